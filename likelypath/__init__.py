@@ -1,0 +1,3 @@
+"""Risk analysis from expert judgement."""
+
+__version__ = "0.1.0"

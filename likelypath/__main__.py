@@ -1,0 +1,5 @@
+import sys
+
+from likelypath.cli import main
+
+sys.exit(main())

@@ -1,0 +1,88 @@
+"""The ``likelypath`` command. Each subcommand is imported only when it is run."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from likelypath import __version__
+from likelypath.errors import InputError
+
+# A command's module has add_arguments(parser) and run(options), which may return an exit status.
+SITE_COMMANDS = {
+    "demo": ("riskmodels.commands.demo", "serve, with the example studies loaded"),
+    "serve": ("likelypath.commands.serve", "serve the site"),
+    "worker": ("likelypath.commands.worker", "run jobs from Redis"),
+}
+FILE_COMMANDS = {
+    "rates": ("elicitation.commands.rates", "turn experts' responses into occurrence rates"),
+    "paths": ("riskmodels.commands.paths", "find the most probable accident paths"),
+}
+COMMANDS = SITE_COMMANDS | FILE_COMMANDS
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected output would otherwise take the locale's code page.
+            stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
+    try:
+        return _dispatch(arguments)
+    except InputError as error:
+        print(f"likelypath: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _dispatch(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else "--help"
+    if name in ("-h", "--help", "help"):
+        print(_usage())
+        return 0
+    if name == "--version":
+        print(f"likelypath {__version__}")
+        return 0
+    if name not in FILE_COMMANDS:
+        _set_up_django()
+    if name not in COMMANDS:
+        return _run_django_command(arguments)
+    module_name, summary = COMMANDS[name]
+    command = importlib.import_module(module_name)
+    parser = argparse.ArgumentParser(prog=f"likelypath {name}", description=summary)
+    command.add_arguments(parser)
+    return command.run(parser.parse_args(arguments[1:])) or 0
+
+
+def _usage() -> str:
+    lines = [f"  {name:<9}{summary}" for name, (_, summary) in COMMANDS.items()]
+    return "\n".join(
+        [
+            "usage: likelypath COMMAND [options]\n",
+            *lines,
+            "\nAdd --help to a command for its options.",
+            "Django's own commands, such as migrate and changepassword, work too.",
+        ]
+    )
+
+
+def _set_up_django() -> None:
+    import django
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "likelypath.settings")
+    django.setup()
+
+
+def _run_django_command(arguments: list[str]) -> int:
+    from django.core import management
+
+    if arguments[0] not in management.get_commands():
+        raise InputError(f"There is no command “{arguments[0]}”.\n\n{_usage()}")
+    management.execute_from_command_line(["likelypath", *arguments])
+    return 0

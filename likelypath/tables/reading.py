@@ -1,0 +1,152 @@
+"""Finding the table in a file, whatever its encoding, separator, title rows or stray spaces."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from likelypath.errors import InputError, located
+from likelypath.tables.sheets import Sheet, read_sheets
+from likelypath.tables.source import Source
+from likelypath.tables.table import Table
+from likelypath.tables.writing import unguard
+from likelypath.text import listing, quote, squash
+
+HeaderScore = Callable[[Sequence[str]], float]
+
+_ROWS_SEARCHED = 60
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff\ufffe\uffff]")
+
+
+def clean(text: str) -> str:
+    """``text`` on one line, without invisible characters or stray spaces."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+class _Cells(dict[str, str]):
+    """Cleans each distinct cell once, and lets equal cells share one string."""
+
+    def __missing__(self, raw: str) -> str:
+        self[raw] = cell = unguard(clean(raw))
+        return cell
+
+
+@dataclass(frozen=True)
+class _Header:
+    score: float
+    sheet: Sheet
+    index: int
+    cells: list[str]
+
+
+def read_table(source: Source, *layouts: Sequence[str]) -> Table:
+    """The table whose header holds all the columns of one of ``layouts``."""
+
+    def score(row: Sequence[str]) -> float:
+        titles = set(map(squash, row))
+        return max(sum(squash(name) in titles for name in names) / len(names) for names in layouts)
+
+    headers = _find_headers(source, score)
+    if not headers or headers[0].score < 1:
+        wanted = "; or ".join(listing(names) for names in layouts)
+        place, found = source.name, "No header row was found"
+        if headers:
+            best = headers[0]
+            titles = set(map(squash, best.cells))
+            nearest = max(layouts, key=lambda names: len(titles & set(map(squash, names))))
+            missing = [quote(name) for name in nearest if squash(name) not in titles]
+            place = f"{best.sheet.name}, row {best.index + 1}"
+            found = f"The header has no column {listing(missing, last='or')}"
+        raise located(place, f"{found}. The table needs the columns {wanted}.")
+    return _read_below(source, headers)
+
+
+def read_scored_table(source: Source, score: HeaderScore, remedy: str) -> Table:
+    """The table below the first row that ``score`` rates highest, and above 0."""
+    headers = _find_headers(source, score)
+    if not headers:
+        raise located(source.name, f"No header row was found. {remedy}")
+    return _read_below(source, headers)
+
+
+def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
+    """The likeliest header of each sheet, best first."""
+    headers = []
+    failure = None
+    cells = _Cells()
+    for sheet in read_sheets(source):
+        best = None
+        try:
+            filled = ((index, raw) for index, raw in enumerate(sheet.rows()) if any(raw))
+            for index, raw in islice(filled, _ROWS_SEARCHED):
+                row = [cells[cell] for cell in raw]
+                if (value := score(row)) > (best.score if best else 0):
+                    best = _Header(value, sheet, index, row)
+        except InputError as error:
+            # It may be the wrong sheet or separator. If not, the full read raises this again.
+            failure = failure or error
+        if best:
+            headers.append(best)
+    if failure and not headers:
+        raise failure
+    return sorted(headers, key=lambda header: -header.score)
+
+
+def _read_below(source: Source, headers: list[_Header]) -> Table:
+    found = headers[0]
+    sheet, header = found.sheet, found.cells
+    rivals = [other for other in headers[1:] if other.score == found.score]
+    if rivals and not sheet.separator:
+        raise located(
+            source.name,
+            f"More than one sheet holds such a table ({sheet.name}; {rivals[0].sheet.name}). "
+            "Save the one you mean as a file of its own.",
+        )
+    while not header[-1]:
+        header.pop()
+
+    width = len(header)
+    cleaned = _Cells().__getitem__
+    rows, numbers, short_rows = [], [], []
+    for number, raw in islice(enumerate(sheet.rows(), start=1), found.index + 1, None):
+        row = list(map(cleaned, raw))
+        if not any(row):
+            continue
+        if len(row) > width:
+            _refuse_overflow(sheet, number, row, width)
+            del row[width:]
+        elif len(row) < width:
+            row += [""] * (width - len(row))
+            if sheet.separator:
+                short_rows.append(number)
+        if row != header:  # Joined exports repeat the header.
+            rows.append(row)
+            numbers.append(number)
+    if not rows:
+        raise located(sheet.name, "There are no rows below the header. Add at least one.")
+    return Table(
+        name=sheet.name,
+        header=header,
+        rows=rows,
+        numbers=numbers,
+        header_number=found.index + 1,
+        short_rows=short_rows,
+        decimal_comma=sheet.separator == ";",
+        notes=[sheet.note] if sheet.note else [],
+    )
+
+
+def _refuse_overflow(sheet: Sheet, number: int, row: list[str], width: int) -> None:
+    for position, cell in enumerate(row[width:], start=width + 1):
+        if not cell:
+            continue
+        remedy = "Name the column or clear the cell."
+        if sheet.separator:
+            remedy += f" A value that contains {quote(sheet.separator)} needs quotation marks."
+        raise located(
+            f"{sheet.name}, row {number}, column {position}",
+            f"{quote(cell)} lies beyond the header's {width} columns. {remedy}",
+        )

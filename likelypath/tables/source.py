@@ -1,0 +1,26 @@
+"""A file's name and bytes, wherever they came from."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from likelypath import limits
+from likelypath.errors import located
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes = field(repr=False)
+
+    def __post_init__(self) -> None:
+        limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)
+
+    @classmethod
+    def open(cls, path: str | Path) -> "Source":
+        try:
+            with Path(path).open("rb") as file:
+                return cls(str(path), file.read(limits.FILE_MB.value * limits.MEGABYTE + 1))
+        except OSError as error:
+            raise located(
+                str(path), f"The file cannot be read ({error.strerror}). Check its name."
+            ) from error

@@ -1,0 +1,107 @@
+"""A table of text cells that can say where each one came from."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from likelypath.errors import InputError, located
+from likelypath.tables.numbers import parse_number
+from likelypath.text import quote, squash
+
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every row is as long as the header. ``numbers`` are the rows' numbers in a spreadsheet."""
+
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+    numbers: list[int]
+    header_number: int = 1
+    short_rows: list[int] = field(default_factory=list)
+    decimal_comma: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for index, title in enumerate(self.header):
+            positions.setdefault(squash(title), []).append(index)
+        return positions
+
+    def position(self, column: str) -> int | None:
+        found = self._positions.get(squash(column), [])
+        if len(found) > 1:
+            raise located(
+                f"{self.name}, row {self.header_number}",
+                f"There are {len(found)} columns named {quote(column)}. Keep only one.",
+            )
+        return found[0] if found else None
+
+    def has(self, column: str) -> bool:
+        return self.position(column) is not None
+
+    def column(self, column: str) -> list[str]:
+        """The column's cells, all blank if the table lacks it."""
+        position = self.position(column)
+        return [""] * len(self.rows) if position is None else [row[position] for row in self.rows]
+
+    def place(self, index: int, column: str = "") -> str:
+        place = f"{self.name}, row {self.numbers[index]}"
+        return f"{place}, column {quote(column)}" if column else place
+
+    def error(self, index: int, column: str, message: str) -> InputError:
+        return located(self.place(index, column), message)
+
+    def number(self, index: int, column: str, text: str) -> float:
+        value = parse_number(text)
+        if value is None:
+            found = f"{quote(text)} is not a number" if text else "The cell is empty"
+            raise self.error(index, column, f"{found}. Write a number such as 0.25 or 1e-3.")
+        if not self.decimal_comma and _MAYBE_THOUSANDS.fullmatch(text):
+            raise self.error(
+                index,
+                column,
+                f"{quote(text)} could be {value:g} or {value * 1000:g}. Write it without a comma.",
+            )
+        return value
+
+    def probability(self, index: int, column: str, text: str) -> float:
+        value = parse_number(text)
+        if value is None:
+            value = self.number(index, column, text)
+        if not 0 <= value <= 1:
+            raise self.error(
+                index,
+                column,
+                f"{text} is outside 0 to 1. Give a probability, such as 0.015 for 1.5%.",
+            )
+        return value
+
+    def ids(self, column: str) -> list[str]:
+        """A column whose cells must all be filled and all differ."""
+        first_seen: dict[str, int] = {}
+        for index, text in enumerate(self.column(column)):
+            if not text:
+                raise self.error(index, column, "The cell is empty. Fill it in or delete the row.")
+            if first_seen.setdefault(text, index) != index:
+                raise self.error(
+                    index,
+                    column,
+                    f"{quote(text)} is a duplicate of row {self.numbers[first_seen[text]]}. "
+                    f"Give each row its own {column}.",
+                )
+        return list(first_seen)
+
+    def other_cells(self, known: tuple[str, ...]) -> Iterator[dict[str, str]]:
+        """For each row, its filled cells outside the ``known`` columns."""
+        others = [
+            (position, title or f"column {position + 1}")
+            for position, title in enumerate(self.header)
+            if squash(title) not in known
+        ]
+        for row in self.rows:
+            yield {title: row[position] for position, title in others if row[position]}

@@ -1,0 +1,33 @@
+"""Writing tables so that a spreadsheet never takes users' text for a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+Cell = str | int | float | None
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run. ``unguard`` reverses it."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+    """Numbers keep full precision, and None is a blank."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(map(guard, header))
+    writer.writerows([guard(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return output.getvalue()
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    """With a byte-order mark, without which Excel garbles all but ASCII."""
+    return csv_text(header, rows).encode("utf-8-sig")

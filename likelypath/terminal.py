@@ -1,0 +1,59 @@
+"""What the file commands share: results go to standard output, notes to standard error."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from likelypath.errors import located
+from likelypath.tables.writing import Cell, csv_text
+
+
+def add_format_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=("table", "csv", "json"),
+        default="table",
+        help="table is rounded for reading; csv and json keep full precision",
+    )
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(note, file=sys.stderr)
+
+
+def print_json(result: object) -> None:
+    print(json.dumps(result, indent=1, ensure_ascii=False, allow_nan=False))
+
+
+def print_csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    sys.stdout.write(csv_text(header, rows))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    # Without a terminal there is no width to respect, and a wrapped row is hard to grep.
+    width = None if sys.stdout.isatty() else 100_000
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in header:
+        table.add_column(name, overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    if title:
+        console.print(title, style="bold")
+    console.print(table)
+
+
+def write_file(path: str | Path, content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        message = f"The file cannot be written ({error.strerror}). Choose another place."
+        raise located(str(path), message) from error

@@ -1,0 +1,91 @@
+"""Comparing names as people type them, and wording numbers for the eye."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+
+
+def fold(text: str) -> str:
+    """``text`` without differences of letter case, character width or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def squash(text: str) -> str:
+    """Only the letters and digits of ``text``, so that "Ph.D." equals "phd"."""
+    return _NOT_ALPHANUMERIC.sub("", fold(text))
+
+
+class Names:
+    """Finds a name by its exact spelling, or else by the one name that folds to the same."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names)
+        self._folded: dict[str, str | None] | None = None
+
+    def find(self, name: str) -> str | None:
+        if name in self._exact:
+            return name
+        if self._folded is None:
+            self._folded = {}
+            for known in self._exact:
+                key = fold(known)
+                self._folded[key] = None if key in self._folded else known
+        return self._folded.get(fold(name))
+
+
+def quote(text: str, most: int = 80) -> str:
+    return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
+
+
+def listing(items: Sequence[object], most: int = 12, last: str = "and") -> str:
+    """A list in prose.
+
+    >>> listing(["a", "b", "c"], most=2)
+    'a, b and 1 more'
+    """
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    """A probability rounded for reading. One below 1 is never shown as 1.
+
+    >>> scientific(0.01422798, 2), scientific(0.85), scientific(0.99996)
+    ('1.4×10⁻²', '0.85', '0.99996')
+    """
+    if value == 0 or value >= 0.1:
+        while value < 1 and float(f"{value:.{digits}g}") == 1:
+            digits += 1
+        return f"{value:.{digits}g}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_SUPERSCRIPT)}" if exponent else "1"
+
+
+def one_in(probability: float) -> str:
+    """The probability as odds, or "" where odds would not help.
+
+    >>> one_in(0.0142), one_in(1.6e-8)
+    ('about 1 in 70', 'about 1 in 62 million')
+    """
+    if not 1e-15 < probability <= 0.5:
+        return ""
+    odds = float(f"{1 / probability:.2g}")
+    thousands = int(math.log10(odds)) // 3
+    if thousands < 2:
+        return f"about 1 in {odds:,.{0 if odds.is_integer() else 1}f}"
+    word = ("million", "billion", "trillion", "quadrillion")[thousands - 2]
+    return f"about 1 in {odds / 1000**thousands:g} {word}"
