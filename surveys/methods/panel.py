@@ -1,0 +1,64 @@
+"""A panel's answers as arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surveys.methods.scales import Scale
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """One question, without its place in a database."""
+
+    code: str
+    label: str
+    section: str = ""
+    required: bool = True
+    label_zh: str = ""
+    section_zh: str = ""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """``codes`` has a row per expert and a column per event; 0 is no response."""
+
+    events: tuple[str, ...]
+    experts: tuple[str, ...]
+    codes: Codes
+    scores: Floats
+    scale: Scale
+
+    def __post_init__(self) -> None:
+        if self.codes.shape != (len(self.experts), len(self.events)):
+            raise ValueError("codes needs a row per expert and a column per event")
+        if self.codes.max(initial=0) > len(self.scale.terms):
+            raise ValueError("a code lies beyond the scale")
+        if self.scores.shape != (len(self.experts),):
+            raise ValueError("scores needs one value per expert")
+        if not (np.isfinite(self.scores) & (self.scores >= 0)).all():
+            raise ValueError("scores must be finite and not negative")
+
+
+def merge_weights(scores: Floats, given: Floats) -> Floats:
+    """One weight per expert, where some have a score and the others a ``given`` weight.
+
+    NaN marks what an expert lacks. Given weights are only relative to each other (0.3 is not a
+    thirtieth of a score of 9), so they are scaled to the mean of the scores. An expert with
+    neither gets that mean too.
+
+    >>> merge_weights(np.array([np.nan, np.nan, 8.0]), np.array([0.75, 0.25, np.nan])).tolist()
+    [12.0, 4.0, 8.0]
+    """
+    weighted = ~np.isnan(given)
+    scored = ~np.isnan(scores) & ~weighted
+    merged = np.where(weighted, given, scores)
+    if weighted.any() and scored.any() and given[weighted].any():
+        merged[weighted] *= scores[scored].mean() / given[weighted].mean()
+    known = weighted | scored
+    merged[~known] = merged[known].mean() if known.any() else 1
+    return merged
