@@ -1,0 +1,160 @@
+"""``likelypath paths``"""
+
+import argparse
+from collections.abc import Iterator
+
+from elicitation.files.rates import read_rates
+from likelypath import terminal
+from likelypath.tables.source import Source
+from likelypath.text import listing, scientific
+from riskmodels.files.reading import read_model
+from riskmodels.methods.accidents import (
+    DEFAULT_QUERY,
+    SOLVERS,
+    Findings,
+    Query,
+    Ranked,
+    find_accident_paths,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="an edges table, or a tree or bow-tie table")
+    add("--nodes", metavar="FILE", help="labels, roles and questions for an edges table")
+    add("--rates", metavar="FILE", help="rates for the events that name a question")
+    add("--from", dest="source", metavar="ID", help="default: all sources compete")
+    add("--to", dest="target", metavar="ID", help="default: each top event and consequence")
+    add("--via", metavar="ID", action="append", default=[], help="a node that paths must pass")
+    add("--avoid", metavar="ID", action="append", default=[], help="a node that they must not")
+    add("--top", metavar="K", type=int, default=DEFAULT_QUERY.top, help="paths for each target")
+    add(
+        "--gate-rule",
+        type=str.lower,
+        choices=("conditional", "complement"),
+        default=DEFAULT_QUERY.gate_rule,
+        help="the probability from an input to its gate (default: %(default)s)",
+    )
+    add(
+        "--solver",
+        type=str.lower,
+        choices=SOLVERS,
+        default=DEFAULT_QUERY.solver,
+        help="the exact search (default), or an ant colony",
+    )
+    add("--seed", metavar="N", type=int, default=DEFAULT_QUERY.seed, help="for the ant colonies")
+    add("--figure", metavar="FILE", help="draw the best path to an SVG, PNG or PDF file")
+    terminal.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    query = Query(
+        source=options.source,
+        target=options.target,
+        via=tuple(options.via),
+        avoid=tuple(options.avoid),
+        top=options.top,
+        gate_rule=options.gate_rule,
+        solver=options.solver,
+        seed=options.seed,
+    )
+    nodes = Source.open(options.nodes) if options.nodes else None
+    model, notes = read_model(Source.open(options.model), nodes)
+    rates = read_rates(Source.open(options.rates)) if options.rates else None
+    findings = find_accident_paths(model, rates, query)
+    ranked = _best_first(findings)
+    if options.figure:
+        _draw(findings, ranked, options.figure)
+    warnings = [f"Warning: {warning}" for warning in findings.warnings]
+    terminal.print_notes([*notes, *warnings, *_remarks(findings, query)])
+
+    if options.format == "json":
+        _print_json(findings, ranked)
+    elif options.format == "csv":
+        rows = (
+            [
+                r.path.nodes[-1],
+                r.rank,
+                r.tied,
+                " ".join(r.path.nodes),
+                r.path.entropy,
+                r.path.probability,
+            ]
+            for r in ranked
+        )
+        terminal.print_csv(["target", "rank", "tied", "nodes", "entropy", "probability"], rows)
+    else:
+        _print_tables(findings)
+
+
+def _best_first(findings: Findings) -> list[Ranked]:
+    # A stable sort on the entropy of each tie's first path leaves the tie in its order.
+    keyed = [
+        (outcome.paths[ranked.rank - 1].path.entropy, ranked)
+        for outcome in findings.outcomes
+        for ranked in outcome.paths
+    ]
+    return [ranked for _, ranked in sorted(keyed, key=lambda pair: pair[0])]
+
+
+def _remarks(findings: Findings, query: Query) -> Iterator[str]:
+    for outcome in findings.outcomes:
+        if outcome.optimum is None:
+            yield f"No route leads from {listing(findings.sources, 5, 'or')} to {outcome.target}."
+        elif outcome.gap is None:
+            yield f"No ant reached {outcome.target}, though a route exists. Use the exact search."
+        elif query.solver != "dijkstra":
+            yield f"The colony's path to {outcome.target} is {outcome.gap:.4g} above the least entropy."
+
+
+def _print_json(findings: Findings, ranked: list[Ranked]) -> None:
+    paths = [
+        {
+            "nodes": r.path.nodes,
+            "entropy": r.path.entropy,
+            "probability": r.path.probability,
+            "steps": r.path.steps,
+            "rank": r.rank,
+            "tied": r.tied,
+        }
+        for r in ranked
+    ]
+    targets = {o.target: {"probability": o.exact, "gap": o.gap} for o in findings.outcomes}
+    terminal.print_json({"paths": paths, "targets": targets})
+
+
+def _print_tables(findings: Findings) -> None:
+    def named(name: str) -> str:
+        label = findings.network.label(name)
+        return name if label == name else f"{label} ({name})"
+
+    for outcome in findings.outcomes:
+        title = f"To {named(outcome.target)}"
+        if outcome.exact is not None:
+            title += f", whose exact probability is {scientific(outcome.exact)}"
+        if not outcome.paths:
+            print(f"{title}: no route.\n")
+            continue
+        rows = (
+            [
+                f"{r.rank}{' (tie)' if r.tied else ''}",
+                f"{r.path.entropy:.3f}",
+                scientific(r.path.probability),
+                " → ".join(map(named, r.path.nodes)),
+            ]
+            for r in outcome.paths
+        )
+        terminal.print_table(["rank", "entropy", "probability", "path"], rows, title)
+
+
+def _draw(findings: Findings, ranked: list[Ranked], path: str) -> None:
+    from riskmodels.figures import drawing, networks
+
+    file_format = drawing.figure_format(path)
+    if networks.fits(findings.network):
+        edges = networks.all_edges(findings.network)
+    else:
+        edges = networks.edges_along([(r.path.nodes, r.path.steps) for r in ranked])
+    nodes = networks.describe_nodes(findings.network, edges)
+    graph = networks.draw_network(edges, nodes, ranked[0].path.nodes if ranked else ())
+    terminal.write_file(path, drawing.render(graph, file_format))

@@ -1,0 +1,1 @@
+"""Drawings of models, for the screen and for print."""

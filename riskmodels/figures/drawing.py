@@ -1,0 +1,72 @@
+"""What every drawing shares: the palette, safe labels and the renderer."""
+
+import textwrap
+import threading
+import unicodedata
+from pathlib import Path
+
+import pygraphviz
+
+from likelypath.errors import located
+
+FORMATS = ("svg", "png", "pdf")
+
+ACCENT = "#0b5c8a"
+ACCENT_TINT = "#dcecf6"
+INK = "#1d2730"
+MUTED = "#55626d"
+LINE = "#98a4ae"
+PAPER = "#ffffff"
+
+_FONT = "Helvetica"
+_LINE_WIDTH = 18
+_MOST_LINES = 5
+# Graphviz keeps its state in globals.
+_RENDERING = threading.Lock()
+
+
+def new_graph(direction: str) -> pygraphviz.AGraph:
+    graph = pygraphviz.AGraph(directed=True, strict=False, name="model")
+    graph.graph_attr.update(
+        rankdir=direction, nodesep=0.16, ranksep=0.32, pad=0.15, fontname=_FONT, fontcolor=MUTED
+    )
+    graph.node_attr.update(
+        shape="box",
+        style="rounded,filled",
+        fillcolor=PAPER,
+        color=LINE,
+        fontcolor=INK,
+        fontname=_FONT,
+        fontsize=11,
+        margin="0.09,0.05",
+        height=0.3,
+    )
+    graph.edge_attr.update(color=LINE, fontcolor=MUTED, fontname=_FONT, fontsize=10, arrowsize=0.6)
+    return graph
+
+
+def label(*paragraphs: str) -> str:
+    """Users' text as a Graphviz label, wrapped, in which nothing is markup or an escape."""
+    lines = []
+    for paragraph in filter(None, paragraphs):
+        text = "".join(c if c.isprintable() else " " for c in paragraph)
+        wide = any(unicodedata.east_asian_width(c) == "W" for c in text)
+        width = _LINE_WIDTH * 2 // 3 if wide else _LINE_WIDTH
+        lines += textwrap.wrap(text, width, max_lines=_MOST_LINES, placeholder="…")
+    escaped = (line.replace("\\", "\\\\").replace("&", "&amp;") for line in lines)
+    # The final line break also keeps a label from having the form <…>, which is markup.
+    return "".join(f"{line}\\n" for line in escaped)
+
+
+def render(graph: pygraphviz.AGraph, file_format: str = "svg") -> bytes:
+    if file_format == "png":
+        graph.graph_attr.update(dpi=144, size="100,100")
+    with _RENDERING:
+        return bytes(graph.draw(format=file_format, prog="dot"))
+
+
+def figure_format(path: str) -> str:
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix not in FORMATS:
+        raise located(path, "The figure's format is unknown. End its name in .svg, .png or .pdf.")
+    return suffix

@@ -1,0 +1,155 @@
+"""The path analysis: from a model and rates to ranked accident paths."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.text import listing, quote
+from riskmodels.methods.colonies import Colony, run_colony
+from riskmodels.methods.graphs import TIE, Path
+from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.search import search_paths
+from riskmodels.methods.trees import Tree, assign_probabilities
+
+SOLVERS = ("dijkstra", "aco", "iaco")
+
+Model = Tree | Network
+Report = Callable[[float, str], None]
+
+
+@dataclass(frozen=True)
+class Query:
+    """Without a source all sources compete; without a target each outcome is searched."""
+
+    source: str | None = None
+    target: str | None = None
+    via: tuple[str, ...] = ()
+    avoid: tuple[str, ...] = ()
+    top: int = 5
+    gate_rule: str = "conditional"
+    solver: str = "dijkstra"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.top < 1:
+            raise InputError(f"{self.top} paths were asked for. Ask for 1 or more.")
+        limits.PATHS.check(self.top)
+        if self.solver not in SOLVERS:
+            raise InputError(f"There is no solver “{self.solver}”. Use dijkstra, aco or iaco.")
+        if self.seed < 0:
+            raise InputError(f"The seed is {self.seed}. Give 0 or more.")
+
+
+DEFAULT_QUERY = Query()
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """Tied paths share a rank. A path may tie with one that is not listed."""
+
+    path: Path
+    rank: int
+    tied: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The paths to one target. ``exact`` is its probability by any route, where a tree gives it.
+
+    ``optimum`` is the exact search's least entropy, to set against a colony's ``convergence``.
+    """
+
+    target: str
+    paths: list[Ranked]
+    exact: float | None
+    optimum: float | None
+    convergence: list[float | None] = field(default_factory=list)
+
+    @property
+    def gap(self) -> float | None:
+        if not self.paths or self.optimum is None:
+            return None
+        gap = self.paths[0].path.entropy - self.optimum
+        return gap if gap > TIE else 0.0
+
+
+@dataclass(frozen=True)
+class Findings:
+    network: Network
+    sources: list[str]
+    outcomes: list[Outcome]
+    warnings: list[str]
+
+
+def quantify(
+    model: Model, rates: Mapping[str, float] | None, gate_rule: str = "conditional"
+) -> tuple[Network, dict[str, float], list[str]]:
+    """The model as a network with all its probabilities, any exact ones, and warnings."""
+    if isinstance(model, Network):
+        network, warnings = apply_rates(model, rates)
+        return network, {}, warnings
+    from riskmodels.methods.mapping import map_tree  # A plain network needs no diagram library.
+
+    probabilities, warnings = assign_probabilities(model, rates)
+    mapped = map_tree(model, probabilities, gate_rule)
+    return mapped.network, mapped.exact, warnings + mapped.warnings
+
+
+def find_accident_paths(
+    model: Model,
+    rates: Mapping[str, float] | None = None,
+    query: Query = DEFAULT_QUERY,
+    report: Report = lambda share, step: None,
+) -> Findings:
+    report(0.1, "Working out each step's probability")
+    network, exact, warnings = quantify(model, rates, query.gate_rule)
+    sources, targets, via, avoid = resolve(network, query)
+    outcomes = []
+    for done, target in enumerate(targets):
+        report(0.3 + 0.7 * done / len(targets), f"Searching paths to {network.label(target)}")
+        starts = [source for source in sources if source != target]
+        wanted = query.top + 1 if query.solver == "dijkstra" else 1
+        paths = list(islice(search_paths(network, starts, target, via, avoid), wanted))
+        optimum = paths[0].entropy if paths else None
+        convergence: list[float | None] = []
+        if query.solver != "dijkstra":
+            colony = Colony(improved=query.solver == "iaco")
+            foraging = run_colony(network, starts, target, colony, query.seed, via, avoid)
+            paths, convergence = foraging.paths[: query.top + 1], foraging.convergence
+        ranked = _rank(paths)[: query.top]
+        outcomes.append(Outcome(target, ranked, exact.get(target), optimum, convergence))
+    return Findings(network, sources, outcomes, warnings)
+
+
+def resolve(network: Network, query: Query) -> tuple[list[str], list[str], list[str], list[str]]:
+    """The ids of the sources, the targets, the required nodes and the avoided ones."""
+    sources = [network.find(query.source, "From")] if query.source else network.sources
+    targets = [network.find(query.target, "To")] if query.target else network.targets
+    via = [network.find(name, "Via") for name in query.via]
+    avoid = [network.find(name, "Avoid") for name in query.avoid]
+    if not sources:
+        raise InputError("Every node has an edge into it, so say which one paths start from.")
+    if not targets:
+        raise InputError("Every node has an edge out of it, so say which one paths lead to.")
+    if query.source and query.target and sources == targets:
+        raise InputError(f"Paths would start and end at {quote(sources[0])}. Choose two nodes.")
+    if len(targets) > limits.PATHS.value:
+        raise limits.PATHS.exceeded(f"The network has {len(targets):,} ends; choose one")
+    if both := [quote(name) for name in via if name in avoid]:
+        raise InputError(f"{listing(both)} cannot be both required and avoided. Choose one.")
+    return sources, targets, via, avoid
+
+
+def _rank(paths: list[Path]) -> list[Ranked]:
+    ranks: list[int] = []
+    leader = None
+    for place, path in enumerate(paths, start=1):
+        if leader is not None and abs(path.entropy - leader) <= TIE:
+            ranks.append(ranks[-1])
+        else:
+            ranks.append(place)
+            leader = path.entropy
+    pairs = zip(paths, ranks, strict=True)
+    return [Ranked(path, rank, tied=ranks.count(rank) > 1) for path, rank in pairs]

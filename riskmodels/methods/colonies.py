@@ -1,0 +1,109 @@
+"""The ant colonies of Wang et al. (2022). They may miss the best path, unlike ``search``."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskmodels.methods.graphs import Graph, Path, Route
+from riskmodels.methods.networks import Network
+from surveys.methods.panel import Floats
+
+# Stands in for an entropy of 0, which has no inverse.
+_FLOOR = 1e-3
+
+
+@dataclass(frozen=True)
+class Colony:
+    """``improved`` is the paper's IACO: it looks ahead, and rewards each iteration's best ant."""
+
+    improved: bool = False
+    ants: int = 10
+    iterations: int = 100
+    alpha: float = 1
+    beta: float = 1
+    evaporation: float = 0.1
+    reward: float = 2
+    deposit: float = 1
+
+
+@dataclass(frozen=True)
+class Foraging:
+    """The distinct paths found, best first, and the least entropy after each iteration."""
+
+    paths: list[Path]
+    convergence: list[float | None]
+
+
+def run_colony(
+    network: Network,
+    sources: Collection[str],
+    target: str,
+    colony: Colony,
+    seed: int = 0,
+    via: Collection[str] = (),
+    avoid: Collection[str] = (),
+) -> Foraging:
+    graph = Graph(network, target, avoid)
+    goal = network.index[target]
+    goals = [goal, *sorted({network.index[name] for name in via} - {goal})]
+    hops = graph.distances_to(goals, lengths=np.ones(len(graph.heads)))[0]
+    reaches = dict(zip(goals, np.isfinite(hops), strict=True))
+    starts = sorted(network.index[name] for name in sources if name not in avoid)
+    starts = [start for start in starts if all(reach[start] for reach in reaches.values())]
+    if not starts:
+        return Foraging([], [])
+
+    distance = graph.lengths
+    if colony.improved and len(distance):
+        # The look-ahead counts edges only, so that it does not borrow the exact answer.
+        distance = distance + np.nan_to_num(hops[0][graph.heads], posinf=0) * distance.mean()
+    appeal = np.maximum(distance, _FLOOR) ** (-colony.beta * (2 if colony.improved else 1))
+    pheromone = np.ones(len(graph.heads))
+    generator = np.random.default_rng(seed)
+    found: set[Route] = set()
+    best = math.inf
+    convergence: list[float | None] = []
+    for _ in range(colony.iterations):
+        attraction = pheromone**colony.alpha * appeal
+        walks = []
+        for start in generator.choice(starts, colony.ants).tolist():
+            if walk := _walk(graph, start, goal, reaches, attraction, generator):
+                walks.append((float(graph.lengths[walk[1]].sum()), *walk))
+        pheromone *= 1 - colony.evaporation
+        least = min((walk[0] for walk in walks), default=math.inf)
+        for length, route, edges in walks:
+            reward = colony.reward if colony.improved and length == least else 1
+            pheromone[edges] += reward * colony.deposit / max(length, _FLOOR)
+            found.add(route)
+        best = min(best, least)
+        convergence.append(best if found else None)
+    paths = sorted(map(graph.path, found), key=lambda path: (round(path.entropy, 9), path.nodes))
+    return Foraging(paths, convergence)
+
+
+def _walk(
+    graph: Graph,
+    node: int,
+    goal: int,
+    reaches: dict[int, np.ndarray],
+    attraction: Floats,
+    generator: np.random.Generator,
+) -> tuple[Route, list[int]] | None:
+    """One ant's route and edges, or None if it shut itself in."""
+    route, edges = {node: None}, []
+    while node != goal:
+        ahead = [reach for wanted, reach in reaches.items() if wanted not in route]
+        options = [
+            edge
+            for edge in range(graph.starts[node], graph.starts[node + 1])
+            if (head := graph.heads.item(edge)) not in route and all(r[head] for r in ahead)
+        ]
+        if not options:
+            return None
+        cumulative = attraction[options].cumsum()
+        edges.append(options[cumulative.searchsorted(generator.random() * cumulative[-1])])
+        node = graph.heads.item(edges[-1])
+        route[node] = None
+    return tuple(route), edges

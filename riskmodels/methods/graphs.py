@@ -1,0 +1,93 @@
+"""A network as the searches see it: usable edges only, with risk entropy as their length."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from likelypath.errors import InputError
+from riskmodels.methods.networks import Indices, Network
+from surveys.methods.panel import Floats
+
+# Entropies closer than this tie. Rounding moves a long sum by about a millionth of it.
+TIE = 1e-9
+
+Route = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Path:
+    """``steps`` holds the probability of each edge. A single node is a path without steps."""
+
+    nodes: tuple[str, ...]
+    steps: tuple[float, ...]
+
+    @property
+    def entropy(self) -> float:
+        return 0.0 - math.fsum(map(math.log, self.steps))
+
+    @property
+    def probability(self) -> float:
+        return math.prod(self.steps, start=1.0)
+
+
+class Graph:
+    """The edges that a path to ``target`` may use. Nodes are indices into the network's ids."""
+
+    def __init__(self, network: Network, target: str | None = None, avoid: Collection[str] = ()):
+        if np.isnan(network.probabilities).any():
+            raise InputError("Some edges have no probability yet. Apply rates to the network.")
+        self.network = network
+        self.size = len(network.ids)
+        avoided = np.zeros(self.size, dtype=bool)
+        avoided[[network.index[name] for name in avoid]] = True
+        usable = (network.probabilities > 0) & (network.tails != network.heads)
+        usable &= ~avoided[network.tails] & ~avoided[network.heads]
+        if target is not None:
+            usable &= network.tails != network.index[target]
+            usable[network.closed.get(target, [])] = False
+        edges = np.flatnonzero(usable)
+        self.edges = edges[np.argsort(network.tails[edges], kind="stable")]
+        self.tails, self.heads = network.tails[self.edges], network.heads[self.edges]
+        self.lengths = 0.0 - np.log(network.probabilities[self.edges])
+        self.starts = np.searchsorted(self.tails, np.arange(self.size + 1))
+
+    def leaving(self, node: int) -> slice:
+        return slice(self.starts[node], self.starts[node + 1])
+
+    def matrix(self, lengths: Floats | None = None) -> csr_array:
+        """Sparse, because a dense matrix cannot tell a length of 0 from no edge."""
+        lengths = self.lengths if lengths is None else lengths
+        return csr_array((lengths, self.heads, self.starts), shape=(self.size, self.size))
+
+    @cached_property
+    def is_acyclic(self) -> bool:
+        components = connected_components(
+            self.matrix(np.ones(len(self.heads))), connection="strong"
+        )
+        return bool(components[0] == self.size)
+
+    def distances_to(
+        self, goals: Sequence[int], without: Sequence[int] = (), lengths: Floats | None = None
+    ) -> tuple[Floats, Indices]:
+        """Goal by node: the least length to the goal, and the next node on that way."""
+        lengths = self.lengths if lengths is None else lengths
+        if without:
+            lengths = np.where(np.isin(self.heads, without), np.inf, lengths)
+        return dijkstra(self.matrix(lengths).T, indices=list(goals), return_predecessors=True)
+
+    def edges_of(self, route: Route) -> list[int]:
+        """Positions in this graph's arrays."""
+        return [
+            int(self.starts[tail] + np.flatnonzero(self.heads[self.leaving(tail)] == head)[0])
+            for tail, head in pairwise(route)
+        ]
+
+    def path(self, route: Route) -> Path:
+        steps = self.network.probabilities[self.edges[self.edges_of(route)]]
+        return Path(tuple(self.network.ids[node] for node in route), tuple(steps.tolist()))

@@ -1,0 +1,164 @@
+"""Mapping a bow-tie to a risk network, after Sun et al. (2020)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from likelypath.errors import InputError
+from likelypath.text import listing
+from riskmodels.methods.diagrams import joint_probabilities
+from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event, Literal, Tree
+
+GATE_RULES = ("conditional", "complement")
+
+Conjunction = tuple[Literal, ...]
+
+
+@dataclass(frozen=True)
+class Link:
+    """An edge whose probability is P(``joint``) / P(``given``). An empty conjunction is certain."""
+
+    tail: str
+    head: str
+    joint: Conjunction = ()
+    given: Conjunction = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A bow-tie's network before it has numbers. ``events`` gives the event behind each node."""
+
+    nodes: dict[str, Node]
+    links: list[Link]
+    events: dict[str, str]
+    closed: dict[str, list[int]]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """``exact`` holds the probability of the top event and of each consequence, by any route."""
+
+    network: Network
+    exact: dict[str, float]
+    warnings: list[str]
+
+
+def map_tree(
+    tree: Tree, probabilities: Mapping[str, float], gate_rule: str = "conditional"
+) -> Mapped:
+    layout = lay_out(tree, gate_rule)
+    outcomes = {tree.top: ((tree.top, True),)}
+    outcomes |= {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
+    parts = (part for link in layout.links for part in (link.joint, link.given))
+    wanted = list(dict.fromkeys([*outcomes.values(), *parts]))
+    value = dict(zip(wanted, joint_probabilities(tree, probabilities, wanted), strict=True))
+    edges = [
+        (link.tail, link.head, value[link.given] and min(value[link.joint] / value[link.given], 1))
+        for link in layout.links
+    ]
+    closed = {target: np.array(links, dtype=np.intp) for target, links in layout.closed.items()}
+    network = replace(Network.of(edges, layout.nodes), closed=closed)
+    exact = {name: value[conjunction] for name, conjunction in outcomes.items()}
+    return Mapped(network, exact, layout.warnings)
+
+
+def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
+    if gate_rule not in GATE_RULES:
+        raise InputError(f"There is no gate rule “{gate_rule}”. Use conditional or complement.")
+    stages = _name_nodes(tree)
+    events = {node: name for stage in stages.values() for name, node in stage.items()}
+    nodes: dict[str, Node] = {}
+    links, warnings = _link_sources(tree, stages[tree.top], nodes)
+    for stage in stages.values():
+        for name, node in stage.items():
+            event = tree.events[name]
+            nodes[node] = Node(event.name, "top" if node == tree.top else "event", event.question)
+            links += (
+                Link(stage[given], node, *_gate_terms(event, given, gate_rule))
+                for given in dict.fromkeys(event.inputs)
+            )
+
+    # The links that each step of a sequence, from one failed element to the next, opens.
+    steps: dict[tuple[str, str], range] = {}
+    taken = {}
+    for consequence in tree.of_kind(CONSEQUENCE):
+        nodes[consequence.id] = Node(consequence.name, "consequence")
+        if tree.top in consequence.holding:
+            continue
+        failed = [name for name, occurs in consequence.sequence if occurs]
+        taken[consequence.id] = set(pairwise(failed))
+        for previous, barrier in pairwise(failed):
+            if (previous, barrier) not in steps:
+                start = len(links)
+                links += _links_into(tree, previous, stages[barrier])
+                steps[previous, barrier] = range(start, len(links))
+        holding = tuple(literal for literal in consequence.sequence if not literal[1])
+        links.append(Link(failed[-1], consequence.id, holding))
+    closed = {
+        target: [link for step, opened in steps.items() if step not in own for link in opened]
+        for target, own in taken.items()
+    }
+    used = {*events.values(), *nodes}
+    if unused := [name for name in tree.events if name not in used]:
+        warnings.append(f"These feed neither the top event nor a barrier: {listing(unused)}.")
+    return Layout(nodes, links, events, closed, warnings)
+
+
+def _name_nodes(tree: Tree) -> dict[str, dict[str, str]]:
+    """For the top event and each barrier, the node of each event in its tree.
+
+    An event keeps its id in the first tree that has it, and is ``id@barrier`` in later ones.
+    """
+    roots = [tree.top, *tree.barriers]
+    placed, taken = set(roots), set(tree.events)
+    stages: dict[str, dict[str, str]] = {}
+    for root in roots:
+        stages[root] = {}
+        for name in tree.below([root]):
+            own = name == root or name not in placed
+            stages[root][name] = name if own else _unused(f"{name}@{root}", taken)
+            placed.add(name)
+    return stages
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name
+
+
+def _link_sources(
+    tree: Tree, top_stage: dict[str, str], nodes: dict[str, Node]
+) -> tuple[list[Link], list[str]]:
+    links, outside = [], []
+    unlisted = dict(top_stage)
+    sources = tree.of_kind(SOURCE)
+    for source in sources:
+        nodes[source.id] = Node(source.name, "source")
+        links += _links_into(tree, source.id, {n: n for n in source.inputs if n in top_stage})
+        outside += [name for name in source.inputs if name not in top_stage]
+        for name in source.inputs:
+            unlisted.pop(name, None)
+    default = _unused("source", set(tree.events))
+    if default_links := _links_into(tree, default, unlisted):
+        nodes[default] = Node("Other causes" if sources else "Start", "source")
+    warning = f"A source lists events outside the top event's tree: {listing(outside)}."
+    return links + default_links, [f"{warning} No path starts with them."] if outside else []
+
+
+def _links_into(tree: Tree, tail: str, stage: dict[str, str]) -> list[Link]:
+    basic = (name for name in stage if tree.events[name].kind == BASIC)
+    return [Link(tail, stage[name], ((name, True),)) for name in basic]
+
+
+def _gate_terms(gate: Event, given: str, gate_rule: str) -> tuple[Conjunction, Conjunction]:
+    if gate.kind == "or":
+        return ((gate.id, False),) if gate_rule == "complement" else (), ()
+    if gate.kind == "and":
+        return ((gate.id, True),), ((given, True),)
+    return ((gate.id, True), (given, True)), ((given, True),)

@@ -1,0 +1,131 @@
+"""Risk networks: directed graphs whose edges carry probabilities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from likelypath.errors import InputError, located
+from likelypath.text import Names, listing, quote
+from surveys.methods.panel import Floats
+
+Indices = NDArray[np.intp]
+
+ROLES = ("source", "event", "top", "consequence")
+
+
+@dataclass(frozen=True)
+class Node:
+    label: str = ""
+    role: str = "event"
+    question: str = ""
+    notes: Mapping[str, str] = field(default_factory=dict)
+    place: str = field(default="", compare=False)
+
+
+_PLAIN = Node()
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Edge k leads from ``ids[tails[k]]`` to ``ids[heads[k]]``. No edge is there twice.
+
+    ``nodes`` need not describe every id. A probability is NaN while it waits for a rate.
+    ``closed`` gives, for a target, the edges that no path to it may use.
+
+    >>> Network.of([("a", "b", 0.1), ("b", "c", 0.5)]).targets
+    ['c']
+    """
+
+    ids: Sequence[str]
+    tails: Indices
+    heads: Indices
+    probabilities: Floats
+    nodes: Mapping[str, Node] = field(default_factory=dict)
+    closed: Mapping[str, Indices] = field(default_factory=dict)
+    edge_notes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        edges: Sequence[tuple[str, str, float | None]],
+        nodes: Mapping[str, Node] | None = None,
+    ) -> "Network":
+        ids = list(dict.fromkeys([*(nodes or ()), *(name for e in edges for name in e[:2])]))
+        index = {name: position for position, name in enumerate(ids)}
+        tails, heads = (np.array([index[e[end]] for e in edges], dtype=np.intp) for end in (0, 1))
+        probabilities = np.array([edge[2] for edge in edges], dtype=float)
+        if ((probabilities < 0) | (probabilities > 1)).any():
+            raise InputError("An edge's probability is outside 0 to 1. Correct it.")
+        if len({edge[:2] for edge in edges}) < len(edges):
+            raise InputError("An edge is there twice. Keep one.")
+        return cls(ids, tails, heads, probabilities, nodes or {})
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.ids)}
+
+    def node(self, name: str) -> Node:
+        return self.nodes.get(name, _PLAIN)
+
+    def label(self, name: str) -> str:
+        return self.node(name).label or name
+
+    def edges(self) -> list[tuple[str, str, float]]:
+        columns = (self.tails.tolist(), self.heads.tolist(), self.probabilities.tolist())
+        return [(self.ids[tail], self.ids[head], p) for tail, head, p in zip(*columns, strict=True)]
+
+    def with_role(self, *roles: str) -> list[str]:
+        return [name for role in roles for name, node in self.nodes.items() if node.role == role]
+
+    @cached_property
+    def sources(self) -> list[str]:
+        """The nodes marked as sources, or else those that no edge enters."""
+        return self.with_role("source") or self._only_in(self.tails, self.heads)
+
+    @cached_property
+    def targets(self) -> list[str]:
+        """The top events and consequences, or else the nodes that no edge leaves."""
+        return self.with_role("top", "consequence") or self._only_in(self.heads, self.tails)
+
+    def _only_in(self, ends: Indices, other_ends: Indices) -> list[str]:
+        found = np.zeros(len(self.ids), dtype=bool)
+        found[ends] = True
+        found[other_ends] = False
+        return [self.ids[position] for position in np.flatnonzero(found)]
+
+    def find(self, name: str, purpose: str) -> str:
+        """The id that ``name`` spells. ``purpose`` says where it was given."""
+        found = name if name in self.index else Names(self.ids).find(name.strip())
+        if found is None:
+            raise located(
+                purpose, f"The node {quote(name)} is unknown. Use an id: {listing(self.ids, 8)}."
+            )
+        return found
+
+
+def apply_rates(network: Network, rates: Mapping[str, float] | None) -> tuple[Network, list[str]]:
+    """The network with each question's rate on the edges into its node, and warnings."""
+    asked = {name: node for name, node in network.nodes.items() if node.question}
+    names = Names(rates or ())
+    rate_into = np.full(len(network.ids), np.nan)
+    needs_rate = np.zeros(len(network.ids), dtype=bool)
+    needs_rate[network.heads[np.isnan(network.probabilities) | (rates is not None)]] = True
+    for name, node in asked.items():
+        if rates and (key := names.find(node.question)):
+            rate_into[network.index[name]] = rates[key]
+        elif needs_rate[network.index[name]]:
+            raise located(
+                node.place,
+                f"The rate for {quote(node.question)}, the question of node {quote(name)}, is "
+                "missing. Use rates that include it, or clear the question and give the edges "
+                "into this node their own probabilities.",
+            )
+    taken = rate_into[network.heads]
+    warnings = []
+    if rates is not None and np.isnan(taken).all():
+        warnings.append("No edge enters a node with a question, so the rates are not used.")
+    probabilities = np.where(np.isnan(taken), network.probabilities, taken)
+    return replace(network, probabilities=probabilities), warnings

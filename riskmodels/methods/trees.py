@@ -1,0 +1,213 @@
+"""Fault trees and bow-ties."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from likelypath import limits
+from likelypath.errors import InputError, located
+from likelypath.text import Names, counted, listing, quote
+
+BASIC = "basic"
+SOURCE = "source"
+CONSEQUENCE = "consequence"
+GATES = ("or", "and", "atleast", "not", "xor")
+
+# An event's id, and whether it occurs.
+Literal = tuple[str, bool]
+
+
+@dataclass(frozen=True)
+class Event:
+    """A basic event, gate, source or consequence.
+
+    A consequence's inputs are its sequence; those also in ``holding`` do not occur in it.
+    ``place`` says where the event was defined, for error messages.
+    """
+
+    id: str
+    kind: str
+    inputs: tuple[str, ...] = ()
+    label: str = ""
+    probability: float | None = None
+    question: str = ""
+    at_least: int = 0
+    holding: frozenset[str] = frozenset()
+    notes: Mapping[str, str] = field(default_factory=dict)
+    place: str = field(default="", compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.label or self.id
+
+    @property
+    def sequence(self) -> tuple[Literal, ...]:
+        return tuple((name, name not in self.holding) for name in self.inputs)
+
+    def error(self, message: str) -> InputError:
+        return located(self.place, message)
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A fault tree; with consequences, a bow-tie. It is checked as it is made.
+
+    >>> tree = Tree.of(Event("T", "and", ("A", "B")), Event("A", "basic"), Event("B", "basic"))
+    >>> tree.top
+    'T'
+    """
+
+    events: Mapping[str, Event]
+    top: str = field(init=False)
+
+    @classmethod
+    def of(cls, *events: Event) -> "Tree":
+        by_id: dict[str, Event] = {}
+        for event in events:
+            if by_id.setdefault(event.id, event) is not event:
+                raise event.error(f"{quote(event.id)} is a duplicate id. Give each event its own.")
+        return cls(by_id)
+
+    def __post_init__(self) -> None:
+        limits.EVENTS.check(len(self.events))
+        for event in self.events.values():
+            self._check_inputs(event)
+            _check_kind(event)
+        self.below(gate.id for gate in self.of_kind(*GATES))
+        object.__setattr__(self, "top", self._find_top())
+
+    def of_kind(self, *kinds: str) -> list[Event]:
+        return [event for event in self.events.values() if event.kind in kinds]
+
+    @cached_property
+    def barriers(self) -> list[str]:
+        sequences = (consequence.inputs[1:] for consequence in self.of_kind(CONSEQUENCE))
+        return list(dict.fromkeys(name for sequence in sequences for name in sequence))
+
+    def below(self, roots: Iterable[str]) -> list[str]:
+        """``roots`` and all that feeds them, each event after its inputs."""
+        done: dict[str, None] = {}
+        for root in roots:
+            trail = {root: iter(self.events[root].inputs)}
+            while trail:
+                name = next(reversed(trail))
+                following = next((n for n in trail[name] if n not in done), None)
+                if following is None:
+                    done[trail.popitem()[0]] = None
+                elif following in trail:
+                    loop = [*list(trail)[list(trail).index(following) :], following]
+                    shown = loop if len(loop) < 12 else [*loop[:5], "…", *loop[-5:]]
+                    raise self.events[name].error(
+                        f"The gates form a cycle: {' → '.join(shown)}. Remove one of these inputs."
+                    )
+                else:
+                    trail[following] = iter(self.events[following].inputs)
+        return list(done)
+
+    def _check_inputs(self, event: Event) -> None:
+        for name in event.inputs:
+            if name not in self.events:
+                raise event.error(
+                    f"The input {quote(name)} of {quote(event.id)} is unknown. "
+                    "Define it, or correct the id."
+                )
+            kind = self.events[name].kind
+            if kind != BASIC and (event.kind == SOURCE or kind not in GATES):
+                allowed = "basic events" if event.kind == SOURCE else "basic events and gates"
+                raise event.error(
+                    f"{quote(event.id)} lists {quote(name)}, whose kind is {kind}. "
+                    f"List only {allowed}."
+                )
+
+    def _find_top(self) -> str:
+        if consequences := self.of_kind(CONSEQUENCE):
+            top = consequences[0].inputs[0]
+            for consequence in consequences:
+                if consequence.inputs[0] != top:
+                    raise consequence.error(
+                        f"The sequence of {quote(consequence.id)} starts with "
+                        f"{quote(consequence.inputs[0])}, and that of {quote(consequences[0].id)} "
+                        f"with {quote(top)}. Start every sequence with the top event."
+                    )
+            return top
+        gates = self.of_kind(*GATES)
+        used = {name for gate in gates for name in gate.inputs}
+        roots = [gate for gate in gates if gate.id not in used]
+        if not roots:
+            place = next(iter(self.events.values())).place if self.events else ""
+            raise located(place, "The tree has no gate. Add the top event as a gate.")
+        if len(roots) > 1:
+            raise roots[1].error(
+                f"The top event is unclear: {listing([quote(root.id) for root in roots])} feed no "
+                "gate. Join them under one gate, or add consequences that start with the top event."
+            )
+        return roots[0].id
+
+
+def _check_kind(event: Event) -> None:
+    name, count = quote(event.id), len(event.inputs)
+    if event.kind not in (BASIC, SOURCE, CONSEQUENCE, *GATES):
+        raise event.error(
+            f"The kind {quote(event.kind)} is unknown. "
+            "Use basic, or, and, atleast:K, not, xor, source or consequence."
+        )
+    if event.kind == BASIC:
+        if count:
+            raise event.error(f"The basic event {name} has inputs. Clear them, or make it a gate.")
+        if event.probability is not None and not 0 <= event.probability <= 1:
+            raise event.error(f"The probability of {name} is outside 0 to 1. Correct it.")
+        return
+    if event.probability is not None or event.question:
+        raise event.error(
+            f"{name} has a probability or a question, but its kind is {event.kind}. "
+            "Clear that, or make it a basic event."
+        )
+    if not count:
+        raise event.error(f"{name} has no inputs. List at least one.")
+    if event.kind == "not" and count != 1:
+        raise event.error(f"The not gate {name} has {count} inputs. Give it exactly one.")
+    if event.kind == "atleast" and not 1 <= event.at_least <= count:
+        raise event.error(
+            f"{name} asks for at least {event.at_least} of {counted(count, 'input')}. "
+            f"Write atleast:K with K from 1 to {count}."
+        )
+    if event.kind in ("atleast", "xor", CONSEQUENCE) and len(set(event.inputs)) < count:
+        raise event.error(f"{name} lists an input twice. List each once.")
+
+
+def assign_probabilities(
+    tree: Tree, rates: Mapping[str, float] | None = None
+) -> tuple[dict[str, float], list[str]]:
+    """Each basic event's probability, and warnings.
+
+    A rate for its question, or else for its id, overrides the event's own probability.
+    """
+    names = Names(rates or ())
+    probabilities, missing, unrated, rated = {}, [], [], 0
+    for event in tree.of_kind(BASIC):
+        key = (event.question and names.find(event.question)) or names.find(event.id)
+        if rates and key:
+            probabilities[event.id] = rates[key]
+            rated += 1
+        elif event.probability is not None:
+            probabilities[event.id] = event.probability
+            if rates is not None and event.question:
+                unrated.append(event.id)
+        else:
+            missing.append(event)
+    if missing:
+        first, others = missing[0], [event.id for event in missing[1:]]
+        raise first.error(
+            f"The basic event {quote(first.id)} has no probability, and the rate for "
+            f"{quote(first.question or first.id)} is missing. Give it a probability, or use rates "
+            "that include that question." + (f" Also missing: {listing(others)}." if others else "")
+        )
+    warnings = []
+    if unrated:
+        warnings.append(
+            f"The rates lack the questions of {listing(unrated)}, which keep the model's own "
+            "probabilities."
+        )
+    elif rates is not None and not rated:
+        warnings.append("No rate matches a basic event, so the model's own probabilities are used.")
+    return probabilities, warnings
