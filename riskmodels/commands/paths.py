@@ -72,14 +72,14 @@ def run(options: argparse.Namespace) -> None:
         _print_json(findings, ranked)
     elif options.format == "csv":
         rows = (
-            [
+            (
                 r.path.nodes[-1],
                 r.rank,
                 r.tied,
                 " ".join(r.path.nodes),
                 r.path.entropy,
                 r.path.probability,
-            ]
+            )
             for r in ranked
         )
         terminal.print_csv(["target", "rank", "tied", "nodes", "entropy", "probability"], rows)
@@ -104,7 +104,7 @@ def _remarks(findings: Findings, query: Query) -> Iterator[str]:
         elif outcome.gap is None:
             yield f"No ant reached {outcome.target}, though a route exists. Use the exact search."
         elif query.solver != "dijkstra":
-            yield f"The colony's path to {outcome.target} is {outcome.gap:.4g} above the least entropy."
+            yield f"The colony's gap to the least entropy is {outcome.gap:.4g} at {outcome.target}."
 
 
 def _print_json(findings: Findings, ranked: list[Ranked]) -> None:
@@ -151,7 +151,7 @@ def _draw(findings: Findings, ranked: list[Ranked], path: str) -> None:
     from riskmodels.figures import drawing, networks
 
     file_format = drawing.figure_format(path)
-    if networks.fits(findings.network):
+    if findings.network.is_drawable:
         edges = networks.all_edges(findings.network)
     else:
         edges = networks.edges_along([(r.path.nodes, r.path.steps) for r in ranked])

@@ -1,5 +1,6 @@
 """What every drawing shares: the palette, safe labels and the renderer."""
 
+import re
 import textwrap
 import threading
 import unicodedata
@@ -18,6 +19,7 @@ MUTED = "#55626d"
 LINE = "#98a4ae"
 PAPER = "#ffffff"
 
+_TITLES_AND_COMMENTS = re.compile(r"<title>.*?</title>|<!--.*?-->", re.DOTALL)
 _FONT = "Helvetica"
 _LINE_WIDTH = 18
 _MOST_LINES = 5
@@ -63,6 +65,12 @@ def render(graph: pygraphviz.AGraph, file_format: str = "svg") -> bytes:
         graph.graph_attr.update(dpi=144, size="100,100")
     with _RENDERING:
         return bytes(graph.draw(format=file_format, prog="dot"))
+
+
+def inline_svg(graph: pygraphviz.AGraph) -> str:
+    """Markup for a page. Graphviz escapes the labels, and they are all that users wrote."""
+    svg = render(graph).decode()
+    return _TITLES_AND_COMMENTS.sub("", svg[svg.index("<svg") :])
 
 
 def figure_format(path: str) -> str:

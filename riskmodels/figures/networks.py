@@ -8,11 +8,7 @@ import pygraphviz
 
 from likelypath.text import scientific
 from riskmodels.figures import drawing
-from riskmodels.methods.networks import Network
-
-# Beyond these a drawing is slow to lay out and cannot be read.
-MOST_NODES = 160
-MOST_EDGES = 400
+from riskmodels.methods.networks import DRAWABLE_NODES, Network
 
 Edge = tuple[str, str]
 
@@ -21,10 +17,6 @@ _ROLE_STYLES: dict[str, dict[str, object]] = {
     "top": {"peripheries": 2},
     "consequence": {"style": "filled", "peripheries": 2},
 }
-
-
-def fits(network: Network) -> bool:
-    return len(network.ids) <= MOST_NODES and len(network.tails) <= MOST_EDGES
 
 
 def all_edges(network: Network) -> dict[Edge, float]:
@@ -36,8 +28,8 @@ def edges_along(paths: Sequence[tuple[Sequence[str], Sequence[float]]]) -> dict[
     edges: dict[Edge, float] = {}
     for nodes, steps in paths:
         more = edges | dict(zip(pairwise(nodes), steps, strict=True))
-        if len(more) > MOST_NODES:
-            return edges or dict(list(more.items())[:MOST_NODES])
+        if len(more) > DRAWABLE_NODES:
+            return edges or dict(list(more.items())[:DRAWABLE_NODES])
         edges = more
     return edges
 
@@ -45,7 +37,7 @@ def edges_along(paths: Sequence[tuple[Sequence[str], Sequence[float]]]) -> dict[
 def draw_network(
     edges: Mapping[Edge, float],
     nodes: Mapping[str, tuple[str, str]],
-    chosen: Collection[str] = (),
+    chosen: Sequence[str] = (),
     direction: str = "LR",
 ) -> pygraphviz.AGraph:
     """``nodes`` gives each id's label and role. ``chosen`` is the path to highlight."""
@@ -58,6 +50,7 @@ def draw_network(
         style = _ROLE_STYLES.get(role, {})
         if name in chosen:
             style = style | highlight | {"fillcolor": drawing.ACCENT_TINT}
+            style["class"] = "chosen start" if name == chosen[0] else "chosen"
         graph.add_node(key, label=drawing.label(text, "" if text == name else f"({name})"), **style)
     steps = set(pairwise(chosen))
     for (tail, head), probability in edges.items():

@@ -38,7 +38,7 @@ def network_from_table(table: Table, nodes: dict[str, Node] | None) -> tuple[Net
     for column, cells in ends.items():
         if "" in cells:
             raise table.error(cells.index(""), column, "The cell is empty. Give a node's id.")
-    spellings = list(dict.fromkeys(chain(*ends.values())))
+    spellings = list(dict.fromkeys(chain.from_iterable(zip(*ends.values(), strict=True))))
     warnings = []
     if nodes is None:
         first: dict[str, str] = {}

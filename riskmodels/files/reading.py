@@ -12,7 +12,9 @@ def read_model(source: Source, nodes: Source | None = None) -> tuple[Tree | Netw
     """The model in a file, and notes on how it was read."""
     table = read_table(source, networks.EDGE_COLUMNS, trees.REQUIRED)
     if not all(map(table.has, trees.REQUIRED)):
-        network, warnings = networks.network_from_table(table, nodes and networks.read_nodes(nodes))
+        network, warnings = networks.network_from_table(
+            table, networks.read_nodes(nodes) if nodes else None
+        )
         return network, table.notes + warnings
     if nodes:
         raise located(

@@ -39,7 +39,9 @@ class Path:
 class Graph:
     """The edges that a path to ``target`` may use. Nodes are indices into the network's ids."""
 
-    def __init__(self, network: Network, target: str | None = None, avoid: Collection[str] = ()):
+    def __init__(
+        self, network: Network, target: str | None = None, avoid: Collection[str] = ()
+    ) -> None:
         if np.isnan(network.probabilities).any():
             raise InputError("Some edges have no probability yet. Apply rates to the network.")
         self.network = network

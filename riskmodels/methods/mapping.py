@@ -51,7 +51,7 @@ def map_tree(
     tree: Tree, probabilities: Mapping[str, float], gate_rule: str = "conditional"
 ) -> Mapped:
     layout = lay_out(tree, gate_rule)
-    outcomes = {tree.top: ((tree.top, True),)}
+    outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
     outcomes |= {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
     parts = (part for link in layout.links for part in (link.joint, link.given))
     wanted = list(dict.fromkeys([*outcomes.values(), *parts]))
@@ -64,6 +64,12 @@ def map_tree(
     network = replace(Network.of(edges, layout.nodes), closed=closed)
     exact = {name: value[conjunction] for name, conjunction in outcomes.items()}
     return Mapped(network, exact, layout.warnings)
+
+
+def shape_of(tree: Tree) -> Network:
+    """The nodes and edges that ``tree`` maps to, without their probabilities."""
+    layout = lay_out(tree)
+    return Network.of([(link.tail, link.head, None) for link in layout.links], layout.nodes)
 
 
 def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:

@@ -15,6 +15,10 @@ Indices = NDArray[np.intp]
 
 ROLES = ("source", "event", "top", "consequence")
 
+# Beyond these a drawing is slow to lay out and cannot be read.
+DRAWABLE_NODES = 160
+DRAWABLE_EDGES = 400
+
 
 @dataclass(frozen=True)
 class Node:
@@ -67,6 +71,10 @@ class Network:
     def index(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.ids)}
 
+    @property
+    def is_drawable(self) -> bool:
+        return len(self.ids) <= DRAWABLE_NODES and len(self.tails) <= DRAWABLE_EDGES
+
     def node(self, name: str) -> Node:
         return self.nodes.get(name, _PLAIN)
 
@@ -94,7 +102,7 @@ class Network:
         found = np.zeros(len(self.ids), dtype=bool)
         found[ends] = True
         found[other_ends] = False
-        return [self.ids[position] for position in np.flatnonzero(found)]
+        return [self.ids[position] for position in np.flatnonzero(found).tolist()]
 
     def find(self, name: str, purpose: str) -> str:
         """The id that ``name`` spells. ``purpose`` says where it was given."""

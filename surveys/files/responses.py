@@ -118,10 +118,7 @@ def read_responses(
     left_out = mapping.left_out | {
         table.numbers[kept[i]]: "it has no answers" for i in np.flatnonzero(~answered)
     }
-    kept, codes = (
-        [index for index, any_ in zip(kept, answered, strict=True) if any_],
-        codes[answered],
-    )
+    kept, codes = [kept[row] for row in np.flatnonzero(answered).tolist()], codes[answered]
     if not kept:
         raise located(table.name, "No finished row holds an answer. Export the responses again.")
 

@@ -1,0 +1,75 @@
+"""The site's forms, and the fields that every stage uses."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.files.uploadedfile import UploadedFile
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.models import Role
+from likelypath.tables.numbers import parse_number
+from likelypath.tables.reading import clean
+from likelypath.tables.source import Source
+
+
+class LineField(forms.CharField):
+    """One line of text, cleaned as a table's cell is."""
+
+    def to_python(self, value: Any) -> str:
+        return clean(super().to_python(value) or "")
+
+
+class NumberField(forms.FloatField):
+    """Takes every spelling that a table's cell may have, such as 1e-3, 0,5 or 5%."""
+
+    widget = forms.TextInput(attrs={"autocomplete": "off"})
+
+    def to_python(self, value: Any) -> Any:
+        if value in self.empty_values or not str(value).strip():
+            return None
+        if (number := parse_number(str(value))) is None:
+            raise forms.ValidationError("Enter a number, such as 0.25 or 1e-3.")
+        return number
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:.15g}" if isinstance(value, float) else value
+
+
+class SourceField(forms.FileField):
+    """An uploaded file, cleaned to a ``Source``."""
+
+    def clean(self, data: Any, initial: Any = None) -> Source | None:
+        file: UploadedFile | None = super().clean(data, initial)
+        if not file:
+            return None
+        try:
+            limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+        return Source(file.name or "upload", file.read())
+
+
+def text_area(rows: int, **attributes: str) -> forms.Textarea:
+    return forms.Textarea({"rows": rows, **attributes})
+
+
+class TitleForm(forms.Form):
+    title = LineField(max_length=200)
+
+
+class StudyForm(TitleForm):
+    description = forms.CharField(
+        required=False, widget=text_area(3), help_text="For your team. Experts do not see it."
+    )
+
+
+class MemberForm(forms.Form):
+    username = LineField(max_length=150, validators=[UnicodeUsernameValidator()])
+    role = forms.TypedChoiceField(choices=Role.choices, coerce=lambda role: Role(int(role)))
+    new_account = forms.BooleanField(
+        required=False,
+        label="Create this account",
+        help_text="You get a link to pass on, at which they choose a password.",
+    )

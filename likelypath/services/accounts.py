@@ -1,0 +1,71 @@
+"""Accounts. None has a default password: each is set through a link that works once."""
+
+import secrets
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.contrib.auth.tokens import default_token_generator
+from django.core import signing
+from django.db import transaction
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+from django.utils.http import urlsafe_base64_encode
+
+from likelypath.errors import InputError
+from likelypath.models import Role, Study
+from likelypath.services.studies import set_role
+
+_SETUP = signing.TimestampSigner(salt="first-admin", sep=".")
+_SETUP_AGE = timedelta(days=1)
+
+
+def setup_path() -> str | None:
+    """The link that creates the first admin, while there is none."""
+    if User.objects.exists():
+        return None
+    return reverse("setup", args=[_SETUP.sign(secrets.token_urlsafe(12))])
+
+
+def setup_is_open(token: str) -> bool:
+    try:
+        _SETUP.unsign(token, max_age=_SETUP_AGE)
+    except signing.BadSignature:
+        return False
+    return not User.objects.exists()
+
+
+@transaction.atomic
+def create_first_admin(username: str, password: str) -> User:
+    if User.objects.exists():
+        raise InputError("The admin account exists already. Sign in with it.")
+    return User.objects.create_superuser(username, password=password)
+
+
+@transaction.atomic
+def add_member(study: Study, username: str, role: Role, new_account: bool) -> str | None:
+    """For a new account, the path at which its holder chooses a password."""
+    user = User.objects.filter(username__iexact=username).first()
+    if user and new_account:
+        raise InputError(f"The account “{user.username}” exists. Add it, or choose another name.")
+    if not user and not new_account:
+        raise InputError(f"There is no account “{username}”. Check the name, or create it.")
+    user = user or User.objects.create_user(username)
+    set_role(study, user, role)
+    if not new_account:
+        return None
+    user_id = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("choose-password", args=[user_id, default_token_generator.make_token(user)])
+
+
+@transaction.atomic
+def demo_account() -> tuple[User, str | None]:
+    """The demo's admin, and its password unless that has been changed.
+
+    The password derives from the installation's secret key, so each run can print it again.
+    """
+    digits = salted_hmac("demo-password", "", algorithm="sha256").hexdigest()
+    password = "-".join(digits[start : start + 5] for start in range(0, 20, 5))
+    user = User.objects.filter(username="demo").first()
+    if user is None:
+        return User.objects.create_superuser("demo", password=password), password
+    return user, password if user.check_password(password) else None

@@ -1,0 +1,20 @@
+"""Template filters that round numbers for the eye."""
+
+from django import template
+
+from likelypath import text
+
+register = template.Library()
+register.filter("one_in", text.one_in)
+register.filter("counted", text.counted)
+register.filter("listing", text.listing)
+
+
+@register.filter
+def scientific(value: float | str | None, digits: int = 3) -> str:
+    return text.scientific(value, digits) if isinstance(value, int | float) else "–"
+
+
+@register.filter
+def percent(share: float | str | None, decimals: int = 0) -> str:
+    return f"{share:.{decimals}%}" if isinstance(share, int | float) else "–"

@@ -1,0 +1,29 @@
+from django.urls import include, path
+
+from likelypath.views import accounts, health, jobs, studies
+
+study_patterns = [
+    path("team/", studies.team, name="team"),
+    path("team/remove/", studies.remove_member, name="remove-member"),
+    path("describe/", studies.describe, name="describe-study"),
+    path("copy/", studies.copy, name="copy-study"),
+    path("delete/", studies.delete, name="delete-study"),
+    path("jobs/", jobs.job_list, name="jobs"),
+    path("jobs/<int:job_id>/", jobs.job_page, name="job"),
+    path("jobs/<int:job_id>/progress/", jobs.job_progress, name="job-progress"),
+    path("jobs/<int:job_id>/cancel/", jobs.cancel_job, name="cancel-job"),
+]
+
+urlpatterns = [
+    path("healthz", health.healthz, name="healthz"),
+    path("setup/<str:token>/", accounts.setup, name="setup"),
+    path("sign-in/", accounts.sign_in, name="sign-in"),
+    path("sign-out/", accounts.sign_out, name="sign-out"),
+    path("password/", accounts.change_password, name="change-password"),
+    path("password/<uidb64>/<token>/", accounts.choose_password, name="choose-password"),
+    path("studies/new/", studies.create, name="create-study"),
+    path("studies/<int:study_id>/", include(study_patterns)),
+    path("", include("surveys.urls")),
+    path("", include("elicitation.urls")),
+    path("", include("riskmodels.urls")),
+]

@@ -1,0 +1,70 @@
+"""Kinds of response that every stage gives."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.conf import settings
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from likelypath.errors import InputError
+
+F = TypeVar("F", bound=forms.BaseForm)
+
+PAGE_SIZE = 100
+
+_CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+    "pdf": "application/pdf",
+}
+
+
+def bind(request: HttpRequest, form: type[F], **options: Any) -> F:
+    if request.method == "POST":
+        return form(data=request.POST, files=request.FILES, **options)
+    return form(**options)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    save: Callable[..., Any],
+    template: str = "form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show ``form``, or call ``save`` with its values and go to what that returns, or ``back``.
+
+    An ``InputError`` is shown on the form, which keeps what was typed.
+    """
+    if form.is_valid():
+        try:
+            return redirect(save(**form.cleaned_data) or context["back"])
+        except InputError as error:
+            form.add_error(None, str(error))
+    return render(request, template, {"form": form, **context})
+
+
+def download(content: bytes, title: str, extension: str) -> HttpResponse:
+    name = f"{slugify(title, allow_unicode=True) or 'download'}.{extension}"
+    response = HttpResponse(content, content_type=_CONTENT_TYPES[extension])
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
+    return response
+
+
+def paginate(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def whole_number(text: str | None, default: int = 0) -> int:
+    """A number from a query string or a button, where anything else means ``default``."""
+    return int(text) if text and text.isdecimal() and len(text) < 16 else default
+
+
+def site_address(request: HttpRequest) -> str:
+    return settings.SITE_URL or request.build_absolute_uri("/").rstrip("/")

@@ -1,0 +1,81 @@
+from functools import partial
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from likelypath.forms import MemberForm, StudyForm, TitleForm
+from likelypath.models import Role, Study
+from likelypath.services import accounts, studies
+from likelypath.views.access import MemberRequest, signed_in, study_view
+from likelypath.views.pages import bind, form_page, site_address, whole_number
+
+
+@signed_in
+def create(request: MemberRequest) -> HttpResponse:
+    save = partial(studies.create_study, request.user)
+    form = bind(request, StudyForm)
+    return form_page(request, form, save, heading="New study", submit="Create study", back="/")
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def describe(request: MemberRequest, study: Study) -> HttpResponse:
+    form = bind(request, StudyForm, initial=vars(study))
+    save = partial(studies.describe_study, study)
+    return form_page(request, form, save, heading="Title and description", back=study.url("team"))
+
+
+@study_view(get=Role.VIEWER, post=Role.VIEWER)
+def copy(request: MemberRequest, study: Study) -> HttpResponse:
+    return form_page(
+        request,
+        bind(request, TitleForm, initial={"title": f"{study.title[:190]} (copy)"}),
+        partial(studies.copy_study, study, request.user),
+        heading="Copy this study",
+        lead="The copy is a draft with the same questionnaire, settings and model. "
+        "It has no panel, answers or results, and you are its only member.",
+        submit="Copy study",
+        back=study.url("team"),
+    )
+
+
+@study_view(get=Role.OWNER, post=Role.OWNER)
+def delete(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(title: str) -> str:
+        studies.delete_study(study, title)
+        return "dashboard"
+
+    return form_page(
+        request,
+        bind(request, TitleForm),
+        save,
+        heading="Delete this study",
+        lead="Its answers and results go for good. Type the study's title to confirm.",
+        submit="Delete study",
+        danger=True,
+        back=study.url("team"),
+    )
+
+
+@study_view(get=Role.VIEWER, post=Role.OWNER)
+def team(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(username: str, role: Role, new_account: bool) -> None:
+        if path := accounts.add_member(study, username, role, new_account):
+            link = site_address(request) + path
+            messages.success(request, f"Send {username} this link, good for three days: {link}")
+
+    return form_page(
+        request,
+        bind(request, MemberForm),
+        save,
+        "studies/team.html",
+        members=study.memberships.select_related("user").order_by("-role", "user__username"),
+        back=study.url("team"),
+    )
+
+
+@study_view(post=Role.OWNER)
+def remove_member(request: MemberRequest, study: Study) -> HttpResponse:
+    member = get_object_or_404(study.memberships, pk=whole_number(request.POST.get("member")))
+    studies.set_role(study, member.user, None)
+    return redirect("dashboard" if member.user == request.user else study.url("team"))

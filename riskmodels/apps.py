@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+from likelypath.signals import study_copied
+
+
+class RiskModelsConfig(AppConfig):
+    name = "riskmodels"
+
+    def ready(self) -> None:
+        from riskmodels.services import versions
+
+        study_copied.connect(versions.copy_model)

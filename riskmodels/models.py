@@ -1,0 +1,72 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from elicitation.models import RateSet
+from likelypath.models import Study
+
+
+class ModelVersionManager(models.Manager["ModelVersion"]):
+    def get_queryset(self) -> models.QuerySet["ModelVersion"]:
+        return super().get_queryset().defer("content")
+
+
+class ModelVersion(models.Model):
+    """A study's model as it once was. The highest ``number`` is the model as it is."""
+
+    class Kind(models.TextChoices):
+        TREE = "tree", "Fault tree"
+        BOW_TIE = "bow-tie", "Bow-tie"
+        NETWORK = "network", "Network"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="model_versions")
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=10, choices=Kind)
+    origin = models.CharField(max_length=255, help_text="The file or edit that it came from.")
+    content = models.BinaryField(help_text="See riskmodels.files.storage.")
+    summary = models.CharField(max_length=200)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = ModelVersionManager()
+
+    class Meta:
+        base_manager_name = "objects"
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_model_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}, version {self.number}"
+
+
+class Analysis(models.Model):
+    """A result with all that it came from. It never changes."""
+
+    class Kind(models.TextChoices):
+        PATHS = "paths", "Accident paths"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="analyses")
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=10, choices=Kind)
+    version = models.ForeignKey(ModelVersion, models.RESTRICT, related_name="analyses")
+    rate_set = models.ForeignKey(RateSet, models.RESTRICT, null=True, related_name="+")
+    revision = models.PositiveIntegerField(
+        null=True, help_text="Of its rates; null if it asked for none."
+    )
+    settings = models.JSONField()
+    headline = models.TextField()
+    result = models.JSONField()
+    software = models.CharField(max_length=40)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_analysis_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"Analysis {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self.kind}-result", args=[self.study_id, self.number])

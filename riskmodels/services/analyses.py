@@ -1,0 +1,88 @@
+"""Launching analyses, storing them, and telling when one is out of date."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+
+from elicitation.models import RateSet
+from elicitation.services import rate_sets
+from likelypath import __version__
+from likelypath.errors import InputError
+from likelypath.models import Job, Study
+from likelypath.services.jobs import JobKind, enqueue
+from likelypath.services.running import Run
+from likelypath.services.studies import lock_study
+from riskmodels.models import Analysis
+from riskmodels.services.versions import current_version
+
+Kind = Analysis.Kind
+
+JOBS: dict[str, JobKind] = {
+    Kind.PATHS: JobKind("riskmodels.find_paths", "Find accident paths", queue="analyses"),
+}
+
+
+def analyses_of(study: Study, kind: str) -> QuerySet[Analysis]:
+    """Newest first."""
+    return study.analyses.filter(kind=kind).defer("result").order_by("-number")
+
+
+def launch(
+    study: Study, user: User | None, kind: str, settings: dict[str, Any], use_rates: bool = True
+) -> Job:
+    """The job takes the model as it is now, and the rates as they are when it runs."""
+    version = current_version(study)
+    if version is None:
+        raise InputError("The study has no model to analyse. Add one first.")
+    parameters = {"version": version.pk, "settings": settings, "use_rates": use_rates}
+    same = (
+        job
+        for job in JOBS[kind].jobs(study).filter(state=Job.State.QUEUED)
+        if job.parameters == parameters
+    )
+    return next(same, None) or enqueue(JOBS[kind], study, user, parameters, origin=study.url(kind))
+
+
+def rerun(analysis: Analysis, user: User | None) -> Job:
+    use_rates = analysis.revision is not None
+    return launch(analysis.study, user, analysis.kind, analysis.settings, use_rates)
+
+
+def run_analysis(run: Run, kind: str, compute: Callable[..., tuple[str, dict[str, Any]]]) -> None:
+    study, parameters = run.job.study, run.job.parameters
+    version = study.model_versions.get(pk=parameters["version"])
+    rate_set: RateSet | None = None
+    revision = None
+    if parameters["use_rates"]:
+        run.report(0.02, "Bringing the rates up to date")
+        revision = study.questionnaire.revision
+        rate_set = rate_sets.prepare_rate_set(study)
+    rates = rate_set and rate_set.by_event()
+    headline, result = run.isolated(compute, bytes(version.content), rates, parameters["settings"])
+    with run.finishing() as outcome:
+        lock_study(study)
+        analysis = Analysis.objects.create(
+            study=study,
+            number=study.analyses.count() + 1,
+            kind=kind,
+            version=version,
+            rate_set=rate_set and rate_sets.store_rate_set(rate_set),
+            revision=rate_set.revision if rate_set else revision,
+            settings=parameters["settings"],
+            headline=headline,
+            result=result,
+            software=__version__,
+        )
+        outcome["url"] = analysis.get_absolute_url()
+
+
+def what_changed(analysis: Analysis, study: Study) -> list[str]:
+    """Which of its inputs have changed since."""
+    changed = []
+    if analysis.revision not in (None, study.questionnaire.revision):
+        changed.append("the responses and rates")
+    if study.model_versions.filter(number__gt=analysis.version.number).exists():
+        changed.append("the model")
+    return changed

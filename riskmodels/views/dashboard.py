@@ -1,0 +1,35 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from elicitation.services.rate_sets import latest_rate_set
+from likelypath.models import Job, Role, Study
+from likelypath.views.access import MemberRequest, signed_in, study_view
+from likelypath.views.pages import paginate
+from riskmodels.services.stages import assess, memberships_of
+
+
+@signed_in
+def dashboard(request: MemberRequest) -> HttpResponse:
+    page = paginate(request, memberships_of(request.user), 20)
+    context = {"page": page, "standings": [assess(member) for member in page]}
+    return render(request, "riskmodels/dashboard.html", context)
+
+
+@study_view(get=Role.VIEWER)
+def overview(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire, rate_set = study.questionnaire, latest_rate_set(study)
+    fewest: dict[str, int] = {}
+    for record in rate_set.records if rate_set else ():
+        title = record["section"]
+        fewest[title] = min(record["responses"], fewest.get(title, record["responses"]))
+    targets = [
+        {"section": section, "experts": fewest.get(section.title, 0), "target": target}
+        for section in questionnaire.sections.all()
+        if (target := section.target or questionnaire.target)
+    ]
+    context = {
+        "standing": assess(memberships_of(request.user).get(study=study)),
+        "jobs": study.jobs.filter(state__in=Job.ACTIVE).order_by("id")[:5],
+        "targets": targets,
+    }
+    return render(request, "riskmodels/overview.html", context)

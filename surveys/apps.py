@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+
+from likelypath.signals import study_copied, study_created
+
+
+class SurveysConfig(AppConfig):
+    name = "surveys"
+
+    def ready(self) -> None:
+        from surveys.services import questionnaires
+
+        study_created.connect(questionnaires.create_questionnaire)
+        study_copied.connect(questionnaires.copy_questionnaire)

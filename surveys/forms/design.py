@@ -1,0 +1,152 @@
+"""Forms for a questionnaire's questions and settings."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from likelypath.forms import LineField, NumberField, SourceField, text_area
+from likelypath.tables.reading import clean
+from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
+from surveys.methods.panel import Prompt
+from surveys.models import Question, Questionnaire
+
+_CODED_LINE = re.compile(r"([A-Za-z]+[-_]?\d[\w.-]*?)[.:,)] (.+)")
+_BULLET = re.compile(r"^(\d{1,4}[.)、]|[-*•]) ")
+
+
+def chinese(label: str, **options: Any) -> LineField:
+    return LineField(label=f"{label} in Chinese", required=False, **options)
+
+
+class PasteQuestionsForm(forms.Form):
+    section = LineField(
+        max_length=LONGEST_TITLE,
+        initial=DEFAULT_SECTION,
+        widget=forms.TextInput({"list": "section-titles"}),
+        help_text="An existing section's title, or a new one.",
+    )
+    optional = forms.BooleanField(required=False, label="Experts may skip this section, if new")
+    questions = forms.CharField(
+        widget=text_area(5, placeholder="X1: Valve failure\nX2: Gasket failure\nSmoking on deck"),
+        help_text="One event a line. Put a code before a colon or a tab, or we number them.",
+    )
+
+    def prompts(self) -> list[Prompt]:
+        prompts = []
+        section, required = self.cleaned_data["section"], not self.cleaned_data["optional"]
+        for line in filter(clean, self.cleaned_data["questions"].splitlines()):
+            code, _, label = line.strip().partition("\t")
+            if not label:
+                match = _CODED_LINE.fullmatch(clean(line))
+                code, label = match.groups() if match else ("", _BULLET.sub("", clean(line)))
+            prompts.append(Prompt(clean(code).strip("•"), clean(label), section, required))
+        return prompts
+
+
+class QuestionFileForm(forms.Form):
+    file = SourceField(
+        label="Questionnaire table",
+        help_text="CSV, TSV or XLSX with the columns code, section, label and required.",
+    )
+
+
+class QuestionForm(forms.Form):
+    code = LineField(max_length=LONGEST_CODE)
+    label = LineField(label="Wording", widget=forms.TextInput({"autofocus": True}))
+    label_zh = chinese("Wording")
+
+    def __init__(self, question: Question, **options: Any) -> None:
+        super().__init__(initial=vars(question) | {"section": question.section_id}, **options)
+        sections = question.questionnaire.sections.all()
+        self.fields["section"] = forms.ModelChoiceField(sections, empty_label=None)
+
+
+class SectionForm(forms.Form):
+    title = LineField(max_length=LONGEST_TITLE, widget=forms.TextInput({"autofocus": True}))
+    title_zh = chinese("Title", max_length=LONGEST_TITLE)
+    required = forms.BooleanField(required=False, label="Experts must answer this section")
+    target = forms.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=1_000_000,
+        label="Target number of experts",
+        help_text="Leave it blank to use the questionnaire's target.",
+    )
+
+
+class TextsForm(forms.Form):
+    unit = LineField(
+        required=False,
+        max_length=200,
+        label="Unit being judged",
+        help_text="Such as “per bunkering operation”. It is fixed once there are answers.",
+    )
+    introduction = forms.CharField(required=False, widget=text_area(4))
+    consent = forms.CharField(
+        required=False,
+        widget=text_area(4),
+        label="Consent text",
+        help_text="If this is blank, experts agree to a standard text on pseudonymous use.",
+    )
+    title_zh = chinese("Study title", max_length=200)
+    unit_zh = chinese("Unit", max_length=200)
+    introduction_zh = forms.CharField(
+        required=False, widget=text_area(4), label="Introduction in Chinese"
+    )
+    consent_zh = forms.CharField(
+        required=False, widget=text_area(4), label="Consent text in Chinese"
+    )
+
+    def clean(self) -> dict[str, Any]:
+        return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
+
+
+class PercentField(NumberField):
+    """Shown as 90, stored as 0.9."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{100 * value:g}" if isinstance(value, float) else value
+
+    def clean(self, value: Any) -> float:
+        return super().clean(str(value or "").rstrip("% ")) / 100
+
+
+class TargetForm(forms.Form):
+    population = forms.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=1_000_000_000,
+        label="Qualified experts in all",
+        help_text="Your estimate of the whole population. Leave it blank for no target.",
+    )
+    margin = PercentField(min_value=0.1, max_value=50, label="Margin of error, %")
+    confidence = PercentField(min_value=50, max_value=99.99, label="Confidence level, %")
+    proportion = PercentField(
+        min_value=1,
+        max_value=99,
+        label="Expected proportion, %",
+        help_text="The share you expect to agree. 50 asks for the most experts.",
+    )
+
+
+class StateForm(forms.Form):
+    state = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        choices=[
+            (Questionnaire.State.DRAFT, "Draft: experts cannot start"),
+            (Questionnaire.State.OPEN, "Open: experts can answer"),
+            (Questionnaire.State.CLOSED, "Closed: saved answers are kept, and no more are taken"),
+        ],
+    )
+    closes_at = forms.DateTimeField(
+        required=False,
+        label="Closing time",
+        widget=forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
+    )
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        zone = timezone.get_current_timezone_name()
+        self.fields["closes_at"].help_text = f"Optional. In the {zone} time zone."

@@ -1,0 +1,42 @@
+"""A response's answers as one string, with a character for each question's slot.
+
+One row per response makes saving an answer a single update, and loading a panel a single scan.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from surveys.methods.panel import Codes
+
+BLANK = "."
+_CHARACTERS = ".123456789AB"
+_TO_CHARACTERS = bytes.maketrans(bytes(range(len(_CHARACTERS))), _CHARACTERS.encode())
+_TO_CODES = bytes.maketrans(_CHARACTERS.encode(), bytes(range(len(_CHARACTERS))))
+
+
+def code_at(packed: str, slot: int) -> int:
+    return _CHARACTERS.index(packed[slot]) if slot < len(packed) else 0
+
+
+def with_code(packed: str, slot: int, code: int) -> str:
+    """Blanks are trimmed from the end, so a response without answers is the empty string.
+
+    >>> with_code("", 2, 7), with_code("..7", 2, 0)
+    ('..7', '')
+    """
+    padded = packed.ljust(slot, BLANK)
+    return (padded[:slot] + _CHARACTERS[code] + padded[slot + 1 :]).rstrip(BLANK)
+
+
+def pack(codes: Codes, slots: Sequence[int]) -> list[str]:
+    spread = np.zeros((len(codes), max(slots) + 1), dtype=np.uint8)
+    spread[:, slots] = codes
+    return [row.tobytes().translate(_TO_CHARACTERS).decode().rstrip(BLANK) for row in spread]
+
+
+def unpack(packed: Sequence[str], slots: Sequence[int]) -> Codes:
+    width = max(slots, default=0) + 1
+    joined = "".join(row[:width].ljust(width, BLANK) for row in packed).encode()
+    spread = np.frombuffer(joined.translate(_TO_CODES), np.uint8).reshape(len(packed), width)
+    return spread[:, list(slots)]

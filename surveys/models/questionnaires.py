@@ -1,0 +1,155 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from likelypath.models import Study
+from surveys.methods.criteria import Criterion, criteria_from_json
+from surveys.methods.panel import Prompt
+from surveys.methods.sample_size import sample_size
+from surveys.methods.scales import Scale
+
+
+class Questionnaire(models.Model):
+    """A study's questions and the rules for answering them. ``_zh`` fields are translations."""
+
+    class State(models.TextChoices):
+        DRAFT = "draft"
+        OPEN = "open"
+        CLOSED = "closed"
+
+    study = models.OneToOneField(Study, models.CASCADE, related_name="questionnaire")
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
+    closes_at = models.DateTimeField(null=True)
+    open_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
+
+    title_zh = models.CharField(max_length=200, blank=True)
+    introduction = models.TextField(blank=True)
+    introduction_zh = models.TextField(blank=True)
+    consent = models.TextField(blank=True)
+    consent_zh = models.TextField(blank=True)
+    unit = models.CharField(max_length=200, blank=True)
+    unit_zh = models.CharField(max_length=200, blank=True)
+    stored_scale = models.JSONField()
+    stored_criteria = models.JSONField()
+
+    population = models.PositiveIntegerField(null=True)
+    margin = models.FloatField(default=0.05)
+    confidence = models.FloatField(default=0.9)
+    proportion = models.FloatField(default=0.5)
+
+    round_number = models.PositiveIntegerField(default=1)
+    version = models.PositiveIntegerField(default=1, help_text="Rises with each recorded change.")
+    meaning = models.PositiveIntegerField(default=1, help_text="Rises with a new scale or unit.")
+    revision = models.PositiveIntegerField(default=0, help_text="Rises when rates would change.")
+    slots_used = models.PositiveIntegerField(default=0)
+    pseudonyms_used = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return str(self.study)
+
+    @property
+    def scale(self) -> Scale:
+        return Scale.from_json(self.stored_scale)
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return criteria_from_json(self.stored_criteria)
+
+    @property
+    def status(self) -> str:
+        """The state, allowing for the closing time."""
+        overdue = self.closes_at is not None and self.closes_at <= timezone.now()
+        return self.State.CLOSED if self.state == self.State.OPEN and overdue else self.state
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == self.State.OPEN
+
+    @property
+    def target(self) -> int | None:
+        if not self.population:
+            return None
+        return sample_size(self.population, self.margin, self.confidence, self.proportion)
+
+    @property
+    def edition(self) -> str:
+        """An expert's page carries this. Answers from a page of another edition are refused."""
+        return f"{self.round_number}.{self.meaning}"
+
+    def ordered_questions(self) -> "models.QuerySet[Question]":
+        return self.questions.select_related("section").order_by("section__position", "position")
+
+
+class Section(models.Model):
+    questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="sections")
+    position = models.PositiveIntegerField()
+    title = models.CharField(max_length=200)
+    title_zh = models.CharField(max_length=200, blank=True)
+    required = models.BooleanField(default=True)
+    target = models.PositiveIntegerField(null=True, help_text="Replaces the questionnaire's.")
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Question(models.Model):
+    """``slot`` is the question's place in packed answers. It never changes and is never reused."""
+
+    questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="questions")
+    section = models.ForeignKey(Section, models.CASCADE, related_name="questions")
+    position = models.PositiveIntegerField()
+    slot = models.PositiveIntegerField()
+    code = models.CharField(max_length=64)
+    label = models.TextField()
+    label_zh = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["questionnaire", "code"], name="one_question_a_code"),
+            models.UniqueConstraint(fields=["questionnaire", "slot"], name="one_question_a_slot"),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def prompt(self) -> Prompt:
+        section = self.section
+        return Prompt(
+            self.code, self.label, section.title, section.required, self.label_zh, section.title_zh
+        )
+
+
+class Change(models.Model):
+    """An edit made after the first answer. It begins ``version``."""
+
+    questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="changes")
+    version = models.PositiveIntegerField()
+    description = models.TextField()
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.description
+
+
+class Round(models.Model):
+    """A Delphi round. ``feedback`` holds, by slot, how many chose each term before it began."""
+
+    questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="rounds")
+    number = models.PositiveIntegerField()
+    feedback = models.JSONField(default=dict)
+    started_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["questionnaire", "number"], name="one_round_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"Round {self.number}"

@@ -1,0 +1,81 @@
+"""What every change to a questionnaire or its panel goes through."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models.functions import Substr
+
+from surveys.methods.packing import BLANK
+from surveys.models import Change, Question, Questionnaire
+from surveys.signals import panel_changed
+
+
+def lock(questionnaire: Questionnaire) -> None:
+    """Reload it, and make other changes to it wait until this transaction ends."""
+    questionnaire.refresh_from_db(from_queryset=Questionnaire.objects.select_for_update())
+
+
+def note_panel_change(questionnaire: Questionnaire) -> None:
+    """Put rates out of date. The questionnaire must be locked."""
+    questionnaire.revision += 1
+    questionnaire.save()
+    panel_changed.send(Questionnaire, study=questionnaire.study)
+
+
+def has_answers(questionnaire: Questionnaire) -> bool:
+    return questionnaire.responses.exclude(answers="").exists()
+
+
+def is_answered(question: Question) -> bool:
+    responses = question.questionnaire.responses.alias(code=Substr("answers", question.slot + 1, 1))
+    return responses.exclude(code__in=("", BLANK)).exists()
+
+
+@dataclass
+class Edit:
+    questionnaire: Questionnaire
+    descriptions: list[str] = field(default_factory=list)
+    affects_rates: bool = False
+
+    @cached_property
+    def after_answers(self) -> bool:
+        return has_answers(self.questionnaire)
+
+    def record(self, description: str, affects_rates: bool = False) -> None:
+        self.descriptions.append(description)
+        self.affects_rates |= affects_rates
+
+    def reword(self, row: object, what: str, affects_rates: bool = False, **texts: str) -> None:
+        """Set text fields of ``row``, recording each that differs."""
+        for name, text in texts.items():
+            if (before := getattr(row, name)) != text:
+                chinese = " in Chinese" if name.endswith("_zh") else ""
+                self.record(f"Changed {what}{chinese} from “{before}” to “{text}”.", affects_rates)
+                setattr(row, name, text)
+
+
+@contextmanager
+def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
+    """Change the design, all or nothing. Once answers exist, what is recorded is kept."""
+    with transaction.atomic():
+        lock(questionnaire)
+        # No answer may arrive between a check that there is none and the change it allows.
+        drafts = questionnaire.responses.filter(submitted_at=None)
+        list(drafts.select_for_update().values_list("pk"))
+        edit = Edit(questionnaire)
+        yield edit
+        if edit.descriptions and edit.after_answers:
+            questionnaire.version += 1
+            Change.objects.create(
+                questionnaire=questionnaire,
+                version=questionnaire.version,
+                description="\n".join(edit.descriptions),
+                user=user,
+            )
+        questionnaire.save()
+        if edit.affects_rates and edit.after_answers:
+            note_panel_change(questionnaire)

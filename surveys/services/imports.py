@@ -1,0 +1,283 @@
+"""Importing responses: propose a mapping, let the admin correct it, then take all or nothing."""
+
+import hashlib
+import json
+import math
+import zlib
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.services.jobs import JobKind
+from likelypath.tables.source import Source
+from likelypath.tables.table import Table
+from likelypath.text import counted
+from surveys.files import columns
+from surveys.files.exports import Mapping, drop_personal_columns, open_export
+from surveys.files.responses import Responses, read_responses
+from surveys.methods.criteria import FIELD
+from surveys.methods.packing import pack
+from surveys.models import Expert, Questionnaire, Response, ResponseImport
+from surveys.services.changes import lock, note_panel_change
+
+READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
+IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
+
+REPEATED = "it was imported before"
+CHOSEN = "you left it out"
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that would be imported. ``expert_id`` is set if it revises an earlier round."""
+
+    index: int
+    answers: str
+    imported_id: str
+    fingerprints: str
+    expert_id: int | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    found: Responses
+    rows: list[Row]
+    left_out: dict[int, str]
+    warnings: list[str]
+
+
+def _keyed(questionnaire: Questionnaire, *parts: object) -> str:
+    """A hash that cannot be checked against a guessed name without the site's secret key."""
+    text = json.dumps([questionnaire.pk, *parts], sort_keys=True)
+    return salted_hmac("import", text, algorithm="sha256").hexdigest()[:32]
+
+
+def prepare_import(
+    questionnaire: Questionnaire, source: Source, simulated: bool = False
+) -> ResponseImport:
+    """Read a file into an import that is not yet saved, with its proposed mapping."""
+    prompts = [question.prompt for question in questionnaire.ordered_questions()]
+    if not prompts:
+        raise InputError("The study has no questions to match the columns to. Add them first.")
+    table, mapping = open_export(source, prompts, questionnaire.scale, questionnaire.criteria)
+    table = drop_personal_columns(table, mapping)
+    for position, role in enumerate(mapping.roles):
+        for row in table.rows if role == columns.EXPERT else ():
+            if "@" in row[position]:
+                row[position] = "hidden-" + _keyed(questionnaire, row[position].casefold())[:16]
+    fields = {name: value for name, value in vars(table).items() if not name.startswith("_")}
+    staged = ResponseImport(
+        questionnaire=questionnaire,
+        name=source.name,
+        digest=hashlib.sha256(source.content).hexdigest(),
+        table=zlib.compress(json.dumps(fields).encode(), 1),
+        mapping=asdict(mapping) | {"proposed": mapping.left_out, "forced": []},
+        simulated=simulated,
+        meaning=questionnaire.meaning,
+    )
+    update_preview(staged)
+    return staged
+
+
+@transaction.atomic
+def stage(staged: ResponseImport) -> None:
+    """Make ``staged`` the study's one waiting import."""
+    lock(staged.questionnaire)
+    discard(staged.questionnaire)
+    staged.save()
+
+
+def discard(questionnaire: Questionnaire) -> None:
+    ResponseImport.objects.filter(questionnaire=questionnaire).only("pk").delete()
+
+
+def waiting_import(questionnaire: Questionnaire) -> ResponseImport | None:
+    return ResponseImport.objects.filter(questionnaire=questionnaire).defer("table").first()
+
+
+def correct_mapping(
+    staged: ResponseImport,
+    roles: list[str],
+    spellings: dict[str, str],
+    included: list[int],
+    left_out: list[int],
+) -> None:
+    """``included`` rows count although they were proposed to be left out, or seen before."""
+    reasons = {int(number): why for number, why in staged.mapping["proposed"].items()}
+    reasons = {number: why for number, why in reasons.items() if number not in included}
+    mapping = Mapping(roles, reasons | dict.fromkeys(left_out, CHOSEN), spellings)
+    staged.mapping |= asdict(mapping) | {"forced": included}
+    staged.save(update_fields=["mapping"])
+
+
+def _open(staged: ResponseImport) -> tuple[Table, Mapping]:
+    """The design may have changed since the upload; what no longer fits is unmapped."""
+    questionnaire = staged.questionnaire
+    asked = {columns.QUESTION + c for c in questionnaire.questions.values_list("code", flat=True)}
+    asked |= {columns.BACKGROUND + key for key in (FIELD, *(c.key for c in questionnaire.criteria))}
+    if staged.meaning != questionnaire.meaning:
+        staged.mapping["spellings"], staged.meaning = {}, questionnaire.meaning
+    roles = [r if ":" not in r or r in asked else columns.UNKNOWN for r in staged.mapping["roles"]]
+    staged.mapping["roles"] = roles
+    left_out = {int(number): why for number, why in staged.mapping["left_out"].items()}
+    table = Table(**json.loads(zlib.decompress(staged.table)))
+    return table, Mapping(roles, left_out, staged.mapping["spellings"])
+
+
+def update_preview(staged: ResponseImport) -> Plan | None:
+    """Work out what importing would do. None if something stands in its way."""
+    table, mapping = _open(staged)
+    examples = [
+        list(dict.fromkeys(filter(None, cells)))[:3] for cells in zip(*table.rows[:50], strict=True)
+    ]
+    preview: dict[str, Any] = {
+        "columns": list(zip(table.header, examples, strict=True)),
+        "left_out": sorted(mapping.left_out.items()),
+        "unknown": [],
+        "corrected": [key.split("|", 1) for key in mapping.spellings],
+    }
+    staged.preview = preview
+    try:
+        plan = _plan(staged, table, mapping)
+    except InputError as error:
+        preview["error"] = str(error)
+        return None
+    preview |= {
+        "new": len(plan.rows),
+        "left_out": sorted(plan.left_out.items()),
+        "unknown": [asdict(value) for value in plan.found.unknown],
+        "warnings": [*table.notes, *plan.warnings],
+    }
+    return None if plan.found.unknown else plan
+
+
+def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
+    questionnaire = staged.questionnaire
+    questions = list(questionnaire.ordered_questions())
+    prompts = [question.prompt for question in questions]
+    found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)
+    if found.unknown:
+        return Plan(found, [], found.left_out, found.warnings)
+    earlier = questionnaire.responses.exclude(fingerprints="").order_by("round_number")
+    seen = {
+        mark for marks in earlier.values_list("fingerprints", flat=True) for mark in marks.split()
+    }
+    latest = {
+        expert: (imported_id, background, round_number)
+        for expert, imported_id, background, round_number in earlier.values_list(
+            "expert", "expert__imported_id", "background", "round_number"
+        )
+    }
+    # Survey tools number every export from 1, so an id alone does not identify an expert.
+    known = {
+        (imported_id, json.dumps(background, sort_keys=True)): (expert, round_number)
+        for expert, (imported_id, background, round_number) in latest.items()
+        if imported_id
+    }
+
+    rows, left_out, twins, namesakes = [], dict(found.left_out), Counter[str](), 0
+    for index, answers in enumerate(pack(found.codes, [question.slot for question in questions])):
+        number, name, background = (
+            found.numbers[index],
+            found.ids[index].casefold(),
+            found.backgrounds[index],
+        )
+        content = _keyed(questionnaire, name, background, answers)
+        twins[content] += 1
+        marks = [f"{content}-{twins[content]}", _keyed(questionnaire, staged.digest, number)]
+        if not seen.isdisjoint(marks) and number not in staged.mapping["forced"]:
+            left_out[number] = REPEATED
+            continue
+        imported_id = name and _keyed(questionnaire, name)
+        expert, last_round = known.get(
+            (imported_id, json.dumps(background, sort_keys=True)), (None, 0)
+        )
+        if last_round == questionnaire.round_number:
+            expert, namesakes = None, namesakes + 1
+        rows.append(Row(index, answers, imported_id, " ".join(marks), expert))
+    limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.expert_id for row in rows))
+    return Plan(
+        found, rows, left_out, found.warnings + _overlap_warnings(questionnaire, rows, namesakes)
+    )
+
+
+def _overlap_warnings(questionnaire: Questionnaire, rows: list[Row], namesakes: int) -> list[str]:
+    warnings = []
+    if namesakes:
+        warnings.append(
+            f"{counted(namesakes, 'row')} with new answers repeat the id and background of an "
+            "expert imported before. They count as further experts: if they are corrections, "
+            "exclude the earlier responses."
+        )
+    if questionnaire.round_number > 1 and rows:
+        revising = sum(bool(row.expert_id) for row in rows)
+        warnings.append(
+            f"This is round {questionnaire.round_number}. Rows that match an earlier expert's id "
+            f"and background ({revising}) replace that expert's answers. The other rows "
+            f"({len(rows) - revising}) count as new experts."
+        )
+    return warnings
+
+
+@transaction.atomic
+def commit_import(staged: ResponseImport) -> Plan | None:
+    """Import every row of the plan. If something stands in the way, only the preview changes."""
+    questionnaire = staged.questionnaire
+    lock(questionnaire)
+    plan = update_preview(staged)
+    if plan is None:
+        return None
+    experts = {}
+    for row in plan.rows:
+        if not row.expert_id:
+            questionnaire.pseudonyms_used += 1
+            experts[row.index] = Expert(
+                questionnaire=questionnaire,
+                number=questionnaire.pseudonyms_used,
+                simulated=staged.simulated,
+                imported_id=row.imported_id,
+            )
+    Expert.objects.bulk_create(experts.values(), batch_size=2_000)
+    if staged.simulated:
+        Expert.objects.filter(pk__in=[r.expert_id for r in plan.rows if r.expert_id]).update(
+            simulated=True
+        )
+    found, now = plan.found, timezone.now()
+    responses = (
+        Response(
+            questionnaire=questionnaire,
+            expert_id=row.expert_id or experts[row.index].pk,
+            round_number=questionnaire.round_number,
+            version=questionnaire.version,
+            answers=row.answers,
+            background=found.backgrounds[row.index],
+            weight=_given(found.weights[row.index]),
+            score=_given(found.scores[row.index]),
+            fingerprints=row.fingerprints,
+            submitted_at=now,
+        )
+        for row in plan.rows
+    )
+    Response.objects.bulk_create(responses, batch_size=2_000)
+    discard(questionnaire)
+    if plan.rows:
+        note_panel_change(questionnaire)
+    return plan
+
+
+def _given(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
+
+
+def import_responses(questionnaire: Questionnaire, source: Source, simulated: bool = False) -> Plan:
+    """Import a file with the mapping as proposed."""
+    staged = prepare_import(questionnaire, source, simulated)
+    if plan := commit_import(staged):
+        return plan
+    raise InputError(staged.preview.get("error") or staged.preview["unknown"][0]["message"])

@@ -1,0 +1,106 @@
+"""Personal links and the open link."""
+
+import secrets
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.crypto import salted_hmac
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.services.jobs import JobKind
+from likelypath.text import counted, fold
+from surveys.files.invitees import Invitee
+from surveys.models import Expert, Invitation, Questionnaire
+from surveys.services.changes import lock
+
+IMPORT_INVITEES = JobKind("surveys.import_invitees", "Import invitees")
+
+
+def new_token() -> str:
+    """160 random bits, in characters that no messaging app takes for formatting."""
+    return secrets.token_hex(20)
+
+
+def list_invitations(questionnaire: Questionnaire) -> QuerySet[Invitation]:
+    """With ``started`` and ``submitted``, for the current round."""
+    responses = questionnaire.responses.filter(
+        expert=OuterRef("expert"), round_number=questionnaire.round_number
+    )
+    invitations = Invitation.objects.filter(expert__questionnaire=questionnaire).order_by("pk")
+    return invitations.annotate(
+        started=Exists(responses), submitted=Exists(responses.exclude(submitted_at=None))
+    )
+
+
+@transaction.atomic
+def invite(questionnaire: Questionnaire, invitees: Sequence[Invitee], language: str = "") -> str:
+    """Someone already on the list, by address or else by name, is not added again."""
+    lock(questionnaire)
+    listed = Invitation.objects.filter(expert__questionnaire=questionnaire)
+    known = {fold(email or name) for name, email in listed.values_list("name", "email")}
+    new = []
+    for invitee in invitees:
+        if (key := fold(invitee.email or invitee.name)) not in known:
+            known.add(key)
+            new.append(invitee)
+    limits.EXPERTS.check(questionnaire.experts.count() + len(new))
+    experts = Expert.objects.bulk_create(Expert(questionnaire=questionnaire) for _ in new)
+    Invitation.objects.bulk_create(
+        Invitation(
+            expert=expert,
+            name=invitee.name,
+            email=invitee.email,
+            language=invitee.language or language,
+            token=new_token(),
+        )
+        for expert, invitee in zip(experts, new, strict=True)
+    )
+    repeated = len(invitees) - len(new)
+    skipped = f" Skipped {repeated} already on the list." if repeated else ""
+    return f"Added {counted(len(new), 'invitee')}.{skipped}"
+
+
+def correct_invitee(invitation: Invitation, name: str, email: str, language: str) -> None:
+    if invitation.expert.withdrawn:
+        raise InputError("This expert has withdrawn.")
+    if not name and not email:
+        raise InputError("Give a name or an email address.")
+    if email != invitation.email:
+        invitation.mailed_round, invitation.mail_state, invitation.mail_error = 0, "", ""
+    invitation.name, invitation.email, invitation.language = name, email, language
+    invitation.save()
+
+
+def revoke(invitation: Invitation) -> None:
+    """The link stops working. Its answers stay."""
+    Invitation.objects.filter(pk=invitation.pk).update(token=None, mail_state="", mail_error="")
+
+
+def reissue(invitation: Invitation) -> None:
+    """A new link to the same answers. The old one stops working."""
+    if invitation.expert.withdrawn:
+        raise InputError("This expert has withdrawn. Invite them afresh if they ask to return.")
+    Invitation.objects.filter(pk=invitation.pk).update(
+        token=new_token(), mailed_round=0, mail_state="", mail_error=""
+    )
+
+
+def set_open_link(questionnaire: Questionnaire, enabled: bool) -> None:
+    """Enabling it again replaces it. People who came through it keep their own links."""
+    questionnaire.open_token = new_token() if enabled else None
+    questionnaire.save(update_fields=["open_token"])
+
+
+@transaction.atomic
+def join_by_open_link(questionnaire: Questionnaire, nonce: str) -> Invitation:
+    """A personal link for a newcomer. The same ``nonce``, as in a double tap, gives the same."""
+    lock(questionnaire)
+    seed = f"{questionnaire.open_token}:{nonce}"
+    token = salted_hmac("open-link", seed, algorithm="sha256").hexdigest()[:40]
+    if invitation := Invitation.objects.filter(token=token).first():
+        return invitation
+    limits.EXPERTS.check(questionnaire.experts.count() + 1)
+    expert = Expert.objects.create(questionnaire=questionnaire)
+    return Invitation.objects.create(expert=expert, token=token, by_open_link=True)

@@ -1,0 +1,192 @@
+"""The panel as a whole: who counts, its make-up, exclusions, rounds and erasure."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import connection, transaction
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+
+from likelypath.errors import InputError
+from likelypath.models import Job
+from likelypath.services import jobs
+from likelypath.text import counted
+from surveys.methods.criteria import FIELD, Criterion, total_score
+from surveys.methods.packing import unpack
+from surveys.methods.panel import Panel, Prompt, merge_weights
+from surveys.models import Expert, Invitation, Questionnaire, Response, ResponseImport, Round
+from surveys.services.changes import editing, lock, note_panel_change
+
+# With fewer answers than this, a distribution would show one expert another's answer.
+FEWEST_FOR_FEEDBACK = 3
+
+
+@dataclass(frozen=True)
+class LoadedPanel:
+    panel: Panel
+    prompts: list[Prompt]
+    criteria: tuple[Criterion, ...]
+    backgrounds: list[dict[str, str]]
+    simulated: int
+    warnings: list[str]
+
+
+def counted_responses(questionnaire: Questionnaire, round_number: int = 0) -> QuerySet[Response]:
+    """Each expert's latest submission up to a round (by default, this one), unless excluded."""
+    round_number = round_number or questionnaire.round_number
+    submitted = questionnaire.responses.exclude(submitted_at=None).filter(
+        round_number__lte=round_number
+    )
+    latest = submitted
+    if round_number > 1:
+        later = submitted.filter(
+            expert=OuterRef("expert"), round_number__gt=OuterRef("round_number")
+        )
+        latest = submitted.filter(~Exists(later))
+    return latest.filter(exclusion="")
+
+
+def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> LoadedPanel:
+    columns = ("expert__number", "expert__simulated", "answers", "background", "score", "weight")
+    responses = counted_responses(questionnaire, round_number).order_by("expert__number")
+    rows = list(responses.values_list(*columns))
+    if not rows:
+        raise InputError("No response counts yet, so there are no rates.")
+    numbers, simulated, answers, backgrounds, totals, given = zip(*rows, strict=True)
+    questions = list(questionnaire.ordered_questions())
+    criteria = questionnaire.criteria
+    scores = np.array(
+        [
+            total if total is not None or not criteria else total_score(criteria, background)
+            for total, background in zip(totals, backgrounds, strict=True)
+        ],
+        dtype=float,
+    )
+    weights = np.array(given, dtype=float)
+    panel = Panel(
+        events=tuple(question.code for question in questions),
+        experts=tuple(f"E{number}" for number in numbers),
+        codes=unpack(answers, [question.slot for question in questions]),
+        scores=merge_weights(scores, weights),
+        scale=questionnaire.scale,
+    )
+    weighted = int((~np.isnan(weights)).sum())
+    neither = int((np.isnan(weights) & np.isnan(scores)).sum())
+    warnings = []
+    if weighted and weighted + neither < len(rows):
+        warnings.append(
+            f"The imported weights of {counted(weighted, 'expert')} are scaled to the mean score "
+            "of the others, because weights and scores are on different scales."
+        )
+    if 0 < neither < len(rows):
+        warnings.append(f"Experts with no score or weight ({neither}) count as the panel's mean.")
+    prompts = [question.prompt for question in questions]
+    return LoadedPanel(panel, prompts, criteria, list(backgrounds), sum(simulated), warnings)
+
+
+def count_panel(questionnaire: Questionnaire) -> dict[str, int]:
+    """Invited, withdrawn and simulated experts, and this round's started and submitted ones."""
+    experts = questionnaire.experts.aggregate(
+        invited=Count("pk", Q(invitation__by_open_link=False)),
+        withdrawals=Count("pk", Q(withdrawn=True)),
+        simulations=Count("pk", Q(simulated=True)),
+    )
+    responses = questionnaire.responses.filter(round_number=questionnaire.round_number).aggregate(
+        started=Count("pk", Q(submitted_at=None)),
+        submitted=Count("submitted_at"),
+        excluded=Count("pk", ~Q(exclusion="")),
+    )
+    return experts | responses
+
+
+def describe_background(criteria: tuple[Criterion, ...], background: dict[str, str]) -> list[str]:
+    """The field, then each criterion's level, in words."""
+    levels = (criterion.level(background.get(criterion.key)) for criterion in criteria)
+    return [background.get(FIELD, ""), *(level.label if level else "" for level in levels)]
+
+
+def make_up(questionnaire: Questionnaire) -> list[tuple[str, list[tuple[str, int]]]]:
+    """For the field and each criterion, how many counted experts gave each answer."""
+    criteria = questionnaire.criteria
+    tallies = [Counter[str](), *(Counter({level.label: 0 for level in c.levels}) for c in criteria)]
+    spellings: dict[str, str] = {}
+    groups = counted_responses(questionnaire).values_list("background").annotate(Count("pk"))
+    for background, experts in groups:
+        field, *levels = describe_background(criteria, background)
+        field = spellings.setdefault(field.casefold(), field)
+        for tally, answer in zip(tallies, [field, *levels], strict=True):
+            tally[answer or "Not given"] += experts
+    fields = tallies[0].most_common()
+    if len(fields) > 8:
+        fields[7:] = [("Other fields", sum(experts for _, experts in fields[7:]))]
+    rest = ((c.label, list(tally.items())) for c, tally in zip(criteria, tallies[1:], strict=True))
+    return [("Professional field", fields), *rest]
+
+
+def set_exclusion(response: Response, user: User | None, reason: str) -> None:
+    """An empty reason lets the response count again."""
+    with editing(response.questionnaire, user) as edit:
+        Response.objects.filter(pk=response.pk).update(exclusion=reason)
+        edit.record(f"Excluded {response}: {reason}" if reason else f"Restored {response}.", True)
+
+
+@transaction.atomic
+def start_round(questionnaire: Questionnaire) -> None:
+    """Open the next Delphi round, with the panel's answers so far as its feedback."""
+    lock(questionnaire)
+    latest = questionnaire.responses.filter(round_number=questionnaire.round_number)
+    if not latest.exclude(submitted_at=None).exists():
+        raise InputError("Nobody has submitted in this round, so there is nothing to feed back.")
+    slots = list(questionnaire.questions.values_list("slot", flat=True))
+    codes = unpack(list(counted_responses(questionnaire).values_list("answers", flat=True)), slots)
+    size = len(questionnaire.scale.terms) + 1
+    tallies = (np.bincount(column, minlength=size)[1:].tolist() for column in codes.T)
+    feedback = {
+        slot: tally
+        for slot, tally in zip(slots, tallies, strict=True)
+        if sum(tally) >= FEWEST_FOR_FEEDBACK
+    }
+    questionnaire.round_number += 1
+    questionnaire.state, questionnaire.closes_at = Questionnaire.State.OPEN, None
+    questionnaire.save()
+    Round.objects.create(
+        questionnaire=questionnaire, number=questionnaire.round_number, feedback=feedback
+    )
+
+
+def _forget(invitations: QuerySet[Invitation]) -> None:
+    # The link goes too: whoever finds it in a mailbox could tie the person to the answers.
+    invitations.update(name="", email="", token=None, mail_state="", mail_error="")
+    transaction.on_commit(_flush_erased_pages, robust=True)
+
+
+def _flush_erased_pages() -> None:
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+@transaction.atomic
+def withdraw(expert: Expert) -> None:
+    """Delete the expert's answers in every round, and their name, address and link."""
+    questionnaire = expert.questionnaire
+    lock(questionnaire)
+    counted_before = expert.responses.exclude(submitted_at=None).exists()
+    expert.responses.all().delete()
+    Expert.objects.filter(pk=expert.pk).update(withdrawn=True)
+    _forget(Invitation.objects.filter(expert=expert))
+    if counted_before:
+        note_panel_change(questionnaire)
+
+
+def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
+    with editing(questionnaire, user) as edit:
+        _forget(Invitation.objects.filter(expert__questionnaire=questionnaire))
+        questionnaire.experts.update(imported_id="")
+        ResponseImport.objects.filter(questionnaire=questionnaire).delete()
+        uploading = questionnaire.study.jobs.filter(task__startswith="surveys.")
+        jobs.end(uploading, Job.State.CANCELLED)
+        # A refused file's message may quote a name or an address.
+        uploading.exclude(error="").update(error="The message was erased with the identities.")
+        edit.record("Erased all identities.")

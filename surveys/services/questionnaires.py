@@ -1,0 +1,140 @@
+"""A questionnaire's settings and state."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from likelypath.errors import InputError
+from likelypath.models import Study
+from likelypath.text import quote
+from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion, criteria_to_json
+from surveys.methods.scales import SEVEN_POINT, Scale
+from surveys.models import Question, Questionnaire, Round
+from surveys.services.changes import editing, lock
+
+_COPIED = (
+    *("title_zh", "introduction", "introduction_zh", "consent", "consent_zh", "unit", "unit_zh"),
+    *("stored_scale", "stored_criteria", "population", "margin", "confidence", "proportion"),
+    "slots_used",
+)
+_COPY_INSTEAD = "To ask it another way, copy the study."
+
+
+def create_questionnaire(study: Study, **signal: Any) -> None:
+    questionnaire = Questionnaire.objects.create(
+        study=study,
+        stored_scale=SEVEN_POINT.to_json(),
+        stored_criteria=criteria_to_json(DEFAULT_CRITERIA),
+    )
+    Round.objects.create(questionnaire=questionnaire, number=1)
+
+
+def copy_questionnaire(study: Study, original: Study, **signal: Any) -> None:
+    copy, source = study.questionnaire, original.questionnaire
+    lock(source)
+    for name in _COPIED:
+        setattr(copy, name, getattr(source, name))
+    copy.save()
+    sections = {}
+    for section in source.sections.all():
+        sections[section.pk] = section
+        section.pk, section.questionnaire = None, copy
+        section.save()
+    questions = list(source.questions.all())
+    for question in questions:
+        question.pk, question.questionnaire = None, copy
+        question.section = sections[question.section_id]
+    Question.objects.bulk_create(questions)
+
+
+def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> None:
+    """``texts`` are any of the title, introduction, consent and unit fields."""
+    with editing(questionnaire, user) as edit:
+        if texts.get("unit", questionnaire.unit) != questionnaire.unit:
+            if edit.after_answers:
+                raise InputError(
+                    f"The unit cannot change: experts have answered with it. {_COPY_INSTEAD}"
+                )
+            questionnaire.meaning += 1
+        for name, text in texts.items():
+            edit.reword(questionnaire, f"the {name.removesuffix('_zh')}", False, **{name: text})
+
+
+def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> None:
+    with editing(questionnaire, user) as edit:
+        if scale == questionnaire.scale:
+            return
+        if edit.after_answers:
+            raise InputError(
+                f"The scale cannot change, because experts have answered on it. {_COPY_INSTEAD}"
+            )
+        questionnaire.stored_scale = scale.to_json()
+        questionnaire.meaning += 1
+
+
+def set_criteria(
+    questionnaire: Questionnaire, user: User | None, criteria: Sequence[Criterion]
+) -> None:
+    """Once experts have given backgrounds, only scores, wording and new levels may change."""
+    with editing(questionnaire, user) as edit:
+        before = {criterion.key: criterion for criterion in questionnaire.criteria}
+        given = list(questionnaire.responses.values_list("background", flat=True).distinct())
+        in_use = any(key in background for background in given for key in before)
+        if set(before) != {criterion.key for criterion in criteria}:
+            if in_use:
+                raise InputError(
+                    "Criteria cannot be added or removed, because experts have given their "
+                    "backgrounds. To stop one from counting, set its scores to 0."
+                )
+            edit.record("Changed the set of weighting criteria.", affects_rates=True)
+        if criteria and not sum(min(level.score for level in c.levels) for c in criteria):
+            raise InputError("An expert could score 0 in all. Raise one criterion's lowest score.")
+        for criterion in criteria:
+            if old := before.get(criterion.key):
+                chosen = {background.get(criterion.key) for background in given}
+                for description in _criterion_changes(old, criterion, chosen):
+                    edit.record(description, affects_rates=True)
+        questionnaire.stored_criteria = criteria_to_json(criteria)
+
+
+def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list[str]:
+    changes = []
+    if (old.label, old.label_zh) != (new.label, new.label_zh):
+        changes.append(f"Reworded the criterion {quote(old.label)} as {quote(new.label)}.")
+    for level in old.levels:
+        now = new.level(level.code)
+        if now is None and level.code in chosen:
+            raise InputError(f"{quote(level.label)} cannot be removed: an expert has chosen it.")
+        if now is None:
+            changes.append(f"Removed the level {quote(level.label)}.")
+            continue
+        if now.score != level.score:
+            changes.append(f"Scored {quote(level.label)} {now.score:g}, not {level.score:g}.")
+        if (now.label, now.label_zh) != (level.label, level.label_zh):
+            changes.append(f"Reworded the level {quote(level.label)} as {quote(now.label)}.")
+    added = (level for level in new.levels if not old.level(level.code))
+    return changes + [f"Added the level {quote(level.label)}." for level in added]
+
+
+@transaction.atomic
+def set_target(questionnaire: Questionnaire, **settings: float | None) -> None:
+    """``settings`` are the population, margin, confidence and proportion."""
+    Questionnaire.objects.filter(pk=questionnaire.pk).update(**settings)
+
+
+@transaction.atomic
+def set_state(questionnaire: Questionnaire, state: str, closes_at: datetime | None = None) -> None:
+    lock(questionnaire)
+    if state == Questionnaire.State.OPEN:
+        if not questionnaire.questions.exists():
+            raise InputError("The questionnaire has no questions. Add some before opening it.")
+        if closes_at and closes_at <= timezone.now():
+            raise InputError("The closing time has passed. Choose a later one, or clear it.")
+    if state == Questionnaire.State.DRAFT and questionnaire.responses.exclude(consented_at=None):
+        raise InputError("Experts have started, so it cannot be a draft again. Close it instead.")
+    questionnaire.state, questionnaire.closes_at = state, closes_at
+    questionnaire.save()

@@ -1,0 +1,182 @@
+"""Sections and questions. Nothing here may change an answer's meaning or orphan it."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.contrib.auth.models import User
+from django.db.models import Max, QuerySet
+
+from likelypath import limits
+from likelypath.errors import InputError, located
+from likelypath.services.jobs import JobKind
+from likelypath.tables.source import Source
+from likelypath.text import counted, fold, listing, quote
+from surveys.files.questionnaires import code_problem, read_questionnaire
+from surveys.methods.panel import Prompt
+from surveys.models import Question, Questionnaire, Section
+from surveys.services.changes import editing, is_answered
+
+IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
+
+
+def import_questions(questionnaire: Questionnaire, user: User | None, source: Source) -> str:
+    """Add a table's questions. A row whose code exists may only repeat or translate it."""
+    prompts = read_questionnaire(source)
+    with editing(questionnaire, user) as edit:
+        existing = {fold(q.code): q for q in questionnaire.ordered_questions()}
+        for prompt in prompts:
+            if not (question := existing.get(fold(prompt.code))):
+                continue
+            if fold(question.label) != fold(prompt.label):
+                raise located(
+                    source.name,
+                    f"The code {quote(prompt.code)} is a duplicate: it already belongs to "
+                    f"{quote(question.label)}. Give the row a new code, or edit that question.",
+                )
+            if prompt.label_zh and prompt.label_zh != question.label_zh:
+                edit.reword(question, question.code, label_zh=prompt.label_zh)
+                question.save()
+            if prompt.section_zh and fold(prompt.section) == fold(question.section.title):
+                Section.objects.filter(pk=question.section_id).update(title_zh=prompt.section_zh)
+    new = [prompt for prompt in prompts if fold(prompt.code) not in existing]
+    add_questions(questionnaire, user, new)
+    known = len(prompts) - len(new)
+    return f"Added {counted(len(new), 'question')}." + (f" {known} existed already." * bool(known))
+
+
+def add_questions(
+    questionnaire: Questionnaire, user: User | None, prompts: Sequence[Prompt]
+) -> None:
+    """A prompt joins the section of its title, which is made if need be. Codes may be blank."""
+    with editing(questionnaire, user) as edit:
+        taken = set(map(fold, questionnaire.questions.values_list("code", flat=True)))
+        limits.QUESTIONS.check(len(taken) + len(prompts))
+        for prompt in prompts:
+            if prompt.code:
+                _check_code(prompt.code, taken)
+                taken.add(fold(prompt.code))
+        free = (f"Q{n}" for n in itertools.count(len(taken) + 1) if f"q{n}" not in taken)
+        prompts = [replace(prompt, code=prompt.code or next(free)) for prompt in prompts]
+
+        sections = {fold(section.title): section for section in questionnaire.sections.all()}
+        position = _next_position(questionnaire.questions.all())
+        questions = []
+        for offset, prompt in enumerate(prompts):
+            if fold(prompt.section) not in sections:
+                sections[fold(prompt.section)] = questionnaire.sections.create(
+                    position=_next_position(questionnaire.sections.all()),
+                    title=prompt.section,
+                    title_zh=prompt.section_zh,
+                    required=prompt.required,
+                )
+            questions.append(
+                Question(
+                    questionnaire=questionnaire,
+                    section=sections[fold(prompt.section)],
+                    position=position + offset,
+                    slot=questionnaire.slots_used + offset,
+                    code=prompt.code,
+                    label=prompt.label,
+                    label_zh=prompt.label_zh,
+                )
+            )
+            edit.record(f"Added {prompt.code}: “{prompt.label}”.", affects_rates=True)
+        Question.objects.bulk_create(questions)
+        questionnaire.slots_used += len(questions)
+
+
+def _check_code(code: str, taken: set[str]) -> None:
+    if problem := code_problem(code):
+        raise InputError(problem)
+    if fold(code) in taken:
+        raise InputError(f"The code {quote(code)} is a duplicate. Give each question its own.")
+
+
+def _next_position(rows: QuerySet[Section] | QuerySet[Question]) -> int:
+    return (rows.aggregate(last=Max("position"))["last"] or 0) + 1
+
+
+def edit_question(
+    question: Question, user: User | None, code: str, label: str, label_zh: str, section: Section
+) -> None:
+    questionnaire = question.questionnaire
+    with editing(questionnaire, user) as edit:
+        if (code, section.pk) != (question.code, question.section_id) and is_answered(question):
+            raise InputError(
+                f"{question.code} has answers, so its code and section must stay as they are. "
+                "Its wording can be corrected."
+            )
+        others = questionnaire.questions.exclude(pk=question.pk).values_list("code", flat=True)
+        _check_code(code, set(map(fold, others)))
+        if section.pk != question.section_id:
+            edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
+            question.section = section
+            question.position = _next_position(questionnaire.questions.all())
+        edit.reword(question, "a code", affects_rates=True, code=code)
+        edit.reword(question, code, affects_rates=True, label=label, label_zh=label_zh)
+        question.save()
+
+
+def delete_question(question: Question, user: User | None) -> None:
+    with editing(question.questionnaire, user) as edit:
+        if is_answered(question):
+            raise InputError(f"{question.code} has answers, so it cannot be deleted.")
+        edit.record(f"Deleted {question.code}: “{question.label}”.", affects_rates=True)
+        question.delete()
+
+
+def save_section(
+    section: Section,
+    user: User | None,
+    title: str,
+    title_zh: str,
+    required: bool,
+    target: int | None,
+) -> None:
+    """Add ``section`` if it is new."""
+    questionnaire = section.questionnaire
+    with editing(questionnaire, user) as edit:
+        others = questionnaire.sections.exclude(pk=section.pk)
+        if fold(title) in (fold(other.title) for other in others):
+            raise InputError(f"There is a section {quote(title)} already. Choose another title.")
+        if section.pk is None:
+            section.position = _next_position(others)
+            section.title, section.title_zh = title, title_zh
+            edit.record(f"Added the section “{title}”.")
+        elif required != section.required:
+            edit.record(f"Made “{title}” {'required' if required else 'optional'}.", True)
+        edit.reword(section, "a section's title", True, title=title, title_zh=title_zh)
+        section.required, section.target = required, target
+        section.save()
+
+
+def delete_section(section: Section, user: User | None) -> None:
+    with editing(section.questionnaire, user) as edit:
+        questions = section.questions.select_related("questionnaire") if edit.after_answers else []
+        if answered := [question.code for question in questions if is_answered(question)]:
+            raise InputError(
+                f"The section cannot be deleted: there are answers to {listing(answered)}."
+            )
+        if section.questionnaire.responses.filter(comments__has_key=f"c{section.pk}").exists():
+            raise InputError("The section cannot be deleted: an expert has commented on it.")
+        edit.record(f"Deleted the section “{section.title}”.", affects_rates=True)
+        section.delete()
+
+
+def move(row: Section | Question, user: User | None, up: bool) -> None:
+    """Swap a section with its neighbour, or a question with its neighbour in the section."""
+    with editing(row.questionnaire, user) as edit:
+        row.refresh_from_db(fields=["position"])
+        siblings = (
+            row.section.questions if isinstance(row, Question) else row.questionnaire.sections
+        )
+        if up:
+            neighbour = siblings.filter(position__lt=row.position).last()
+        else:
+            neighbour = siblings.filter(position__gt=row.position).first()
+        if neighbour:
+            row.position, neighbour.position = neighbour.position, row.position
+            row.save(update_fields=["position"])
+            neighbour.save(update_fields=["position"])
+            edit.record(f"Moved “{row}” {'before' if up else 'after'} “{neighbour}”.")

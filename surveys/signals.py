@@ -1,0 +1,6 @@
+"""How this stage tells the next, which it may not import, that something happened."""
+
+from django.dispatch import Signal
+
+# Sent inside the transaction, with study, when anything that rates depend on has changed.
+panel_changed = Signal()

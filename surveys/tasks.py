@@ -1,0 +1,56 @@
+from likelypath.errors import InputError
+from likelypath.services.running import Run, job_task
+from likelypath.text import counted
+from surveys.files.invitees import read_invitees
+from surveys.services import imports, invitations, mail, questions
+
+
+@job_task(questions.IMPORT_QUESTIONS)
+def import_questions(run: Run) -> None:
+    study, source = run.job.study, run.main_file()
+    with run.finishing() as result:
+        message = questions.import_questions(study.questionnaire, run.job.user, source)
+        result.update(url=study.url("questionnaire"), message=message)
+
+
+@job_task(invitations.IMPORT_INVITEES)
+def import_invitees(run: Run) -> None:
+    study, invitees = run.job.study, read_invitees(run.main_file())
+    with run.finishing() as result:
+        message = invitations.invite(study.questionnaire, invitees, run.job.parameters["language"])
+        result.update(url=study.url("panel"), message=message)
+
+
+@job_task(mail.SEND_MAIL)
+def send_mail(run: Run) -> None:
+    sent, failed = mail.send_waiting_mail(run)
+    with run.finishing() as result:
+        result.update(url=run.job.study.url("panel"), message=f"Sent {counted(sent, 'mail')}.")
+        if failed:
+            result["warnings"] = [f"{counted(failed, 'mail')} failed. The list below says why."]
+
+
+@job_task(imports.READ_RESPONSES)
+def read_responses(run: Run) -> None:
+    study = run.job.study
+    staged = imports.prepare_import(study.questionnaire, run.main_file(), **run.job.parameters)
+    with run.finishing() as result:
+        imports.stage(staged)
+        result["url"] = study.url("review-import")
+
+
+@job_task(imports.IMPORT_RESPONSES)
+def import_responses(run: Run) -> None:
+    study = run.job.study
+    staged = imports.waiting_import(study.questionnaire)
+    if staged is None or staged.pk != run.job.parameters["import"]:
+        raise InputError("That file has since been imported, discarded or replaced.")
+    if not run.job.parameters["commit"]:
+        imports.update_preview(staged)
+    with run.finishing() as result:
+        if run.job.parameters["commit"] and (plan := imports.commit_import(staged)):
+            message = f"Imported {counted(len(plan.rows), 'response')}."
+            result.update(url=study.url("responses"), message=message, warnings=plan.warnings)
+        else:
+            staged.save(update_fields=["preview", "mapping", "meaning"])
+            result["url"] = study.url("review-import")

@@ -1,0 +1,157 @@
+"""The page on which questions are added, edited and ordered."""
+
+from itertools import groupby
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import translation
+
+from likelypath.errors import InputError
+from likelypath.models import Role, Study
+from likelypath.services.jobs import enqueue
+from likelypath.tables.source import Source
+from likelypath.text import counted
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, download, form_page, paginate, whole_number
+from surveys.files.questionnaires import write_questionnaire
+from surveys.forms.design import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
+from surveys.models import Question, Questionnaire, Response, Section
+from surveys.services import questions
+from surveys.services.changes import has_answers
+from surveys.services.wording import translated
+from surveys.views.steps import REVIEW, WELCOME, Visit, choose_language
+
+
+def _find_row(questionnaire: Questionnaire, key: str) -> Section | Question:
+    """``key`` is ``q<id>``, ``s<id>``, or ``new`` for a section that is not yet there."""
+    if key == "new":
+        return Section(questionnaire=questionnaire)
+    if key.startswith("q"):
+        return get_object_or_404(questionnaire.questions, pk=whole_number(key[1:]))
+    return get_object_or_404(questionnaire.sections, pk=whole_number(key[1:]))
+
+
+def _outline(request: MemberRequest, questionnaire: Questionnaire) -> dict[str, Any]:
+    page = paginate(request, questionnaire.ordered_questions(), 200)
+    shown = {pk: list(group) for pk, group in groupby(page, lambda question: question.section_id)}
+    filled = set(questionnaire.questions.order_by().values_list("section", flat=True).distinct())
+    sections = list(questionnaire.sections.all())
+    return {
+        "questionnaire": questionnaire,
+        "page": page,
+        "sections": sections,
+        "outline": [
+            (s, shown.get(s.pk, [])) for s in sections if s.pk in shown or s.pk not in filled
+        ],
+        "has_answers": has_answers(questionnaire),
+        "here": f"{questionnaire.study.url('questionnaire')}?page={page.number}",
+    }
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def outline(request: MemberRequest, study: Study) -> HttpResponse:
+    """With ``?edit=<key>``, that row is a form. Otherwise a POST adds pasted questions."""
+    questionnaire = study.questionnaire
+    context = _outline(request, questionnaire)
+    key = request.GET.get("edit", "") if request.member.can_edit else ""
+    row = _find_row(questionnaire, key) if key else None
+    form: Any
+    if isinstance(row, Question):
+        form = bind(request, QuestionForm, question=row)
+    elif row:
+        form = bind(request, SectionForm, initial=vars(row))
+    else:
+        form = bind(request, PasteQuestionsForm)
+
+    def save(**values: Any) -> None:
+        if isinstance(row, Question):
+            questions.edit_question(row, request.user, **values)
+        elif row:
+            questions.save_section(row, request.user, **values)
+        else:
+            prompts = form.prompts()
+            questions.add_questions(questionnaire, request.user, prompts)
+            messages.success(request, f"Added {counted(len(prompts), 'question')}.")
+
+    template = "surveys/questionnaire.html"
+    return form_page(
+        request, form, save, template, editing=key, edited=row, back=context["here"], **context
+    )
+
+
+@study_view(post=Role.EDITOR)
+def arrange(request: MemberRequest, study: Study) -> HttpResponse:
+    """A row's buttons: ``up``, ``down`` or ``delete``, with the row's key as their value."""
+    try:
+        for action in {"up", "down", "delete"} & set(request.POST):
+            row = _find_row(study.questionnaire, request.POST[action].removeprefix("new"))
+            if action != "delete":
+                questions.move(row, request.user, up=action == "up")
+            elif isinstance(row, Question):
+                questions.delete_question(row, request.user)
+            else:
+                questions.delete_section(row, request.user)
+    except InputError as error:
+        messages.error(request, str(error))
+    return redirect(f"{study.url('questionnaire')}?page={whole_number(request.GET.get('page'), 1)}")
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def import_table(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(file: Source) -> object:
+        return enqueue(
+            questions.IMPORT_QUESTIONS, study, request.user, {}, {"file": file}, request.path
+        )
+
+    return form_page(
+        request,
+        bind(request, QuestionFileForm),
+        save,
+        heading="Import questions",
+        lead="The rows are added to the questionnaire: all of them, or none if one is at fault. "
+        "Optional columns label_zh and section_zh give Chinese translations.",
+        submit="Import",
+        back=study.url("questionnaire"),
+    )
+
+
+@study_view(get=Role.VIEWER)
+def export_table(request: MemberRequest, study: Study) -> HttpResponse:
+    prompts = [question.prompt for question in study.questionnaire.ordered_questions()]
+    return download(write_questionnaire(prompts), f"{study.title} questionnaire", "csv")
+
+
+@study_view(get=Role.VIEWER)
+def changes(request: MemberRequest, study: Study) -> HttpResponse:
+    rows = study.questionnaire.changes.select_related("user").order_by("-version")
+    return render(request, "surveys/changes.html", {"page": paginate(request, rows)})
+
+
+def _preview_visit(request: MemberRequest, study: Study) -> Visit:
+    return Visit(request, study.questionnaire, Response(), lambda s: study.url("preview", s), True)
+
+
+@study_view(get=Role.VIEWER, post=Role.VIEWER)
+def preview(request: MemberRequest, study: Study, step: str) -> HttpResponse:
+    visit = _preview_visit(request, study)
+    with translation.override(choose_language(request)):
+        if step not in visit.steps:
+            return redirect(visit.url(WELCOME))
+        if request.method != "POST":
+            return visit.show(step)
+        if step == REVIEW and request.POST.get("go") == "submit":
+            return visit.render("thanks")
+        return visit.move_on(step)
+
+
+@study_view(get=Role.VIEWER)
+def blank_form(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    with translation.override(choose_language(request)):
+        return _preview_visit(request, study).render(
+            "blank",
+            introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
+            consent=translated(questionnaire.consent, questionnaire.consent_zh),
+        )

@@ -1,0 +1,138 @@
+"""Invitees and their links. Viewers see counts only."""
+
+from functools import partial
+
+import segno
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from likelypath.errors import InputError
+from likelypath.models import Role, Study
+from likelypath.services.jobs import enqueue
+from likelypath.tables.source import Source
+from likelypath.tables.writing import csv_bytes
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, download, form_page, paginate, site_address
+from surveys.files.invitees import parse_invitees
+from surveys.forms.panels import InviteeForm, InviteForm
+from surveys.models import Invitation
+from surveys.services import invitations, mail, panels
+
+
+def _qr_code(link: str) -> str:
+    return segno.make(link, error="m").png_data_uri(scale=6)
+
+
+def _find_invitation(study: Study, invitation_id: int) -> Invitation:
+    return get_object_or_404(invitations.list_invitations(study.questionnaire), pk=invitation_id)
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def panel(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+
+    def save(invitees: str, file: Source | None, language: str) -> object:
+        if file:
+            parameters, files = {"language": language}, {"file": file}
+            return enqueue(
+                invitations.IMPORT_INVITEES, study, request.user, parameters, files, request.path
+            )
+        messages.success(
+            request, invitations.invite(questionnaire, parse_invitees(invitees), language)
+        )
+        return None
+
+    context = {
+        "questionnaire": questionnaire,
+        "counts": panels.count_panel(questionnaire),
+        "make_up": [
+            (title, groups, sum(experts for _, experts in groups))
+            for title, groups in panels.make_up(questionnaire)
+        ],
+        "back": request.path,
+    }
+    if request.member.can_edit:
+        listed = invitations.list_invitations(questionnaire).select_related("expert", "mail_job")
+        context |= {
+            "page": paginate(request, listed),
+            "site": site_address(request),
+            "mail_enabled": settings.MAIL_ENABLED,
+            "audiences": {
+                name: mail.recipients(questionnaire, name).count() for name in mail.AUDIENCES
+            },
+        }
+    return form_page(request, bind(request, InviteForm), save, "surveys/panel.html", **context)
+
+
+@study_view(get=Role.EDITOR)
+def export_links(request: MemberRequest, study: Study) -> HttpResponse:
+    site = site_address(request)
+    listed = invitations.list_invitations(study.questionnaire).filter(by_open_link=False)
+    rows = ([i.name, i.email, site + i.path] for i in listed.exclude(token=None))
+    return download(csv_bytes(["name", "email", "link"], rows), f"{study.title} links", "csv")
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def invitee(request: MemberRequest, study: Study, invitation_id: int) -> HttpResponse:
+    invitation = _find_invitation(study, invitation_id)
+    link = invitation.token and site_address(request) + invitation.path
+    return form_page(
+        request,
+        bind(request, InviteeForm, initial=vars(invitation)),
+        partial(invitations.correct_invitee, invitation),
+        "surveys/invitee.html",
+        invitation=invitation,
+        link=link,
+        qr_code=link and _qr_code(link),
+        back=study.url("panel"),
+    )
+
+
+@study_view(post=Role.EDITOR)
+def change_link(request: MemberRequest, study: Study, invitation_id: int) -> HttpResponse:
+    change = invitations.revoke if "revoke" in request.POST else invitations.reissue
+    change(_find_invitation(study, invitation_id))
+    return redirect(study.url("invitee", invitation_id))
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def open_link(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    if request.method == "POST":
+        invitations.set_open_link(questionnaire, enabled="revoke" not in request.POST)
+        return redirect(request.path)
+    token = questionnaire.open_token
+    link = token and site_address(request) + reverse("expert", args=[token])
+    return render(
+        request, "surveys/open_link.html", {"link": link, "qr_code": link and _qr_code(link)}
+    )
+
+
+@study_view(post=Role.EDITOR)
+def send_mail(request: MemberRequest, study: Study) -> HttpResponse:
+    audience = request.POST.get("audience", "")
+    if audience not in mail.AUDIENCES:
+        raise InputError("Choose who should get the mail.")
+    return redirect(
+        mail.request_mail(study.questionnaire, request.user, audience, site_address(request))
+    )
+
+
+@study_view(get=Role.OWNER, post=Role.OWNER)
+def erase_identities(request: MemberRequest, study: Study) -> HttpResponse:
+    return form_page(
+        request,
+        bind(request, forms.Form),
+        partial(panels.erase_identities, study.questionnaire, request.user),
+        heading="Erase all identities",
+        lead="Every name and email address is erased for good, and every personal link stops "
+        "working, so nobody can finish a draft, answer a further round or withdraw. Answers, "
+        "backgrounds and comments stay, under pseudonyms.",
+        submit="Erase identities",
+        danger=True,
+        back=study.url("panel"),
+    )

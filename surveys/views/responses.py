@@ -1,0 +1,134 @@
+"""Submitted responses, under pseudonyms, and importing more."""
+
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from likelypath.models import Role, Study
+from likelypath.services.jobs import enqueue
+from likelypath.tables.source import Source
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, form_page, paginate, whole_number
+from surveys.forms.panels import ExclusionForm, MappingForm, ResponseFileForm
+from surveys.methods.criteria import Criterion, total_score
+from surveys.methods.packing import code_at
+from surveys.models import Response
+from surveys.services import imports, panels
+
+_MOST_ROWS_OFFERED = 500
+
+
+def _summary(response: Response, criteria: tuple[Criterion, ...]) -> dict[str, Any]:
+    score = total_score(criteria, response.background) if response.score is None else response.score
+    background = panels.describe_background(criteria, response.background)
+    return {"response": response, "background": list(filter(None, background)), "score": score}
+
+
+def _find_response(study: Study, response_id: int) -> Response:
+    return get_object_or_404(
+        study.questionnaire.responses.exclude(submitted_at=None), pk=response_id
+    )
+
+
+@study_view(get=Role.VIEWER)
+def response_list(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    number = whole_number(request.GET.get("round"), questionnaire.round_number)
+    submitted = questionnaire.responses.filter(round_number=number).exclude(submitted_at=None)
+    page = paginate(request, submitted.select_related("expert").order_by("expert__number"))
+    criteria = questionnaire.criteria
+    context = {
+        "page": page,
+        "rows": [_summary(response, criteria) for response in page],
+        "round_number": number,
+        "rounds": range(1, questionnaire.round_number + 1),
+        "question_count": questionnaire.questions.count(),
+        "counts": panels.count_panel(questionnaire),
+        "waiting": imports.waiting_import(questionnaire),
+    }
+    return render(request, "surveys/responses.html", context)
+
+
+@study_view(get=Role.VIEWER, post=Role.OWNER)
+def response_page(request: MemberRequest, study: Study, response_id: int) -> HttpResponse:
+    questionnaire, response = study.questionnaire, _find_response(study, response_id)
+    terms = ["", *(term.label for term in questionnaire.scale.terms)]
+    sections = [
+        {
+            "section": section,
+            "answers": [(q, terms[code_at(response.answers, q.slot)]) for q in questions],
+            "comment": response.comments.get(f"c{section.pk}"),
+        }
+        for section, questions in groupby(questionnaire.ordered_questions(), lambda q: q.section)
+    ]
+    return form_page(
+        request,
+        bind(request, ExclusionForm),
+        partial(panels.set_exclusion, response, request.user),
+        "surveys/response.html",
+        sections=sections,
+        back=request.path,
+        **_summary(response, questionnaire.criteria),
+    )
+
+
+@study_view(post=Role.OWNER)
+def restore_response(request: MemberRequest, study: Study, response_id: int) -> HttpResponse:
+    panels.set_exclusion(_find_response(study, response_id), request.user, "")
+    return redirect(study.url("response", response_id))
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def upload(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(file: Source, simulated: bool) -> object:
+        parameters = {"simulated": simulated}
+        return enqueue(
+            imports.READ_RESPONSES, study, request.user, parameters, {"file": file}, request.path
+        )
+
+    return form_page(
+        request,
+        bind(request, ResponseFileForm),
+        save,
+        heading="Import responses",
+        lead=f"Answers are read on this study's {study.questionnaire.scale.name} scale. You will "
+        "see how each column is read before anything is imported. Names, addresses, emails and "
+        "locations are not stored.",
+        submit="Read the file",
+        back=study.url("responses"),
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def review_import(request: MemberRequest, study: Study) -> HttpResponse:
+    staged = imports.waiting_import(study.questionnaire)
+    if staged is None or request.POST.get("import", str(staged.pk)) != str(staged.pk):
+        return redirect(study.url("responses"))
+    if "discard" in request.POST:
+        imports.discard(study.questionnaire)
+        return redirect(study.url("responses"))
+
+    def save(**corrections: Any) -> object:
+        imports.correct_mapping(staged, **corrections)
+        parameters = {"import": staged.pk, "commit": "commit" in request.POST}
+        return enqueue(
+            imports.IMPORT_RESPONSES, study, request.user, parameters, origin=request.path
+        )
+
+    left_out = staged.preview["left_out"]
+    chosen = " ".join(str(row) for row, why in left_out if why == imports.CHOSEN)
+    others = [(row, why) for row, why in left_out if why != imports.CHOSEN]
+    return form_page(
+        request,
+        bind(request, MappingForm, staged=staged, initial={"leave_out": chosen}),
+        save,
+        "surveys/review_import.html",
+        staged=staged,
+        preview=staged.preview,
+        scale=study.questionnaire.scale,
+        left_out=others[:_MOST_ROWS_OFFERED],
+        more_left_out=others[_MOST_ROWS_OFFERED:],
+    )

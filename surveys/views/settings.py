@@ -1,0 +1,109 @@
+"""A questionnaire's texts, scale, criteria, target and state."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from likelypath.models import Role, Study
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, form_page
+from surveys.forms.design import StateForm, TargetForm, TextsForm
+from surveys.forms.scales import CriteriaForm, ScaleForm
+from surveys.methods.scales import BUILT_IN
+from surveys.services import panels, questionnaires
+from surveys.services.changes import has_answers
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def texts(request: MemberRequest, study: Study) -> HttpResponse:
+    return form_page(
+        request,
+        bind(request, TextsForm, initial=vars(study.questionnaire)),
+        partial(questionnaires.set_texts, study.questionnaire, request.user),
+        heading="Introduction, consent and unit",
+        back=study.url("questionnaire"),
+    )
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def scale(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    if built_in := BUILT_IN.get(request.POST.get("built_in", "")):
+        questionnaires.set_scale(questionnaire, request.user, built_in)
+        return redirect(request.path)
+    form = bind(request, ScaleForm, scale=questionnaire.scale)
+
+    def save(**cells: Any) -> None:
+        questionnaires.set_scale(questionnaire, request.user, form.scale())
+        messages.success(request, "The scale is saved.")
+
+    return form_page(
+        request,
+        form,
+        save,
+        "surveys/scale.html",
+        scale=questionnaire.scale,
+        built_in=BUILT_IN.values(),
+        locked=has_answers(questionnaire),
+        back=request.path,
+    )
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def criteria(request: MemberRequest, study: Study) -> HttpResponse:
+    form = bind(request, CriteriaForm, criteria=study.questionnaire.criteria)
+
+    def save(**cells: Any) -> None:
+        questionnaires.set_criteria(study.questionnaire, request.user, form.criteria())
+        messages.success(request, "The criteria are saved.")
+
+    return form_page(request, form, save, "surveys/criteria.html", back=request.path)
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def target(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    needed = questionnaire.target
+    return form_page(
+        request,
+        bind(request, TargetForm, initial=vars(questionnaire)),
+        partial(questionnaires.set_target, questionnaire),
+        heading=f"Sample size: {needed:,} experts" if needed else "Sample size",
+        lead="The dashboard tracks this target for the panel and for each section. "
+        "A section can have its own: edit it in the questionnaire.",
+        submit="Calculate and save",
+        back=request.path,
+        cancel=study.url("questionnaire"),
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def state(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    return form_page(
+        request,
+        bind(request, StateForm, initial=vars(questionnaire) | {"state": questionnaire.status}),
+        partial(questionnaires.set_state, questionnaire),
+        heading="Open or close the questionnaire",
+        back=study.url("panel"),
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def next_round(request: MemberRequest, study: Study) -> HttpResponse:
+    number = study.questionnaire.round_number
+    return form_page(
+        request,
+        bind(request, forms.Form),
+        partial(panels.start_round, study.questionnaire),
+        heading=f"Start round {number + 1}",
+        lead=f"Round {number} ends and stays as it is. With the same link, each expert then sees "
+        "their last answers beside the panel's distribution, and may revise them. An expert who "
+        "does not answer again keeps their last submitted answers in the rates.",
+        submit=f"Start round {number + 1}",
+        back=study.url("panel"),
+    )
