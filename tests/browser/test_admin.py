@@ -1,0 +1,84 @@
+import pytest
+from playwright.sync_api import expect
+
+from riskmodels.services.examples import load_examples
+from tests.browser.conftest import assert_accessible, follow, press
+from tests.support import DATA, invite, run_jobs, wait_for
+
+
+def finish_job(page):
+    expect(page.get_by_text("Waiting for a worker")).to_be_visible()
+    run_jobs()
+
+
+def test_questions_are_edited_and_ordered_in_place(admin_page, study):
+    page = admin_page
+    page.goto(study.url("questionnaire"))
+    page.evaluate("window.samePage = true")
+    follow(page, "Edit X2")
+    page.get_by_label("Wording*", exact=True).fill("Seal failure")
+    press(page, "Save")
+    expect(page.get_by_text("Seal failure")).to_be_visible()
+    press(page, "Move X2 up")
+    expect(page.locator(".code")).to_have_text(["X2", "X1", "X3"])
+    press(page, "Delete X1")
+    expect(page.locator(".code")).to_have_text(["X2", "X3"])
+    follow(page, "Add an empty section")
+    page.get_by_label("Title*", exact=True).fill("Weather")
+    press(page, "Save")
+    expect(page.get_by_role("heading", name="Weather")).to_be_visible()
+    assert page.evaluate("window.samePage")
+
+
+def test_an_export_is_reviewed_and_imported(admin_page, empty_study):
+    page = admin_page
+    page.goto(empty_study.url("import-questions"))
+    page.locator("[name=file]").set_input_files(
+        DATA.parent.parent / "riskmodels/examples/lng/questionnaire.csv"
+    )
+    press(page, "Import")
+    finish_job(page)
+    expect(page.get_by_text("Added 41 questions")).to_be_visible()
+    page.goto(empty_study.url("import-responses"))
+    page.locator("[name=file]").set_input_files(DATA / "exports/qualtrics.csv")
+    press(page, "Read the file")
+    finish_job(page)
+    expect(page.locator(".lead-answer")).to_have_text(
+        "137 responses will be imported, and 2 rows left out."
+    )
+    assert_accessible(page)
+    page.get_by_label("Row 142: it is unfinished").check()
+    press(page, "Import")
+    finish_job(page)
+    expect(page.get_by_text("Imported 138 responses")).to_be_visible()
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_examples_pages_are_accessible_and_fit(admin_page, owner, width):
+    studies = load_examples(owner)
+    invite(studies["lng"], "A", "a-rather-long-address@a-rather-long-domain.example.org")
+    run_jobs()
+    admin_page.set_viewport_size({"width": width, "height": 800})
+    routes = ("study", "questionnaire", "scale", "criteria", "panel", "responses", "rates", "team")
+    urls = [
+        *map(studies["lng"].url, routes),
+        *map(studies["ammonia"].url, ("model", "paths", "new-paths")),
+    ]
+    for url in ["/", *urls]:
+        admin_page.goto(url)
+        assert_accessible(admin_page)
+
+
+def test_the_drawing_can_be_searched_and_zoomed(admin_page, owner):
+    study = load_examples(owner)["fpso"]
+    run_jobs()
+    page = admin_page
+    page.goto(study.url("paths"))
+    follow(page, "Whole network")
+    expect(page.locator(".drawing .node")).to_have_count(96)
+    page.get_by_label("Find an event").fill("pool fire")
+    page.locator(".drawing").scroll_into_view_if_needed()
+    expect(page.locator(".node.found")).to_be_in_viewport()
+    width = page.locator(".drawing svg").bounding_box()["width"]
+    press(page, "Zoom in")
+    wait_for(lambda: page.locator(".drawing svg").bounding_box()["width"] > 1.2 * width)

@@ -1,0 +1,118 @@
+"""Plain functions that tests share."""
+
+import csv
+import json
+import os
+import socket
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from django.db import connection
+
+from likelypath.celery import app
+from likelypath.models import Job
+from likelypath.tables.source import Source
+from surveys.files.invitees import Invitee
+from surveys.models import Invitation
+from surveys.services import answering, invitations
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "riskmodels" / "examples"
+DATA = ROOT / "tests" / "data"
+
+# Scores 10.
+BACKGROUND = {"b-position": "JM", "b-service": "10-19", "b-education": "Bachelors"}
+
+
+def source(text, name="table.csv", encoding="utf-8"):
+    return Source(name, text.encode(encoding))
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_json(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def require(available, reason):
+    """Skip a test that lacks its service, except in CI, where that is a failure."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return available
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "The condition never came true."
+        time.sleep(0.05)
+    return result
+
+
+def run_jobs():
+    """Run each queued job's Celery task in this thread. Gives the last job."""
+    app.loader.import_default_modules()
+    job = None
+    while queued := Job.objects.filter(state="queued").order_by("pk").first():
+        app.tasks[queued.task](queued.pk)
+        job = Job.objects.get(pk=queued.pk)
+        assert not job.is_active
+    return job
+
+
+def at_once(*calls):
+    """Make the calls from threads that start together. Gives their results."""
+    barrier, results = threading.Barrier(len(calls)), [None] * len(calls)
+
+    def run(index):
+        barrier.wait()
+        try:
+            results[index] = calls[index]()
+        except Exception as error:
+            results[index] = error
+        finally:
+            connection.close()
+
+    threads = [threading.Thread(target=run, args=(index,)) for index in range(len(calls))]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    for result in results:
+        if isinstance(result, Exception):
+            raise result
+    return results
+
+
+def invite(study, name=None, email="", language=""):
+    name = name or f"Invitee {Invitation.objects.count() + 1}"
+    invitations.invite(study.questionnaire, [Invitee(name, email, language)])
+    return Invitation.objects.latest("pk")
+
+
+def draft(invitation, **values):
+    """Consent, and save the standard background and ``values``."""
+    invitation = Invitation.objects.get(pk=invitation.pk)
+    answering.give_consent(invitation, invitation.language)
+    response = invitation.expert.responses.latest("round_number")
+    values = BACKGROUND | {key: str(value) for key, value in values.items()}
+    save = answering.Save(response.questionnaire.edition, "test", 0, response.edits, values)
+    return answering.save_values(response.pk, save).response
+
+
+def respond(study, invitation=None, **values):
+    response = draft(invitation or invite(study), **values)
+    assert answering.submit(response)
+    response.refresh_from_db()
+    study.questionnaire.refresh_from_db()
+    return response
