@@ -71,8 +71,9 @@ class Tree:
     def __post_init__(self) -> None:
         limits.EVENTS.check(len(self.events))
         for event in self.events.values():
-            self._check_inputs(event)
             _check_kind(event)
+        for event in self.events.values():
+            self._check_inputs(event)
         self.below(gate.id for gate in self.of_kind(*GATES))
         object.__setattr__(self, "top", self._find_top())
 

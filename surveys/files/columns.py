@@ -39,7 +39,8 @@ _TITLES = {
     HOUSEKEEPING: "timestamp date starttime completiontime lastmodifiedtime startdate enddate "
     "datestamp datestarted datelastaction recordeddate progress durationinseconds userlanguage "
     "distributionchannel lastpage startlanguage language seed totalpoints totalscore "
-    "quizfeedback pps sts els note notes comment comments 提交答卷时间 所用时间 来源 总分",
+    "quizfeedback pps sts els note notes comment comments remark remarks "
+    "提交答卷时间 所用时间 来源 总分 备注",
     BACKGROUND + "position": "pp",
     BACKGROUND + "service": "st",
     BACKGROUND + "education": "el",
@@ -151,9 +152,15 @@ class Matcher:
                 matched[column] = found[0].code
             elif found:
                 repeats[tuple(prompt.code for prompt in found)].append((column, stem))
+        # A repeat's number gives its order, even after someone has moved the columns.
+        ends = (
+            None if sub else _REPEAT_NUMBER.search(t)
+            for t, sub in zip(titles, subtitles, strict=True)
+        )
+        numbers = [int(end[0]) if end else 0 for end in ends]
         for codes, columns in repeats.items():
             free = [self._prompts[code] for code in codes if code not in matched.values()]
-            matched |= _share_out(free, columns)
+            matched |= _share_out(free, columns, numbers)
         return matched
 
 
@@ -162,7 +169,9 @@ def _tails(title: str) -> list[str]:
     return [title, *(title[divider.end() :].strip() for divider in _DIVIDER.finditer(title))]
 
 
-def _share_out(free: list[Prompt], columns: list[tuple[int, str]]) -> dict[int, str]:
+def _share_out(
+    free: list[Prompt], columns: list[tuple[int, str]], repeat_numbers: list[int]
+) -> dict[int, str]:
     matched = {}
     for column, stem in columns:
         named = [
@@ -175,7 +184,7 @@ def _share_out(free: list[Prompt], columns: list[tuple[int, str]]) -> dict[int, 
             prompt = max(named, key=lambda pair: pair[0])[1]
             free.remove(prompt)
             matched[column] = prompt.code
-    rest = [column for column, _ in columns if column not in matched]
+    rest = sorted((c for c, _ in columns if c not in matched), key=lambda c: repeat_numbers[c])
     # With a column too few, order cannot tell which of the questions is missing.
     if len(rest) >= len(free):
         matched |= {column: prompt.code for column, prompt in zip(rest, free, strict=False)}

@@ -18,6 +18,7 @@ from surveys.methods.scales import Scale
 NO_RESPONSE = frozenset({"", "nr", "n/a", "na", "no response", "no answer", "(跳过)", "(空)"})
 
 _PERSONAL_VALUE = re.compile(r"\S@\S+\.\w|\b\d{1,3}(\.\d{1,3}){3}\b|^([\da-f]{0,4}:){3,}", re.I)
+_SUMMARIES = ("total", "sum", "mean", "average", "median", "合计", "总计", "平均")
 _ROWS_SAMPLED = 200
 
 
@@ -69,7 +70,7 @@ def open_export(
             role = columns.QUESTION + title
         roles.append(role or columns.UNKNOWN)
     limits.QUESTIONS.check(sum(role.startswith(columns.QUESTION) for role in roles), table.name)
-    return table, Mapping(roles, _unfinished_rows(table, roles))
+    return table, Mapping(roles, _rows_to_leave_out(table, roles))
 
 
 def _merge_header_rows(table: Table) -> tuple[Table, list[str], list[str]]:
@@ -99,10 +100,10 @@ def _holds_terms(table: Table, position: int, scale: Scale) -> bool:
     return bool(values) and all(map(scale.code, values))
 
 
-def _unfinished_rows(table: Table, roles: list[str]) -> dict[int, str]:
+def _rows_to_leave_out(table: Table, roles: list[str]) -> dict[int, str]:
     left_out = {}
     for position, role in enumerate(roles):
-        if role not in (columns.STATUS, columns.FINISHED, columns.SUBMITTED):
+        if role not in (columns.STATUS, columns.FINISHED, columns.SUBMITTED, columns.EXPERT):
             continue
         for number, row in zip(table.numbers, table.rows, strict=True):
             value = fold(row[position])
@@ -114,6 +115,8 @@ def _unfinished_rows(table: Table, roles: list[str]) -> dict[int, str]:
                 left_out.setdefault(number, "it is unfinished")
             elif role == columns.SUBMITTED and value in ("", "n"):
                 left_out.setdefault(number, "it was never submitted")
+            elif role == columns.EXPERT and value in _SUMMARIES:
+                left_out[number] = f"it is a summary row, {quote(row[position])}"
     return left_out
 
 

@@ -11,7 +11,7 @@ from likelypath.text import fold, listing, quote, squash
 FEWEST_TERMS = 3
 MOST_TERMS = 11
 
-_NUMBER = re.compile(r"(\d{1,9})(?:[.,]0*)?")
+_NUMBER = re.compile(r"(\d{1,9})(?:[.,]0*)?(?:e\+?0+)?")
 _NUMBER_THEN_WORDS = re.compile(r"\(?(\d{1,2})(?![\d.,]*\d)\W*(.+)")
 _WORDS_THEN_NUMBER = re.compile(r"(.+?)\W*(\d{1,2})\)?")
 _WORDS_THEN_BRACKET = re.compile(r"(.+?) ?[(/] ?(.+?)\)?")

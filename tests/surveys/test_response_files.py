@@ -34,6 +34,7 @@ def test_every_layout_gives_the_expected_rates(cli, export):
                 "7",
                 "7.0",
                 "7,0",
+                "7E+00",
                 "VH",
                 "very high",
                 "VERY-HIGH",
@@ -88,6 +89,7 @@ def test_a_band_that_became_a_date_is_named(date):
         ("Ferries [Sparks],Tankers [Sparks],Leak", [2, 1, 7]),
         ("Ferries - sparks,Tankers - SPARKS,Ferries - Leak", [2, 1, 7]),
         ("Sparks,Sparks2,Leak", [1, 2, 7]),
+        ("Sparks2,Sparks,Leak", [2, 1, 7]),
         ("Sparks,Sparks,3. Leak?", [1, 2, 7]),
         ("a2,G1[A1],A3 Other wording", [2, 1, 7]),
         ("Sparks,Something else,Leak", [0, 0, 7]),
@@ -109,6 +111,12 @@ def test_an_event_worded_like_a_background_question_stays_an_event():
         source("Title\nexpert,weight,Poor education,Wrong valve position\nE1,1,L,7\n")
     )
     assert panel.events == ("Poor education", "Wrong valve position")
+
+
+def test_a_summary_row_is_no_expert():
+    panel, notes = read_panel(source("expert,weight,A\nE1,0.5,3\nE2,0.5,3\nTotal,1,6\n"))
+    assert panel.experts == ("E1", "E2")
+    assert "Row 4 is left out: it is a summary row" in notes[0]
 
 
 def test_nothing_is_dropped_silently():
