@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 
+from likelypath.signals import study_copied, study_created, study_deleting
 from surveys.signals import panel_changed
 
 
@@ -7,6 +8,9 @@ class ElicitationConfig(AppConfig):
     name = "elicitation"
 
     def ready(self) -> None:
-        from elicitation.services import rate_sets
+        from elicitation.services import datasets, rate_sets, settings
 
         panel_changed.connect(rate_sets.request_rates)
+        study_created.connect(settings.create_settings)
+        study_copied.connect(settings.copy_settings)
+        study_deleting.connect(datasets.refuse_while_published)

@@ -1,5 +1,8 @@
-from elicitation.services import rate_sets
+from elicitation.files.datasets.reading import unzip_dataset
+from elicitation.services import datasets, rate_sets
+from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
+from likelypath.text import counted
 
 
 @job_task(rate_sets.COMPUTE_RATES)
@@ -10,3 +13,26 @@ def compute_rates(run: Run) -> None:
         if rate_set:
             rate_sets.store_rate_set(rate_set)
         result["url"] = run.job.study.url("rates")
+
+
+@job_task(rate_sets.COMPUTE_VARIANT)
+def compute_variant(run: Run) -> None:
+    study = run.job.study
+    variant = rate_sets.prepare_rate_set(study, run.job.parameters)
+    if variant is None:
+        raise InputError("No response counts in that round, so there are no rates.")
+    with run.finishing() as result:
+        result["url"] = f"{study.url('compare')}?second={rate_sets.store_rate_set(variant).number}"
+
+
+@job_task(datasets.PUBLISH)
+def publish_dataset(run: Run) -> None:
+    datasets.publish(run)
+
+
+@job_task(datasets.IMPORT_DATASET)
+def import_dataset(run: Run) -> None:
+    study, files = run.job.study, unzip_dataset(run.main_file())
+    with run.finishing() as result:
+        experts = counted(datasets.import_dataset(study, run.job.user, files), "expert")
+        result["message"] = f"Imported the answers of {experts}. Invite more to extend the panel."

@@ -1,11 +1,29 @@
 from django.urls import include, path
 
-from elicitation.views import rates
+from elicitation.views import comparisons, public, publishing, rates
 
 study_patterns = [
     path("rates/", rates.rates, name="rates"),
+    path("rates/method/", rates.method, name="method"),
+    path("rates/compare/", comparisons.compare, name="compare"),
     path("rates/<int:number>/", rates.rates, name="rate-set"),
-    path("rates/<int:number>.csv", rates.rates_csv, name="rates-csv"),
+    path("rates/<int:number>.<slug:extension>", rates.rates_table, name="rates-table"),
+    path("rates/<int:number>/events/<int:position>/", rates.event, name="event"),
+    path("rates/<int:number>/subgroups/", comparisons.subgroups, name="subgroups"),
+    path("datasets/", publishing.version_list, name="study-datasets"),
+    path("datasets/publish/<int:number>/", publishing.publish, name="publish"),
+    path("datasets/withdraw/<int:number>/", publishing.withdraw, name="withdraw-dataset"),
+    path("datasets/import/", publishing.import_dataset, name="import-dataset"),
+]
+version_patterns = [
+    path("", public.version_page, name="dataset-version"),
+    path("extend/", public.extend, name="extend-dataset"),
+    path("<str:name>", public.file, name="dataset-file"),
 ]
 
-urlpatterns = [path("studies/<int:study_id>/", include(study_patterns))]
+urlpatterns = [
+    path("datasets/", public.catalogue, name="datasets"),
+    path("datasets/<int:dataset_id>/", public.latest, name="dataset"),
+    path("datasets/<int:dataset_id>/v<int:number>/", include(version_patterns)),
+    path("studies/<int:study_id>/", include(study_patterns)),
+]

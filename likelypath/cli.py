@@ -18,6 +18,8 @@ SITE_COMMANDS = {
 }
 FILE_COMMANDS = {
     "rates": ("elicitation.commands.rates", "turn experts' responses into occurrence rates"),
+    "dataset": ("elicitation.commands.dataset", "build or verify a citable dataset"),
+    "anp": ("elicitation.commands.anp", "turn pairwise comparisons into priorities"),
     "paths": ("riskmodels.commands.paths", "find the most probable accident paths"),
 }
 COMMANDS = SITE_COMMANDS | FILE_COMMANDS

@@ -40,7 +40,7 @@ class Limit:
 MEGABYTE = 1_000_000
 
 FILE_MB = Limit("FILE_MB", 100, "MB for a file")
-UNPACKED_MB = Limit("UNPACKED_MB", 500, "MB for an unpacked workbook")
+UNPACKED_MB = Limit("UNPACKED_MB", 500, "MB for an unpacked file")
 QUESTIONS = Limit("QUESTIONS", 2_000, "questions")
 EXPERTS = Limit("EXPERTS", 100_000, "experts")
 NODES = Limit("NODES", 1_000_000, "nodes")

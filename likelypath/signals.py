@@ -2,6 +2,8 @@
 
 from django.dispatch import Signal
 
-# Both are sent inside the transaction. Arguments: study; and for a copy, original.
+# All are sent inside the transaction. Arguments: study; and for a copy, original.
 study_created = Signal()
 study_copied = Signal()
+# A receiver raises InputError to stop the deletion.
+study_deleting = Signal()

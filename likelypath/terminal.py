@@ -3,11 +3,13 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from likelypath.errors import located
 from likelypath.tables.writing import Cell, csv_text
+from likelypath.text import scientific
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +51,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str
     if title:
         console.print(title, style="bold")
     console.print(table)
+
+
+def print_records(records: Sequence[Mapping[str, Any]], output: str, title: str = "") -> None:
+    """Records that share their keys, as CSV or as a rounded table."""
+    header = list(records[0]) if records else []
+    if output == "csv":
+        print_csv(header, (list(record.values()) for record in records))
+    else:
+        print_table(header, ([_rounded(value) for value in r.values()] for r in records), title)
+
+
+def _rounded(value: object) -> str:
+    if isinstance(value, float):
+        return scientific(value)
+    return "–" if value is None else str(value)
 
 
 def write_file(path: str | Path, content: bytes) -> None:

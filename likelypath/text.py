@@ -63,7 +63,9 @@ def scientific(value: float, digits: int = 3) -> str:
     >>> scientific(0.01422798, 2), scientific(0.85), scientific(0.99996)
     ('1.4×10⁻²', '0.85', '0.99996')
     """
-    if value == 0 or value >= 0.1:
+    if value < 0:
+        return "−" + scientific(-value, digits)
+    if value == 0 or 0.1 <= value < 10**digits - 0.5:
         while value < 1 and float(f"{value:.{digits}g}") == 1:
             digits += 1
         return f"{value:.{digits}g}"

@@ -70,3 +70,7 @@ class Analysis(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse(f"{self.kind}-result", args=[self.study_id, self.number])
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.rate_set and self.rate_set.simulated)

@@ -10,7 +10,7 @@ study_patterns = [
     path("paths/new/", paths.new, name="new-paths"),
     path("paths/launch/", paths.launch, name="launch-paths"),
     path("paths/<int:number>/", paths.result, name="paths-result"),
-    path("paths/<int:number>.csv", paths.paths_csv, name="paths-csv"),
+    path("paths/<int:number>.<slug:extension>", paths.paths_table, name="paths-table"),
 ]
 
 urlpatterns = [

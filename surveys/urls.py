@@ -11,6 +11,7 @@ study_patterns = [
     path("questionnaire/preview/<slug:step>/", design.preview, name="preview"),
     path("questionnaire/print/", design.blank_form, name="blank-form"),
     path("questionnaire/texts/", settings.texts, name="texts"),
+    path("questionnaire/kind/", settings.design, name="kind"),
     path("questionnaire/scale/", settings.scale, name="scale"),
     path("questionnaire/criteria/", settings.criteria, name="criteria"),
     path("questionnaire/target/", settings.target, name="target"),

@@ -1,103 +1,90 @@
 """``likelypath rates``"""
 
 import argparse
-from typing import Any
+from collections.abc import Iterator
 
-from elicitation.files.rates import rate_records
-from elicitation.methods.rates import DEFAULT_METHOD, METHODS, Method, compute_rates, rate_bounds
-from elicitation.methods.resampling import LEVEL, ROUGH_BELOW, rate_intervals
+from elicitation.commands.options import add_rate_arguments, read_inputs
+from elicitation.files.rates import read_rates
+from elicitation.methods.diagnostics import straight_liners, subgroup_rates
+from elicitation.methods.resampling import CAVEAT
+from elicitation.methods.review import (
+    Record,
+    Settings,
+    compare_rates,
+    finite,
+    review_rates,
+    working,
+)
 from likelypath import terminal
+from likelypath.errors import InputError
 from likelypath.tables.source import Source
-from likelypath.text import counted, listing, scientific
-from surveys.files.questionnaires import read_questionnaire
-from surveys.files.responses import read_panel
-from surveys.files.scales import find_scale
+from likelypath.text import Names, listing, quote
+from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
 from surveys.methods.panel import Panel
-from surveys.methods.scales import BUILT_IN, SEVEN_POINT
+
+_NOT_IN_THE_TABLE = {*"abcd", "expert_left_out", "elicited_rate"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("responses", metavar="RESPONSES", help="a table with one row per expert")
+    add_rate_arguments(parser)
+    parser.add_argument("--compare", metavar="RATES", help="set another rates table beside these")
     parser.add_argument(
-        "--questionnaire", metavar="FILE", help="the questions to match the columns to"
-    )
-    parser.add_argument(
-        "--scale",
-        metavar="NAME|FILE",
-        default=SEVEN_POINT.name,
-        help=f"{', '.join(BUILT_IN)} or a table of terms (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--method",
+        "--by",
         type=str.lower,
-        choices=METHODS,
-        default=DEFAULT_METHOD.name,
-        help="the linear opinion pool (default) or similarity aggregation",
+        choices=[FIELD, *(criterion.key for criterion in DEFAULT_CRITERIA)],
+        help="add the rates of each subgroup",
     )
-    parser.add_argument(
-        "--beta",
-        metavar="B",
-        type=float,
-        help=f"with sam, the share of weight against agreement (default: {DEFAULT_METHOD.beta})",
-    )
-    parser.add_argument("--equal-weights", action="store_true", help="ignore scores and weights")
-    parser.add_argument(
-        "--resamples", metavar="N", type=int, help=f"add {LEVEL:.0%}% intervals from N draws"
-    )
-    parser.add_argument("--seed", metavar="N", type=int, default=0, help="for the draws")
+    parser.add_argument("--explain", metavar="EVENT", help="show one event's working")
     terminal.add_format_argument(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    method = Method(options.method, DEFAULT_METHOD.beta if options.beta is None else options.beta)
-    prompts = []
-    if options.questionnaire:
-        prompts = read_questionnaire(Source.open(options.questionnaire))
-    panel, notes = read_panel(
-        Source.open(options.responses), prompts, find_scale(options.scale), options.equal_weights
-    )
-    if options.beta is not None and method.name != "sam":
-        notes.append("Warning: --beta has no effect without --method sam.")
-    intervals = {}
-    if options.resamples is not None:
-        low, high = rate_intervals(panel, method, options.resamples, options.seed)
-        intervals = {"low": low, "high": high}
-        notes.append(
-            f"The {LEVEL:.0%} intervals show sampling spread, not shared bias, and are rough "
-            f"below about {ROUGH_BELOW} experts."
-        )
-    records = rate_records(compute_rates(panel, method), **intervals)
-    if unanswered := [record["event"] for record in records if record["rate"] is None]:
-        notes.append(f"No rate, because no expert with a weight answered: {listing(unanswered)}.")
-    terminal.print_notes([_summary(panel, method), *notes])
+    panel, settings, notes = read_inputs(options)
+    records = review_rates(panel, settings)
+    notes += _remarks(panel, settings, records)
+    if options.compare:
+        other = read_rates(Source.open(options.compare))
+        names, by_event = Names(other), {record["event"]: record for record in records}
+        matched = {event: other.get(names.find(event) or "") for event in by_event}
+        for row in compare_rates(matched, {event: r["rate"] for event, r in by_event.items()}):
+            by_event[row["event"]] |= {"other_rate": row["first"], "ratio": row["ratio"]}
+    if options.by:
+        groups = subgroup_rates(settings.weigh(panel), options.by, settings.method)
+        if not groups:
+            raise InputError(f"No expert gives a {options.by}. Add that column to the responses.")
+        notes.append(f"Subgroups: {listing([f'{name} ({n})' for name, (n, _) in groups.items()])}.")
+        for index, record in enumerate(records):
+            record |= {f"rate: {name}": finite(r.rates[index]) for name, (_, r) in groups.items()}
+    result: dict[str, object] = {"rates": records, "straight_liners": straight_liners(panel)}
+    terms = []
+    if options.explain:
+        if (event := Names(panel.events).find(options.explain)) is None:
+            raise InputError(
+                f"There is no event {quote(options.explain)}. Use one of {listing(panel.events)}."
+            )
+        terms = working(panel, settings, event)
+        records = [record for record in records if record["event"] == event]
+        result |= {"rates": records, "working": terms}
 
+    terminal.print_notes(notes)
     if options.format == "json":
-        terminal.print_json({"rates": records})
+        terminal.print_json(result)
     elif options.format == "csv":
-        terminal.print_csv(list(records[0]), (list(record.values()) for record in records))
+        terminal.print_records(terms or records, "csv")
+    elif terms:
+        terminal.print_records(terms, "table")
+        terminal.print_records(records, "table")
     else:
-        _print_table(records, {prompt.code: prompt.label for prompt in prompts})
+        labels = {prompt.code: {"label": prompt.label} for prompt in panel.prompts}
+        shown = ({k: v for k, v in r.items() if k not in _NOT_IN_THE_TABLE} for r in records)
+        terminal.print_records([row | labels.get(row["event"], {}) for row in shown], "table")
 
 
-def _summary(panel: Panel, method: Method) -> str:
-    lowest, highest = rate_bounds(panel.scale, method.criterion)
-    return (
-        f"{counted(len(panel.experts), 'expert')}, {counted(len(panel.events), 'event')}, "
-        f"{panel.scale.name} scale. On this scale a rate lies between {scientific(lowest)} "
-        f"and {scientific(highest)}."
-    )
-
-
-def _print_table(records: list[dict[str, Any]], labels: dict[str, str]) -> None:
-    keys = [key for key in ("possibility", "rate", "low", "high") if key in records[0]]
-    header = ["event", "responses", *keys, *(["label"] if labels else [])]
-    rows = (
-        [
-            record["event"],
-            str(record["responses"]),
-            *("–" if record[key] is None else scientific(record[key]) for key in keys),
-            labels.get(record["event"], ""),
-        ][: len(header)]
-        for record in records
-    )
-    terminal.print_table(header, rows)
+def _remarks(panel: Panel, settings: Settings, records: list[Record]) -> Iterator[str]:
+    if settings.resamples:
+        yield CAVEAT
+    if unanswered := [record["event"] for record in records if record["rate"] is None]:
+        yield f"No rate, because no expert with a weight answered: {listing(unanswered)}."
+    if flagged := straight_liners(panel):
+        yield f"One answer throughout, but counted: {listing(flagged)}."

@@ -1,27 +1,8 @@
-"""The rates table: what ``rates --format csv`` writes, and ``--rates`` reads."""
+"""The rates table, which ``rates --format csv`` writes, and the table of measured rates."""
 
-import math
-from typing import Any
-
-from elicitation.methods.rates import Rates
+from elicitation.methods.review import Measurement
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
-from surveys.methods.panel import Floats
-
-
-def rate_records(rates: Rates, **more: Floats) -> list[dict[str, Any]]:
-    """One record per event, fit for JSON, with a further key for each of ``more``."""
-    numbers = dict(zip("abcd", rates.trapezoids.T, strict=True))
-    numbers |= {"possibility": rates.possibilities, "rate": rates.rates, **more}
-    return [
-        {"event": event, "responses": rates.responses[index]}
-        | {key: _finite(float(values[index])) for key, values in numbers.items()}
-        for index, event in enumerate(rates.events)
-    ]
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
 
 
 def read_rates(source: Source) -> dict[str, float]:
@@ -29,3 +10,14 @@ def read_rates(source: Source) -> dict[str, float]:
     table = read_table(source, ("event", "rate"))
     rows = enumerate(zip(table.ids("event"), table.column("rate"), strict=True))
     return {event: table.probability(index, "rate", rate) for index, (event, rate) in rows if rate}
+
+
+def read_measurements(source: Source) -> dict[str, Measurement]:
+    table = read_table(source, ("event", "rate", "source"))
+    measurements = {}
+    rows = zip(table.ids("event"), table.column("rate"), table.column("source"), strict=True)
+    for index, (event, rate, origin) in enumerate(rows):
+        if not origin:
+            raise table.error(index, "source", "The cell is empty. Say where the rate comes from.")
+        measurements[event] = Measurement(table.probability(index, "rate", rate), origin)
+    return measurements

@@ -10,7 +10,10 @@ from likelypath.errors import InputError
 from surveys.methods.panel import Floats, Panel
 
 LEVEL = 0.9
-ROUGH_BELOW = 10
+CAVEAT = (
+    "The 90% intervals show sampling spread, not a bias that the experts share, and are rough "
+    "below about ten experts."
+)
 
 _CELLS = 4_000_000  # The most numbers in any one working array.
 

@@ -1,14 +1,45 @@
+"""A rate set, each event's working, and the method."""
+
+from functools import partial
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from elicitation.services import rate_sets
+from elicitation.files.snapshots import thaw
+from elicitation.forms import MeasurementForm, MethodForm
+from elicitation.methods.resampling import CAVEAT
+from elicitation.methods.review import Measurement, Record, expert_shares, working
+from elicitation.models import MeasuredRate
+from elicitation.services import rate_sets, settings
 from likelypath.models import Role, Study
-from likelypath.tables.writing import csv_bytes
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Dot, log_chart
-from likelypath.views.pages import download
+from likelypath.views.pages import bind, download_table, form_page, paginate
+
+# PostgreSQL does not keep the order of a JSON object's keys.
+_COLUMNS = (
+    *("event", "responses", *"abcd", "possibility", "priority", "rate", "low", "high", "annual"),
+    *("agreement", "rate_without_one", "expert_left_out", "flags", "elicited_rate", "source"),
+    *("section", "label"),
+)
+
+
+def rate_chart(records: list[Record]) -> dict[str, Any] | None:
+    rated = sorted((r for r in records if r["rate"] is not None), key=lambda r: -r["rate"])
+    return log_chart(
+        [
+            Dot(
+                r["event"], r["label"], r["rate"], r.get("low"), r.get("high"), url=r.get("url", "")
+            )
+            for r in rated
+        ]
+    )
+
+
+def _shift(record: Record) -> float | None:
+    without = record.get("rate_without_one")
+    return without / record["rate"] - 1 if without is not None and record["rate"] else None
 
 
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
@@ -25,9 +56,19 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
         "job": rate_sets.COMPUTE_RATES.jobs(study).first(),
     }
     if rate_set:
-        dots = [Dot(record["event"], record["label"], record["rate"]) for record in rate_set.rated]
+        records: list[Record] = [
+            record | {"url": study.url("event", rate_set.number, position), "shift": _shift(record)}
+            for position, record in enumerate(
+                rate_sets.flagged_records(rate_set, study.questionnaire), 1
+            )
+        ]
         context |= {
-            "chart": log_chart(dots),
+            "records": records,
+            "chart": rate_chart(records),
+            "caveat": CAVEAT,
+            "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
+            "split": [r["event"] for r in records if "split" in r["flags"]],
+            "annual": "annual" in records[0],
             "current": rate_sets.is_current(rate_set, study.questionnaire),
             "is_latest": number is None,
         }
@@ -35,9 +76,66 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
 
 
 @study_view(get=Role.VIEWER)
-def rates_csv(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+def rates_table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     rate_set = get_object_or_404(study.rate_sets, number=number)
-    header = ["event", "responses", "a", "b", "c", "d", "possibility", "rate", "section", "label"]
-    note = {"note": "simulated data"} if rate_set.simulated else {}
-    rows = ([*(record[key] for key in header), *note.values()] for record in rate_set.records)
-    return download(csv_bytes([*header, *note], rows), f"{study.title} rates {number}", "csv")
+    records = rate_sets.flagged_records(rate_set, study.questionnaire)
+    rows = [{key: record[key] for key in _COLUMNS if key in record} for record in records]
+    return download_table(
+        {"rates": rows}, f"{study.title} rates {number}", extension, bool(rate_set.simulated)
+    )
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def event(request: MemberRequest, study: Study, number: int, position: int) -> HttpResponse:
+    rate_set = get_object_or_404(study.rate_sets, number=number)
+    if not 1 <= position <= len(rate_set.records):
+        raise Http404
+    record = rate_sets.flagged_records(rate_set, study.questionnaire)[position - 1]
+    questions = study.questionnaire.questions.filter(code=record["event"])
+    if "remove" in request.POST:
+        settings.set_measurement(get_object_or_404(questions), request.user, None)
+        return redirect(study.url("rates"))
+
+    def save(rate: float, source: str) -> None:
+        settings.set_measurement(
+            get_object_or_404(questions), request.user, Measurement(rate, source)
+        )
+
+    measured = MeasuredRate.objects.filter(question__in=questions).values("rate", "source").first()
+    context = {
+        "rate_set": rate_set,
+        "record": record,
+        "elicited": record.get("elicited_rate", record["rate"]),
+        "shift": _shift(record),
+        "measured": measured,
+        "caveat": CAVEAT,
+        "back": study.url("rates"),
+    }
+    if not rate_set.pairwise and record["possibility"] is not None:
+        panel = thaw(rate_set.inputs)
+        context |= {
+            "scale": panel.scale,
+            "pooled": [record[corner] for corner in "abcd"],
+            "terms": working(panel, rate_set.settings, record["event"]),
+            "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
+        }
+    form = bind(request, MeasurementForm, initial=measured)
+    return form_page(request, form, save, "elicitation/event.html", **context)
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def method(request: MemberRequest, study: Study) -> HttpResponse:
+    return form_page(
+        request,
+        bind(
+            request,
+            MethodForm,
+            questionnaire=study.questionnaire,
+            initial=vars(study.rate_settings),
+        ),
+        partial(settings.change_settings, study, request.user),
+        heading="Method",
+        lead="The rates are computed again with these settings, and models use them from then on. "
+        "To try a method without adopting it, use Compare.",
+        back=study.url("rates"),
+    )

@@ -5,7 +5,7 @@ from django.db import transaction
 
 from likelypath.errors import InputError
 from likelypath.models import Membership, Role, Study
-from likelypath.signals import study_copied, study_created
+from likelypath.signals import study_copied, study_created, study_deleting
 
 
 @transaction.atomic
@@ -28,9 +28,11 @@ def describe_study(study: Study, title: str, description: str) -> None:
     Study.objects.filter(pk=study.pk).update(title=title, description=description)
 
 
+@transaction.atomic
 def delete_study(study: Study, title: str) -> None:
     if title != study.title:
         raise InputError("That is not the study's title, so nothing was deleted.")
+    study_deleting.send(Study, study=study)
     study.delete()
 
 

@@ -29,5 +29,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
-    """With a byte-order mark, without which Excel garbles all but ASCII."""
-    return csv_text(header, rows).encode("utf-8-sig")
+    """Beyond ASCII it starts with a byte-order mark, without which Excel garbles the text."""
+    text = csv_text(header, rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -18,3 +18,11 @@ def scientific(value: float | str | None, digits: int = 3) -> str:
 @register.filter
 def percent(share: float | str | None, decimals: int = 0) -> str:
     return f"{share:.{decimals}%}" if isinstance(share, int | float) else "–"
+
+
+@register.filter
+def change(share: float | str | None) -> str:
+    """A relative change, with its sign."""
+    if not isinstance(share, int | float):
+        return "–"
+    return f"{share:+.{1 if abs(share) < 0.1 else 0}%}".replace("-", "−")

@@ -1,28 +1,24 @@
 """Kinds of response that every stage gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from django import forms
 from django.conf import settings
 from django.core.paginator import Page, Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from likelypath.errors import InputError
+from likelypath.tables.archives import media_type
+from likelypath.tables.workbooks import xlsx_bytes
+from likelypath.tables.writing import Cell, csv_bytes
 
 F = TypeVar("F", bound=forms.BaseForm)
 
 PAGE_SIZE = 100
-
-_CONTENT_TYPES = {
-    "csv": "text/csv; charset=utf-8",
-    "svg": "image/svg+xml",
-    "png": "image/png",
-    "pdf": "application/pdf",
-}
 
 
 def bind(request: HttpRequest, form: type[F], **options: Any) -> F:
@@ -52,9 +48,28 @@ def form_page(
 
 def download(content: bytes, title: str, extension: str) -> HttpResponse:
     name = f"{slugify(title, allow_unicode=True) or 'download'}.{extension}"
-    response = HttpResponse(content, content_type=_CONTENT_TYPES[extension])
+    response = HttpResponse(content, content_type=media_type(name))
     response["Content-Disposition"] = content_disposition_header(True, name) or ""
     return response
+
+
+def download_table(
+    tables: Mapping[str, Sequence[Mapping[str, Cell]]], title: str, extension: str, simulated: bool
+) -> HttpResponse:
+    """Tables of records as a workbook, or the first of them as CSV."""
+    mark = {"note": "simulated data"} if simulated else {}
+    sheets: dict[str, list[list[Cell]]] = {
+        name: [[*records[0], *mark], *([*r.values(), *mark.values()] for r in records)]
+        if records
+        else [[]]
+        for name, records in tables.items()
+    }
+    if extension == "xlsx":
+        return download(xlsx_bytes(sheets), title, extension)
+    if extension != "csv":
+        raise Http404
+    header, *rows = next(iter(sheets.values()))
+    return download(csv_bytes(list(map(str, header)), rows), title, extension)
 
 
 def paginate(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:

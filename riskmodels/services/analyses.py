@@ -82,7 +82,7 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
     """Which of its inputs have changed since."""
     changed = []
     if analysis.revision not in (None, study.questionnaire.revision):
-        changed.append("the responses and rates")
+        changed.append("the responses or the rates' settings")
     if study.model_versions.filter(number__gt=analysis.version.number).exists():
         changed.append("the model")
     return changed

@@ -44,7 +44,7 @@ def _count(rows: QuerySet, study: str, field: str = "pk") -> Coalesce:
 def memberships_of(user: User) -> QuerySet[Membership]:
     """With all that ``assess`` needs, so that a dashboard is one query however many it lists."""
     here = {"study": OuterRef("study")}
-    rates = RateSet.objects.filter(**here).order_by("-revision", "-number")
+    rates = RateSet.objects.filter(**here, variant=False).order_by("-revision", "-number")
     versions = ModelVersion.objects.filter(**here).order_by("-number")
     paths = Analysis.objects.filter(**here, kind=Analysis.Kind.PATHS).order_by("-number")
     submitted = Response.objects.exclude(submitted_at=None).filter(exclusion="")

@@ -5,9 +5,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.safestring import mark_safe
 
 from likelypath.models import Role, Study
-from likelypath.tables.writing import csv_bytes
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download, form_page, whole_number
+from likelypath.views.pages import bind, download_table, form_page, whole_number
 from riskmodels.figures import drawing, networks
 from riskmodels.files.results import chain, with_odds
 from riskmodels.files.storage import load_model
@@ -110,18 +109,22 @@ def _chosen(request: MemberRequest, analysis: Analysis) -> dict[str, Any]:
 
 
 @study_view(get=Role.VIEWER)
-def paths_csv(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+def paths_table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     analysis = get_object_or_404(analyses.analyses_of(study, PATHS), number=number)
     nodes = analysis.result["nodes"]
-    note = {"note": "simulated data"} if analysis.rate_set and analysis.rate_set.simulated else {}
-    header = ["target", "rank", "tied", "nodes", "entropy", "probability", "labels", *note]
-    rows = (
-        [
-            *(outcome["target"], path["rank"], path["tied"], " ".join(path["nodes"])),
-            *(path["entropy"], path["probability"], " → ".join(nodes[n][0] for n in path["nodes"])),
-            *note.values(),
-        ]
+    rows = [
+        {
+            "target": outcome["target"],
+            "rank": path["rank"],
+            "tied": path["tied"],
+            "nodes": " ".join(path["nodes"]),
+            "entropy": path["entropy"],
+            "probability": path["probability"],
+            "labels": " → ".join(nodes[name][0] for name in path["nodes"]),
+        }
         for outcome in analysis.result["outcomes"]
         for path in outcome["paths"]
+    ]
+    return download_table(
+        {"paths": rows}, f"{study.title} paths {number}", extension, analysis.simulated
     )
-    return download(csv_bytes(header, rows), f"{study.title} paths {number}", "csv")

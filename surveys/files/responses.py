@@ -73,11 +73,11 @@ def read_panel(
     table, mapping = open_export(source, prompts, scale, DEFAULT_CRITERIA)
     proposed = mapping.roles
     if equal_weights:
-        unused = (columns.BACKGROUND, columns.WEIGHT, columns.SCORE)
-        mapping.roles = [columns.HOUSEKEEPING if r.startswith(unused) else r for r in mapping.roles]
-    found = read_responses(
-        table, mapping, prompts, scale, () if equal_weights else DEFAULT_CRITERIA
-    )
+        unused = (columns.WEIGHT, columns.SCORE)
+        mapping.roles = [columns.HOUSEKEEPING if role in unused else role for role in proposed]
+    found = read_responses(table, mapping, prompts, scale, DEFAULT_CRITERIA, not equal_weights)
+    if equal_weights:
+        found.unknown = [value for value in found.unknown if value.kind == TERM]
     found.refuse_unknown()
     scores = np.where(np.isnan(found.weights), found.scores, found.weights)
     for index in np.flatnonzero(np.isnan(scores)):
@@ -90,7 +90,15 @@ def read_panel(
         roles = zip(table.header, proposed, strict=True)
         if skipped := [t for t, role in roles if role in (columns.PERSONAL, columns.HOUSEKEEPING)]:
             notes.append(f"Not read as events: {listing(list(map(quote, skipped)), 50)}.")
-    return Panel(found.events, experts, found.codes, scores, scale), notes
+    scored = np.isnan(found.weights).all() and not (scores == 1).all()
+    panel = Panel(
+        *(found.events, experts, found.codes, scores, scale),
+        prompts=prompts,
+        criteria=DEFAULT_CRITERIA,
+        backgrounds=found.backgrounds,
+        given_weights=not scored,
+    )
+    return panel, notes
 
 
 def read_responses(
@@ -99,6 +107,7 @@ def read_responses(
     prompts: Sequence[Prompt],
     scale: Scale,
     criteria: Sequence[Criterion],
+    weighted: bool = True,
 ) -> Responses:
     """Unknown values are collected, so that all can be corrected at once. Other faults raise."""
     positions = _positions(table, mapping.roles)
@@ -130,10 +139,10 @@ def read_responses(
 
     weights = _read_numbers(table, kept, positions.get(columns.WEIGHT))
     scores = _read_numbers(table, kept, positions.get(columns.SCORE))
-    given = columns.WEIGHT in positions or columns.SCORE in positions
+    given = columns.WEIGHT in positions or columns.SCORE in positions or not weighted
     backgrounds = _read_backgrounds(table, kept, positions, mapping, criteria, given, unknown)
     warnings = [
-        *_weighting_warnings(positions, criteria),
+        *(_weighting_warnings(positions, criteria) if weighted else ()),
         *_column_warnings(table, mapping, [code for code in events if code not in asked]),
         *_scale_warnings(scale, spellings),
     ]

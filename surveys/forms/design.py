@@ -76,6 +76,36 @@ class SectionForm(forms.Form):
     )
 
 
+class DesignForm(forms.Form):
+    pairwise = forms.TypedChoiceField(
+        label="What experts do",
+        widget=forms.RadioSelect,
+        coerce=lambda value: value == "True",
+        choices=[
+            ("False", "Rate each event on the scale"),
+            ("True", "Compare events in pairs, on Saaty's scale (ANP)"),
+        ],
+    )
+
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        super().__init__(initial={"pairwise": str(questionnaire.pairwise)}, **options)
+        sections = [(section.pk, section.title) for section in questionnaire.sections.all()]
+        questions = questionnaire.ordered_questions().prefetch_related("influences")
+        for question in questions if questionnaire.pairwise else ():
+            self.fields[str(question.pk)] = forms.TypedMultipleChoiceField(
+                label=f"Feedback: compare by influence on {question.code}, {question.label}",
+                choices=sections,
+                coerce=int,
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+                initial=[section.pk for section in question.influences.all()],
+            )
+
+    def clean(self) -> dict[str, Any]:
+        influences = {int(pk): ids for pk, ids in self.cleaned_data.items() if pk.isdecimal()}
+        return {"pairwise": self.cleaned_data.get("pairwise"), "influences": influences}
+
+
 class TextsForm(forms.Form):
     unit = LineField(
         required=False,

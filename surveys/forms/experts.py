@@ -9,8 +9,11 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from surveys.methods.criteria import FIELD
-from surveys.models import Question, Questionnaire, Response, Section
+from surveys.methods.packing import code_at
+from surveys.methods.pairwise import EQUAL_CODE
+from surveys.models import Questionnaire, Response, Section
 from surveys.services.answering import LONGEST_COMMENT, LONGEST_FIELD, Save, value_of
+from surveys.services.items import Element, Item, wording
 from surveys.services.wording import translated
 
 # Options sit side by side on a phone while each of their words fits a seventh of its width.
@@ -46,9 +49,7 @@ class DraftForm(forms.Form):
         self.helper.disable_csrf = True
         self.helper.layout = Layout(
             *(
-                Field(key, template="surveys/expert/choice.html")
-                if isinstance(field, Choice)
-                else key
+                Field(key, template=field.template) if isinstance(field, Choice) else key
                 for key, field in fields.items()
             )
         )
@@ -58,6 +59,7 @@ class Choice(forms.ChoiceField):
     """``options`` hold a value and a label, and in a further round the panel's share."""
 
     widget = forms.RadioSelect
+    template = "surveys/expert/choice.html"
 
     def __init__(self, label: str, options: Sequence[dict[str, Any]], required: bool) -> None:
         super().__init__(
@@ -92,34 +94,71 @@ def background_form(questionnaire: Questionnaire, response: Response, check: boo
     return DraftForm(fields, response, check)
 
 
+def answer_wording(questionnaire: Questionnaire, item: Item, code: int) -> str:
+    if not code:
+        return ""
+    if item.second is None:
+        term = questionnaire.stored_scale["terms"][code - 1]
+        return translated(term["label"], term["label_zh"])
+    if code == EQUAL_CODE:
+        return _("Equal")
+    greater = item.first if code < EQUAL_CODE else item.second
+    return f"{wording(greater)}, {abs(code - EQUAL_CODE) + 1}×"
+
+
+def _rating(questionnaire: Questionnaire, item: Item) -> Choice:
+    codes = range(1, len(questionnaire.stored_scale["terms"]) + 1)
+    labels = {code: answer_wording(questionnaire, item, code) for code in codes}
+    options = [{"value": str(code), "label": label} for code, label in labels.items()]
+    choice = Choice(item.label, options, item.group.required)
+    longest = max(len(word) for label in labels.values() for word in label.split())
+    choice.side_by_side = len(labels) <= _MOST_SIDE_BY_SIDE and longest <= _LONGEST_WORD
+    return choice
+
+
+def _comparison(item: Item, second: Element) -> Choice:
+    """Saaty's five verbal grades, with the grades for each side in a row under its name."""
+    grades = {3: _("Somewhat"), 5: _("Strongly"), 7: _("Very strongly"), 9: _("Extremely")}
+
+    def side(element: Element, sign: int) -> list[dict[str, Any]]:
+        name = wording(element)
+        return [
+            {
+                "value": str(EQUAL_CODE + sign * (times - 1)),
+                "label": f"{times}× {grade}",
+                "side": name,
+            }
+            for times, grade in grades.items()
+        ]
+
+    equal = {"value": str(EQUAL_CODE), "label": _("Equal"), "side": ""}
+    choice = Choice(
+        item.label, [*side(item.first, -1), equal, *side(second, 1)], item.group.required
+    )
+    choice.template = "surveys/expert/comparison.html"
+    return choice
+
+
 def questions_form(
     questionnaire: Questionnaire,
-    questions: Iterable[Question],
+    items: Iterable[Item],
     commented: Section | None,
     response: Response,
     previous: Response | None,
     feedback: Mapping[str, list[int]],
     check: bool,
 ) -> DraftForm:
-    labels = [translated(term.label, term.label_zh) for term in questionnaire.scale.terms]
-    words = [word for label in labels for word in label.split()]
-    side_by_side = len(labels) <= _MOST_SIDE_BY_SIDE and max(map(len, words)) <= _LONGEST_WORD
     fields: dict[str, forms.Field] = {}
-    for question in questions:
-        key, tally = f"q{question.slot}", feedback.get(str(question.slot), [])
-        options: list[dict[str, Any]] = [
-            {"value": str(code), "label": label} for code, label in enumerate(labels, start=1)
-        ]
-        for option, experts in zip(options, tally, strict=False):
-            option["share"] = round(100 * experts / sum(tally))
-        choice = Choice(
-            translated(question.label, question.label_zh), options, question.section.required
-        )
-        choice.side_by_side, choice.panel_size = side_by_side, sum(tally)
+    for item in items:
+        choice = _comparison(item, item.second) if item.second else _rating(questionnaire, item)
+        if tally := feedback.get(str(item.slot)):
+            choice.panel_size = sum(tally)
+            for option in choice.options:
+                option["share"] = round(100 * tally[int(option["value"]) - 1] / sum(tally))
         if previous:
-            code = value_of(previous, key)
-            choice.previous = labels[int(code) - 1] if code else _("No answer")
-        fields[key] = choice
+            code = code_at(previous.answers, item.slot)
+            choice.previous = answer_wording(questionnaire, item, code) or _("No answer")
+        fields[f"q{item.slot}"] = choice
     if commented:
         fields[f"c{commented.pk}"] = forms.CharField(
             label=_("Comment on this section (optional)"),

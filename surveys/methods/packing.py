@@ -10,7 +10,7 @@ import numpy as np
 from surveys.methods.panel import Codes
 
 BLANK = "."
-_CHARACTERS = ".123456789AB"
+_CHARACTERS = ".123456789ABCDEFGH"
 _TO_CHARACTERS = bytes.maketrans(bytes(range(len(_CHARACTERS))), _CHARACTERS.encode())
 _TO_CODES = bytes.maketrans(_CHARACTERS.encode(), bytes(range(len(_CHARACTERS))))
 

@@ -1,10 +1,12 @@
 """A panel's answers as arrays."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surveys.methods.criteria import FIELD, Criterion
 from surveys.methods.scales import Scale
 
 Floats = NDArray[np.float64]
@@ -25,13 +27,22 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Panel:
-    """``codes`` has a row per expert and a column per event; 0 is no response."""
+    """``codes`` has a row per expert and a column per event; 0 is no response.
+
+    With ``given_weights`` the scores are only relative to each other, not totals of ``criteria``.
+    ``prompts``, ``backgrounds`` and ``simulated`` may be empty where they are unknown.
+    """
 
     events: tuple[str, ...]
     experts: tuple[str, ...]
     codes: Codes
     scores: Floats
     scale: Scale
+    prompts: Sequence[Prompt] = ()
+    criteria: Sequence[Criterion] = ()
+    backgrounds: Sequence[Mapping[str, str]] = ()
+    simulated: Sequence[bool] = ()
+    given_weights: bool = False
 
     def __post_init__(self) -> None:
         if self.codes.shape != (len(self.experts), len(self.events)):
@@ -42,6 +53,21 @@ class Panel:
             raise ValueError("scores needs one value per expert")
         if not (np.isfinite(self.scores) & (self.scores >= 0)).all():
             raise ValueError("scores must be finite and not negative")
+
+    @property
+    def questions(self) -> Sequence[Prompt]:
+        """The prompts, or stand-ins that are worded as their codes."""
+        return self.prompts or [Prompt(event, event) for event in self.events]
+
+    def answers_to(self, key: str) -> list[str]:
+        """Each expert's field, or their level of a criterion, in words; "" if it is unknown."""
+        given = [background.get(key, "") for background in self.backgrounds]
+        given = given or [""] * len(self.experts)
+        if key == FIELD:
+            spellings: dict[str, str] = {}
+            return [spellings.setdefault(text.casefold(), text) for text in given]
+        words = {v.code: v.label for c in self.criteria if c.key == key for v in c.levels}
+        return [words.get(code, "") for code in given]
 
 
 def merge_weights(scores: Floats, given: Floats) -> Floats:

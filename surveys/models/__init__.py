@@ -1,10 +1,11 @@
 from surveys.models.panels import Expert, Invitation, Response, ResponseImport
-from surveys.models.questionnaires import Change, Question, Questionnaire, Round, Section
+from surveys.models.questionnaires import Change, Pair, Question, Questionnaire, Round, Section
 
 __all__ = [
     "Change",
     "Expert",
     "Invitation",
+    "Pair",
     "Question",
     "Questionnaire",
     "Response",

@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from likelypath.models import Study
 from surveys.methods.criteria import Criterion, criteria_from_json
+from surveys.methods.pairwise import SAATY
 from surveys.methods.panel import Prompt
 from surveys.methods.sample_size import sample_size
 from surveys.methods.scales import Scale
@@ -18,6 +19,9 @@ class Questionnaire(models.Model):
         CLOSED = "closed"
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="questionnaire")
+    pairwise = models.BooleanField(
+        default=False, help_text="Experts compare events, not rate them."
+    )
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     closes_at = models.DateTimeField(null=True)
     open_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
@@ -50,6 +54,11 @@ class Questionnaire(models.Model):
     @property
     def scale(self) -> Scale:
         return Scale.from_json(self.stored_scale)
+
+    @property
+    def answer_scale(self) -> Scale:
+        """What the stored codes mean."""
+        return SAATY if self.pairwise else self.scale
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
@@ -105,6 +114,9 @@ class Question(models.Model):
     code = models.CharField(max_length=64)
     label = models.TextField()
     label_zh = models.TextField(blank=True)
+    influences = models.ManyToManyField(
+        Section, related_name="+", help_text="Compared with respect to it."
+    )
 
     class Meta:
         ordering = ["position"]
@@ -122,6 +134,27 @@ class Question(models.Model):
         return Prompt(
             self.code, self.label, section.title, section.required, self.label_zh, section.title_zh
         )
+
+
+class Pair(models.Model):
+    """A comparison that a pairwise questionnaire asks for. See ``services.items``.
+
+    The three are each ``q<question id>`` or ``s<section id>``; the control may also be ``goal``.
+    """
+
+    questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="pairs")
+    slot = models.PositiveIntegerField()
+    control = models.CharField(max_length=24)
+    first = models.CharField(max_length=24)
+    second = models.CharField(max_length=24)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["questionnaire", "slot"], name="one_pair_a_slot")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.control} {self.first} {self.second}"
 
 
 class Change(models.Model):

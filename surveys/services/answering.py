@@ -9,7 +9,7 @@ and ``b-<key>`` for the background. Two rules keep an old value from replacing a
   changed since then is kept, and sent back to the page.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -18,8 +18,9 @@ from django.utils import timezone
 from likelypath.tables.reading import clean
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import code_at, with_code
-from surveys.models import Expert, Invitation, Question, Questionnaire, Response
+from surveys.models import Expert, Invitation, Questionnaire, Response
 from surveys.services.changes import lock, note_panel_change
+from surveys.services.items import Item, items_of
 
 LONGEST_COMMENT = 5_000
 LONGEST_FIELD = 200
@@ -135,8 +136,9 @@ def _valid_values(questionnaire: Questionnaire, values: Mapping[str, str]) -> di
 
     choices: dict[str, set[str]] = {}
     if slots := numbers("q"):
-        codes = {str(code + 1) for code in range(len(questionnaire.stored_scale["terms"]))}
-        asked = questionnaire.questions.filter(slot__in=slots).values_list("slot", flat=True)
+        codes = {str(code + 1) for code in range(len(questionnaire.answer_scale.terms))}
+        rows = questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
+        asked = rows.filter(slot__in=slots).values_list("slot", flat=True)
         choices |= {f"q{slot}": codes for slot in asked}
     if any(key.startswith("b-") for key in values):
         for criterion in questionnaire.criteria:
@@ -157,9 +159,11 @@ def lacks_background(questionnaire: Questionnaire, response: Response) -> bool:
     return not all(c.level(response.background.get(c.key)) for c in questionnaire.criteria)
 
 
-def unanswered(questions: list[Question], response: Response) -> list[Question]:
-    """Those of ``questions`` that are required and have no answer."""
-    return [q for q in questions if q.section.required and not code_at(response.answers, q.slot)]
+def unanswered(items: Sequence[Item], response: Response) -> list[Item]:
+    """Those of ``items`` that are required and have no answer."""
+    return [
+        item for item in items if item.group.required and not code_at(response.answers, item.slot)
+    ]
 
 
 @transaction.atomic
@@ -172,7 +176,7 @@ def submit(response: Response) -> bool:
         return True
     if not draft or not questionnaire.is_open or draft.round_number != questionnaire.round_number:
         raise Refused
-    missing = unanswered(list(questionnaire.ordered_questions()), draft)
+    missing = unanswered(items_of(questionnaire), draft)
     if missing or not draft.answers or lacks_background(questionnaire, draft):
         return False
     draft.submitted_at, draft.version = timezone.now(), questionnaire.version

@@ -7,10 +7,9 @@ from functools import cached_property
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models.functions import Substr
 
-from surveys.methods.packing import BLANK
-from surveys.models import Change, Question, Questionnaire
+from surveys.models import Change, Questionnaire
+from surveys.services.items import update_pairs
 from surveys.signals import panel_changed
 
 
@@ -28,11 +27,6 @@ def note_panel_change(questionnaire: Questionnaire) -> None:
 
 def has_answers(questionnaire: Questionnaire) -> bool:
     return questionnaire.responses.exclude(answers="").exists()
-
-
-def is_answered(question: Question) -> bool:
-    responses = question.questionnaire.responses.alias(code=Substr("answers", question.slot + 1, 1))
-    return responses.exclude(code__in=("", BLANK)).exists()
 
 
 @dataclass
@@ -68,6 +62,7 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
         list(drafts.select_for_update().values_list("pk"))
         edit = Edit(questionnaire)
         yield edit
+        update_pairs(questionnaire)
         if edit.descriptions and edit.after_answers:
             questionnaire.version += 1
             Change.objects.create(

@@ -58,10 +58,19 @@ def _keyed(questionnaire: Questionnaire, *parts: object) -> str:
     return salted_hmac("import", text, algorithm="sha256").hexdigest()[:32]
 
 
+def _refuse_pairwise(questionnaire: Questionnaire) -> None:
+    if questionnaire.pairwise:
+        raise InputError(
+            "Ratings cannot be imported into a pairwise questionnaire. "
+            "For comparisons in a file, use the command `likelypath anp`."
+        )
+
+
 def prepare_import(
     questionnaire: Questionnaire, source: Source, simulated: bool = False
 ) -> ResponseImport:
     """Read a file into an import that is not yet saved, with its proposed mapping."""
+    _refuse_pairwise(questionnaire)
     prompts = [question.prompt for question in questionnaire.ordered_questions()]
     if not prompts:
         raise InputError("The study has no questions to match the columns to. Add them first.")
@@ -159,6 +168,7 @@ def update_preview(staged: ResponseImport) -> Plan | None:
 
 def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     questionnaire = staged.questionnaire
+    _refuse_pairwise(questionnaire)
     questions = list(questionnaire.ordered_questions())
     prompts = [question.prompt for question in questions]
     found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)

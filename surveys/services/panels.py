@@ -1,35 +1,27 @@
 """The panel as a whole: who counts, its make-up, exclusions, rounds and erasure."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from likelypath.errors import InputError
 from likelypath.models import Job
 from likelypath.services import jobs
 from likelypath.text import counted
 from surveys.methods.criteria import FIELD, Criterion, total_score
-from surveys.methods.packing import unpack
-from surveys.methods.panel import Panel, Prompt, merge_weights
+from surveys.methods.packing import pack, unpack
+from surveys.methods.panel import Panel, merge_weights
 from surveys.models import Expert, Invitation, Questionnaire, Response, ResponseImport, Round
 from surveys.services.changes import editing, lock, note_panel_change
+from surveys.services.items import items_of
 
 # With fewer answers than this, a distribution would show one expert another's answer.
 FEWEST_FOR_FEEDBACK = 3
-
-
-@dataclass(frozen=True)
-class LoadedPanel:
-    panel: Panel
-    prompts: list[Prompt]
-    criteria: tuple[Criterion, ...]
-    backgrounds: list[dict[str, str]]
-    simulated: int
-    warnings: list[str]
 
 
 def counted_responses(questionnaire: Questionnaire, round_number: int = 0) -> QuerySet[Response]:
@@ -47,14 +39,18 @@ def counted_responses(questionnaire: Questionnaire, round_number: int = 0) -> Qu
     return latest.filter(exclusion="")
 
 
-def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> LoadedPanel:
+def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> tuple[Panel, list[str]]:
+    """The experts who count, and warnings about their weights.
+
+    The events of a pairwise questionnaire's panel are its pairs, and the scale is Saaty's.
+    """
     columns = ("expert__number", "expert__simulated", "answers", "background", "score", "weight")
     responses = counted_responses(questionnaire, round_number).order_by("expert__number")
     rows = list(responses.values_list(*columns))
-    if not rows:
-        raise InputError("No response counts yet, so there are no rates.")
-    numbers, simulated, answers, backgrounds, totals, given = zip(*rows, strict=True)
-    questions = list(questionnaire.ordered_questions())
+    numbers, simulated, answers, backgrounds, totals, given = (
+        zip(*rows, strict=True) if rows else [()] * 6
+    )
+    items = items_of(questionnaire)
     criteria = questionnaire.criteria
     scores = np.array(
         [
@@ -64,25 +60,76 @@ def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> LoadedPan
         dtype=float,
     )
     weights = np.array(given, dtype=float)
-    panel = Panel(
-        events=tuple(question.code for question in questions),
-        experts=tuple(f"E{number}" for number in numbers),
-        codes=unpack(answers, [question.slot for question in questions]),
-        scores=merge_weights(scores, weights),
-        scale=questionnaire.scale,
-    )
     weighted = int((~np.isnan(weights)).sum())
     neither = int((np.isnan(weights) & np.isnan(scores)).sum())
+    panel = Panel(
+        events=tuple(item.code for item in items),
+        experts=tuple(f"E{number}" for number in numbers),
+        codes=unpack(answers, [item.slot for item in items]),
+        scores=merge_weights(scores, weights),
+        scale=questionnaire.answer_scale,
+        prompts=[item.prompt for item in items],
+        criteria=criteria,
+        backgrounds=backgrounds,
+        simulated=simulated,
+        given_weights=weighted + neither == len(rows),
+    )
     warnings = []
-    if weighted and weighted + neither < len(rows):
+    if weighted and not panel.given_weights:
         warnings.append(
             f"The imported weights of {counted(weighted, 'expert')} are scaled to the mean score "
             "of the others, because weights and scores are on different scales."
         )
     if 0 < neither < len(rows):
         warnings.append(f"Experts with no score or weight ({neither}) count as the panel's mean.")
-    prompts = [question.prompt for question in questions]
-    return LoadedPanel(panel, prompts, criteria, list(backgrounds), sum(simulated), warnings)
+    return panel, warnings
+
+
+@transaction.atomic
+def adopt_panel(questionnaire: Questionnaire, panel: Panel) -> None:
+    """Take over a published panel, pseudonyms and all, into a questionnaire without experts."""
+    lock(questionnaire)
+    if questionnaire.pseudonyms_used or not all(
+        re.fullmatch(r"E[1-9]\d{0,8}", e) for e in panel.experts
+    ):
+        numbers = list(
+            range(
+                questionnaire.pseudonyms_used + 1,
+                questionnaire.pseudonyms_used + len(panel.experts) + 1,
+            )
+        )
+    else:
+        numbers = [int(expert[1:]) for expert in panel.experts]
+    experts = Expert.objects.bulk_create(
+        (
+            Expert(questionnaire=questionnaire, number=n, simulated=mark)
+            for n, mark in zip(numbers, panel.simulated, strict=True)
+        ),
+        batch_size=2_000,
+    )
+    slots = dict(questionnaire.questions.values_list("code", "slot"))
+    packed = pack(panel.codes, [slots[event] for event in panel.events])
+    rows = zip(experts, packed, panel.backgrounds, panel.scores.tolist(), strict=True)
+    now = timezone.now()
+    responses = (
+        Response(
+            questionnaire=questionnaire,
+            expert=expert,
+            round_number=questionnaire.round_number,
+            version=questionnaire.version,
+            answers=answers,
+            background=background,
+            weight=score if panel.given_weights else None,
+            score=None
+            if panel.given_weights or score == total_score(panel.criteria, background)
+            else score,
+            submitted_at=now,
+        )
+        for expert, answers, background, score in rows
+    )
+    Response.objects.bulk_create(responses, batch_size=2_000)
+    questionnaire.pseudonyms_used = max(numbers)
+    note_panel_change(questionnaire)
 
 
 def count_panel(questionnaire: Questionnaire) -> dict[str, int]:
@@ -138,9 +185,9 @@ def start_round(questionnaire: Questionnaire) -> None:
     latest = questionnaire.responses.filter(round_number=questionnaire.round_number)
     if not latest.exclude(submitted_at=None).exists():
         raise InputError("Nobody has submitted in this round, so there is nothing to feed back.")
-    slots = list(questionnaire.questions.values_list("slot", flat=True))
+    slots = [item.slot for item in items_of(questionnaire)]
     codes = unpack(list(counted_responses(questionnaire).values_list("answers", flat=True)), slots)
-    size = len(questionnaire.scale.terms) + 1
+    size = len(questionnaire.answer_scale.terms) + 1
     tallies = (np.bincount(column, minlength=size)[1:].tolist() for column in codes.T)
     feedback = {
         slot: tally

@@ -1,6 +1,6 @@
 """A questionnaire's settings and state."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -19,7 +19,7 @@ from surveys.services.changes import editing, lock
 _COPIED = (
     *("title_zh", "introduction", "introduction_zh", "consent", "consent_zh", "unit", "unit_zh"),
     *("stored_scale", "stored_criteria", "population", "margin", "confidence", "proportion"),
-    "slots_used",
+    *("slots_used", "pairwise"),
 )
 _COPY_INSTEAD = "To ask it another way, copy the study."
 
@@ -44,11 +44,38 @@ def copy_questionnaire(study: Study, original: Study, **signal: Any) -> None:
         sections[section.pk] = section
         section.pk, section.questionnaire = None, copy
         section.save()
-    questions = list(source.questions.all())
+    questions = list(source.questions.prefetch_related("influences"))
+    influences = [[section.pk for section in question.influences.all()] for question in questions]
     for question in questions:
         question.pk, question.questionnaire = None, copy
         question.section = sections[question.section_id]
-    Question.objects.bulk_create(questions)
+    with editing(copy, None):
+        Question.objects.bulk_create(questions)
+        for question, originals in zip(questions, influences, strict=True):
+            if originals:
+                question.influences.add(*(sections[pk] for pk in originals))
+
+
+def set_design(
+    questionnaire: Questionnaire,
+    user: User | None,
+    pairwise: bool,
+    influences: Mapping[int, Collection[int]],
+) -> None:
+    """``influences`` gives, for a question's id, the sections compared with respect to it."""
+    with editing(questionnaire, user) as edit:
+        if pairwise != questionnaire.pairwise:
+            if edit.after_answers:
+                raise InputError(
+                    f"The kind of question cannot change after answers. {_COPY_INSTEAD}"
+                )
+            questionnaire.pairwise = pairwise
+            questionnaire.meaning += 1
+        for question in questionnaire.questions.prefetch_related("influences"):
+            wanted = set(influences.get(question.pk, ()))
+            if wanted != {section.pk for section in question.influences.all()}:
+                question.influences.set(wanted)
+                edit.record(f"Changed what is compared with respect to {question.code}.", True)
 
 
 def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> None:
@@ -132,6 +159,8 @@ def set_state(questionnaire: Questionnaire, state: str, closes_at: datetime | No
     if state == Questionnaire.State.OPEN:
         if not questionnaire.questions.exists():
             raise InputError("The questionnaire has no questions. Add some before opening it.")
+        if questionnaire.pairwise and not questionnaire.pairs.exists():
+            raise InputError("There is nothing to compare. Add another event before opening it.")
         if closes_at and closes_at <= timezone.now():
             raise InputError("The closing time has passed. Choose a later one, or clear it.")
     if state == Questionnaire.State.DRAFT and questionnaire.responses.exclude(consented_at=None):

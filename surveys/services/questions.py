@@ -15,7 +15,8 @@ from likelypath.text import counted, fold, listing, quote
 from surveys.files.questionnaires import code_problem, read_questionnaire
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire, Section
-from surveys.services.changes import editing, is_answered
+from surveys.services.changes import editing
+from surveys.services.items import is_answered
 
 IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
@@ -102,7 +103,9 @@ def edit_question(
 ) -> None:
     questionnaire = question.questionnaire
     with editing(questionnaire, user) as edit:
-        if (code, section.pk) != (question.code, question.section_id) and is_answered(question):
+        if (code, section.pk) != (question.code, question.section_id) and is_answered(
+            question.questionnaire, question.slot
+        ):
             raise InputError(
                 f"{question.code} has answers, so its code and section must stay as they are. "
                 "Its wording can be corrected."
@@ -120,7 +123,7 @@ def edit_question(
 
 def delete_question(question: Question, user: User | None) -> None:
     with editing(question.questionnaire, user) as edit:
-        if is_answered(question):
+        if is_answered(question.questionnaire, question.slot):
             raise InputError(f"{question.code} has answers, so it cannot be deleted.")
         edit.record(f"Deleted {question.code}: “{question.label}”.", affects_rates=True)
         question.delete()
@@ -154,7 +157,11 @@ def save_section(
 def delete_section(section: Section, user: User | None) -> None:
     with editing(section.questionnaire, user) as edit:
         questions = section.questions.select_related("questionnaire") if edit.after_answers else []
-        if answered := [question.code for question in questions if is_answered(question)]:
+        if answered := [
+            question.code
+            for question in questions
+            if is_answered(question.questionnaire, question.slot)
+        ]:
             raise InputError(
                 f"The section cannot be deleted: there are answers to {listing(answered)}."
             )

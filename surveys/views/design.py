@@ -152,6 +152,7 @@ def blank_form(request: MemberRequest, study: Study) -> HttpResponse:
     with translation.override(choose_language(request)):
         return _preview_visit(request, study).render(
             "blank",
+            terms=questionnaire.answer_scale.terms[:: 2 if questionnaire.pairwise else 1],
             introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
             consent=translated(questionnaire.consent, questionnaire.consent_zh),
         )

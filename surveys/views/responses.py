@@ -12,11 +12,13 @@ from likelypath.services.jobs import enqueue
 from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page, paginate, whole_number
+from surveys.forms.experts import answer_wording
 from surveys.forms.panels import ExclusionForm, MappingForm, ResponseFileForm
 from surveys.methods.criteria import Criterion, total_score
 from surveys.methods.packing import code_at
 from surveys.models import Response
 from surveys.services import imports, panels
+from surveys.services.items import items_of
 
 _MOST_ROWS_OFFERED = 500
 
@@ -45,7 +47,9 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
         "rows": [_summary(response, criteria) for response in page],
         "round_number": number,
         "rounds": range(1, questionnaire.round_number + 1),
-        "question_count": questionnaire.questions.count(),
+        "question_count": (
+            questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
+        ).count(),
         "counts": panels.count_panel(questionnaire),
         "waiting": imports.waiting_import(questionnaire),
     }
@@ -55,14 +59,18 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.VIEWER, post=Role.OWNER)
 def response_page(request: MemberRequest, study: Study, response_id: int) -> HttpResponse:
     questionnaire, response = study.questionnaire, _find_response(study, response_id)
-    terms = ["", *(term.label for term in questionnaire.scale.terms)]
     sections = [
         {
-            "section": section,
-            "answers": [(q, terms[code_at(response.answers, q.slot)]) for q in questions],
-            "comment": response.comments.get(f"c{section.pk}"),
+            "title": group.title or "The sections",
+            "answers": [
+                (item, answer_wording(questionnaire, item, code_at(response.answers, item.slot)))
+                for item in items
+            ],
+            "comment": group.section
+            and not group.control
+            and response.comments.get(f"c{group.section.pk}"),
         }
-        for section, questions in groupby(questionnaire.ordered_questions(), lambda q: q.section)
+        for group, items in groupby(items_of(questionnaire), lambda item: item.group)
     ]
     return form_page(
         request,

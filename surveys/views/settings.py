@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page
-from surveys.forms.design import StateForm, TargetForm, TextsForm
+from surveys.forms.design import DesignForm, StateForm, TargetForm, TextsForm
 from surveys.forms.scales import CriteriaForm, ScaleForm
 from surveys.methods.scales import BUILT_IN
 from surveys.services import panels, questionnaires
@@ -25,6 +25,20 @@ def texts(request: MemberRequest, study: Study) -> HttpResponse:
         bind(request, TextsForm, initial=vars(study.questionnaire)),
         partial(questionnaires.set_texts, study.questionnaire, request.user),
         heading="Introduction, consent and unit",
+        back=study.url("questionnaire"),
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def design(request: MemberRequest, study: Study) -> HttpResponse:
+    return form_page(
+        request,
+        bind(request, DesignForm, questionnaire=study.questionnaire),
+        partial(questionnaires.set_design, study.questionnaire, request.user),
+        heading="Ratings or comparisons",
+        lead="In a pairwise questionnaire, experts compare the events within each section, and "
+        "then the sections. Once it is pairwise, this page also offers feedback: for an event, "
+        "which sections' events are compared by their influence on it.",
         back=study.url("questionnaire"),
     )
 

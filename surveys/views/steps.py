@@ -11,12 +11,15 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import translation
+from django.utils.translation import gettext
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from surveys.forms.experts import SaveForm, background_form, questions_form
+from surveys.forms.experts import SaveForm, answer_wording, background_form, questions_form
 from surveys.methods.packing import code_at
-from surveys.models import Question, Questionnaire, Response, Section
+from surveys.methods.pairwise import RATIOS, contradiction
+from surveys.models import Questionnaire, Response
 from surveys.services import answering
+from surveys.services.items import Group, Item, items_of, key_of
 from surveys.services.wording import translated
 
 WELCOME, BACKGROUND, REVIEW = "welcome", "background", "review"
@@ -29,14 +32,14 @@ _MOST_ANSWERS_REVIEWED = 300
 @dataclass(frozen=True)
 class Page:
     step: str
-    section: Section
-    questions: list[Question]
+    group: Group
+    items: list[Item]
     part: int
     parts: int
 
     @property
     def title(self) -> str:
-        title = translated(self.section.title, self.section.title_zh)
+        title = self.group.title or gettext("The sections")
         return f"{title} ({self.part}/{self.parts})" if self.parts > 1 else title
 
 
@@ -64,12 +67,12 @@ class Visit:
     @cached_property
     def pages(self) -> list[Page]:
         pages: list[Page] = []
-        for section, group in groupby(self.questionnaire.ordered_questions(), lambda q: q.section):
-            questions = list(group)
-            starts = range(0, len(questions), QUESTIONS_A_PAGE)
+        for group, members in groupby(items_of(self.questionnaire), lambda item: item.group):
+            items = list(members)
+            starts = range(0, len(items), QUESTIONS_A_PAGE)
             for part, start in enumerate(starts, start=1):
-                chunk = questions[start : start + QUESTIONS_A_PAGE]
-                pages.append(Page(str(len(pages) + 1), section, chunk, part, len(starts)))
+                chunk = items[start : start + QUESTIONS_A_PAGE]
+                pages.append(Page(str(len(pages) + 1), group, chunk, part, len(starts)))
         return pages
 
     @cached_property
@@ -84,22 +87,40 @@ class Visit:
 
     def is_complete(self, step: str) -> bool:
         if page := self.page(step):
-            return not answering.unanswered(page.questions, self.response)
+            return not answering.unanswered(page.items, self.response)
         return step != BACKGROUND or not answering.lacks_background(
             self.questionnaire, self.response
         )
 
     def answered(self, page: Page) -> int:
-        return sum(bool(code_at(self.response.answers, q.slot)) for q in page.questions)
+        return sum(bool(code_at(self.response.answers, item.slot)) for item in page.items)
+
+    def contradiction(self, step: str) -> list[str]:
+        """On a group's last page, the comparisons that fit each other worst, if they clash."""
+        page = self.page(step)
+        if not page or not self.questionnaire.pairwise or page.part < page.parts:
+            return []
+        given = {
+            (key_of(item.first), key_of(item.second)): (item, code)
+            for other in self.pages
+            for item in (other.items if other.group == page.group else ())
+            if (code := code_at(self.response.answers, item.slot))
+        }
+        worst = set(contradiction({pair: RATIOS[code - 1] for pair, (_, code) in given.items()}))
+        return [
+            f"{item.label} → {answer_wording(self.questionnaire, item, code)}"
+            for pair, (item, code) in given.items()
+            if worst.issuperset(pair)
+        ]
 
     def resume_step(self) -> str:
         """The first incomplete step, or else the page they last changed or the one after it."""
         stamps = self.response.stamps
         step, latest = self.steps[2], 0
         for page in self.pages:
-            edit = max(stamps.get(f"q{question.slot}", [0])[0] for question in page.questions)
+            edit = max(stamps.get(f"q{item.slot}", [0])[0] for item in page.items)
             if edit > latest:
-                finished = self.answered(page) == len(page.questions)
+                finished = self.answered(page) == len(page.items)
                 step, latest = self.steps[self.steps.index(page.step) + finished], edit
         earlier = self.steps[: self.steps.index(step)]
         return next((other for other in earlier if not self.is_complete(other)), step)
@@ -114,6 +135,8 @@ class Visit:
             return redirect(self.url(self.steps[max(position - 1, 0)]))
         if not self.preview and not self.is_complete(step):
             return redirect(self.url(step, "check"))
+        if button == "next" and self.contradiction(step):
+            return redirect(self.url(step, "contradiction"))
         if button == "skip" and (page := self.page(step)):
             position += page.parts - page.part
         return redirect(self.url(self.steps[min(position + 1, len(self.steps) - 1)]))
@@ -135,7 +158,7 @@ class Visit:
                 "welcome",
                 introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
                 consent=translated(questionnaire.consent, questionnaire.consent_zh),
-                question_count=questionnaire.questions.count(),
+                question_count=sum(len(page.items) for page in self.pages),
                 **context,
             )
         check = "check" in self.request.GET
@@ -155,27 +178,36 @@ class Visit:
                 feedback = questionnaire.rounds.get(number=questionnaire.round_number).feedback
                 if not self.preview:
                     previous = answering.previous_response(response.expert, response.round_number)
-            commented = page.section if page.part == page.parts else None
-            form = questions_form(
-                questionnaire, page.questions, commented, response, previous, feedback, check
+            commented = (
+                page.group.section if page.part == page.parts and not page.group.control else None
             )
+            form = questions_form(
+                questionnaire, page.items, commented, response, previous, feedback, check
+            )
+            if "contradiction" in self.request.GET:
+                context["contradiction"] = self.contradiction(step)
             return self.render(
                 "questions", form=form, page=page, answered=self.answered(page), **context
             )
         return self.render("review", **self._review(), **context)
 
     def _review(self) -> dict[str, Any]:
-        terms = ["", *(translated(t.label, t.label_zh) for t in self.questionnaire.scale.terms)]
-        in_full = sum(len(page.questions) for page in self.pages) <= _MOST_ANSWERS_REVIEWED
+        in_full = sum(len(page.items) for page in self.pages) <= _MOST_ANSWERS_REVIEWED
         summaries = [
             {
                 "page": page,
                 "url": self.url(page.step, "" if self.is_complete(page.step) else "check"),
                 "answered": self.answered(page),
                 "complete": self.is_complete(page.step),
+                "contradiction": self.contradiction(page.step),
                 "answers": [
-                    (translated(q.label, q.label_zh), terms[code_at(self.response.answers, q.slot)])
-                    for q in (page.questions if in_full else ())
+                    (
+                        item.label,
+                        answer_wording(
+                            self.questionnaire, item, code_at(self.response.answers, item.slot)
+                        ),
+                    )
+                    for item in (page.items if in_full else ())
                 ],
             }
             for page in self.pages

@@ -1,9 +1,11 @@
+import zipfile
+
 import pytest
 from playwright.sync_api import expect
 
 from riskmodels.services.examples import load_examples
-from tests.browser.conftest import assert_accessible, follow, press
-from tests.support import DATA, invite, run_jobs, wait_for
+from tests.browser.conftest import PHONE, assert_accessible, follow, press
+from tests.support import DATA, invite, respond, run_jobs, wait_for
 
 
 def finish_job(page):
@@ -64,7 +66,14 @@ def test_the_examples_pages_are_accessible_and_fit(admin_page, owner, width):
         *map(studies["lng"].url, routes),
         *map(studies["ammonia"].url, ("model", "paths", "new-paths")),
     ]
-    for url in ["/", *urls]:
+    lng = studies["lng"]
+    urls += [
+        lng.url("event", 1, 1),
+        lng.url("subgroups", 1),
+        lng.url("compare"),
+        lng.url("publish", 1),
+    ]
+    for url in ["/", "/datasets/", *urls]:
         admin_page.goto(url)
         assert_accessible(admin_page)
 
@@ -82,3 +91,24 @@ def test_the_drawing_can_be_searched_and_zoomed(admin_page, owner):
     width = page.locator(".drawing svg").bounding_box()["width"]
     press(page, "Zoom in")
     wait_for(lambda: page.locator(".drawing svg").bounding_box()["width"] > 1.2 * width)
+
+
+def test_a_dataset_is_published_and_a_visitor_downloads_it(admin_page, new_page, site, study):
+    respond(study, q0=2, q1=4)
+    run_jobs()
+    admin_page.goto(study.url("rates"))
+    follow(admin_page, "Publish")
+    admin_page.get_by_label("Creators").fill("Likelypath project")
+    admin_page.get_by_label("Description").fill("Made by a test.")
+    press(admin_page, "Publish")
+    finish_job(admin_page)
+    expect(admin_page.get_by_text("The dataset is public now")).to_be_visible()
+    visitor = new_page(**PHONE)
+    visitor.goto(site + "/datasets/")
+    visitor.get_by_label("Search the datasets").fill("gasket")
+    press(visitor, "Search")
+    follow(visitor, "Tank farm")
+    assert_accessible(visitor)
+    with visitor.expect_download() as download:
+        follow(visitor, "Download all as a zip")
+    assert "rates.csv" in zipfile.ZipFile(download.value.path()).namelist()

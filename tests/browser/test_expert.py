@@ -3,8 +3,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from surveys.methods.panel import Prompt
 from surveys.models import Response
-from surveys.services import panels
+from surveys.services import panels, questionnaires, questions
 from tests.browser.conftest import PHONE, assert_accessible, give_background, heading, option, press
 from tests.support import draft, invite, respond, wait_for
 
@@ -215,3 +216,30 @@ def test_a_page_with_all_its_files_is_under_100_kb(new_page, installation):
     sizes = uncached.evaluate("performance.getEntries().map(entry => entry.encodedBodySize || 0)")
     print("Bytes transferred:", sum(sizes))
     assert 20_000 < sum(sizes) < 100_000
+
+
+def test_comparisons_suit_a_phone_and_a_contradiction_is_pointed_out(
+    new_page, study, invitation, link
+):
+    questions.add_questions(study.questionnaire, None, [Prompt("X4", "Pump trip", "Equipment")])
+    questionnaires.set_design(study.questionnaire, None, True, {})
+    draft(invitation)
+    page = new_page(**PHONE)
+    page.goto(link)
+    for pair, winner in (
+        ("Valve failure : Gasket", "Valve"),
+        ("Valve failure : Pump", "Pump"),
+        ("Gasket failure : Pump", "Gasket"),
+    ):
+        page.get_by_role("radiogroup", name=pair).get_by_role(
+            "radio", name=re.compile(f"{winner}.*5×")
+        ).tap()
+    assert all(
+        min(label.bounding_box()[side] for side in ("width", "height")) >= 44
+        for label in page.locator(".options label").all()
+    )
+    press(page, "Next")
+    expect(page.get_by_role("alert")).to_contain_text("contradict each other")
+    assert_accessible(page)
+    press(page, "Keep my answers and go on")
+    expect(heading(page)).to_have_text("The sections")

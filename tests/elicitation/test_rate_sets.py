@@ -1,8 +1,8 @@
 import pytest
 
 from elicitation.files.rates import read_rates
+from elicitation.files.snapshots import thaw
 from elicitation.services import rate_sets
-from elicitation.services.snapshots import thaw
 from likelypath.models import Job
 from likelypath.tables.source import Source
 from surveys.methods.scales import SEVEN_POINT
@@ -46,7 +46,7 @@ def test_the_page_and_its_download_give_the_weighted_rates(study, admin):
     page = admin.get(study.url("rates")).text
     assert "highest rate is for <strong>Gasket failure" in page
     assert "No rate" in page
-    rates = read_rates(Source("rates.csv", admin.get(study.url("rates-csv", 1)).content))
+    rates = read_rates(Source("rates.csv", admin.get(study.url("rates-table", 1, "csv")).content))
     assert list(rates) == ["X1", "X2"]
     assert rates["X1"] == pytest.approx(plain_rate([2, 7], [10, 7], SEVEN_POINT, 1))
 
@@ -56,7 +56,7 @@ def test_a_rate_set_keeps_its_inputs(study):
     run_jobs()
     respond(study, q0=7, q1=7)
     run_jobs()
-    panel = thaw(study.rate_sets.get(number=1).inputs).panel
+    panel = thaw(study.rate_sets.get(number=1).inputs)
     assert (panel.experts, panel.codes.tolist(), panel.scores.tolist()) == (
         ("E1",),
         [[2, 5, 0]],
@@ -81,7 +81,7 @@ def test_simulated_data_is_marked_wherever_it_shows(study, admin):
     pages = [
         "/",
         *map(study.url, ("study", "panel", "responses", "rates")),
-        study.url("rates-csv", 1),
+        study.url("rates-table", 1, "csv"),
     ]
     for url in pages:
         assert "simulated data" in admin.get(url).text.lower(), url

@@ -8,6 +8,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from likelypath.models import Job, Role
 from likelypath.services.studies import create_study, set_role
 from surveys.models import Invitation, Response
+from tests.elicitation.test_publishing import DESCRIPTION
 from tests.riskmodels.test_pages import BOW_TIE
 from tests.support import respond, run_jobs
 
@@ -18,22 +19,30 @@ STUDY_ROUTES = {
     (
         V,
         None,
-    ): "study jobs job job-progress export-questions changes blank-form responses rates-csv "
-    "model paths paths-result paths-csv",
+    ): "study jobs job job-progress export-questions changes blank-form responses "
+    "rates-table subgroups study-datasets model paths paths-result paths-table",
     (V, V): "copy-study preview",
-    (V, E): "questionnaire scale criteria panel rates rate-set",
+    (V, E): "questionnaire scale criteria panel rates rate-set event compare",
     (V, O): "team response",
     (E, None): "export-links",
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
-    "import-responses review-import import-model new-paths",
+    "import-responses review-import kind method import-dataset import-model new-paths",
     (None, E): "cancel-job arrange send-mail change-link launch-paths",
     (None, O): "remove-member restore-response",
-    (O, O): "delete-study erase-identities",
+    (O, O): "delete-study erase-identities publish withdraw-dataset",
 }
 RULES = {name: rule for rule, names in STUDY_ROUTES.items() for name in names.split()}
-SIGNED_IN = {"dashboard", "create-study", "change-password"}
+SIGNED_IN = {"dashboard", "create-study", "change-password", "extend-dataset"}
 BY_LINK = {"setup", "choose-password", "expert", "expert-step", "expert-save", "expert-withdraw"}
-PUBLIC = {"healthz", "sign-in", "sign-out"}
+PUBLIC = {
+    "healthz",
+    "sign-in",
+    "sign-out",
+    "datasets",
+    "dataset",
+    "dataset-version",
+    "dataset-file",
+}
 
 
 def routes(patterns=None, inherited=()):
@@ -55,6 +64,8 @@ def urls(study, admin, upload):
     upload(study.url("import-model"), file=BOW_TIE)
     admin.post(study.url("launch-paths"))
     run_jobs()
+    admin.post(study.url("publish", 1), DESCRIPTION)
+    run_jobs()
     values = {
         "study_id": study.pk,
         "job_id": Job.objects.latest("pk").pk,
@@ -62,6 +73,9 @@ def urls(study, admin, upload):
         "response_id": Response.objects.get().pk,
         "number": 1,
         "step": "1",
+        "position": 1,
+        "extension": "csv",
+        "dataset_id": study.dataset.pk,
     }
     return {
         name: reverse(name, kwargs={key: values[key] for key in parameters})

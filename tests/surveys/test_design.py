@@ -89,7 +89,7 @@ def test_reordering_and_adding_leave_each_answer_with_its_question(admin, study)
     arrange(admin, study, down=f"s{study.questionnaire.sections.first().pk}")
     arrange(admin, study, delete=f"q{Question.objects.get(code='X3').pk}")
     questions.add_questions(study.questionnaire, None, [Prompt("X4", "Lightning", "Ignition")])
-    panel = panels.load_panel(study.questionnaire).panel
+    panel = panels.load_panel(study.questionnaire)[0]
     assert (panel.events, panel.codes.tolist()) == (("X4", "X2", "X1"), [[0, 2, 1]])
 
 
@@ -134,7 +134,7 @@ def test_scores_can_change_after_answers_but_chosen_levels_stay(admin, study):
     assert "cannot be added or removed" in grid(admin, url, **{"position-label": ""})
     grid(admin, url, **{"position-JM-score": "10"})
     study.questionnaire.refresh_from_db()
-    assert panels.load_panel(study.questionnaire).panel.scores.tolist() == [16]
+    assert panels.load_panel(study.questionnaire)[0].scores.tolist() == [16]
     assert study.questionnaire.revision == 2
 
 
@@ -150,7 +150,7 @@ def test_a_new_criterion_is_asked_and_scored(admin, study):
     study.questionnaire.refresh_from_db()
     licence = study.questionnaire.criteria[-1]
     respond(study, q0=1, q1=2, **{f"b-{licence.key}": licence.levels[0].code})
-    assert panels.load_panel(study.questionnaire).panel.scores.tolist() == [13]
+    assert panels.load_panel(study.questionnaire)[0].scores.tolist() == [13]
 
 
 def test_the_calculator_sets_the_target_that_the_dashboard_tracks(admin, study):

@@ -7,7 +7,6 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from likelypath.errors import InputError
 from likelypath.models import Job
 from surveys.methods.panel import Prompt
 from surveys.methods.scales import FIVE_POINT
@@ -196,8 +195,7 @@ def test_withdrawing_deletes_the_answers_and_the_identity(client, study, invitat
     assert "You have withdrawn" in client.post(invitation.path + "withdraw/").text
     assert list(Invitation.objects.values_list("name", "token")) == [("", None)]
     assert Expert.objects.get().withdrawn
-    with pytest.raises(InputError, match="No response counts"):
-        panels.load_panel(study.questionnaire)
+    assert panels.load_panel(study.questionnaire)[0].experts == ()
 
 
 def test_the_language_follows_the_browser_and_can_be_switched(client, invitation):
@@ -223,8 +221,8 @@ def test_a_further_round_shows_the_last_answer_and_the_panel(client, study, invi
     assert "experts answered" not in client.get(invitation.path + "2/").text
 
     respond(study, invitation, q0=5)
-    assert panels.load_panel(study.questionnaire, 1).panel.codes[:, 0].tolist() == [2, 6, 6, 6]
-    assert panels.load_panel(study.questionnaire).panel.codes[:, 0].tolist() == [5, 6, 6, 6]
+    assert panels.load_panel(study.questionnaire, 1)[0].codes[:, 0].tolist() == [2, 6, 6, 6]
+    assert panels.load_panel(study.questionnaire)[0].codes[:, 0].tolist() == [5, 6, 6, 6]
 
 
 def test_two_thousand_questions_can_be_answered_on_light_pages(client, empty_study):
@@ -240,7 +238,7 @@ def test_two_thousand_questions_can_be_answered_on_light_pages(client, empty_stu
     sizes = []
     while "page" in page.context:
         page = press(
-            client, page, **{f"q{q.slot}": q.slot % 7 + 1 for q in page.context["page"].questions}
+            client, page, **{f"q{q.slot}": q.slot % 7 + 1 for q in page.context["page"].items}
         )
         sizes.append(len(gzip.compress(page.content)))
     assert "Thank you" in press(client, page, go="submit").text

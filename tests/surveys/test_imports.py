@@ -79,7 +79,7 @@ def test_the_admin_corrects_columns_values_and_rows(admin, study, upload):
     assert "row 2, column “X1”: “often” is not a term" in page.text
     assert not Response.objects.exists()
     confirm(admin, study, page, column4="question:X2", value0="6", include=[3], leave_out="4")
-    assert panels.load_panel(study.questionnaire).panel.codes.tolist() == [[6, 2, 0], [7, 3, 0]]
+    assert panels.load_panel(study.questionnaire)[0].codes.tolist() == [[6, 2, 0], [7, 3, 0]]
 
 
 def test_a_large_questionnaire_is_mapped_by_typing_codes(admin, study, upload):
@@ -107,5 +107,5 @@ def test_a_further_round_replaces_the_same_experts_answers(study):
     imports.import_responses(study.questionnaire, source("expert,weight,X1\nA,1,7\nB,1,1\n"))
     panels.start_round(study.questionnaire)
     imports.import_responses(study.questionnaire, source("expert,weight,X1\nb,1,3\nC,1,6\n"))
-    assert panels.load_panel(study.questionnaire).panel.codes[:, 0].tolist() == [7, 3, 6]
-    assert panels.load_panel(study.questionnaire, 1).panel.codes[:, 0].tolist() == [7, 1]
+    assert panels.load_panel(study.questionnaire)[0].codes[:, 0].tolist() == [7, 3, 6]
+    assert panels.load_panel(study.questionnaire, 1)[0].codes[:, 0].tolist() == [7, 1]

@@ -81,7 +81,7 @@ def test_erasing_identities_keeps_the_answers_and_leaves_no_trace(admin, study, 
     admin.post(study.url("erase-identities"))
     assert listed() == [("", "", "")]
     assert admin.get(invitation.path).status_code == 404
-    assert panels.load_panel(study.questionnaire).panel.codes.tolist() == [[1, 2, 0]]
+    assert panels.load_panel(study.questionnaire)[0].codes.tolist() == [[1, 2, 0]]
     if connection.vendor == "sqlite":
         database = Path(connection.settings_dict["NAME"])
         content = b"".join(path.read_bytes() for path in database.parent.glob(f"{database.name}*"))

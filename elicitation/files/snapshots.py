@@ -1,4 +1,4 @@
-"""The panel behind a rate set, frozen into bytes."""
+"""The panel behind a rate set, frozen into bytes. Every release must read every older form."""
 
 import json
 import zlib
@@ -9,37 +9,36 @@ import numpy as np
 from surveys.methods.criteria import criteria_from_json, criteria_to_json
 from surveys.methods.panel import Panel, Prompt
 from surveys.methods.scales import Scale
-from surveys.services.panels import LoadedPanel
 
 
-def freeze(loaded: LoadedPanel) -> bytes:
+def freeze(panel: Panel) -> bytes:
     """One line of JSON, then the codes row by row, all compressed."""
-    panel = loaded.panel
     head = {
         "experts": panel.experts,
         "scores": panel.scores.tolist(),
         "scale": panel.scale.to_json(),
-        "prompts": [asdict(prompt) for prompt in loaded.prompts],
-        "criteria": criteria_to_json(loaded.criteria),
-        "backgrounds": loaded.backgrounds,
-        "simulated": loaded.simulated,
-        "warnings": loaded.warnings,
+        "prompts": [asdict(prompt) for prompt in panel.questions],
+        "criteria": criteria_to_json(panel.criteria),
+        "backgrounds": panel.backgrounds,
+        "simulated": panel.simulated,
+        "given_weights": panel.given_weights,
     }
     return zlib.compress(json.dumps(head).encode() + b"\n" + panel.codes.tobytes(), 1)
 
 
-def thaw(frozen: bytes | memoryview) -> LoadedPanel:
+def thaw(frozen: bytes | memoryview) -> Panel:
     line, _, codes = zlib.decompress(frozen).partition(b"\n")
     head = json.loads(line)
     prompts = [Prompt(**prompt) for prompt in head["prompts"]]
-    panel = Panel(
+    return Panel(
         events=tuple(prompt.code for prompt in prompts),
         experts=tuple(head["experts"]),
         codes=np.frombuffer(codes, np.uint8).reshape(len(head["experts"]), len(prompts)),
-        scores=np.array(head["scores"]),
+        scores=np.array(head["scores"], dtype=float),
         scale=Scale.from_json(head["scale"]),
-    )
-    criteria = criteria_from_json(head["criteria"])
-    return LoadedPanel(
-        panel, prompts, criteria, head["backgrounds"], head["simulated"], head["warnings"]
+        prompts=prompts,
+        criteria=criteria_from_json(head["criteria"]),
+        backgrounds=head["backgrounds"],
+        simulated=head["simulated"],
+        given_weights=head["given_weights"],
     )

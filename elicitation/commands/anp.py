@@ -1,0 +1,75 @@
+"""``likelypath anp``"""
+
+import argparse
+
+from elicitation.files.comparisons import read_comparisons
+from elicitation.methods.anp import Matrix, priorities_as_rates, run_anp
+from likelypath import terminal
+from likelypath.errors import InputError, located
+from likelypath.tables.numbers import parse_number
+from likelypath.tables.source import Source
+from likelypath.text import Names, listing, quote
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("comparisons", metavar="COMPARISONS", help="with_respect_to, first, second and ratio")
+    add("--clusters", metavar="FILE", help="each element's cluster: id and cluster")
+    add("--anchor", metavar="ID=RATE", help="scale the rates to this event of known rate")
+    terminal.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    clusters_source = Source.open(options.clusters) if options.clusters else None
+    comparisons, clusters, warnings = read_comparisons(
+        Source.open(options.comparisons), clusters_source
+    )
+    try:
+        found = run_anp(comparisons, clusters)
+    except InputError as error:
+        raise located(options.comparisons, str(error)) from error
+    anchor = None
+    if options.anchor:
+        name, _, text = options.anchor.rpartition("=")
+        if not name or (known := parse_number(text)) is None:
+            raise InputError(f"--anchor is {quote(options.anchor)}. Write it as X1=0.002.")
+        anchor = Names(found.priorities).find(name) or name, known
+    rates = priorities_as_rates(found.priorities, anchor)
+    if absent := [name for name in clusters if name not in found.priorities]:
+        warnings.append(f"No priority, because they are never compared: {listing(absent)}.")
+    notes = [*(f"Warning: {warning}" for warning in warnings), *map(_describe, found.matrices)]
+    if anchor is None:
+        notes.append(
+            "The rates are the priorities themselves. --anchor scales them to a known rate."
+        )
+    terminal.print_notes(notes)
+
+    if options.format == "json":
+        consistency = [
+            {
+                "with_respect_to": m.control,
+                "cluster": m.cluster,
+                "ratio": m.priorities.consistency_ratio,
+                "acceptable": m.is_consistent,
+            }
+            for m in found.matrices
+        ]
+        terminal.print_json(
+            {"priorities": found.priorities, "rates": rates, "consistency": consistency}
+        )
+    else:
+        rows = [
+            {"event": e, "priority": p, "rate": rates.get(e)} for e, p in found.priorities.items()
+        ]
+        terminal.print_records(rows, options.format)
+
+
+def _describe(matrix: Matrix) -> str:
+    what = "the clusters" if matrix.cluster is None else matrix.cluster or "the elements"
+    ratio = matrix.priorities.consistency_ratio
+    text = f"Consistency ratio of {what} with respect to {matrix.control}: {ratio:.3f}"
+    return (
+        f"{text}."
+        if matrix.is_consistent
+        else f"Warning: {text}, which is inconsistent (above 0.1)."
+    )

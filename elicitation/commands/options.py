@@ -1,0 +1,76 @@
+"""The options of ``rates``, which other commands take too."""
+
+import argparse
+
+from elicitation.files.rates import read_measurements
+from elicitation.methods.rates import DEFAULT_METHOD, METHODS, Method, rate_bounds
+from elicitation.methods.review import Settings, exposure_of
+from likelypath.tables.source import Source
+from likelypath.text import counted, scientific
+from surveys.files.questionnaires import read_questionnaire
+from surveys.files.responses import read_panel
+from surveys.files.scales import find_scale
+from surveys.methods.panel import Panel
+from surveys.methods.scales import BUILT_IN, SEVEN_POINT
+
+
+def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--questionnaire", metavar="FILE", help="the questions to match the columns to")
+    add(
+        "--scale",
+        metavar="NAME|FILE",
+        default=SEVEN_POINT.name,
+        help=f"{', '.join(BUILT_IN)} or a table of terms (default: %(default)s)",
+    )
+    add(
+        "--method",
+        type=str.lower,
+        choices=METHODS,
+        default=DEFAULT_METHOD.name,
+        help="the linear opinion pool (default) or similarity aggregation",
+    )
+    add("--beta", metavar="B", type=float, help="with sam, the share of weight (default: 0.5)")
+    add("--equal-weights", action="store_true", help="ignore scores and weights")
+    add(
+        "--criterion",
+        metavar="P",
+        type=float,
+        default=DEFAULT_METHOD.criterion,
+        help="the safety criterion: the rate at a possibility of 0.5 (default: %(default)s)",
+    )
+    add("--resamples", metavar="N", type=int, help="the number of draws for 90%% intervals")
+    add("--seed", metavar="N", type=int, default=0, help="for the draws (default: 0)")
+    add("--measured", metavar="FILE", help="rates that stand in: event, rate and source")
+    add("--target", metavar="N", type=int, default=0, help="flag events with fewer responses")
+    add("--hours-per-operation", metavar="H", type=float, help="for annual probabilities")
+    add("--hours-per-year", metavar="H", type=float, help="operating hours a year")
+
+
+def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]]:
+    """The panel, the settings and notes."""
+    beta = DEFAULT_METHOD.beta if options.beta is None else options.beta
+    method = Method(options.method, beta, options.criterion)
+    prompts = []
+    if options.questionnaire:
+        prompts = read_questionnaire(Source.open(options.questionnaire))
+    scale = find_scale(options.scale)
+    panel, notes = read_panel(Source.open(options.responses), prompts, scale, options.equal_weights)
+    settings = Settings(
+        method,
+        options.equal_weights,
+        options.resamples,
+        options.seed,
+        exposure_of(options.hours_per_operation, options.hours_per_year),
+        read_measurements(Source.open(options.measured)) if options.measured else {},
+        dict.fromkeys(panel.events, options.target) if options.target else {},
+    )
+    lowest, highest = rate_bounds(scale, method.criterion)
+    summary = (
+        f"{counted(len(panel.experts), 'expert')}, {counted(len(panel.events), 'event')}, "
+        f"{scale.name} scale. On this scale a rate lies between {scientific(lowest)} "
+        f"and {scientific(highest)}."
+    )
+    if options.beta is not None and method.name != "sam":
+        notes.append("Warning: --beta has no effect without --method sam.")
+    return panel, settings, [summary, *notes]

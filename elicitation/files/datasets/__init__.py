@@ -1,0 +1,1 @@
+"""A dataset: a rate set with its raw answers, as files that anyone can check and cite."""

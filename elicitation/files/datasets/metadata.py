@@ -1,0 +1,224 @@
+"""What describes a dataset, and the ways to cite it."""
+
+import html
+import json
+import re
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from likelypath.errors import InputError
+from likelypath.tables.reading import clean
+from likelypath.text import listing, quote
+
+LICENCES = {
+    "CC-BY-4.0": "https://creativecommons.org/licenses/by/4.0/",
+    "CC-BY-SA-4.0": "https://creativecommons.org/licenses/by-sa/4.0/",
+    "CC-BY-NC-4.0": "https://creativecommons.org/licenses/by-nc/4.0/",
+    "CC0-1.0": "https://creativecommons.org/publicdomain/zero/1.0/",
+}
+SIMULATED = "This dataset holds simulated responses, which no expert gave."
+
+_ORCID = re.compile(r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])", re.IGNORECASE)
+_DOI = re.compile(
+    r"(?:https?://(?:dx\.)?doi\.org/|doi: ?)?(10\.\d{4,9}/[-._;()/:\w]+)", re.ASCII | re.I
+)
+_TEX = {character: f"\\{character}" for character in "&%$#_"}
+_TEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_TEX |= {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}
+
+
+@dataclass(frozen=True)
+class Creator:
+    name: str
+    affiliation: str = ""
+    orcid: str = ""
+
+
+def parse_creator(text: str) -> Creator:
+    """A name, then an affiliation and an ORCID in either order, separated by semicolons."""
+    name, *rest = map(clean, text.split(";"))
+    orcid, affiliations = "", []
+    for part in filter(None, rest):
+        if match := _ORCID.fullmatch(part):
+            orcid = match[1].upper()
+        elif "orcid" in part.lower() or re.match(r"\d{4}-?\d{4}", part):
+            raise InputError(f"{quote(part)} is not an ORCID. Write it as four groups of four.")
+        else:
+            affiliations.append(part)
+    if not name:
+        raise InputError("A creator has no name. Write it as “Family name, Given name”.")
+    if orcid and orcid[-1] != _check_digit(orcid):
+        raise InputError(f"The ORCID {orcid} has a wrong check digit. Look for a typing slip.")
+    return Creator(name, "; ".join(affiliations), orcid)
+
+
+def _check_digit(orcid: str) -> str:
+    total = 0
+    for digit in orcid.replace("-", "")[:-1]:
+        total = (total + int(digit)) * 2
+    return "0123456789X"[(12 - total % 11) % 11]
+
+
+def parse_doi(text: str) -> str:
+    match = _DOI.fullmatch(text.strip())
+    if text and not match:
+        raise InputError(f"{quote(text)} is not a DOI. It starts with “10.”; or leave it out.")
+    return match[1] if match else ""
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """``date`` is YYYY-MM-DD or blank, so that the same inputs can give the same bytes."""
+
+    title: str
+    creators: tuple[Creator, ...]
+    description: str = ""
+    keywords: tuple[str, ...] = ()
+    licence: str = "CC-BY-4.0"
+    doi: str = ""
+    version: int = 1
+    date: str = ""
+    url: str = ""
+    unit: str = ""
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.title or not self.creators:
+            raise InputError("A dataset needs a title and a creator. Give both.")
+        if self.licence not in LICENCES:
+            raise InputError(f"The licence is unknown. Use {listing(list(LICENCES), last='or')}.")
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Metadata":
+        creators = tuple(Creator(**creator) for creator in stored["creators"])
+        return replace(cls(**stored), creators=creators, keywords=tuple(stored["keywords"]))
+
+    @property
+    def abstract(self) -> str:
+        text = self.description or "Occurrence rates from expert judgement, with the raw answers."
+        return f"{SIMULATED}\n\n{text}" if self.simulated else text
+
+    @property
+    def link(self) -> str:
+        return f"https://doi.org/{self.doi}" if self.doi else self.url
+
+    @property
+    def licence_url(self) -> str:
+        return LICENCES[self.licence]
+
+    def citation(self) -> str:
+        names = "; ".join(creator.name for creator in self.creators)
+        kind = "Simulated data set" if self.simulated else "Data set"
+        year = self.date[:4] or "n.d."
+        return (
+            f"{names} ({year}). {self.title} (Version {self.version}) [{kind}]. {self.link}".strip()
+        )
+
+    def bibtex(self) -> str:
+        def tex(text: str) -> str:
+            return "".join(_TEX.get(character, character) for character in text)
+
+        def author(name: str) -> str:
+            return tex(name) if name.count(",") == 1 and " and " not in name else f"{{{tex(name)}}}"
+
+        family = re.sub("[^a-z]", "", self.creators[0].name.partition(",")[0].lower())
+        fields = {
+            "author": " and ".join(author(creator.name) for creator in self.creators),
+            "title": f"{{{tex(self.title)}}}",
+            "year": self.date[:4],
+            "version": str(self.version),
+            "note": "Simulated data set" if self.simulated else "Data set",
+            "doi": self.doi,
+            "url": self.link,
+        }
+        body = ",\n".join(f"  {name} = {{{value}}}" for name, value in fields.items() if value)
+        return f"@misc{{{family or 'dataset'}{self.date[:4]}v{self.version},\n{body}\n}}"
+
+    def zenodo(self) -> dict[str, Any]:
+        """The body of a deposit request. Zenodo reads the description as HTML."""
+        metadata = {
+            "upload_type": "dataset",
+            "title": self.title,
+            "creators": [_filled(asdict(creator)) for creator in self.creators],
+            "description": "".join(f"<p>{html.escape(p)}</p>" for p in self.abstract.split("\n\n")),
+            "access_right": "open",
+            "license": self.licence.lower(),
+            "keywords": self.keywords,
+            "version": str(self.version),
+            "publication_date": self.date,
+            "doi": self.doi,
+        }
+        return {"metadata": _filled(metadata)}
+
+    def citation_file(self) -> str:
+        """CITATION.cff. A JSON string is a YAML string too, so each value is written as one."""
+
+        def line(key: str, value: object) -> str:
+            return f"{key}: {json.dumps(value, ensure_ascii=False)}"
+
+        fields = {
+            "cff-version": "1.2.0",
+            "message": "If you use this dataset, please cite it as below.",
+            "type": "dataset",
+            "title": self.title,
+            "abstract": self.abstract,
+            "version": str(self.version),
+            "license": self.licence,
+            "date-released": self.date,
+            "doi": self.doi,
+            "url": self.url,
+            "keywords": self.keywords,
+        }
+        lines = [*(line(*field) for field in _filled(fields).items()), "authors:"]
+        for creator in self.creators:
+            family, _, given = map(str.strip, creator.name.partition(","))
+            person = given or creator.affiliation
+            author = (
+                {"family-names": family, "given-names": given} if person else {"name": creator.name}
+            )
+            author |= {"affiliation": creator.affiliation, "orcid": _orcid_url(creator)}
+            lines.append("  - " + "\n    ".join(line(*field) for field in _filled(author).items()))
+        return "\n".join(lines) + "\n"
+
+    def schema_org(self, downloads: dict[str, str]) -> dict[str, Any]:
+        """``downloads`` gives each file's address and media type."""
+        creators = [
+            {
+                "@type": "Person",
+                "name": creator.name,
+                "sameAs": _orcid_url(creator),
+                "affiliation": creator.affiliation
+                and {"@type": "Organization", "name": creator.affiliation},
+            }
+            for creator in self.creators
+        ]
+        record = {
+            "@context": "https://schema.org",
+            "@type": "Dataset",
+            "name": self.title,
+            "description": self.abstract,
+            "creator": list(map(_filled, creators)),
+            "keywords": self.keywords,
+            "license": self.licence_url,
+            "version": str(self.version),
+            "datePublished": self.date,
+            "url": self.url,
+            "identifier": self.link,
+            "isAccessibleForFree": True,
+            "distribution": [
+                {"@type": "DataDownload", "contentUrl": url, "encodingFormat": media_type}
+                for url, media_type in downloads.items()
+            ],
+        }
+        return _filled(record)
+
+
+def _orcid_url(creator: Creator) -> str:
+    return creator.orcid and f"https://orcid.org/{creator.orcid}"
+
+
+def _filled(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value}

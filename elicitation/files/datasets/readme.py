@@ -1,0 +1,90 @@
+"""A dataset's README: what it is, how the rates were made, and the data dictionary."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.tables import DataTable
+from elicitation.methods.rates import rate_bounds
+from elicitation.methods.resampling import CAVEAT
+from elicitation.methods.review import Settings
+from likelypath import __version__
+from likelypath.text import counted, scientific
+from surveys.methods.panel import Panel
+
+
+def _text(text: str) -> str:
+    """Users' text, with nothing in it that Markdown would act on."""
+    return re.sub(r"([\\`*_\[\]<>|#&!])", r"\\\1", text)
+
+
+def describe_method(panel: Panel, settings: Settings) -> list[str]:
+    method = settings.method
+    lowest, highest = rate_bounds(panel.scale, method.criterion)
+    weighting = (
+        "Those who answered an event weigh equally for it."
+        if settings.equal_weights
+        else "An expert's weight W for an event is their share of its respondents' scores."
+    )
+    pooling = "The pooled trapezoid is the weighted mean of the opinions (the linear opinion pool)."
+    if method.name == "sam":
+        pooling = (
+            "Opinions are pooled by similarity aggregation. Each has the share β W + (1 − β) RA, "
+            f"with β = {method.beta:g}. RA is their mean similarity to the other respondents, as a "
+            "share of all such means; similarity is 1 less the mean distance between two "
+            "trapezoids' corners."
+        )
+    steps = [
+        "Each answer stands for its term's trapezoid (a, b, c, d).",
+        weighting,
+        pooling,
+        "The possibility F is the pooled trapezoid's centre of area.",
+        f"The rate (Onisawa) is P^(((1 − F)/F)^(1/3)), with P = {method.criterion:g}.",
+        f"On this scale an elicited rate lies from {scientific(lowest)} to {scientific(highest)}.",
+    ]
+    if settings.resamples:
+        steps.append(
+            f"Experts were drawn {settings.resamples:,} times (seed {settings.seed}). {CAVEAT}"
+        )
+    if settings.measured:
+        steps.append("Where rates.csv names a source, a measured rate stands in for the experts'.")
+    if exposure := settings.exposure:
+        steps.append(
+            f"The annual probability is 1 − exp(−rate × {exposure.hours_per_year:g} hours a year / "
+            f"{exposure.hours_per_operation:g} hours per operation)."
+        )
+    return steps
+
+
+def write_readme(
+    tables: Sequence[DataTable], panel: Panel, settings: Settings, metadata: Metadata
+) -> str:
+    unit = f" Rates are {_text(metadata.unit)}." if metadata.unit else ""
+    lines = [
+        f"# {_text(metadata.title)}\n",
+        f"{_text(metadata.abstract)}\n",
+        f"It holds the judgements of {counted(len(panel.experts), 'expert')} on "
+        f"{counted(len(panel.events), 'event')}.{unit} The licence is {metadata.licence}.\n",
+        f"Cite it as: {_text(metadata.citation())}\n",
+        "## Method\n",
+        "It follows Fan, Enshaei and Jayasinghe, Data 7, 60 (2022).\n",
+        *(f"{number}. {step}" for number, step in enumerate(describe_method(panel, settings), 1)),
+        f"\nIt was made with Likelypath {__version__}. `likelypath dataset --verify FOLDER` checks "
+        "the checksums in datapackage.json and recomputes every rate. The calculation sheet of "
+        "dataset.xlsx does the same sums in formulas.\n",
+        "## Data dictionary\n",
+        "Tables are CSV in UTF-8. An apostrophe is put before text that starts with =, +, - or @.",
+    ]
+    for table in tables:
+        lines += [
+            f"\n### {table.name}.csv\n",
+            f"{table.meaning}.\n",
+            "| Column | Meaning |",
+            "| --- | --- |",
+        ]
+        for meaning, group in groupby(table.columns, lambda column: column.meaning):
+            names = [_text(column.name) for column in group]
+            span = names[0] if len(names) == 1 else f"{names[0]} … {names[-1]}"
+            lines.append(f"| {span} | {_text(meaning)} |")
+    return "\n".join(lines) + "\n"

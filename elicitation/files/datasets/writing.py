@@ -1,0 +1,110 @@
+"""Building a dataset's files. The same inputs give the same bytes."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.privacy import for_publication
+from elicitation.files.datasets.readme import write_readme
+from elicitation.files.datasets.tables import NO_RESPONSE, DataTable, dataset_tables
+from elicitation.files.datasets.workbook import write_workbook
+from elicitation.files.snapshots import thaw
+from elicitation.methods.review import Settings, review_rates
+from likelypath import __version__
+from likelypath.tables.archives import media_type
+from likelypath.tables.writing import csv_bytes, guard
+from surveys.methods.criteria import criteria_to_json
+from surveys.methods.panel import Panel
+
+FORMAT = 1
+MANIFEST = "datapackage.json"
+TABLES = ("experts", "responses", "weights", "rates", "questionnaire", "scale")
+OTHER_FILES = ("dataset.xlsx", "README.md", "CITATION.cff", "zenodo.json")
+FILES = (*(f"{name}.csv" for name in TABLES), *OTHER_FILES)
+
+
+def build_dataset(
+    panel: Panel, settings: Settings, metadata: Metadata, totals_only: bool = False
+) -> dict[str, bytes]:
+    panel = for_publication(panel, totals_only)
+    metadata = replace(metadata, simulated=metadata.simulated or any(panel.simulated))
+    tables = dataset_tables(panel, settings, review_rates(panel, settings))
+    files = {f"{table.name}.csv": csv_bytes(table.header, table.rows()) for table in tables}
+    files |= {
+        "dataset.xlsx": write_workbook(tables, panel, settings, metadata),
+        "README.md": write_readme(tables, panel, settings, metadata).encode(),
+        "CITATION.cff": metadata.citation_file().encode(),
+        "zenodo.json": _json(metadata.zenodo()),
+    }
+    schemas = {f"{table.name}.csv": table for table in tables}
+    manifest = {
+        "name": "likelypath-dataset",
+        "title": metadata.title,
+        "description": metadata.abstract,
+        "version": f"{metadata.version}.0.0",
+        **({"keywords": metadata.keywords} if metadata.keywords else {}),
+        "licenses": [{"name": metadata.licence, "path": metadata.licence_url}],
+        "contributors": [
+            {"title": creator.name, "role": "author"} for creator in metadata.creators
+        ],
+        "resources": [_resource(name, files[name], schemas.get(name)) for name in FILES],
+        "likelypath": {
+            "format": FORMAT,
+            "software": __version__,
+            "metadata": metadata.to_json(),
+            "settings": settings.to_json(),
+            "criteria": criteria_to_json(panel.criteria),
+            "given_weights": panel.given_weights,
+        },
+    }
+    return files | {MANIFEST: _json(manifest)}
+
+
+def package_snapshot(
+    frozen: bytes,
+    settings: Settings,
+    metadata: Metadata,
+    totals_only: bool,
+    report: Callable[[float, str], None],
+) -> dict[str, bytes]:
+    """``build_dataset`` for a stored rate set, in a job's child process."""
+    report(0.2, "Writing the files")
+    return build_dataset(thaw(frozen), settings, metadata, totals_only)
+
+
+def checksum(content: bytes) -> str:
+    return f"sha256:{hashlib.sha256(content).hexdigest()}"
+
+
+def _resource(name: str, content: bytes, table: DataTable | None) -> dict[str, Any]:
+    resource = {
+        "name": table.name if table else name.lower(),
+        "path": name,
+        "type": "table" if table else "file",
+        "mediatype": media_type(name),
+        "bytes": len(content),
+        "hash": checksum(content),
+    }
+    if table is None:
+        return resource
+    fields = [
+        {"name": guard(c.name), "type": c.type, "description": c.meaning} for c in table.columns
+    ]
+    return resource | {
+        "description": table.meaning,
+        "format": "csv",
+        "encoding": "utf-8" if content.isascii() else "utf-8-sig",
+        "dialect": {"delimiter": ","},
+        "schema": {
+            "fields": fields,
+            "primaryKey": [fields[0]["name"]],
+            "missingValues": ["", NO_RESPONSE] if table.name == "responses" else [""],
+        },
+    }
+
+
+def _json(content: object) -> bytes:
+    return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()

@@ -1,0 +1,132 @@
+from typing import Any
+
+from django import forms
+
+from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
+from likelypath.forms import LineField, NumberField, SourceField, text_area
+from likelypath.tables.reading import clean
+from surveys.models import Questionnaire
+
+
+class VariantForm(forms.Form):
+    """The settings that change the rates themselves."""
+
+    method = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        choices=[
+            ("pool", "Linear pool: the weighted mean of the opinions"),
+            ("sam", "Similarity aggregation: also weighs each expert by agreement with the others"),
+        ],
+    )
+    beta = NumberField(
+        min_value=0,
+        max_value=1,
+        label="β",
+        help_text="For similarity aggregation: 1 counts only the weights, and 0 only agreement.",
+    )
+    criterion = NumberField(
+        label="Safety criterion",
+        help_text="The rate at a possibility of 0.5. The papers use 0.005.",
+    )
+    equal_weights = forms.BooleanField(required=False, label="Weigh all experts equally")
+
+    def __init__(
+        self, questionnaire: Questionnaire, choose_round: bool = False, **options: Any
+    ) -> None:
+        super().__init__(**options)
+        for name in (
+            ("method", "beta", "criterion", "resamples", "seed") if questionnaire.pairwise else ()
+        ):
+            self.fields.pop(name, None)
+        if choose_round and (last := questionnaire.round_number) > 1:
+            rounds = [(number, f"Round {number}") for number in range(last, 0, -1)]
+            self.fields["round_number"] = forms.TypedChoiceField(
+                choices=rounds, coerce=int, label="Round"
+            )
+
+
+class MethodForm(VariantForm):
+    resamples = forms.IntegerField(
+        min_value=100, help_text="The number of draws for the intervals."
+    )
+    seed = forms.IntegerField(min_value=0, max_value=2**31 - 1)
+    hours_per_operation = NumberField(required=False)
+    hours_per_year = NumberField(
+        required=False,
+        label="Operating hours a year",
+        help_text="With both numbers of hours, each rate also gets an annual probability.",
+    )
+
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        super().__init__(questionnaire, **options)
+        if questionnaire.pairwise:
+            events = [(q.code, f"{q.code}: {q.label}") for q in questionnaire.ordered_questions()]
+            self.fields["anchor_event"] = forms.ChoiceField(
+                required=False,
+                label="Event of known rate",
+                choices=[("", "None: use the priorities themselves as rates"), *events],
+            )
+            self.fields["anchor_rate"] = NumberField(
+                required=False, min_value=0, max_value=1, label="Its rate"
+            )
+
+
+class MeasurementForm(forms.Form):
+    rate = NumberField(
+        min_value=0,
+        max_value=1,
+        label="Measured rate",
+        help_text="In the same unit as the other rates.",
+    )
+    source = LineField(
+        max_length=500, help_text="A database, report or record that a reviewer could look up."
+    )
+
+
+class PublishForm(forms.Form):
+    title = LineField(max_length=200)
+    creators = forms.CharField(
+        widget=text_area(3, placeholder="Family name, Given name; affiliation; ORCID"),
+        help_text="One a line. The affiliation and the ORCID are optional.",
+    )
+    description = forms.CharField(widget=text_area(4))
+    keywords = LineField(required=False, help_text="Separated by commas.")
+    licence = forms.ChoiceField(choices=[(name, name) for name in LICENCES])
+    doi = LineField(
+        required=False, label="DOI", help_text="Optional: one that you reserved, as at Zenodo."
+    )
+    totals_only = forms.BooleanField(
+        required=False, label="Publish total scores only, without the experts' backgrounds"
+    )
+
+    def metadata(self) -> Metadata:
+        given = self.cleaned_data
+        keywords = (word.strip() for word in given["keywords"].replace("，", ",").split(","))
+        return Metadata(
+            title=given["title"],
+            creators=tuple(map(parse_creator, filter(clean, given["creators"].splitlines()))),
+            description=given["description"].replace("\r\n", "\n"),
+            keywords=tuple(dict.fromkeys(filter(None, keywords))),
+            licence=given["licence"],
+            doi=parse_doi(given["doi"]),
+        )
+
+
+def form_values(metadata: Metadata) -> dict[str, str]:
+    """An earlier version's description, to start the next from. A DOI belongs to one version."""
+    lines = ("; ".join(filter(None, vars(creator).values())) for creator in metadata.creators)
+    return {
+        "title": metadata.title,
+        "creators": "\n".join(lines),
+        "description": metadata.description,
+        "keywords": ", ".join(metadata.keywords),
+        "licence": metadata.licence,
+    }
+
+
+class WithdrawalForm(forms.Form):
+    reason = LineField(max_length=500, help_text="It is shown on the version's public page.")
+
+
+class DatasetFileForm(forms.Form):
+    file = SourceField(label="The dataset's zip file")

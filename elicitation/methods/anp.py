@@ -1,0 +1,157 @@
+"""The analytic network process (Saaty), as Hou and Zhao (2016) use it for probabilities."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.text import listing, quote
+from surveys.methods.pairwise import ACCEPTABLE, Priorities, local_priorities, unconnected
+from surveys.methods.panel import Floats
+
+GOAL = "goal"
+
+_MOST_SQUARINGS = 80
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """With respect to ``control``, ``first`` outweighs ``second`` by ``ratio``.
+
+    An element compared with itself is the only one of its cluster to influence the control.
+    ``of_clusters`` marks a comparison of two clusters, whose control is a cluster or the goal.
+    """
+
+    control: str
+    first: str
+    second: str
+    ratio: float
+    weight: float = 1
+    of_clusters: bool = False
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """One set of comparisons. ``cluster`` is None where the clusters themselves are compared."""
+
+    control: str
+    cluster: str | None
+    priorities: Priorities
+
+    @property
+    def is_consistent(self) -> bool:
+        return self.priorities.consistency_ratio <= ACCEPTABLE
+
+
+@dataclass(frozen=True)
+class Network:
+    priorities: dict[str, float]
+    matrices: list[Matrix]
+
+
+def run_anp(
+    comparisons: Iterable[Comparison], clusters: Mapping[str, str] | None = None
+) -> Network:
+    """The limit priorities. ``clusters`` gives each element's; without it there is only one.
+
+    >>> found = run_anp([Comparison("goal", "leak", "spark", 3)])
+    >>> {name: round(weight, 9) for name, weight in found.priorities.items()}
+    {'leak': 0.75, 'spark': 0.25}
+    """
+    clusters = clusters or {}
+    matrices = _local_matrices(comparisons, clusters)
+    of_clusters = {m.control: m.priorities.weights for m in matrices if m.cluster is None}
+    blocks = [
+        (m.control, m.cluster, m.priorities.weights) for m in matrices if m.cluster is not None
+    ]
+    compared = {cluster for control, cluster, _ in blocks if control == GOAL}
+    for cluster in of_clusters.get(GOAL, ()):
+        members = [name for name, own in clusters.items() if own == cluster]
+        if cluster not in compared and len(members) == 1:
+            blocks.append((GOAL, cluster, {members[0]: 1.0}))
+    if not blocks:
+        raise InputError("No elements are compared, only clusters. Add comparisons of elements.")
+
+    names = dict.fromkeys(name for control, _, weights in blocks for name in (*weights, control))
+    limits.QUESTIONS.check(len(names))
+    index = {name: position for position, name in enumerate(names)}
+    supermatrix = np.zeros((len(index), len(index)))
+    for control, cluster, weights in blocks:
+        own = GOAL if control == GOAL else clusters.get(control, "")
+        cluster_weights = of_clusters.get(own, {cluster: 1.0})
+        if cluster not in cluster_weights:
+            raise InputError(
+                f"With respect to {quote(own)}, clusters are compared but {quote(cluster)} is not "
+                "among them. Compare it too."
+            )
+        for name, weight in weights.items():
+            supermatrix[index[name], index[control]] = weight * cluster_weights[cluster]
+    supermatrix += np.diag(~supermatrix.any(axis=0))
+    limit = _limit(supermatrix / supermatrix.sum(axis=0))
+    final = limit[:, index[GOAL]] if GOAL in index else limit.mean(axis=1)
+    return Network({name: float(final[i]) for name, i in index.items() if name != GOAL}, matrices)
+
+
+def _local_matrices(comparisons: Iterable[Comparison], clusters: Mapping[str, str]) -> list[Matrix]:
+    """Experts combine by the weighted geometric mean of those who compared each pair."""
+    sums: dict[tuple[str, str | None], dict[tuple[str, str], list[float]]] = defaultdict(dict)
+    for c in comparisons:
+        if c.weight > 0:
+            pairs = sums[c.control, None if c.of_clusters else clusters.get(c.first, "")]
+            sign = -1 if (c.second, c.first) in pairs else 1
+            total = pairs.setdefault(
+                (c.first, c.second) if sign > 0 else (c.second, c.first), [0, 0]
+            )
+            total[0] += sign * c.weight * math.log(c.ratio)
+            total[1] += c.weight
+    matrices = []
+    for (control, cluster), pairs in sums.items():
+        ratios = {pair: math.exp(logs / weight) for pair, (logs, weight) in pairs.items()}
+        limits.QUESTIONS.check(len({name for pair in ratios for name in pair}))
+        if apart := unconnected(ratios):
+            raise InputError(
+                f"With respect to {quote(control)}, no comparison connects "
+                f"{listing(list(map(quote, apart)))} to {quote(next(iter(ratios))[0])}. "
+                "Add one, or put them in different clusters."
+            )
+        matrices.append(Matrix(control, cluster, local_priorities(ratios)))
+    return matrices
+
+
+def _limit(supermatrix: Floats) -> Floats:
+    """The powers' limit, averaged over a period, which standing still half the time removes."""
+    power = (supermatrix + np.eye(len(supermatrix))) / 2
+    for _ in range(_MOST_SQUARINGS):
+        previous, power = power, power @ power
+        power /= power.sum(axis=0)
+        if np.abs(power - previous).max() < 1e-15:
+            break
+    # What is left of an element that only passes its weight on is rounding.
+    return np.where(power < 1e-25, 0, power)
+
+
+def priorities_as_rates(
+    priorities: Mapping[str, float], anchor: tuple[str, float] | None = None
+) -> dict[str, float]:
+    """Scaled so that the ``anchor`` event has its known rate, or else as they are.
+
+    An element that only passes its weight on, such as a criterion, has no rate.
+    """
+    rates = {name: weight for name, weight in priorities.items() if weight > 0}
+    if anchor is None:
+        return rates
+    event, known = anchor
+    if event not in rates:
+        raise InputError(
+            f"The event of known rate, {quote(event)}, has no priority. Choose another."
+        )
+    if not 0 < known <= 1:
+        raise InputError(f"The known rate is {known:g}. Give one above 0 and up to 1.")
+    rates = {name: weight / rates[event] * known for name, weight in rates.items()}
+    if above := [quote(name) for name, rate in rates.items() if rate > 1]:
+        raise InputError(f"Scaled so, {listing(above)} would exceed 1. Check the known rate.")
+    return rates

@@ -1,0 +1,92 @@
+"""Signs that a rate should not be taken at face value."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from elicitation.methods.rates import (
+    Method,
+    Rates,
+    centre_of_area,
+    compute_rates,
+    rates_from_tallies,
+    similarities,
+    tally,
+    trapezoids,
+)
+from surveys.methods.panel import Floats, Panel
+from surveys.methods.scales import Scale
+
+# A panel is split when a quarter of it lies this far in possibility from another quarter.
+SPLIT_GAP = 0.4
+FEWEST_FOR_STRAIGHT_LINING = 3
+
+
+def agreement(counts: Floats, scale: Scale) -> Floats:
+    """The mean similarity between two respondents: 1 when all agree, NaN with fewer than two."""
+    experts = counts.sum(axis=1)
+    alike = ((counts @ similarities(scale)) * counts).sum(axis=1) - experts
+    pairs = experts * (experts - 1)
+    return np.divide(alike, pairs, out=np.full(len(counts), np.nan), where=pairs > 0)
+
+
+def is_split(counts: Floats, scale: Scale) -> list[bool]:
+    centres = centre_of_area(trapezoids(scale))
+    order = np.argsort(centres)
+    quarter = counts.sum(axis=1, keepdims=True) / 4
+    low, high = (
+        centres[way][(counts[:, way].cumsum(axis=1) >= quarter).argmax(axis=1)]
+        for way in (order, order[::-1])
+    )
+    return ((high - low >= SPLIT_GAP - 1e-9) & (quarter[:, 0] > 0)).tolist()
+
+
+def leave_one_out(panel: Panel, method: Method) -> tuple[Floats, list[str | None]]:
+    """Each event's rate without the one expert whose absence moves it most, and that expert.
+
+    Experts with the same score and answer have the same effect, so only one of them is tried.
+    """
+    counts, scores = tally(panel)
+    full = rates_from_tallies(counts, scores, panel.scale, method)
+    values, groups = np.unique(panel.scores, return_inverse=True)
+    size = len(panel.scale.terms) + 1
+    without = np.full(len(panel.events), np.nan)
+    experts: list[str | None] = [None] * len(panel.events)
+    for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
+        kinds = groups * size + codes
+        present = np.flatnonzero(np.bincount(kinds))
+        present = present[present % size > 0]
+        removed = np.eye(size - 1)[present % size - 1]
+        left = counts[event] - removed
+        rest = np.maximum(scores[event] - removed * values[present // size, None], 0) * (left > 0)
+        rates = rates_from_tallies(left, rest, panel.scale, method)
+        if not np.isnan(rates).all():
+            most = np.nanargmax(np.abs(rates - full[event]))
+            without[event] = rates[most]
+            experts[event] = panel.experts[(kinds == present[most]).argmax()]
+    return without, experts
+
+
+def straight_liners(panel: Panel) -> list[str]:
+    """The experts who gave one answer throughout."""
+    given = panel.codes > 0
+    highest = panel.codes.max(axis=1, initial=0)
+    same = ((panel.codes == highest[:, None]) | ~given).all(axis=1)
+    flagged = same & (given.sum(axis=1) >= FEWEST_FOR_STRAIGHT_LINING)
+    return [panel.experts[index] for index in np.flatnonzero(flagged).tolist()]
+
+
+def subgroup_rates(
+    panel: Panel, key: str, method: Method, most: int = 12
+) -> dict[str, tuple[int, Rates]]:
+    """For each of the commonest answers to a background question: its experts, and their rates."""
+    members: dict[str, list[int]] = {}
+    for index, answer in enumerate(panel.answers_to(key)):
+        if answer:
+            members.setdefault(answer, []).append(index)
+    groups = {}
+    for answer, rows in sorted(members.items(), key=lambda pair: -len(pair[1]))[:most]:
+        experts = tuple(panel.experts[row] for row in rows)
+        part = replace(panel, experts=experts, codes=panel.codes[rows], scores=panel.scores[rows])
+        groups[answer] = len(rows), compute_rates(part, method)
+    return groups

@@ -1,0 +1,113 @@
+from django.db import models
+from django.urls import reverse
+
+from elicitation.methods.rates import DEFAULT_METHOD
+from elicitation.methods.review import Record, Settings
+from likelypath.models import Study
+from surveys.models import Question
+
+
+class RateSettings(models.Model):
+    """How a study's rates are computed. The anchor applies to a pairwise questionnaire."""
+
+    study = models.OneToOneField(Study, models.CASCADE, related_name="rate_settings")
+    method = models.CharField(max_length=10, default=DEFAULT_METHOD.name)
+    beta = models.FloatField(default=DEFAULT_METHOD.beta)
+    criterion = models.FloatField(default=DEFAULT_METHOD.criterion)
+    equal_weights = models.BooleanField(default=False)
+    resamples = models.PositiveIntegerField(default=1_000)
+    seed = models.PositiveIntegerField(default=0)
+    hours_per_operation = models.FloatField(null=True)
+    hours_per_year = models.FloatField(null=True)
+    anchor_event = models.CharField(max_length=64, blank=True)
+    anchor_rate = models.FloatField(null=True)
+
+    def __str__(self) -> str:
+        return self.method
+
+
+class MeasuredRate(models.Model):
+    question = models.OneToOneField(Question, models.CASCADE, related_name="measured_rate")
+    rate = models.FloatField()
+    source = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.question}: {self.rate}"
+
+
+class RateSetManager(models.Manager["RateSet"]):
+    def get_queryset(self) -> models.QuerySet["RateSet"]:
+        return super().get_queryset().defer("inputs", "subgroups")
+
+
+class RateSet(models.Model):
+    """Rates as they were computed once. It never changes; a newer one takes its place.
+
+    ``records`` has one entry per event, as ``likelypath rates`` gives them, with its wording.
+    ``inputs`` holds the panel that they came from. ``facts`` says what else a reader needs: the
+    unit, and the scale and its bounds or else the consistency of the comparisons.
+    """
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="rate_sets")
+    number = models.PositiveIntegerField()
+    round_number = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField(help_text="The questionnaire's, when it was read.")
+    variant = models.BooleanField(
+        default=False, help_text="Made to compare with; no model uses it."
+    )
+    pairwise = models.BooleanField(default=False)
+    stored_settings = models.JSONField()
+    inputs = models.BinaryField()
+    records = models.JSONField()
+    subgroups = models.JSONField(default=list)
+    facts = models.JSONField()
+    experts = models.PositiveIntegerField()
+    simulated = models.PositiveIntegerField(help_text="How many of the experts are simulated.")
+    warnings = models.JSONField(default=list)
+    software = models.CharField(max_length=40)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = RateSetManager()
+
+    class Meta:
+        base_manager_name = "objects"
+        constraints = [
+            models.UniqueConstraint(fields=["study", "number"], name="one_rate_set_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"Rate set {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("rate-set", args=[self.study_id, self.number])
+
+    @property
+    def settings(self) -> Settings:
+        return Settings.from_json(self.stored_settings)
+
+    @property
+    def description(self) -> str:
+        settings = self.settings
+        method = settings.method
+        parts = [
+            f"round {self.round_number}",
+            f"{self.experts:,} expert{'s' * (self.experts != 1)}",
+            "pairwise"
+            if self.pairwise
+            else f"similarity, β = {method.beta:g}"
+            if method.name == "sam"
+            else "linear pool",
+            "equal weights" if settings.equal_weights else "scored weights",
+        ]
+        if method.criterion != DEFAULT_METHOD.criterion:
+            parts.append(f"criterion {method.criterion:g}")
+        return ", ".join(parts)
+
+    @property
+    def rated(self) -> list[Record]:
+        """The records that have a rate, highest first."""
+        rated = (record for record in self.records if record["rate"] is not None)
+        return sorted(rated, key=lambda record: -record["rate"])
+
+    def by_event(self) -> dict[str, float]:
+        return {record["event"]: record["rate"] for record in self.rated}

@@ -1,0 +1,177 @@
+"""Publishing a rate set, withdrawing it, and starting a study from one."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from elicitation.files.datasets import reading
+from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.writing import FILES, MANIFEST, package_snapshot
+from elicitation.files.snapshots import thaw
+from elicitation.models import Dataset, DatasetFile, DatasetVersion, RateSet
+from elicitation.services import settings as rate_settings
+from elicitation.services.rate_sets import targets
+from likelypath.errors import InputError
+from likelypath.models import Job, Study
+from likelypath.services.jobs import JobKind, enqueue
+from likelypath.services.running import Run
+from likelypath.services.studies import create_study, lock_study
+from likelypath.tables.archives import zip_bytes
+from likelypath.tables.source import Source
+from likelypath.text import fold, listing
+from surveys.services import questionnaires, questions
+from surveys.services.panels import adopt_panel
+
+PUBLISH = JobKind("elicitation.publish_dataset", "Publish a dataset", queue="analyses")
+IMPORT_DATASET = JobKind("elicitation.import_dataset", "Import a dataset")
+
+ZIP = "dataset.zip"
+
+
+def versions_of(study: Study) -> QuerySet[DatasetVersion]:
+    return DatasetVersion.objects.filter(dataset__study=study).order_by("-number")
+
+
+def search(words: str) -> QuerySet[DatasetVersion]:
+    """The latest public version of each dataset that has all the words."""
+    public = DatasetVersion.objects.filter(withdrawal="")
+    later = public.filter(dataset=OuterRef("dataset"), number__gt=OuterRef("number"))
+    found = public.filter(~Exists(later)).defer("preview", "search_text").order_by("-pk")
+    for word in fold(words.replace("\0", "")).split()[:10]:
+        found = found.filter(search_text__contains=word)
+    return found
+
+
+def check_publishable(rate_set: RateSet) -> None:
+    if rate_set.pairwise or not rate_set.experts:
+        raise InputError("A dataset is made from experts' ratings, and this rate set has none.")
+    withdrawn = rate_set.study.questionnaire.experts.filter(withdrawn=True)
+    if gone := sorted(set(map(str, withdrawn)) & set(thaw(rate_set.inputs).experts)):
+        raise InputError(
+            f"This rate set holds answers of {listing(gone)}, who withdrew. Publish a later one."
+        )
+
+
+@transaction.atomic
+def request_publication(
+    rate_set: RateSet, user: User | None, metadata: Metadata, totals_only: bool, site: str
+) -> Job:
+    """A study publishes one version at a time, so that the files can carry its number."""
+    study = rate_set.study
+    lock_study(study)
+    check_publishable(rate_set)
+    if running := PUBLISH.jobs(study).filter(state__in=Job.ACTIVE).first():
+        return running
+    dataset, _ = Dataset.objects.get_or_create(study=study)
+    version = DatasetVersion(dataset=dataset, number=dataset.versions.count() + 1)
+    metadata = replace(
+        metadata,
+        version=version.number,
+        date=timezone.localdate().isoformat(),
+        url=site + version.get_absolute_url(),
+        unit=rate_set.facts["unit"],
+        simulated=bool(rate_set.simulated),
+    )
+    parameters = {
+        "rate_set": rate_set.pk,
+        "metadata": metadata.to_json(),
+        "totals_only": totals_only,
+    }
+    return enqueue(PUBLISH, study, user, parameters, origin=study.url("publish", rate_set.number))
+
+
+def publish(run: Run) -> None:
+    study, parameters = run.job.study, run.job.parameters
+    rate_set = study.rate_sets.get(pk=parameters["rate_set"])
+    metadata = Metadata.from_json(parameters["metadata"])
+    settings = replace(rate_set.settings, targets=targets(study.questionnaire))
+    files = run.isolated(
+        package_snapshot, bytes(rate_set.inputs), settings, metadata, parameters["totals_only"]
+    )
+    files[ZIP] = zip_bytes(files)
+    shown = ("event", "label", "responses", "rate", "low", "high", "source")
+    texts = [metadata.title, metadata.abstract, metadata.doi, *metadata.keywords]
+    texts += [
+        f"{creator.name} {creator.affiliation} {creator.orcid}" for creator in metadata.creators
+    ]
+    with run.finishing() as result:
+        check_publishable(rate_set)
+        version = study.dataset.versions.create(
+            number=metadata.version,
+            stored_metadata=metadata.to_json(),
+            preview={
+                "records": [{key: record.get(key) for key in shown} for record in rate_set.records],
+                "description": rate_set.description,
+                "bounds": rate_set.facts["bounds"],
+                "sizes": [[name, len(content)] for name, content in files.items()],
+            },
+            search_text=fold(" ".join([*texts, *(record["label"] for record in rate_set.records)])),
+        )
+        for name, content in files.items():
+            DatasetFile.objects.create(version=version, name=name, content=content)
+        result.update(url=version.get_absolute_url(), message="The dataset is public now.")
+
+
+@transaction.atomic
+def withdraw(version: DatasetVersion, reason: str) -> None:
+    """Its files are deleted. Its page stays, with the reason, for those who cited it."""
+    version.files.only("pk").delete()
+    DatasetVersion.objects.filter(pk=version.pk).update(
+        withdrawal=reason, preview={}, search_text=""
+    )
+
+
+def refuse_while_published(study: Study, **signal: Any) -> None:
+    if versions_of(study).filter(withdrawal="").exists():
+        raise InputError(
+            "The study has a public dataset, which would outlive it. Withdraw it first."
+        )
+
+
+@transaction.atomic
+def start_study_from(version: DatasetVersion, user: User) -> Job:
+    metadata = version.metadata
+    study = create_study(user, f"{metadata.title[:185]} (extended)")
+    source = Source(ZIP, bytes(version.files.get(name=ZIP).content))
+    return enqueue(IMPORT_DATASET, study, user, files={"file": source})
+
+
+def import_dataset(study: Study, user: User | None, files: reading.Files) -> int:
+    """Fill an empty study with a dataset's design, settings and panel. Gives the panel's size."""
+    if differences := reading.verify_dataset(
+        {name: files[name] for name in (*FILES, MANIFEST) if name in files}
+    ):
+        raise InputError(f"The dataset does not verify. {differences[0]}")
+    manifest = reading.read_manifest(files)
+    panel, settings = reading.read_dataset_panel(files, manifest), manifest.settings
+    questionnaire = study.questionnaire
+    with transaction.atomic():
+        if questionnaire.questions.exists() or questionnaire.pairwise:
+            raise InputError("This study has a questionnaire already. Import into a new study.")
+        questionnaires.set_scale(questionnaire, user, panel.scale)
+        questionnaires.set_criteria(questionnaire, user, panel.criteria)
+        questionnaires.set_texts(questionnaire, user, unit=manifest.metadata.unit[:200])
+        questions.add_questions(questionnaire, user, panel.prompts)
+        rate_settings.change_settings(
+            study,
+            user,
+            method=settings.method.name,
+            beta=settings.method.beta,
+            criterion=settings.method.criterion,
+            equal_weights=settings.equal_weights,
+            **(vars(settings.exposure) if settings.exposure else {}),
+        )
+        for code, measurement in settings.measured.items():
+            rate_settings.set_measurement(
+                questionnaire.questions.get(code__iexact=code), user, measurement
+            )
+        adopt_panel(questionnaire, panel)
+        credit = f"It extends: {manifest.metadata.citation()} Licence: {manifest.metadata.licence}."
+        Study.objects.filter(pk=study.pk).update(
+            description=f"{study.description}\n\n{credit}".strip()
+        )
+    return len(panel.experts)

@@ -1,0 +1,72 @@
+"""Two rate sets, or two subgroups of one, side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from elicitation.forms import VariantForm
+from elicitation.methods.review import compare_rates
+from elicitation.models import RateSet
+from elicitation.services import rate_sets, settings
+from likelypath.models import Role, Study
+from likelypath.services.jobs import enqueue
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.charts import Dot, log_chart
+from likelypath.views.pages import bind, form_page, whole_number
+
+_MOST_CHOICES = 200
+
+
+def _side_by_side(
+    first: Mapping[str, float], second: Mapping[str, float], *sets: RateSet
+) -> dict[str, Any]:
+    labels = {record["event"]: record["label"] for rate_set in sets for record in rate_set.records}
+    rows = [row | {"label": labels[row["event"]]} for row in compare_rates(first, second)]
+    dots = [Dot(row["event"], row["label"], row["first"], other=row["second"]) for row in rows]
+    return {"rows": rows, "chart": log_chart(dots), "simulated": any(s.simulated for s in sets)}
+
+
+@study_view(get=Role.VIEWER, post=Role.EDITOR)
+def compare(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(**variant: Any) -> object:
+        settings.load_settings(study, variant)
+        return enqueue(rate_sets.COMPUTE_VARIANT, study, request.user, variant, origin=request.path)
+
+    def chosen(name: str) -> RateSet | None:
+        return study.rate_sets.filter(number=whole_number(request.GET.get(name))).first()
+
+    listed = study.rate_sets.defer("records", "facts").order_by("-number")
+    first = chosen("first") or rate_sets.latest_rate_set(study)
+    second = chosen("second") or (listed.exclude(pk=first.pk).first() if first else None)
+    context: dict[str, Any] = {"first": first, "second": second}
+    if first and second:
+        context |= _side_by_side(first.by_event(), second.by_event(), first, second)
+        choices = {
+            rate_set.number: rate_set for rate_set in [first, second, *listed[:_MOST_CHOICES]]
+        }
+        context["choices"] = [choices[number] for number in sorted(choices, reverse=True)]
+    initial = vars(study.rate_settings) | {
+        "method": "sam" if study.rate_settings.method == "pool" else "pool"
+    }
+    form = bind(
+        request, VariantForm, questionnaire=study.questionnaire, choose_round=True, initial=initial
+    )
+    return form_page(request, form, save, "elicitation/compare.html", **context)
+
+
+@study_view(get=Role.VIEWER)
+def subgroups(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+    rate_set = get_object_or_404(study.rate_sets, number=number)
+    context: dict[str, Any] = {"rate_set": rate_set}
+    if splits := rate_set.subgroups:
+        split = next((s for s in splits if s["key"] == request.GET.get("by")), splits[0])
+        groups = split["groups"]
+        first, second = (
+            groups[whole_number(request.GET.get(name), default) % len(groups)]
+            for default, name in enumerate(("first", "second"))
+        )
+        context |= _side_by_side(first["rates"], second["rates"], rate_set)
+        context |= {"split": split, "first": first, "second": second}
+    return render(request, "elicitation/subgroups.html", context)

@@ -1,0 +1,88 @@
+"""A study's side of its datasets."""
+
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from elicitation.files.datasets.privacy import exposure_warning
+from elicitation.files.snapshots import thaw
+from elicitation.forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
+from elicitation.services import datasets, rate_sets
+from likelypath.models import Role, Study
+from likelypath.services.jobs import enqueue
+from likelypath.tables.source import Source
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, form_page, site_address
+
+
+@study_view(get=Role.VIEWER)
+def version_list(request: MemberRequest, study: Study) -> HttpResponse:
+    context = {
+        "versions": datasets.versions_of(study),
+        "rate_set": rate_sets.latest_rate_set(study),
+    }
+    return render(request, "elicitation/versions.html", context)
+
+
+@study_view(get=Role.OWNER, post=Role.OWNER)
+def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+    rate_set = get_object_or_404(study.rate_sets, number=number)
+    datasets.check_publishable(rate_set)
+    exposure = exposure_warning(thaw(rate_set.inputs))
+    last = datasets.versions_of(study).first()
+    initial = form_values(last.metadata) if last else {"title": study.title}
+    form = bind(request, PublishForm, initial={**initial, "totals_only": bool(exposure)})
+
+    def save(totals_only: bool, **described: Any) -> object:
+        site = site_address(request)
+        return datasets.request_publication(
+            rate_set, request.user, form.metadata(), totals_only, site
+        )
+
+    return form_page(
+        request,
+        form,
+        save,
+        "elicitation/publish.html",
+        rate_set=rate_set,
+        exposure=exposure,
+        current=rate_sets.is_current(rate_set, study.questionnaire),
+        back=study.url("study-datasets"),
+    )
+
+
+@study_view(get=Role.OWNER, post=Role.OWNER)
+def withdraw(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+    version = get_object_or_404(datasets.versions_of(study), number=number)
+    return form_page(
+        request,
+        bind(request, WithdrawalForm),
+        partial(datasets.withdraw, version),
+        heading=f"Withdraw version {number}",
+        lead="Its files are deleted for good. Its page stays, with your reason, so that citations "
+        "still lead somewhere. Copies that people have downloaded are beyond reach.",
+        submit="Withdraw",
+        danger=True,
+        back=study.url("study-datasets"),
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def import_dataset(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(file: Source) -> object:
+        return enqueue(
+            datasets.IMPORT_DATASET, study, request.user, {}, {"file": file}, request.path
+        )
+
+    return form_page(
+        request,
+        bind(request, DatasetFileForm),
+        save,
+        heading="Start from a dataset",
+        lead="A study without questions takes the dataset's questionnaire, scale, method and "
+        "answers. You can then invite more experts.",
+        submit="Import",
+        back=study.url("study-datasets"),
+    )
