@@ -1,12 +1,12 @@
 """The path analysis: from a model and rates to ranked accident paths."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
 from likelypath import limits
 from likelypath.errors import InputError
-from likelypath.text import listing, quote
+from likelypath.text import listing, quote, scientific
 from riskmodels.methods.colonies import Colony, run_colony
 from riskmodels.methods.graphs import TIE, Path
 from riskmodels.methods.networks import Network, apply_rates
@@ -120,7 +120,30 @@ def find_accident_paths(
             paths, convergence = foraging.paths[: query.top + 1], foraging.convergence
         ranked = _rank(paths)[: query.top]
         outcomes.append(Outcome(target, ranked, exact.get(target), optimum, convergence))
+    if query.source is None:
+        warnings += _mismatches(network, outcomes, restricted=bool(via or avoid))
     return Findings(network, sources, outcomes, warnings)
+
+
+def _mismatches(network: Network, outcomes: list[Outcome], restricted: bool) -> Iterator[str]:
+    """Where the network, whose steps are independent and only ever failures, misleads."""
+    entered = set(network.heads.tolist()) if any(outcome.exact for outcome in outcomes) else set()
+    for outcome in outcomes:
+        name = network.label(outcome.target)
+        if outcome.exact is None:
+            continue
+        if outcome.paths and outcome.paths[0].path.probability > outcome.exact * (1 + TIE):
+            yield (
+                f"The path to {name} overstates it: its steps share basic events, and the exact "
+                f"probability is only {scientific(outcome.exact)}."
+            )
+        elif (
+            outcome.optimum is None
+            and outcome.exact
+            and not restricted
+            and network.index[outcome.target] in entered
+        ):
+            yield f"{name} can occur, but only when an event does not, which no path can show."
 
 
 def resolve(network: Network, query: Query) -> tuple[list[str], list[str], list[str], list[str]]:

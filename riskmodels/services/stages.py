@@ -76,7 +76,7 @@ def assess(member: Membership) -> Standing:
     design = WAITING, "No questions yet"
     if questions:
         design = DONE, f"{counted(questions, 'question')}, {questionnaire.status}"
-    responses = WAITING, "None yet"
+    responses = WAITING, "None that count" if facts["rates_revision"] else "None yet"
     if experts:
         summary = counted(experts, "expert") + (f", target {target:,}" if target else "")
         responses = ATTENTION if experts < (target or 0) else DONE, summary
@@ -100,7 +100,7 @@ def assess(member: Membership) -> Standing:
         step = "Watch the analysis", "paths"
     elif facts["headline"] and paths_current:
         step = "See the paths", "paths"
-    elif facts["headline"]:
+    elif facts["headline"] and (experts or not facts["rates_revision"]):
         step, launches = ("Run the analysis again", "launch-paths"), True
     elif facts["model_kind"] and (experts or not questions):
         step, launches = ("Find the accident paths", "launch-paths"), True

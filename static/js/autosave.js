@@ -86,13 +86,16 @@
   async function sendAll() {
     let recovered = false;
     for (const [key, request] of leftBehind()) {
-      recovered = (await post(JSON.parse(request))).changed || recovered;
+      const reply = await post(JSON.parse(request));
+      if (reply.closed) return reload();
+      recovered = reply.changed || recovered;
       localStorage.removeItem(key);
     }
     let updated = false;
     while (Object.keys(unsaved).length) {
       const request = nextRequest();
       const reply = await post(request);
+      if (reply.closed) return reload();
       for (const key of Object.keys(unsaved)) {
         if (!reply.saved || unsaved[key] === request[key]) delete unsaved[key];
       }

@@ -4,7 +4,7 @@ A role is ``question:<code>``, ``background:<key>`` or one of the constants belo
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
 
@@ -26,8 +26,8 @@ BACKGROUND = "background:"
 
 _TITLES = {
     EXPERT: "expert expertid expertno experts id responseid respondent respondentid participant "
-    "participantid pseudonym 序号 专家 专家编号",
-    WEIGHT: "weight weights expertweight weighting 权重",
+    "participantid pseudonym no number 序号 专家 专家编号",
+    WEIGHT: "weight weights expertweight weighting weightingfactor weightfactor 权重",
     SCORE: "score expertscore",
     FINISHED: "finished",
     SUBMITTED: "submitdate datesubmitted",
@@ -55,7 +55,9 @@ _BACKGROUND_WORDS = {
 _PERSONAL_WORDS = re.compile(
     r"\be-?mail\b|\byour (\w+ )?(name|address|phone|location)\b|姓名|邮箱|电话|手机"
 )
-_BRACKETED = re.compile(r"(.*?)\s*\[(.+)\]")
+_IN_BRACKETS = re.compile(r"\[((?:[^][]|\[[^][]*\])+)\]")
+# What a survey tool numbers its own questions with, whatever our codes are.
+_TOOL_NUMBER = re.compile(r"q?\d+(_\d+)?", re.IGNORECASE)
 _DIVIDER = re.compile(r" - | – |—|: |\. |、")
 _REPEAT_NUMBER = re.compile(r"\d{1,3}$")
 
@@ -72,8 +74,14 @@ class Matcher:
         self._codes = Names(prompt.code for prompt in prompts)
         self._wordings: dict[str, list[Prompt]] = defaultdict(list)
         for prompt in prompts:
-            for wording in {squash(prompt.label), squash(prompt.label_zh)} - {""}:
+            for wording in {fold(prompt.label), fold(prompt.label_zh)} - {""}:
                 self._wordings[wording].append(prompt)
+        loose = Counter(map(squash, self._wordings))
+        self._loose_wordings = {
+            squash(wording): found
+            for wording, found in self._wordings.items()
+            if loose[squash(wording)] == 1 and squash(wording)
+        }
         self._prompts = {prompt.code: prompt for prompt in prompts}
         self.recognises = cache(self._recognises)
 
@@ -81,31 +89,32 @@ class Matcher:
         return bool(self._by_code(title) or self._by_wording(title)[0] or self.other_role(title))
 
     def _by_code(self, title: str) -> str | None:
-        if code := self._codes.find(title):
-            return code
-        if (match := _BRACKETED.fullmatch(title)) and (code := self._codes.find(match[2])):
-            return code
-        # A leading code that is a bare number may be the survey tool's own numbering.
+        """The code that ``title`` is, holds in brackets, or begins with."""
+        for part in (title, *_IN_BRACKETS.findall(title)):
+            if code := self._codes.find(part):
+                return code
         for part in _tails(title):
             word = part.partition(" ")[0].strip(".:)(][")
-            if not word.isdecimal() and (code := self._codes.find(word)):
-                if any(map(str.isdigit, word)) or word == part:
-                    return code
-                if squash(part) == squash(word + self._prompts[code].label):
+            if code := self._codes.find(word):
+                worded = squash(part) == squash(word + self._prompts[code].label)
+                distinctive = any(map(str.isdigit, word)) or word == part
+                if worded or (distinctive and not _TOOL_NUMBER.fullmatch(word)):
                     return code
         return None
 
     def _by_wording(self, title: str) -> tuple[list[Prompt], str]:
         """The questions worded like ``title``, and the stem before that wording."""
-        parts = _tails(title)
-        if match := _BRACKETED.fullmatch(title):
-            parts.insert(1, match[2])
+        parts = [title, *_IN_BRACKETS.findall(title), *_tails(title)[1:]]
+        first_word, _, rest = title.partition(" ")
+        if self._codes.find(first_word):
+            parts.append(rest)
+        # Punctuation is ignored only as a second resort: "> 10 bar" is not "< 10 bar".
         for part in parts:
-            if found := self._wordings.get(squash(part)):
+            if found := self._wordings.get(fold(part)) or self._loose_wordings.get(squash(part)):
                 return found, title[: title.rfind(part)]
         # Microsoft Forms and pandas number the repeats of a title.
         for part in parts:
-            found = self._wordings.get(squash(_REPEAT_NUMBER.sub("", part)), [])
+            found = self._loose_wordings.get(squash(_REPEAT_NUMBER.sub("", part)), [])
             if len(found) > 1:
                 return found, title[: title.rfind(part)]
         return [], ""
@@ -136,16 +145,17 @@ class Matcher:
     def match(self, titles: Sequence[str], subtitles: Sequence[str]) -> dict[int, str]:
         """Question codes by column. Repeated wording goes by its section, else in order.
 
-        ``subtitles`` is Qualtrics's second header row. Its first holds Qualtrics's own numbering
-        (Q1, Q2, …), which may collide with the questionnaire's codes, so wording comes first.
+        ``subtitles`` is Qualtrics's second header row. Its first holds short names.
         """
         matched: dict[int, str] = {}
         repeats: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
         for column, (title, subtitle) in enumerate(zip(titles, subtitles, strict=True)):
             found, stem = self._by_wording(subtitle or title)
             code = self._by_code(subtitle or title)
-            if subtitle and not (code or found or self.hinted_role(subtitle)):
+            if subtitle and not code and not _TOOL_NUMBER.fullmatch(title):
                 code = self._by_code(title)
+            if code and found and self._prompts[code] not in found and title != code:
+                continue  # Its code and its wording name different questions.
             if code:
                 matched[column] = code
             elif len(found) == 1:

@@ -11,14 +11,17 @@ from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.text import fold, quote, squash
 from surveys.files import columns
-from surveys.methods.criteria import Criterion
+from surveys.methods.criteria import FIELD, Criterion
 from surveys.methods.panel import Prompt
 from surveys.methods.scales import Scale
 
 NO_RESPONSE = frozenset({"", "nr", "n/a", "na", "no response", "no answer", "(跳过)", "(空)"})
 
 _PERSONAL_VALUE = re.compile(r"\S@\S+\.\w|\b\d{1,3}(\.\d{1,3}){3}\b|^([\da-f]{0,4}:){3,}", re.I)
-_SUMMARIES = ("total", "sum", "mean", "average", "median", "合计", "总计", "平均")
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|mean|average|median|min(imum)?|max(imum)?|sd)( values?)?:?"
+    r"|合计|总计|平均值?"
+)
 _ROWS_SAMPLED = 200
 
 
@@ -115,7 +118,7 @@ def _rows_to_leave_out(table: Table, roles: list[str]) -> dict[int, str]:
                 left_out.setdefault(number, "it is unfinished")
             elif role == columns.SUBMITTED and value in ("", "n"):
                 left_out.setdefault(number, "it was never submitted")
-            elif role == columns.EXPERT and value in _SUMMARIES:
+            elif role == columns.EXPERT and _SUMMARY.fullmatch(value):
                 left_out[number] = f"it is a summary row, {quote(row[position])}"
     return left_out
 
@@ -133,6 +136,10 @@ def drop_personal_columns(table: Table, mapping: Mapping) -> Table:
             _PERSONAL_VALUE.search(row[position]) for row in table.rows
         ):
             mapping.roles[position] = columns.PERSONAL
+    if (role := columns.BACKGROUND + FIELD) in mapping.roles:
+        for row in table.rows:
+            if _PERSONAL_VALUE.search(row[position := mapping.roles.index(role)]):
+                row[position] = ""
     kept = [role not in (columns.PERSONAL, columns.HOUSEKEEPING) for role in mapping.roles]
     rows = [
         [cell if keep else "" for cell, keep in zip(row, kept, strict=True)] for row in table.rows

@@ -20,7 +20,7 @@ _TITLES = {
 _LANGUAGES = {"": ""} | dict.fromkeys(("en", "english", "英文", "英语"), "en")
 _LANGUAGES |= dict.fromkeys(("zh", "zhhans", "zhcn", "chinese", "中文", "简体中文"), "zh-hans")
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)+")
-_WORD_WITH_AT = re.compile(r"[^\s,;<>\"()]*@[^\s,;<>\"()]*")
+_WORD_WITH_AT = re.compile(r"[^\s,;<>\"()，；、：（）]*@[^\s,;<>\"()，；、：（）]*")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def parse_invitees(text: str) -> list[Invitee]:
         if squash(line) in ("", "name", "email", "nameemail", "emailname"):
             continue
         emails = _WORD_WITH_AT.findall(line) or [""]
-        around = [part.strip(' ,;<>"') for part in _WORD_WITH_AT.split(line)]
+        around = [part.strip(' ,;<>"，；、：') for part in _WORD_WITH_AT.split(line)]
         names = [" ".join(filter(None, around))] if len(emails) == 1 else around
         pairs = zip(names, emails, strict=False)
         invitees += (_checked(f"Line {number}", name, email) for name, email in pairs)

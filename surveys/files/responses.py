@@ -58,7 +58,7 @@ class Responses:
 
     def refuse_unknown(self) -> None:
         if self.unknown:
-            others = [quote(value.text) for value in self.unknown[1:]]
+            others = [quote(value.text) for value in self.unknown[1:] if value.text]
             also = f" Also unknown: {listing(others)}." if others else ""
             raise InputError(self.unknown[0].message + also)
 
@@ -137,11 +137,16 @@ def read_responses(
         padded = np.pad(codes, ((0, 0), (0, 1)))
         codes = padded[:, [order.get(code, -1) for code in events]]
 
+    warnings = []
+    scored = criteria and all(columns.BACKGROUND + c.key in positions for c in criteria)
+    if scored and columns.SCORE in positions:  # Survey tools write a quiz's result there.
+        title = table.header[positions.pop(columns.SCORE)]
+        warnings.append(f"The column {quote(title)} is not used: backgrounds give the scores.")
     weights = _read_numbers(table, kept, positions.get(columns.WEIGHT))
     scores = _read_numbers(table, kept, positions.get(columns.SCORE))
     given = columns.WEIGHT in positions or columns.SCORE in positions or not weighted
     backgrounds = _read_backgrounds(table, kept, positions, mapping, criteria, given, unknown)
-    warnings = [
+    warnings += [
         *(_weighting_warnings(positions, criteria) if weighted else ()),
         *_column_warnings(table, mapping, [code for code in events if code not in asked]),
         *_scale_warnings(scale, spellings),
@@ -289,8 +294,9 @@ def _level_problem(criterion: Criterion, text: str) -> str:
 
 def _weighting_warnings(positions: dict[str, int], criteria: Sequence[Criterion]) -> list[str]:
     scored = any(columns.BACKGROUND + criterion.key in positions for criterion in criteria)
-    if columns.WEIGHT in positions and scored:
-        return ["The weight column is used, and the experts' backgrounds are not scored."]
+    for role in (columns.WEIGHT, columns.SCORE):
+        if role in positions and scored:
+            return [f"The {role} column is used, and the experts' backgrounds are not scored."]
     if criteria and not (scored or columns.WEIGHT in positions or columns.SCORE in positions):
         names = listing([criterion.key for criterion in criteria])
         return [f"There is no weight column and none for {names}, so these experts weigh equally."]
@@ -318,6 +324,8 @@ def _column_warnings(table: Table, mapping: Mapping, unasked: list[str]) -> list
 
 def _scale_warnings(scale: Scale, spellings: dict[str, int]) -> list[str]:
     answers = [text for text, code in spellings.items() if code]
+    if not scale.is_ascending and any(text[0].isdigit() for text in answers):
+        return [f"The scale is not in order, and numbers are read by position: {scale.describe()}."]
     if scale == SEVEN_POINT and all(map(FIVE_POINT.code, answers)):
         return [
             "Every answer also fits a five-term scale, but was read on the seven-point scale. "

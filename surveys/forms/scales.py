@@ -58,7 +58,10 @@ class ScaleForm(GridForm):
                     f"Term {row} needs a name and four numbers. Fill or clear its row."
                 )
         same = (scale for scale in BUILT_IN.values() if scale.terms == tuple(terms))
-        return next(same, None) or Scale(CUSTOM, tuple(terms))
+        scale = next(same, None) or Scale(CUSTOM, tuple(terms))
+        if not scale.is_ascending:
+            raise InputError("The trapezoids are not in order. Put the lowest term first.")
+        return scale
 
 
 class CriteriaForm(GridForm):

@@ -92,6 +92,11 @@ class Scale:
             return None
         return first if first == second else None
 
+    @property
+    def is_ascending(self) -> bool:
+        centres = [sum(term.trapezoid) for term in self.terms]
+        return centres == sorted(centres)
+
     def describe(self) -> str:
         return listing([f"{code} {term.label}" for code, term in enumerate(self.terms, 1)])
 

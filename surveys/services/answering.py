@@ -32,6 +32,10 @@ class Refused(Exception):
     """The draft takes no answers now: it is closed, submitted, withdrawn or of another edition."""
 
 
+class Closed(Refused):
+    """It may open again, so a page should keep what it could not send."""
+
+
 @dataclass(frozen=True)
 class Save:
     edition: str
@@ -83,7 +87,7 @@ def give_consent(invitation: Invitation, language: str) -> None:
         raise Refused
     start = {"questionnaire": questionnaire, "version": questionnaire.version}
     if previous := previous_response(expert, questionnaire.round_number):
-        start |= {"answers": previous.answers, "background": previous.background}
+        start |= {name: getattr(previous, name) for name in ("answers", "background", "exclusion")}
     expert.responses.get_or_create(
         round_number=questionnaire.round_number, defaults=start | {"consented_at": timezone.now()}
     )
@@ -101,8 +105,10 @@ def save_values(response_id: int, save: Save) -> Saved:
         questionnaire.edition,
         questionnaire.round_number,
     )
-    if not (current and questionnaire.is_open):
+    if not current:
         raise Refused
+    if not questionnaire.is_open:
+        raise Closed
     values = _valid_values(questionnaire, save.values)
 
     newer = {

@@ -4,8 +4,10 @@ import hashlib
 import json
 import math
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from statistics import fmean
 from typing import Any
 
 from django.db import transaction
@@ -35,13 +37,13 @@ CHOSEN = "you left it out"
 
 @dataclass(frozen=True)
 class Row:
-    """A row that would be imported. ``expert_id`` is set if it revises an earlier round."""
+    """A row that would be imported. ``revised`` is its expert's response in an earlier round."""
 
     index: int
     answers: str
     imported_id: str
     fingerprints: str
-    expert_id: int | None
+    revised: Response | None
 
 
 @dataclass(frozen=True)
@@ -174,65 +176,91 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)
     if found.unknown:
         return Plan(found, [], found.left_out, found.warnings)
-    earlier = questionnaire.responses.exclude(fingerprints="").order_by("round_number")
-    seen = {
-        mark for marks in earlier.values_list("fingerprints", flat=True) for mark in marks.split()
-    }
-    latest = {
-        expert: (imported_id, background, round_number)
-        for expert, imported_id, background, round_number in earlier.values_list(
-            "expert", "expert__imported_id", "background", "round_number"
-        )
-    }
-    # Survey tools number every export from 1, so an id alone does not identify an expert.
-    known = {
-        (imported_id, json.dumps(background, sort_keys=True)): (expert, round_number)
-        for expert, (imported_id, background, round_number) in latest.items()
-        if imported_id
-    }
-
-    rows, left_out, twins, namesakes = [], dict(found.left_out), Counter[str](), 0
+    earlier = _Earlier(questionnaire)
+    rows, left_out, twins = [], dict(found.left_out), Counter[str]()
+    namesakes = reweighted = 0
     for index, answers in enumerate(pack(found.codes, [question.slot for question in questions])):
-        number, name, background = (
-            found.numbers[index],
-            found.ids[index].casefold(),
-            found.backgrounds[index],
-        )
-        content = _keyed(questionnaire, name, background, answers)
+        number, name = found.numbers[index], found.ids[index].casefold()
+        levels, weight = _levels(found.backgrounds[index]), _given(found.weights[index])
+        content = _keyed(questionnaire, name, levels, answers)
         twins[content] += 1
         marks = [f"{content}-{twins[content]}", _keyed(questionnaire, staged.digest, number)]
-        if not seen.isdisjoint(marks) and number not in staged.mapping["forced"]:
+        same = next(filter(None, map(earlier.by_mark.get, marks)), None)
+        if same and number not in staged.mapping["forced"]:
             left_out[number] = REPEATED
+            reweighted += weight is not None and weight != same.weight
             continue
         imported_id = name and _keyed(questionnaire, name)
-        expert, last_round = known.get(
-            (imported_id, json.dumps(background, sort_keys=True)), (None, 0)
-        )
-        if last_round == questionnaire.round_number:
-            expert, namesakes = None, namesakes + 1
-        rows.append(Row(index, answers, imported_id, " ".join(marks), expert))
-    limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.expert_id for row in rows))
-    return Plan(
-        found, rows, left_out, found.warnings + _overlap_warnings(questionnaire, rows, namesakes)
-    )
+        revised = earlier.find(imported_id, levels)
+        if revised and revised.round_number == questionnaire.round_number:
+            revised, namesakes = None, namesakes + 1
+        rows.append(Row(index, answers, imported_id, " ".join(marks), revised))
+    limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
+    warnings = [
+        *_overlap_warnings(earlier, rows, namesakes, REPEATED in left_out.values()),
+        *_weight_warnings(earlier, found, rows, reweighted),
+    ]
+    return Plan(found, rows, left_out, found.warnings + warnings)
 
 
-def _overlap_warnings(questionnaire: Questionnaire, rows: list[Row], namesakes: int) -> list[str]:
-    warnings = []
+def _levels(background: dict[str, str]) -> dict[str, str]:
+    return {key: level for key, level in background.items() if key != FIELD}
+
+
+class _Earlier:
+    """The latest response of each expert who was imported before."""
+
+    def __init__(self, questionnaire: Questionnaire) -> None:
+        self.round_number = questionnaire.round_number
+        imported = questionnaire.responses.exclude(fingerprints="").select_related("expert")
+        self.responses = list({r.expert_id: r for r in imported.order_by("round_number")}.values())
+        self.by_mark = {mark: r for r in self.responses for mark in r.fingerprints.split()}
+        self._by_id: dict[str, list[Response]] = defaultdict(list)
+        for response in self.responses:
+            self._by_id[response.expert.imported_id].append(response)
+
+    def find(self, imported_id: str, levels: dict[str, str]) -> Response | None:
+        """Survey tools number every export from 1, so backgrounds must agree where given."""
+        namesakes = self._by_id.get(imported_id, []) if imported_id else []
+        found = [r for r in namesakes if not levels or _levels(r.background) == levels]
+        return found[0] if len(found) == 1 else None
+
+
+def _overlap_warnings(
+    earlier: _Earlier, rows: list[Row], namesakes: int, any_repeated: bool
+) -> Iterator[str]:
     if namesakes:
-        warnings.append(
-            f"{counted(namesakes, 'row')} with new answers repeat the id and background of an "
-            "expert imported before. They count as further experts: if they are corrections, "
-            "exclude the earlier responses."
+        yield (
+            f"Rows with new answers ({namesakes}) repeat the id and background of an expert "
+            "imported before. They count as further experts: if they are corrections, exclude the "
+            "earlier responses."
         )
-    if questionnaire.round_number > 1 and rows:
-        revising = sum(bool(row.expert_id) for row in rows)
-        warnings.append(
-            f"This is round {questionnaire.round_number}. Rows that match an earlier expert's id "
-            f"and background ({revising}) replace that expert's answers. The other rows "
+    elif earlier.round_number > 1 and rows:
+        revising = sum(bool(row.revised) for row in rows)
+        yield (
+            f"This is round {earlier.round_number}. Rows that match an earlier expert's id and "
+            f"background ({revising}) replace that expert's answers. The other rows "
             f"({len(rows) - revising}) count as new experts."
         )
-    return warnings
+    elif earlier.responses and rows and not any_repeated:
+        yield (
+            f"No row matches the {counted(len(earlier.responses), 'expert')} imported before, so "
+            "all count as further experts. Check that they are other people."
+        )
+
+
+def _weight_warnings(
+    earlier: _Earlier, found: Responses, rows: list[Row], reweighted: int
+) -> Iterator[str]:
+    if reweighted:
+        yield f"Rows imported before have other weights now ({reweighted}). The old weights stay."
+    before = [response.weight for response in earlier.responses if response.weight is not None]
+    new = [w for row in rows if (w := _given(found.weights[row.index])) is not None]
+    if before and new and not fmean(before) / 2 <= fmean(new) <= 2 * fmean(before):
+        yield (
+            f"These weights average {fmean(new):.3g}, and the earlier {fmean(before):.3g}. "
+            "They are pooled as they are, so check that both files use the same scale."
+        )
 
 
 @transaction.atomic
@@ -245,7 +273,7 @@ def commit_import(staged: ResponseImport) -> Plan | None:
         return None
     experts = {}
     for row in plan.rows:
-        if not row.expert_id:
+        if not row.revised:
             questionnaire.pseudonyms_used += 1
             experts[row.index] = Expert(
                 questionnaire=questionnaire,
@@ -255,25 +283,30 @@ def commit_import(staged: ResponseImport) -> Plan | None:
             )
     Expert.objects.bulk_create(experts.values(), batch_size=2_000)
     if staged.simulated:
-        Expert.objects.filter(pk__in=[r.expert_id for r in plan.rows if r.expert_id]).update(
+        Expert.objects.filter(pk__in=[r.revised.expert_id for r in plan.rows if r.revised]).update(
             simulated=True
         )
     found, now = plan.found, timezone.now()
-    responses = (
-        Response(
-            questionnaire=questionnaire,
-            expert_id=row.expert_id or experts[row.index].pk,
-            round_number=questionnaire.round_number,
-            version=questionnaire.version,
-            answers=row.answers,
-            background=found.backgrounds[row.index],
-            weight=_given(found.weights[row.index]),
-            score=_given(found.scores[row.index]),
-            fingerprints=row.fingerprints,
-            submitted_at=now,
+    responses = []
+    for row in plan.rows:
+        # A further round's file need not give the backgrounds and weights again.
+        before = row.revised or Response(expert=experts[row.index])
+        weight, score = _given(found.weights[row.index]), _given(found.scores[row.index])
+        responses.append(
+            Response(
+                questionnaire=questionnaire,
+                expert_id=before.expert_id,
+                round_number=questionnaire.round_number,
+                version=questionnaire.version,
+                answers=row.answers,
+                background=before.background | found.backgrounds[row.index],
+                weight=before.weight if weight is None else weight,
+                score=before.score if score is None else score,
+                exclusion=before.exclusion,
+                fingerprints=row.fingerprints,
+                submitted_at=now,
+            )
         )
-        for row in plan.rows
-    )
     Response.objects.bulk_create(responses, batch_size=2_000)
     discard(questionnaire)
     if plan.rows:

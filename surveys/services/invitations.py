@@ -10,7 +10,7 @@ from django.utils.crypto import salted_hmac
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.services.jobs import JobKind
-from likelypath.text import counted, fold
+from likelypath.text import counted, fold, listing
 from surveys.files.invitees import Invitee
 from surveys.models import Expert, Invitation, Questionnaire
 from surveys.services.changes import lock
@@ -40,11 +40,13 @@ def invite(questionnaire: Questionnaire, invitees: Sequence[Invitee], language: 
     lock(questionnaire)
     listed = Invitation.objects.filter(expert__questionnaire=questionnaire)
     known = {fold(email or name) for name, email in listed.values_list("name", "email")}
-    new = []
+    new, repeated = [], []
     for invitee in invitees:
         if (key := fold(invitee.email or invitee.name)) not in known:
             known.add(key)
             new.append(invitee)
+        else:
+            repeated.append(invitee.email or invitee.name)
     limits.EXPERTS.check(questionnaire.experts.count() + len(new))
     experts = Expert.objects.bulk_create(Expert(questionnaire=questionnaire) for _ in new)
     Invitation.objects.bulk_create(
@@ -57,8 +59,7 @@ def invite(questionnaire: Questionnaire, invitees: Sequence[Invitee], language: 
         )
         for expert, invitee in zip(experts, new, strict=True)
     )
-    repeated = len(invitees) - len(new)
-    skipped = f" Skipped {repeated} already on the list." if repeated else ""
+    skipped = f" Already on the list: {listing(repeated)}." if repeated else ""
     return f"Added {counted(len(new), 'invitee')}.{skipped}"
 
 

@@ -234,6 +234,7 @@ def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
         ResponseImport.objects.filter(questionnaire=questionnaire).delete()
         uploading = questionnaire.study.jobs.filter(task__startswith="surveys.")
         jobs.end(uploading, Job.State.CANCELLED)
-        # A refused file's message may quote a name or an address.
+        # A job's message may quote a name or an address.
         uploading.exclude(error="").update(error="The message was erased with the identities.")
+        uploading.update(result={})
         edit.record("Erased all identities.")

@@ -139,6 +139,10 @@ def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list
         if now is None:
             changes.append(f"Removed the level {quote(level.label)}.")
             continue
+        if level.code in chosen and (old.match(now.label) or level) != level:
+            raise InputError(
+                f"An expert chose {quote(level.label)}, so it cannot become another level."
+            )
         if now.score != level.score:
             changes.append(f"Scored {quote(level.label)} {now.score:g}, not {level.score:g}.")
         if (now.label, now.label_zh) != (level.label, level.label_zh):

@@ -53,11 +53,12 @@ def add_questions(
     with editing(questionnaire, user) as edit:
         taken = set(map(fold, questionnaire.questions.values_list("code", flat=True)))
         limits.QUESTIONS.check(len(taken) + len(prompts))
+        numbers = itertools.count(len(taken) + 1)
         for prompt in prompts:
             if prompt.code:
                 _check_code(prompt.code, taken)
                 taken.add(fold(prompt.code))
-        free = (f"Q{n}" for n in itertools.count(len(taken) + 1) if f"q{n}" not in taken)
+        free = (f"Q{n}" for n in numbers if f"q{n}" not in taken)
         prompts = [replace(prompt, code=prompt.code or next(free)) for prompt in prompts]
 
         sections = {fold(section.title): section for section in questionnaire.sections.all()}

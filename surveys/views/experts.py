@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from likelypath.errors import InputError
 from likelypath.views.access import LINK, View, ruled
+from likelypath.views.pages import whole_number
 from surveys.forms.experts import read_save
 from surveys.models import Invitation, Questionnaire, Response
 from surveys.services import answering, invitations, panels
@@ -90,6 +91,9 @@ def step(
 
 def _post_step(visit: Visit, name: str) -> HttpResponse:
     if name == REVIEW and visit.request.POST.get("go") == "submit":
+        seen = whole_number(visit.request.POST.get("base"), visit.response.edits)
+        if any(edit > seen for edit, _ in visit.response.stamps.values()):
+            return redirect(visit.url(REVIEW, "newer"))
         submitted = answering.submit(visit.response)
         return redirect(visit.url(REVIEW, "" if submitted else "check"))
     if name != REVIEW:
@@ -145,8 +149,10 @@ def save(request: HttpRequest, token: str) -> JsonResponse:
         if draft is None or posted is None:
             raise answering.Refused
         saved = answering.save_values(draft, posted)
-    except answering.Refused:
-        return JsonResponse({"saved": False}, status=409)
+    except answering.Refused as refusal:
+        return JsonResponse(
+            {"saved": False, "closed": isinstance(refusal, answering.Closed)}, status=409
+        )
     return JsonResponse(
         {
             "saved": True,

@@ -243,3 +243,14 @@ def test_comparisons_suit_a_phone_and_a_contradiction_is_pointed_out(
     assert_accessible(page)
     press(page, "Keep my answers and go on")
     expect(heading(page)).to_have_text("The sections")
+
+
+def test_offline_answers_wait_on_the_device_while_the_survey_is_closed(phone, study, link):
+    phone.context.set_offline(True)
+    option(phone, "Valve failure", "High").tap()
+    questionnaires.set_state(study.questionnaire, "closed")
+    phone.context.set_offline(False)
+    expect(heading(phone)).to_have_text("The questionnaire is not open")
+    questionnaires.set_state(study.questionnaire, "open")
+    phone.goto(link)
+    expect(option(phone, "Valve failure", "High")).to_be_checked()

@@ -65,3 +65,11 @@ def test_a_chain_of_ten_thousand_gates():
     outcome = find_accident_paths(tree, query=Query(top=1)).outcomes[0]
     assert len(outcome.paths[0].path.nodes) == depth + 2
     assert outcome.exact == pytest.approx(1 - 0.99 * (1 - 1e-5) ** depth)
+
+
+def test_paths_that_the_exact_probability_contradicts_are_warned_of():
+    assert "The path to second overstates it" in " ".join(
+        find_accident_paths(read_model(source(SHARED))[0]).warnings
+    )
+    negated = Tree.of(Event("T", "not", ("a",)), Event("a", "basic", probability=0.1))
+    assert "only when an event does not" in find_accident_paths(negated).warnings[0]

@@ -42,8 +42,8 @@ def test_a_pasted_list_keeps_its_codes_and_numbers_the_rest(admin, empty_study):
     assert [(p.code, p.label) for p in prompts(empty_study)] == [
         ("X1", "Valve failure"),
         ("B", "Pump trip"),
-        ("Q3", "Smoking"),
-        ("Q4", "H2S leak: large"),
+        ("Q1", "Smoking"),
+        ("Q2", "H2S leak: large"),
     ]
 
 
@@ -121,6 +121,7 @@ def test_even_a_draft_answer_fixes_its_meaning(admin, study):
 def test_a_scale_can_be_chosen_or_defined(admin, study):
     admin.post(study.url("scale"), {"built_in": "five-point"})
     assert "Scale: five-point" in grid(admin, study.url("scale"))
+    assert "not in order" in grid(admin, study.url("scale"), a0=1, b0=1, c0=1, d0=1)
     assert "must satisfy" in grid(admin, study.url("scale"), a0="0.9")
     page = grid(admin, study.url("scale"), label5="Certain", a5="1", b5="1", c5="1", d5="1,0")
     assert "Scale: custom" in page
@@ -131,6 +132,9 @@ def test_scores_can_change_after_answers_but_chosen_levels_stay(admin, study):
     respond(study, q0=1, q1=2)
     url = study.url("criteria")
     assert "an expert has chosen it" in grid(admin, url, **{"position-JM-label": ""})
+    assert "cannot become another level" in grid(
+        admin, url, **{"position-JM-label": "Worker", "position-W-label": "Other"}
+    )
     assert "cannot be added or removed" in grid(admin, url, **{"position-label": ""})
     grid(admin, url, **{"position-JM-score": "10"})
     study.questionnaire.refresh_from_db()

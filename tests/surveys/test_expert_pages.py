@@ -244,3 +244,19 @@ def test_two_thousand_questions_can_be_answered_on_light_pages(client, empty_stu
     assert "Thank you" in press(client, page, go="submit").text
     assert answers() == ("1234567" * 300)[:2000]
     assert max(sizes) < 20_000
+
+
+def test_a_stale_review_page_does_not_submit_what_it_did_not_show(client, invitation):
+    draft(invitation, q0=7, q1=7)
+    stale = client.get(invitation.path + "review/")
+    draft(invitation, q0=1)
+    page = press(client, stale, go="submit")
+    assert "changed on another page" in page.text
+    assert "Thank you" in press(client, page, go="submit").text
+
+
+def test_an_exclusion_holds_in_further_rounds(study, invitation):
+    panels.set_exclusion(respond(study, invitation, q0=1, q1=1), None, "Conflict of interest")
+    panels.start_round(study.questionnaire)
+    respond(study, invitation)
+    assert panels.load_panel(study.questionnaire)[0].experts == ()

@@ -109,3 +109,31 @@ def test_a_further_round_replaces_the_same_experts_answers(study):
     imports.import_responses(study.questionnaire, source("expert,weight,X1\nb,1,3\nC,1,6\n"))
     assert panels.load_panel(study.questionnaire)[0].codes[:, 0].tolist() == [7, 3, 6]
     assert panels.load_panel(study.questionnaire, 1)[0].codes[:, 0].tolist() == [7, 1]
+
+
+def test_a_later_round_may_return_to_an_earlier_answer_and_keeps_the_weight(study):
+    for text in ("expert,weight,X1\nA,2,7\n", "expert,X1\nA,1\n", "expert,X1\nA,7\n"):
+        imports.import_responses(study.questionnaire, source(text))
+        panels.start_round(study.questionnaire)
+    panel, _ = panels.load_panel(study.questionnaire)
+    assert (panel.codes[:, 0].tolist(), panel.scores.tolist()) == ([7], [2])
+
+
+def test_a_new_field_column_does_not_make_old_rows_new(study):
+    imports.import_responses(study.questionnaire, source("weight,X1\n1,7\n"))
+    later = source("field,weight,X1\n,1,7\nz@example.org,1,2\n")
+    assert len(imports.import_responses(study.questionnaire, later).rows) == 1
+    assert "example.org" not in everything_stored()
+
+
+@pytest.mark.parametrize(
+    ("row", "warning"), [("B,60,7", "same scale"), ("A,0.5,7", "old weights stay")]
+)
+def test_weights_that_clash_with_an_earlier_file_are_warned_of(study, row, warning):
+    imports.import_responses(study.questionnaire, source("expert,weight,X1\nA,0.9,7\n"))
+    assert (
+        warning
+        in imports.import_responses(
+            study.questionnaire, source(f"expert,weight,X1\n{row}\n")
+        ).warnings[-1]
+    )

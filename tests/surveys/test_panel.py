@@ -18,11 +18,11 @@ def listed():
 
 
 def test_invitees_are_pasted_or_uploaded_and_never_doubled(admin, study, upload):
-    admin.post(study.url("panel"), {"invitees": '"B, A" <a@example.org>\nb@example.org\tB\nC'})
+    admin.post(study.url("panel"), {"invitees": '"B, A" <a@example.org>\nb@example.org，B\nC'})
     page = upload(
         study.url("panel"), file="Name;E-mail;Language\nA;A@example.org;\n丁;d@example.org;中文\n"
     )
-    assert "Added 1 invitee. Skipped 1" in page.text
+    assert "Added 1 invitee. Already on the list: A@example.org" in page.text
     assert listed() == [
         ("B, A", "a@example.org", ""),
         ("B", "b@example.org", ""),

@@ -143,3 +143,31 @@ def test_nothing_is_dropped_silently():
 def test_five_term_data_on_the_seven_term_scale_is_warned_of(answers, scale, warned):
     _, notes = read_panel(source(f"expert,weight,A,B,C\nE1,1,{answers}\n"), scale=scale)
     assert any("five-term" in note for note in notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("labels", "header", "codes"),
+    [
+        (("Valve leak", "Hose rupture"), "Q1. Hose rupture,Q2. Valve leak", [1, 7]),
+        (("Valve leak", "Hose rupture"), "Q1. How sure are you?,Q2. Hose rupture", [0, 1]),
+        (("Pressure > 10 bar", "Pressure < 10 bar"), "Pressure < 10 bar,Pressure > 10 bar", [1, 7]),
+        (("Leak of 1.5 mm", "Leak of 15 mm"), "Leak of 15 mm,Leak of 1.5 mm", [1, 7]),
+        (("Sparks", "Sparks"), "G1[Q2]. How likely? [Sparks],G1[Q1]. How likely? [Sparks]", [1, 7]),
+    ],
+)
+def test_near_misses_do_not_swap_questions(labels, header, codes):
+    prompts = [Prompt(f"Q{number}", label) for number, label in enumerate(labels, start=1)]
+    assert read_panel(source(f"weight,{header}\n1,7,1\n"), prompts)[0].codes.tolist() == [codes]
+
+
+def test_a_code_and_wording_that_disagree_match_nothing():
+    _, notes = read_panel(source("weight,A1 Leak,A2\n1,7,1\n"), REPEATED)
+    assert "match no question: “A1 Leak”" in notes[0]
+
+
+def test_a_quiz_score_does_not_replace_the_backgrounds():
+    panel, notes = read_panel(
+        source("expert,position,service,education,Score,A\nE1,SM,30,PhD,0,7\n")
+    )
+    assert panel.scores.tolist() == [15]
+    assert "“Score” is not used" in notes[0]
