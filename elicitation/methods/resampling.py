@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elicitation.methods.rates import Method, compute_rates, rates_from_tallies
 from likelypath import limits
@@ -15,7 +16,9 @@ CAVEAT = (
     "below about ten experts."
 )
 
-_CELLS = 4_000_000  # The most numbers in any one working array.
+# The most numbers in a working array, and the most one-byte counts.
+_CELLS = 2_000_000
+_COUNTS = 100_000_000
 
 
 def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> Iterator[Floats]:
@@ -31,23 +34,34 @@ def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> I
     terms = np.arange(1, len(panel.scale.terms) + 1, dtype=np.uint8)
     full = compute_rates(panel, method).rates
     generator = np.random.default_rng(seed)
-    chunk = max(1, _CELLS // max(experts, events * len(terms)))
-    block = max(1, _CELLS // (experts * len(terms)))
+    width = events * len(terms)
+    chunk = max(1, min(_CELLS // width, _COUNTS // experts))
+    block = max(1, _CELLS // max(width, chunk))
     for start in range(0, resamples, chunk):
-        picks = generator.integers(experts, size=(min(chunk, resamples - start), experts))
-        draws = len(picks)
-        picks += experts * np.arange(draws)[:, None]
-        times = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape).astype(float)
-        weighted = times * panel.scores
-        rates = np.empty((draws, events))
-        for first in range(0, events, block):
+        times = _times_drawn(generator, min(chunk, resamples - start), experts)
+        counts, scores = np.zeros((2, len(times), width))
+        for first in range(0, experts, block):
             part = slice(first, first + block)
-            chose = (panel.codes[:, part, None] == terms).reshape(experts, -1).astype(float)
-            scores = (weighted @ chose).reshape(draws, -1, len(terms))
-            # The linear pool does not look at the counts.
-            counts = scores if method.name == "pool" else (times @ chose).reshape(scores.shape)
-            rates[:, part] = rates_from_tallies(counts, scores, panel.scale, method)
+            chose = (panel.codes[part, :, None] == terms).reshape(-1, width).astype(float)
+            scores += (times[:, part] * panel.scores[part]) @ chose
+            if method.name != "pool":  # The linear pool does not look at the counts.
+                counts += times[:, part].astype(float) @ chose
+        shape = (len(times), events, len(terms))
+        rates = rates_from_tallies(
+            counts.reshape(shape), scores.reshape(shape), panel.scale, method
+        )
         yield np.where(np.isnan(rates), full, rates)
+
+
+def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> NDArray[np.uint8]:
+    """Draw by expert. A count above 255 has a probability below 10⁻⁵⁰⁰."""
+    times = np.empty((draws, experts), dtype=np.uint8)
+    for rows in np.array_split(times, -(-times.size // _CELLS)):
+        picks = (
+            generator.integers(experts, size=rows.shape) + experts * np.arange(len(rows))[:, None]
+        )
+        rows[:] = np.bincount(picks.ravel(), minlength=rows.size).reshape(rows.shape)
+    return times
 
 
 def rate_intervals(

@@ -32,8 +32,6 @@ from surveys.methods.scales import BUILT_IN, Scale
 Files = Mapping[str, bytes]
 
 _MOST_DIFFERENCES = 20
-# Large panels are resampled in single precision, whose last digits vary with the processor.
-_TOLERANCES = {"low": 1e-4, "high": 1e-4}
 
 
 @dataclass(frozen=True)
@@ -156,17 +154,15 @@ def _differences(files: Files, expected: DataTable) -> Iterator[str]:
     for index, (cells, values) in enumerate(zip(table.rows, rows, strict=True)):
         for column, cell, value in zip(table.header, cells, values, strict=True):
             # Experts whose absence moves a rate equally far are told apart by rounding alone.
-            if column != "expert_left_out" and not _same(
-                cell, value, _TOLERANCES.get(column, 1e-9)
-            ):
+            if column != "expert_left_out" and not _same(cell, value):
                 place = table.place(index, column)
                 yield f"{place}: It says {quote(cell)}; the answers give {value}."
 
 
-def _same(cell: str, value: Cell, tolerance: float) -> bool:
+def _same(cell: str, value: Cell) -> bool:
     if cell == ("" if value is None else str(value)):
         return True
     if isinstance(value, int | float):
         number = parse_number(cell)
-        return number is not None and math.isclose(number, value, rel_tol=tolerance)
+        return number is not None and math.isclose(number, value, rel_tol=1e-9)
     return cell == clean(value or "")
