@@ -21,6 +21,8 @@ FILE_COMMANDS = {
     "dataset": ("elicitation.commands.dataset", "build or verify a citable dataset"),
     "anp": ("elicitation.commands.anp", "turn pairwise comparisons into priorities"),
     "paths": ("riskmodels.commands.paths", "find the most probable accident paths"),
+    "tree": ("riskmodels.commands.tree", "exact probabilities, importance and cut sets"),
+    "convert": ("riskmodels.commands.convert", "write a model in another format"),
 }
 COMMANDS = SITE_COMMANDS | FILE_COMMANDS
 

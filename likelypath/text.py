@@ -68,7 +68,12 @@ def scientific(value: float, digits: int = 3) -> str:
     if value == 0 or 0.1 <= value < 10**digits - 0.5:
         while value < 1 and float(f"{value:.{digits}g}") == 1:
             digits += 1
-        return f"{value:.{digits}g}"
+        short = f"{value:.{digits}g}"
+        return (
+            short
+            if math.isclose(float(short), value, rel_tol=1e-14)
+            else f"{value:#.{digits}g}".rstrip(".")
+        )
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
 
@@ -91,3 +96,13 @@ def one_in(probability: float) -> str:
         return f"about 1 in {odds:,.{0 if odds.is_integer() else 1}f}"
     word = ("million", "billion", "trillion", "quadrillion")[thousands - 2]
     return f"about 1 in {odds / 1000**thousands:g} {word}"
+
+
+def with_odds(probability: float) -> str:
+    odds = one_in(probability)
+    return scientific(probability, 2) + (odds and f" ({odds})")
+
+
+def chain(labels: Sequence[str], most: int = 7) -> str:
+    """The steps of a path, with the middle of a long one left out."""
+    return " → ".join(labels if len(labels) <= most else [*labels[: most - 3], "…", *labels[-2:]])

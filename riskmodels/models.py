@@ -44,6 +44,7 @@ class Analysis(models.Model):
     """A result with all that it came from. It never changes."""
 
     class Kind(models.TextChoices):
+        RISK = "risk", "Exact risk"
         PATHS = "paths", "Accident paths"
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="analyses")
@@ -70,6 +71,18 @@ class Analysis(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse(f"{self.kind}-result", args=[self.study_id, self.number])
+
+    @property
+    def described_settings(self) -> list[str]:
+        plain = (
+            (name, value)
+            for name, value in sorted(self.settings.items())
+            if value and not isinstance(value, dict)
+        )
+        return [
+            f"{name.replace('_', ' ')} {', '.join(value) if isinstance(value, list) else value}"
+            for name, value in plain
+        ]
 
     @property
     def simulated(self) -> bool:

@@ -1,17 +1,29 @@
 from django.urls import include, path
 
-from riskmodels.views import dashboard, paths, versions
+from riskmodels.views import analyses, dashboard, paths, risk, versions, workbench
 
 study_patterns = [
     path("", dashboard.overview, name="study"),
     path("model/", versions.model_page, name="model"),
     path("model/import/", versions.import_model, name="import-model"),
-    path("paths/", paths.result, name="paths"),
-    path("paths/new/", paths.new, name="new-paths"),
-    path("paths/launch/", paths.launch, name="launch-paths"),
-    path("paths/<int:number>/", paths.result, name="paths-result"),
-    path("paths/<int:number>.<slug:extension>", paths.paths_table, name="paths-table"),
+    path("model/figure.<slug:extension>", versions.figure, name="model-figure"),
+    path("model/download.<slug:extension>", versions.download_model, name="download-model"),
+    path("model/event/", workbench.edit_event, name="edit-event"),
+    path("model/node/", workbench.edit_node, name="edit-node"),
+    path("model/edge/", workbench.edit_edge, name="edit-edge"),
+    path("model/restore/", workbench.restore, name="restore-model"),
+    path("model/questions/", workbench.generate_questions, name="generate-questions"),
+    path("paths/<int:number>/figure.<slug:extension>", paths.figure, name="paths-figure"),
+    path("risk/<int:number>/figure.<slug:extension>", risk.figure, name="risk-figure"),
 ]
+for kind, views in (("paths", paths), ("risk", risk)):
+    study_patterns += [
+        path(f"{kind}/", views.result, name=kind),
+        path(f"{kind}/new/", views.new, name=f"new-{kind}"),
+        path(f"{kind}/launch/", analyses.launch, {"kind": kind}, name=f"launch-{kind}"),
+        path(f"{kind}/<int:number>/", views.result, name=f"{kind}-result"),
+        path(f"{kind}/<int:number>.<slug:extension>", views.table, name=f"{kind}-table"),
+    ]
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),

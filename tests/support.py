@@ -21,6 +21,8 @@ from surveys.services import answering, invitations
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "riskmodels" / "examples"
 DATA = ROOT / "tests" / "data"
+# The Aralia fault trees (doi:10.5281/zenodo.20160659) are not ours to ship.
+ARALIA = Path(os.environ.get("ARALIA") or ROOT.parent / "shared" / "aralia")
 
 # Scores 10.
 BACKGROUND = {"b-position": "JM", "b-service": "10-19", "b-education": "Bachelors"}

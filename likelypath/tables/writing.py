@@ -19,16 +19,16 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]], separator: str = ",") -> str:
     """Numbers keep full precision, and None is a blank."""
     output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
+    writer = csv.writer(output, delimiter=separator, lineterminator="\n")
     writer.writerow(map(guard, header))
     writer.writerows([guard(c) if isinstance(c, str) else c for c in row] for row in rows)
     return output.getvalue()
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]], separator: str = ",") -> bytes:
     """Beyond ASCII it starts with a byte-order mark, without which Excel garbles the text."""
-    text = csv_text(header, rows)
+    text = csv_text(header, rows, separator)
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -54,9 +54,13 @@ def download(content: bytes, title: str, extension: str) -> HttpResponse:
 
 
 def download_table(
-    tables: Mapping[str, Sequence[Mapping[str, Cell]]], title: str, extension: str, simulated: bool
+    tables: Mapping[str, Sequence[Mapping[str, Cell]]],
+    title: str,
+    extension: str,
+    simulated: bool,
+    chosen: str | None = None,
 ) -> HttpResponse:
-    """Tables of records as a workbook, or the first of them as CSV."""
+    """Tables of records as a workbook, or the ``chosen`` one, by default the first, as CSV."""
     mark = {"note": "simulated data"} if simulated else {}
     sheets: dict[str, list[list[Cell]]] = {
         name: [[*records[0], *mark], *([*r.values(), *mark.values()] for r in records)]
@@ -68,8 +72,8 @@ def download_table(
         return download(xlsx_bytes(sheets), title, extension)
     if extension != "csv":
         raise Http404
-    header, *rows = next(iter(sheets.values()))
-    return download(csv_bytes(list(map(str, header)), rows), title, extension)
+    header, *rows = sheets.get(chosen or "") or next(iter(sheets.values()))
+    return download(csv_bytes(list(map(str, header)), rows), f"{title} {chosen or ''}", extension)
 
 
 def paginate(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:

@@ -2,39 +2,30 @@
 
 import argparse
 from collections.abc import Iterator
+from typing import Any
 
-from elicitation.files.rates import read_rates
 from likelypath import terminal
-from likelypath.tables.source import Source
 from likelypath.text import listing, scientific
-from riskmodels.files.reading import read_model
+from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
 from riskmodels.methods.accidents import (
     DEFAULT_QUERY,
     SOLVERS,
     Findings,
     Query,
     Ranked,
+    describe_nodes,
     find_accident_paths,
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("model", metavar="MODEL", help="an edges table, or a tree or bow-tie table")
-    add("--nodes", metavar="FILE", help="labels, roles and questions for an edges table")
-    add("--rates", metavar="FILE", help="rates for the events that name a question")
-    add("--from", dest="source", metavar="ID", help="default: all sources compete")
-    add("--to", dest="target", metavar="ID", help="default: each top event and consequence")
+    add_model_arguments(parser)
+    add_route_arguments(parser)
     add("--via", metavar="ID", action="append", default=[], help="a node that paths must pass")
     add("--avoid", metavar="ID", action="append", default=[], help="a node that they must not")
     add("--top", metavar="K", type=int, default=DEFAULT_QUERY.top, help="paths for each target")
-    add(
-        "--gate-rule",
-        type=str.lower,
-        choices=("conditional", "complement"),
-        default=DEFAULT_QUERY.gate_rule,
-        help="the probability from an input to its gate (default: %(default)s)",
-    )
+    add("--centrality", action="store_true", help="also measure each node's place in the network")
     add(
         "--solver",
         type=str.lower,
@@ -58,9 +49,7 @@ def run(options: argparse.Namespace) -> None:
         solver=options.solver,
         seed=options.seed,
     )
-    nodes = Source.open(options.nodes) if options.nodes else None
-    model, notes = read_model(Source.open(options.model), nodes)
-    rates = read_rates(Source.open(options.rates)) if options.rates else None
+    model, rates, notes = open_model(options)
     findings = find_accident_paths(model, rates, query)
     ranked = _best_first(findings)
     if options.figure:
@@ -68,8 +57,24 @@ def run(options: argparse.Namespace) -> None:
     warnings = [f"Warning: {warning}" for warning in findings.warnings]
     terminal.print_notes([*notes, *warnings, *_remarks(findings, query)])
 
+    centrality = None
+    if options.centrality:
+        from riskmodels.methods.centrality import measure_centrality
+
+        centrality = measure_centrality(findings.network)
+
     if options.format == "json":
-        _print_json(findings, ranked)
+        _print_json(findings, ranked, {"centrality": vars(centrality)} if centrality else {})
+    elif centrality:
+        if options.format == "table":
+            _print_tables(findings)
+        estimated = "" if centrality.exact else " It and betweenness are estimated from a sample."
+        terminal.print_notes(
+            [f"The mean path length is {centrality.mean_path_length or 0:.3f} edges.{estimated}"]
+        )
+        terminal.print_records(
+            [{"node": n, **row} for n, row in centrality.nodes.items()], options.format
+        )
     elif options.format == "csv":
         rows = (
             (
@@ -107,20 +112,17 @@ def _remarks(findings: Findings, query: Query) -> Iterator[str]:
             yield f"The colony's gap to the least entropy is {outcome.gap:.4g} at {outcome.target}."
 
 
-def _print_json(findings: Findings, ranked: list[Ranked]) -> None:
-    paths = [
-        {
-            "nodes": r.path.nodes,
-            "entropy": r.path.entropy,
-            "probability": r.path.probability,
-            "steps": r.path.steps,
-            "rank": r.rank,
-            "tied": r.tied,
+def _print_json(findings: Findings, ranked: list[Ranked], more: dict[str, Any]) -> None:
+    targets = {
+        o.target: {
+            "probability": o.exact,
+            "gap": o.gap,
+            "convergence": o.convergence,
+            "shares": o.shares,
         }
-        for r in ranked
-    ]
-    targets = {o.target: {"probability": o.exact, "gap": o.gap} for o in findings.outcomes}
-    terminal.print_json({"paths": paths, "targets": targets})
+        for o in findings.outcomes
+    }
+    terminal.print_json({"paths": [r.to_json() for r in ranked], "targets": targets, **more})
 
 
 def _print_tables(findings: Findings) -> None:
@@ -155,6 +157,6 @@ def _draw(findings: Findings, ranked: list[Ranked], path: str) -> None:
         edges = networks.all_edges(findings.network)
     else:
         edges = networks.edges_along([(r.path.nodes, r.path.steps) for r in ranked])
-    nodes = networks.describe_nodes(findings.network, edges)
+    nodes = describe_nodes(findings.network, (name for edge in edges for name in edge))
     graph = networks.draw_network(edges, nodes, ranked[0].path.nodes if ranked else ())
     terminal.write_file(path, drawing.render(graph, file_format))

@@ -60,6 +60,17 @@ def label(*paragraphs: str) -> str:
     return "".join(f"{line}\\n" for line in escaped)
 
 
+def tooltip(text: str) -> str:
+    return "".join(c if c.isprintable() and c not in "\\<>&" else " " for c in text[:200])
+
+
+def positions(graph: pygraphviz.AGraph) -> dict[str, tuple[float, float]]:
+    """Where ``render`` will put each node's centre."""
+    placed = pygraphviz.AGraph(string=render(graph, "dot").decode())
+    points = ((str(node), node.attr["pos"].split(",")) for node in placed.nodes())
+    return {key: (float(x), float(y)) for key, (x, y) in points}
+
+
 def render(graph: pygraphviz.AGraph, file_format: str = "svg") -> bytes:
     if file_format == "png":
         graph.graph_attr.update(dpi=144, size="100,100")

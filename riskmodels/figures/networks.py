@@ -1,7 +1,8 @@
 """A risk network with one path highlighted."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pygraphviz
@@ -12,6 +13,7 @@ from riskmodels.methods.networks import DRAWABLE_NODES, Network
 
 Edge = tuple[str, str]
 
+_STAGES = {1: "Precursor stage: remove the cause", 2: "Evolution stage: cut off the escalation"}
 _ROLE_STYLES: dict[str, dict[str, object]] = {
     "source": {"shape": "ellipse", "style": "filled"},
     "top": {"peripheries": 2},
@@ -36,22 +38,45 @@ def edges_along(paths: Sequence[tuple[Sequence[str], Sequence[float]]]) -> dict[
 
 def draw_network(
     edges: Mapping[Edge, float],
-    nodes: Mapping[str, tuple[str, str]],
+    nodes: Mapping[str, Sequence[Any]],
     chosen: Sequence[str] = (),
     direction: str = "LR",
+    link: Callable[[str], str] | None = None,
+    also: Iterable[str] = (),
+    centre: str = "",
 ) -> pygraphviz.AGraph:
-    """``nodes`` gives each id's label and role. ``chosen`` is the path to highlight."""
+    """``nodes`` gives each id's label, role and window. ``chosen`` is the path to highlight.
+
+    ``link`` gives the address of a node's details. Nodes in ``also`` are drawn even without edges.
+    A viewer opens on ``centre``, or else on the start of the path.
+    """
     graph = drawing.new_graph(direction)
     highlight = {"color": drawing.ACCENT, "penwidth": 2.6, "class": "chosen"}
+    names = dict.fromkeys([*(name for edge in edges for name in edge), *also])
     # Graphviz gets numbers for names, so that an id is never read as its syntax.
-    keys = {name: f"n{i}" for i, name in enumerate(dict.fromkeys(n for e in edges for n in e))}
+    keys = {name: f"n{number}" for number, name in enumerate(names)}
     for name, key in keys.items():
-        text, role = nodes[name]
-        style = _ROLE_STYLES.get(role, {})
+        text, role, _ = nodes[name]
+        style = dict(_ROLE_STYLES.get(role, {}))
         if name in chosen:
-            style = style | highlight | {"fillcolor": drawing.ACCENT_TINT}
-            style["class"] = "chosen start" if name == chosen[0] else "chosen"
+            style |= highlight | {"fillcolor": drawing.ACCENT_TINT}
+        if name == (centre or next(iter(chosen), "")):
+            style["class"] = f"{style.get('class', '')} start".strip()
+        if link:
+            style |= {"URL": link(name), "tooltip": drawing.tooltip(f"Details of {text}")}
         graph.add_node(key, label=drawing.label(text, "" if text == name else f"({name})"), **style)
+    if {nodes[name][2] for name in names} == set(_STAGES):
+        for window, title in _STAGES.items():
+            members = [key for name, key in keys.items() if nodes[name][2] == window]
+            graph.add_subgraph(
+                members,
+                f"cluster{window}",
+                label=title,
+                labeljust="l",
+                fontsize=11,
+                style="rounded,dashed",
+                color=drawing.LINE,
+            )
     steps = set(pairwise(chosen))
     for (tail, head), probability in edges.items():
         style = (
@@ -60,8 +85,3 @@ def draw_network(
         text = "" if np.isnan(probability) else f" {scientific(probability, 2)} "
         graph.add_edge(keys[tail], keys[head], label=text, **style)
     return graph
-
-
-def describe_nodes(network: Network, edges: Collection[Edge]) -> dict[str, tuple[str, str]]:
-    names = (name for edge in edges for name in edge)
-    return {name: (network.label(name), network.node(name).role) for name in names}

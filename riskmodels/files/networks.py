@@ -13,7 +13,7 @@ from riskmodels.methods.networks import ROLES, Indices, Network, Node
 from surveys.methods.panel import Floats
 
 EDGE_COLUMNS = ("source", "target", "probability")
-NODE_COLUMNS = ("id", "label", "role", "question")
+NODE_COLUMNS = ("id", "label", "role", "question", "category")
 
 
 def read_nodes(source: Source) -> dict[str, Node]:
@@ -22,12 +22,12 @@ def read_nodes(source: Source) -> dict[str, Node]:
     columns = map(table.column, NODE_COLUMNS[1:])
     rows = zip(table.ids("id"), *columns, table.other_cells(NODE_COLUMNS), strict=True)
     nodes = {}
-    for index, (name, label, role, question, notes) in enumerate(rows):
+    for index, (name, label, role, question, category, notes) in enumerate(rows):
         known = squash(role) or "event"
         if known not in ROLES:
             remedy = f"Use {listing(ROLES, last='or')}."
             raise table.error(index, "role", f"The role {quote(role)} is unknown. {remedy}")
-        nodes[name] = Node(label, known, question, notes, table.place(index))
+        nodes[name] = Node(label, known, question, notes, table.place(index), category)
     return nodes
 
 

@@ -4,20 +4,26 @@ from likelypath.errors import located
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 from riskmodels.files import networks, trees
+from riskmodels.files.open_psa_reading import is_xml, read_open_psa
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import Tree
 
 
-def read_model(source: Source, nodes: Source | None = None) -> tuple[Tree | Network, list[str]]:
-    """The model in a file, and notes on how it was read."""
-    table = read_table(source, networks.EDGE_COLUMNS, trees.REQUIRED)
-    if not all(map(table.has, trees.REQUIRED)):
-        network, warnings = networks.network_from_table(
-            table, networks.read_nodes(nodes) if nodes else None
-        )
-        return network, table.notes + warnings
+def read_model(
+    source: Source, nodes: Source | None = None, top: str = ""
+) -> tuple[Tree | Network, list[str]]:
+    """The model in a file, and notes. ``top`` chooses among the top events of a fault tree."""
+    if is_xml(source):
+        events, notes = read_open_psa(source)
+    else:
+        table = read_table(source, networks.EDGE_COLUMNS, trees.REQUIRED)
+        if not all(map(table.has, trees.REQUIRED)):
+            known = networks.read_nodes(nodes) if nodes else None
+            network, warnings = networks.network_from_table(table, known)
+            return network, table.notes + warnings
+        events, notes = trees.events_from_table(table), table.notes
     if nodes:
         raise located(
             nodes.name, "A nodes table goes with an edges table, not a tree. Leave it out."
         )
-    return trees.tree_from_table(table), table.notes
+    return Tree.of(*events, top=top), notes

@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event, Tree
 
 
-def dump_model(model: Tree | Network) -> bytes:
+def dump_model(model: Draft | Network) -> bytes:
     stored: dict[str, Any]
-    if isinstance(model, Tree):
-        events = model.events.values()
-        stored = {"events": [vars(event) | {"holding": sorted(event.holding)} for event in events]}
+    if isinstance(model, Draft):
+        events = [
+            vars(event) | {"holding": sorted(event.holding)} for event in model.events.values()
+        ]
+        stored = {"events": events, "top": model.top}
     else:
         stored = {
             "ids": list(model.ids),
@@ -28,18 +31,17 @@ def dump_model(model: Tree | Network) -> bytes:
     return zlib.compress(json.dumps(stored).encode(), 1)
 
 
-def load_model(content: bytes | memoryview) -> Tree | Network:
+def load_draft(content: bytes | memoryview) -> Draft | Network:
+    """The model as it is, complete or not."""
     stored = json.loads(zlib.decompress(content))
     if "events" in stored:
-        return Tree.of(
-            *(
-                Event(
-                    **event
-                    | {"inputs": tuple(event["inputs"]), "holding": frozenset(event["holding"])}
-                )
-                for event in stored["events"]
+        events = (
+            Event(
+                **event | {"inputs": tuple(event["inputs"]), "holding": frozenset(event["holding"])}
             )
+            for event in stored["events"]
         )
+        return Draft({event.id: event for event in events}, stored["top"])
     return Network(
         stored["ids"],
         np.array(stored["tails"], dtype=np.intp),
@@ -48,3 +50,9 @@ def load_model(content: bytes | memoryview) -> Tree | Network:
         {name: Node(**node) for name, node in stored["nodes"].items()},
         edge_notes={int(edge): notes for edge, notes in stored["edge_notes"].items()},
     )
+
+
+def load_model(content: bytes | memoryview) -> Tree | Network:
+    """The model, if it is fit to analyse."""
+    model = load_draft(content)
+    return model.tree() if isinstance(model, Draft) else model

@@ -5,9 +5,9 @@ import re
 from likelypath import limits
 from likelypath.tables.table import Table
 from likelypath.text import Names, fold, quote
-from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
+from riskmodels.methods.trees import CONSEQUENCE, Event
 
-COLUMNS = ("id", "label", "kind", "inputs", "probability", "question")
+COLUMNS = ("id", "label", "kind", "inputs", "probability", "question", "category")
 REQUIRED = ("id", "kind", "inputs")
 
 _AT_LEAST = re.compile(r"at[ _-]?least[ :]*(\d{1,9})")
@@ -28,13 +28,23 @@ def split_inputs(text: str) -> list[tuple[str, bool]]:
     return [(name, not mark) for mark, name in _INPUT.findall(text)]
 
 
-def tree_from_table(table: Table) -> Tree:
+def kind_text(event: Event) -> str:
+    return f"atleast:{event.at_least}" if event.kind == "atleast" else event.kind
+
+
+def inputs_text(event: Event) -> str:
+    return " ".join(name if occurs else f"!{name}" for name, occurs in event.sequence)
+
+
+def events_from_table(table: Table) -> list[Event]:
     limits.EVENTS.check(len(table.rows), table.name)
     ids = table.ids("id")
     names = Names(ids)
     rows = zip(ids, *map(table.column, COLUMNS[1:]), table.other_cells(COLUMNS), strict=True)
     events = []
-    for index, (name, label, kind, inputs, probability, question, notes) in enumerate(rows):
+    for index, (name, label, kind, inputs, probability, question, category, notes) in enumerate(
+        rows
+    ):
         if problem := id_problem(name):
             raise table.error(index, "id", problem)
         kind, at_least = fold(kind).rstrip("."), 0
@@ -50,6 +60,8 @@ def tree_from_table(table: Table) -> Tree:
         given = tuple(given for given, _ in literals)
         place = table.place(index)
         events.append(
-            Event(name, kind, given, label, value, question, at_least, holding, notes, place)
+            Event(
+                name, kind, given, label, value, question, at_least, holding, notes, place, category
+            )
         )
-    return Tree.of(*events)
+    return events

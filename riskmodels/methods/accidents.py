@@ -1,8 +1,11 @@
 """The path analysis: from a model and rates to ranked accident paths."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import accumulate, islice
+from typing import Any
 
 from likelypath import limits
 from likelypath.errors import InputError
@@ -47,11 +50,28 @@ DEFAULT_QUERY = Query()
 
 @dataclass(frozen=True)
 class Ranked:
-    """Tied paths share a rank. A path may tie with one that is not listed."""
+    """Tied paths share a rank. A path may tie with one that is not listed.
+
+    ``windows`` gives each step's window of opportunity: 1 up to the top event and 2 after it.
+    """
 
     path: Path
     rank: int
     tied: bool
+    windows: tuple[int | None, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        path = self.path
+        return {
+            "nodes": path.nodes,
+            "entropy": path.entropy,
+            "probability": path.probability,
+            "steps": path.steps,
+            "entropies": [0.0 - math.log(step) for step in path.steps],
+            "windows": self.windows,
+            "rank": self.rank,
+            "tied": self.tied,
+        }
 
 
 @dataclass(frozen=True)
@@ -66,6 +86,17 @@ class Outcome:
     exact: float | None
     optimum: float | None
     convergence: list[float | None] = field(default_factory=list)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """For each node, the share of the listed paths' summed probability that passes it."""
+        shares: dict[str, float] = defaultdict(float)
+        weights = [math.exp(self.paths[0].path.entropy - r.path.entropy) for r in self.paths]
+        total = sum(weights)
+        for ranked, weight in zip(self.paths, weights, strict=True):
+            for name in ranked.path.nodes:
+                shares[name] += weight / total
+        return dict(shares)
 
     @property
     def gap(self) -> float | None:
@@ -118,7 +149,7 @@ def find_accident_paths(
             colony = Colony(improved=query.solver == "iaco")
             foraging = run_colony(network, starts, target, colony, query.seed, via, avoid)
             paths, convergence = foraging.paths[: query.top + 1], foraging.convergence
-        ranked = _rank(paths)[: query.top]
+        ranked = _rank(network, paths)[: query.top]
         outcomes.append(Outcome(target, ranked, exact.get(target), optimum, convergence))
     if query.source is None:
         warnings += _mismatches(network, outcomes, restricted=bool(via or avoid))
@@ -165,7 +196,23 @@ def resolve(network: Network, query: Query) -> tuple[list[str], list[str], list[
     return sources, targets, via, avoid
 
 
-def _rank(paths: list[Path]) -> list[Ranked]:
+def _windows(network: Network, nodes: Sequence[str]) -> tuple[int | None, ...]:
+    passed = accumulate((network.node(name).role == "top" for name in nodes[:-1]), max)
+    if any(network.node(name).role == "top" for name in nodes):
+        return tuple(2 if after else 1 for after in passed)
+    return (network.window(nodes[0]),) * (len(nodes) - 1)
+
+
+def describe_nodes(
+    network: Network, names: Iterable[str]
+) -> dict[str, tuple[str, str, int | None]]:
+    """Each node's label, role and window of opportunity."""
+    return {
+        name: (network.label(name), network.node(name).role, network.window(name)) for name in names
+    }
+
+
+def _rank(network: Network, paths: list[Path]) -> list[Ranked]:
     ranks: list[int] = []
     leader = None
     for place, path in enumerate(paths, start=1):
@@ -175,4 +222,7 @@ def _rank(paths: list[Path]) -> list[Ranked]:
             ranks.append(place)
             leader = path.entropy
     pairs = zip(paths, ranks, strict=True)
-    return [Ranked(path, rank, tied=ranks.count(rank) > 1) for path, rank in pairs]
+    return [
+        Ranked(path, rank, ranks.count(rank) > 1, _windows(network, path.nodes))
+        for path, rank in pairs
+    ]

@@ -1,23 +1,33 @@
-"""Exact probabilities from a binary decision diagram, however often an event repeats."""
+"""Binary decision diagrams as arrays, which give exact probabilities however events repeat."""
 
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
 
-from likelypath import limits
 from riskmodels.methods.networks import Indices
-from riskmodels.methods.trees import BASIC, Event, Literal, Tree
 from surveys.methods.panel import Floats
 
-_FALSE, _TRUE = 1, 2
-_FIRST_INNER = 3
+# A pointer is twice a node's number, plus 1 for its negation. Node 0 is the terminal.
+TRUE, FALSE = 0, 1
+
+_CELLS = 4_000_000
+
+
+def levels_of(tests: Indices) -> list[tuple[int, int, int]]:
+    """Each level's variable, first node and end, from the bottom up. Terminals come before them."""
+    starts = (np.flatnonzero(np.diff(tests)) + 1).tolist()
+    return [(int(tests[start]), start, end) for start, end in pairwise([*starts, len(tests)])]
+
+
+@dataclass(frozen=True)
+class Conditionals:
+    """For each event: a root's probability if it occurs, if it does not, and the difference."""
+
+    if_so: Floats
+    if_not: Floats
+    difference: Floats
 
 
 @dataclass(frozen=True)
@@ -30,92 +40,75 @@ class Diagram:
     lows: Indices
     roots: Indices
 
+    def vector(self, probabilities: Mapping[str, float]) -> Floats:
+        return np.array([probabilities[name] for name in self.events], dtype=float)
+
+    def values(self, probabilities: Floats) -> Floats:
+        """The probability behind each pointer. A negation is summed too, so no digits are lost."""
+        values = np.zeros((len(self.tests), 2, *probabilities.shape[1:]))
+        flat = values.reshape(-1, *probabilities.shape[1:])
+        flat[TRUE] = 1
+        for variable, start, end in levels_of(self.tests):
+            p, highs, lows = probabilities[variable], self.highs[start:end], self.lows[start:end]
+            values[start:end, 0] = p * flat[highs] + (1 - p) * flat[lows]
+            values[start:end, 1] = p * flat[highs ^ 1] + (1 - p) * flat[lows ^ 1]
+        return flat
+
     def evaluate(self, probabilities: Floats) -> Floats:
-        """The probability of each root, given that of each of ``events``."""
-        values = np.zeros(len(self.tests))
-        values[_TRUE] = 1
-        starts = np.flatnonzero(np.diff(self.tests)) + 1
-        for start, end in pairwise([*starts.tolist(), len(values)]):
-            p = probabilities[self.tests[start]]
-            high, low = values[self.highs[start:end]], values[self.lows[start:end]]
-            values[start:end] = p * high + (1 - p) * low
-        return values[self.roots]
+        """The probability of each root. ``probabilities`` may have a column for each case."""
+        if probabilities.ndim == 1:
+            return np.minimum(self.values(probabilities)[self.roots], 1)
+        return np.concatenate(list(self._evaluate_in_chunks(probabilities)), axis=1)
 
+    def _evaluate_in_chunks(self, probabilities: Floats) -> Iterator[Floats]:
+        step = max(1, _CELLS // (2 * len(self.tests)))
+        for start in range(0, probabilities.shape[1], step):
+            yield np.minimum(self.values(probabilities[:, start : start + step])[self.roots], 1)
 
-def joint_probabilities(
-    tree: Tree, probabilities: Mapping[str, float], conjunctions: Sequence[Sequence[Literal]]
-) -> list[float]:
-    """For each conjunction, the probability that all its literals are true together."""
-    diagram = build_diagram(tree, conjunctions)
-    values = diagram.evaluate(np.array([probabilities[name] for name in diagram.events]))
-    return np.minimum(values, 1).tolist()
+    def conditionals(
+        self, root: int, probabilities: Floats, values: Floats | None = None
+    ) -> Conditionals:
+        """For all events in one pass from the root down. ``root`` is an index into ``roots``.
 
+        Each conditional is a sum over the routes that test the event, plus the sum over those
+        that skip it. Nothing is subtracted, so one that is 0 comes out as 0.
+        """
+        values = self.values(probabilities) if values is None else values
+        size, pointer = len(self.events), self.roots[root]
+        reach = np.zeros(len(values))
+        reach[pointer] = 1
+        # What is on its way to each level; the terminal's is last.
+        under_way = np.zeros(size + 1)
+        under_way[self.tests[pointer >> 1]] = values[pointer]
+        found = Conditionals(
+            np.full(size, values[pointer]), np.full(size, values[pointer]), np.zeros(size)
+        )
+        for variable, start, end in reversed(levels_of(self.tests)):
+            pointers = 2 * start + np.flatnonzero(reach[2 * start : 2 * end])
+            if not len(pointers):
+                continue
+            mass, nodes, signs = reach[pointers], pointers >> 1, pointers & 1
+            highs, lows = self.highs[nodes] ^ signs, self.lows[nodes] ^ signs
+            high, low = values[highs], values[lows]
+            skipping = under_way[variable + 1 :].sum()
+            found.if_so[variable] = skipping + (mass * high).sum()
+            found.if_not[variable] = skipping + (mass * low).sum()
+            gain = np.where(high > 0.5, values[lows ^ 1] - values[highs ^ 1], high - low)
+            found.difference[variable] = (mass * gain).sum()
+            p = probabilities[variable]
+            for children, onward, value in ((highs, mass * p, high), (lows, mass * (1 - p), low)):
+                np.add.at(reach, children, onward)
+                np.add.at(under_way, self.tests[children >> 1], onward * value)
+        return found
 
-def build_diagram(tree: Tree, conjunctions: Sequence[Sequence[Literal]]) -> Diagram:
-    named = (name for conjunction in conjunctions for name, _ in conjunction)
-    roots = list(dict.fromkeys([tree.top, *tree.barriers, *named]))
-    events = _variable_order(tree, roots)
-    manager = BDDManager(limits.DIAGRAM_NODES.value + _FIRST_INNER, 1 << 20, 1)
-    manager.add_vars(len(events))
-    try:
-        functions = {name: manager.var(level) for level, name in enumerate(events)}
-        for name in tree.below(roots):
-            if name not in functions:
-                event = tree.events[name]
-                functions[name] = _gate(manager, event, [functions[n] for n in event.inputs])
-        results = [
-            reduce(
-                BDDFunction.__and__,
-                (functions[name] if occurs else ~functions[name] for name, occurs in conjunction),
-                manager.true(),
-            )
-            for conjunction in conjunctions
-        ]
-    except DDMemoryError as error:
-        raise limits.DIAGRAM_NODES.exceeded() from error
-    return _export(manager, events, results)
-
-
-def _variable_order(tree: Tree, roots: Sequence[str]) -> list[str]:
-    """Depth first, with a gate's own basic events before those of the gates below it."""
-    seen: dict[str, None] = {}
-    waiting = list(reversed(roots))
-    while waiting:
-        name = waiting.pop()
-        if name not in seen:
-            seen[name] = None
-            inputs = sorted(tree.events[name].inputs, key=lambda n: tree.events[n].kind != BASIC)
-            waiting += reversed(inputs)
-    return [name for name in seen if tree.events[name].kind == BASIC]
-
-
-def _gate(manager: BDDManager, gate: Event, inputs: list[BDDFunction]) -> BDDFunction:
-    # From the lowest level up, each step only adds nodes on top of the result so far.
-    inputs.sort(key=lambda function: -(function.node_level() or 0))
-    if gate.kind == "not":
-        return ~inputs[0]
-    if gate.kind == "atleast":
-        reached = [manager.true()] + [manager.false()] * gate.at_least
-        for function in inputs:
-            reached[1:] = [function.ite(fewer, same) for fewer, same in pairwise(reached)]
-        return reached[-1]
-    operators = {"or": BDDFunction.__or__, "and": BDDFunction.__and__, "xor": BDDFunction.__xor__}
-    return reduce(operators[gate.kind], inputs)
-
-
-def _export(manager: BDDManager, events: list[str], functions: list[BDDFunction]) -> Diagram:
-    """Through a DDDMP file, which is far quicker than visiting each node from Python."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "diagram")
-        manager.export_dddmp(path, [manager.false(), manager.true(), *functions], ascii=True)
-        head, body = path.read_bytes().split(b".nodes\n")
-    fields = {key: rest for key, *rest in map(bytes.split, head.splitlines())}
-    first, second, inner = body.removesuffix(b".end\n").split(b"\n", 2)
-    columns = np.fromstring(inner, dtype=np.intp, sep=" ").reshape(-1, 4)[:, 1:]
-    roots = np.array(fields[b".rootids"][2:], dtype=np.intp)
-    columns[:, 0] = np.array(fields[b".ids"], dtype=np.intp)[columns[:, 0]]
-    if b"T" in first and b"F" in second:
-        for pointers in (columns[:, 1:], roots):
-            pointers[pointers < _FIRST_INNER] ^= _FALSE ^ _TRUE
-    tests, highs, lows = np.pad(columns, ((_FIRST_INNER, 0), (0, 0)), constant_values=-1).T.copy()
-    return Diagram(events, tests, highs, lows, roots)
+    def support(self, root: int) -> set[str]:
+        """The events on which a root depends."""
+        reached = np.zeros(len(self.tests), dtype=bool)
+        reached[self.roots[root] >> 1] = True
+        found = set()
+        for variable, start, end in reversed(levels_of(self.tests)):
+            nodes = start + np.flatnonzero(reached[start:end])
+            if len(nodes):
+                found.add(self.events[variable])
+                reached[self.highs[nodes] >> 1] = reached[self.lows[nodes] >> 1] = True
+        return found

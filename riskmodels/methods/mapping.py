@@ -8,13 +8,11 @@ import numpy as np
 
 from likelypath.errors import InputError
 from likelypath.text import listing
-from riskmodels.methods.diagrams import joint_probabilities
+from riskmodels.methods.building import Conjunction, joint_probabilities
 from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event, Literal, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event, Tree
 
 GATE_RULES = ("conditional", "complement")
-
-Conjunction = tuple[Literal, ...]
 
 
 @dataclass(frozen=True)
@@ -82,7 +80,13 @@ def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
     for stage in stages.values():
         for name, node in stage.items():
             event = tree.events[name]
-            nodes[node] = Node(event.name, "top" if node == tree.top else "event", event.question)
+            nodes[node] = Node(
+                event.name,
+                "top" if node == tree.top else "event",
+                event.question,
+                event.notes,
+                category=event.category,
+            )
             links += (
                 Link(stage[given], node, *_gate_terms(event, given, gate_rule))
                 for given in dict.fromkeys(event.inputs)

@@ -27,6 +27,7 @@ class Node:
     question: str = ""
     notes: Mapping[str, str] = field(default_factory=dict)
     place: str = field(default="", compare=False)
+    category: str = ""
 
 
 _PLAIN = Node()
@@ -97,6 +98,23 @@ class Network:
     def targets(self) -> list[str]:
         """The top events and consequences, or else the nodes that no edge leaves."""
         return self.with_role("top", "consequence") or self._only_in(self.heads, self.tails)
+
+    def window(self, name: str) -> int | None:
+        """The window of opportunity: 2 after a top event, else 1. None if there is no top event."""
+        if self._after_top is None:
+            return None
+        return 2 if self._after_top[self.index[name]] and self.node(name).role != "top" else 1
+
+    @cached_property
+    def _after_top(self) -> NDArray[np.bool_] | None:
+        from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
+        from scipy.sparse.csgraph import dijkstra
+
+        if not (tops := [self.index[name] for name in self.with_role("top")]):
+            return None
+        shape = (len(self.ids),) * 2
+        edges = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=shape)
+        return np.isfinite(dijkstra(edges, indices=tops, min_only=True))
 
     def _only_in(self, ends: Indices, other_ends: Indices) -> list[str]:
         found = np.zeros(len(self.ids), dtype=bool)

@@ -9,6 +9,7 @@ from likelypath.errors import InputError, located
 from likelypath.text import Names, counted, listing, quote
 
 BASIC = "basic"
+HOUSE = "house"
 SOURCE = "source"
 CONSEQUENCE = "consequence"
 GATES = ("or", "and", "atleast", "not", "xor")
@@ -19,7 +20,7 @@ Literal = tuple[str, bool]
 
 @dataclass(frozen=True)
 class Event:
-    """A basic event, gate, source or consequence.
+    """A basic event, gate, source or consequence; or a house event, which is fixed at 0 or 1.
 
     A consequence's inputs are its sequence; those also in ``holding`` do not occur in it.
     ``place`` says where the event was defined, for error messages.
@@ -35,6 +36,7 @@ class Event:
     holding: frozenset[str] = frozenset()
     notes: Mapping[str, str] = field(default_factory=dict)
     place: str = field(default="", compare=False)
+    category: str = ""
 
     @property
     def name(self) -> str:
@@ -58,27 +60,31 @@ class Tree:
     """
 
     events: Mapping[str, Event]
-    top: str = field(init=False)
+    top: str = ""
 
     @classmethod
-    def of(cls, *events: Event) -> "Tree":
+    def of(cls, *events: Event, top: str = "") -> "Tree":
         by_id: dict[str, Event] = {}
         for event in events:
             if by_id.setdefault(event.id, event) is not event:
                 raise event.error(f"{quote(event.id)} is a duplicate id. Give each event its own.")
-        return cls(by_id)
+        return cls(by_id, top)
 
     def __post_init__(self) -> None:
         limits.EVENTS.check(len(self.events))
         for event in self.events.values():
-            _check_kind(event)
+            check_kind(event)
         for event in self.events.values():
-            self._check_inputs(event)
+            check_inputs(event, self.events)
         self.below(gate.id for gate in self.of_kind(*GATES))
         object.__setattr__(self, "top", self._find_top())
 
     def of_kind(self, *kinds: str) -> list[Event]:
         return [event for event in self.events.values() if event.kind in kinds]
+
+    @property
+    def is_coherent(self) -> bool:
+        return not any(self.events[name].kind in ("not", "xor") for name in self.below([self.top]))
 
     @cached_property
     def barriers(self) -> list[str]:
@@ -86,39 +92,7 @@ class Tree:
         return list(dict.fromkeys(name for sequence in sequences for name in sequence))
 
     def below(self, roots: Iterable[str]) -> list[str]:
-        """``roots`` and all that feeds them, each event after its inputs."""
-        done: dict[str, None] = {}
-        for root in roots:
-            trail = {root: iter(self.events[root].inputs)}
-            while trail:
-                name = next(reversed(trail))
-                following = next((n for n in trail[name] if n not in done), None)
-                if following is None:
-                    done[trail.popitem()[0]] = None
-                elif following in trail:
-                    loop = [*list(trail)[list(trail).index(following) :], following]
-                    shown = loop if len(loop) < 12 else [*loop[:5], "…", *loop[-5:]]
-                    raise self.events[name].error(
-                        f"The gates form a cycle: {' → '.join(shown)}. Remove one of these inputs."
-                    )
-                else:
-                    trail[following] = iter(self.events[following].inputs)
-        return list(done)
-
-    def _check_inputs(self, event: Event) -> None:
-        for name in event.inputs:
-            if name not in self.events:
-                raise event.error(
-                    f"The input {quote(name)} of {quote(event.id)} is unknown. "
-                    "Define it, or correct the id."
-                )
-            kind = self.events[name].kind
-            if kind != BASIC and (event.kind == SOURCE or kind not in GATES):
-                allowed = "basic events" if event.kind == SOURCE else "basic events and gates"
-                raise event.error(
-                    f"{quote(event.id)} lists {quote(name)}, whose kind is {kind}. "
-                    f"List only {allowed}."
-                )
+        return walk(self.events, roots)
 
     def _find_top(self) -> str:
         if consequences := self.of_kind(CONSEQUENCE):
@@ -132,6 +106,10 @@ class Tree:
                     )
             return top
         gates = self.of_kind(*GATES)
+        if self.top:
+            if (top := Names(gate.id for gate in gates).find(self.top) or "") not in self.events:
+                raise InputError(f"The top event {quote(self.top)} is unknown. Name a gate.")
+            return top
         used = {name for gate in gates for name in gate.inputs}
         roots = [gate for gate in gates if gate.id not in used]
         if not roots:
@@ -140,19 +118,57 @@ class Tree:
         if len(roots) > 1:
             raise roots[1].error(
                 f"The top event is unclear: {listing([quote(root.id) for root in roots])} feed no "
-                "gate. Join them under one gate, or add consequences that start with the top event."
+                "gate. Name the top event, join them under one gate, or add consequences."
             )
         return roots[0].id
 
 
-def _check_kind(event: Event) -> None:
+def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
+    """``roots`` and all that feeds them, each event after its inputs."""
+    done: dict[str, None] = {}
+    for root in roots:
+        trail = {root: iter(events[root].inputs)}
+        while trail:
+            name = next(reversed(trail))
+            following = next((n for n in trail[name] if n not in done), None)
+            if following is None:
+                done[trail.popitem()[0]] = None
+            elif following in trail:
+                loop = [*list(trail)[list(trail).index(following) :], following]
+                shown = loop if len(loop) < 12 else [*loop[:5], "…", *loop[-5:]]
+                raise events[name].error(
+                    f"The gates form a cycle: {' → '.join(shown)}. Remove one of these inputs."
+                )
+            else:
+                trail[following] = iter(events[following].inputs)
+    return list(done)
+
+
+def check_inputs(event: Event, events: Mapping[str, Event]) -> None:
+    for name in event.inputs:
+        if name not in events:
+            raise event.error(
+                f"The input {quote(name)} of {quote(event.id)} is unknown. "
+                "Define it, or correct the id."
+            )
+        kind = events[name].kind
+        if kind != BASIC and (event.kind == SOURCE or kind not in (HOUSE, *GATES)):
+            allowed = "basic events" if event.kind == SOURCE else "basic events and gates"
+            raise event.error(
+                f"{quote(event.id)} lists {quote(name)}, whose kind is {kind}. List only {allowed}."
+            )
+
+
+def check_kind(event: Event) -> None:
     name, count = quote(event.id), len(event.inputs)
-    if event.kind not in (BASIC, SOURCE, CONSEQUENCE, *GATES):
+    if event.kind not in (BASIC, HOUSE, SOURCE, CONSEQUENCE, *GATES):
         raise event.error(
             f"The kind {quote(event.kind)} is unknown. "
             "Use basic, or, and, atleast:K, not, xor, source or consequence."
         )
-    if event.kind == BASIC:
+    if event.kind == HOUSE and (event.probability not in (0, 1) or event.question):
+        raise event.error(f"The house event {name} is fixed. Give it 0 or 1, and no question.")
+    if event.kind in (BASIC, HOUSE):
         if count:
             raise event.error(f"The basic event {name} has inputs. Clear them, or make it a gate.")
         if event.probability is not None and not 0 <= event.probability <= 1:

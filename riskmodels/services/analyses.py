@@ -1,6 +1,7 @@
 """Launching analyses, storing them, and telling when one is out of date."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -14,12 +15,15 @@ from likelypath.models import Job, Study
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.services.studies import lock_study
+from riskmodels.files.results import Inputs, Result
+from riskmodels.methods.accidents import Report
 from riskmodels.models import Analysis
 from riskmodels.services.versions import current_version
 
 Kind = Analysis.Kind
 
 JOBS: dict[str, JobKind] = {
+    Kind.RISK: JobKind("riskmodels.work_out_risk", "Work out the risk", queue="analyses"),
     Kind.PATHS: JobKind("riskmodels.find_paths", "Find accident paths", queue="analyses"),
 }
 
@@ -50,7 +54,7 @@ def rerun(analysis: Analysis, user: User | None) -> Job:
     return launch(analysis.study, user, analysis.kind, analysis.settings, use_rates)
 
 
-def run_analysis(run: Run, kind: str, compute: Callable[..., tuple[str, dict[str, Any]]]) -> None:
+def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result]) -> None:
     study, parameters = run.job.study, run.job.parameters
     version = study.model_versions.get(pk=parameters["version"])
     rate_set: RateSet | None = None
@@ -59,8 +63,14 @@ def run_analysis(run: Run, kind: str, compute: Callable[..., tuple[str, dict[str
         run.report(0.02, "Bringing the rates up to date")
         revision = study.questionnaire.revision
         rate_set = rate_sets.prepare_rate_set(study)
-    rates = rate_set and rate_set.by_event()
-    headline, result = run.isolated(compute, bytes(version.content), rates, parameters["settings"])
+    inputs = Inputs(bytes(version.content), parameters["settings"])
+    if rate_set:
+        inputs = replace(inputs, rates=rate_set.by_event())
+    if rate_set and not rate_set.pairwise:
+        inputs = replace(
+            inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.stored_settings
+        )
+    headline, result = run.isolated(compute, inputs)
     with run.finishing() as outcome:
         lock_study(study)
         analysis = Analysis.objects.create(

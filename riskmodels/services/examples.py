@@ -26,7 +26,9 @@ def _analyse(study: Study, model: str, nodes: str = "") -> None:
         study, _file(study, model), _file(study, nodes) if nodes else None
     )
     versions.store_version(version)
-    analyses.launch(study, None, Analysis.Kind.PATHS, {})
+    for kind in Analysis.Kind:
+        if kind != Analysis.Kind.RISK or not nodes:
+            analyses.launch(study, None, kind, {})
 
 
 def _load_ammonia(study: Study) -> None:
@@ -40,6 +42,10 @@ def _load_ammonia(study: Study) -> None:
 
 def _load_fpso(study: Study) -> None:
     _analyse(study, "edges.csv", "nodes.csv")
+
+
+def _load_wharf(study: Study) -> None:
+    _analyse(study, "tree.csv")
 
 
 def _load_lng(study: Study) -> None:
@@ -74,6 +80,13 @@ _EXAMPLES = {
         "The risk network of Wang, Sun, Sun, Meng and Kang, Water 14, 2857 (2022), with the "
         "paper's own probabilities.",
         _load_fpso,
+    ),
+    "wharf": (
+        "Oil wharf fire and explosion",
+        "The fault tree of Hou and Zhao, Based on Fuzzy Bayesian Network of Oil Wharf Handling "
+        "Risk Assessment (2016). Six probabilities are the paper's. The others are illustrative, "
+        "and most gate types are assumed: each event's details say which.",
+        _load_wharf,
     ),
     "ammonia": (
         "Ammonia leakage at a process plant",

@@ -1,5 +1,6 @@
 """A study's model, as a series of versions that never change."""
 
+from collections import Counter
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,7 +13,8 @@ from likelypath.tables.source import Source
 from likelypath.text import counted
 from riskmodels.files.reading import read_model
 from riskmodels.files.storage import dump_model
-from riskmodels.methods.accidents import Model
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import ModelVersion
 
@@ -23,16 +25,15 @@ def current_version(study: Study) -> ModelVersion | None:
     return study.model_versions.order_by("number").last()
 
 
-def prepare_version(study: Study, model: Model, origin: str, user: User | None) -> ModelVersion:
-    if isinstance(model, Tree):
-        consequences = model.of_kind(CONSEQUENCE)
-        kind = ModelVersion.Kind.BOW_TIE if consequences else ModelVersion.Kind.TREE
-        counts = {
-            "basic event": model.of_kind(BASIC),
-            "gate": model.of_kind(*GATES),
-            "consequence": consequences,
-        }
-        summary = ", ".join(counted(len(events), noun) for noun, events in counts.items() if events)
+def prepare_version(
+    study: Study, model: Draft | Network, origin: str, user: User | None
+) -> ModelVersion:
+    if isinstance(model, Draft):
+        nouns = {BASIC: "basic event", **dict.fromkeys(GATES, "gate"), CONSEQUENCE: "consequence"}
+        counts = Counter(nouns.get(event.kind) for event in model.events.values())
+        kind = ModelVersion.Kind.BOW_TIE if counts["consequence"] else ModelVersion.Kind.TREE
+        present = (noun for noun in dict.fromkeys(nouns.values()) if counts[noun])
+        summary = ", ".join(counted(counts[noun], noun) for noun in present) or "No events"
     else:
         kind = ModelVersion.Kind.NETWORK
         summary = f"{counted(len(model.ids), 'node')}, {counted(len(model.tails), 'edge')}"
@@ -43,11 +44,16 @@ def prepare_version(study: Study, model: Model, origin: str, user: User | None) 
 
 
 def read_version(
-    study: Study, source: Source, nodes: Source | None = None, user: User | None = None
+    study: Study,
+    source: Source,
+    nodes: Source | None = None,
+    user: User | None = None,
+    top: str = "",
 ) -> tuple[ModelVersion, list[str]]:
     """A file's model as a version that is yet to be stored, and notes on how it was read."""
-    model, notes = read_model(source, nodes)
-    return prepare_version(study, model, source.name, user), notes
+    model, notes = read_model(source, nodes, top)
+    stored = Draft(model.events, top and model.top) if isinstance(model, Tree) else model
+    return prepare_version(study, stored, source.name, user), notes
 
 
 @transaction.atomic

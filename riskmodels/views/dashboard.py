@@ -5,7 +5,9 @@ from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Job, Role, Study
 from likelypath.views.access import MemberRequest, signed_in, study_view
 from likelypath.views.pages import paginate
+from riskmodels.models import Analysis
 from riskmodels.services.stages import assess, memberships_of
+from riskmodels.views.analyses import page_context
 
 
 @signed_in
@@ -31,5 +33,8 @@ def overview(request: MemberRequest, study: Study) -> HttpResponse:
         "standing": assess(memberships_of(request.user).get(study=study)),
         "jobs": study.jobs.filter(state__in=Job.ACTIVE).order_by("id")[:5],
         "targets": targets,
+        "analyses": [
+            page_context(study, kind, None) | {"kind": kind} for kind in Analysis.Kind.values
+        ],
     }
     return render(request, "riskmodels/overview.html", context)

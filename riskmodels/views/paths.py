@@ -1,44 +1,34 @@
+"""Accident paths."""
+
 from typing import Any
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.safestring import mark_safe
+import pygraphviz
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
 
 from likelypath.models import Role, Study
+from likelypath.text import chain, with_odds
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, download_table, form_page, whole_number
-from riskmodels.figures import drawing, networks
-from riskmodels.files.results import chain, with_odds
-from riskmodels.files.storage import load_model
-from riskmodels.forms import PathsForm
+from riskmodels.figures import networks
+from riskmodels.forms.analyses import PathsForm, node_suggestions
 from riskmodels.methods.accidents import Query, resolve
 from riskmodels.methods.mapping import shape_of
 from riskmodels.methods.trees import Tree
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, versions
+from riskmodels.services import analyses
+from riskmodels.views import drawings
+from riskmodels.views.analyses import current_model, find_analysis, last_settings, page_context
 
 PATHS = Analysis.Kind.PATHS
 
-_MOST_SUGGESTIONS = 1_000
-
-
-@study_view(post=Role.EDITOR)
-def launch(request: MemberRequest, study: Study) -> HttpResponse:
-    """Repeat an analysis, by default the last; or run the first with the default settings."""
-    earlier = analyses.analyses_of(study, PATHS)
-    if "number" in request.POST:
-        earlier = earlier.filter(number=whole_number(request.POST["number"]))
-    if analysis := earlier.first():
-        return redirect(analyses.rerun(analysis, request.user))
-    return redirect(analyses.launch(study, request.user, PATHS, {}))
+_MEASURES = ("degree", "in_degree", "out_degree", "betweenness", "clustering", "eigenvector")
+_NODES_SHOWN = 15
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def new(request: MemberRequest, study: Study) -> HttpResponse:
-    version = versions.current_version(study)
-    if version is None:
-        return redirect(study.url("paths"))
-    model = load_model(version.content)
+    model = current_model(study)
     network = shape_of(model) if isinstance(model, Tree) else model
 
     def save(own_probabilities: bool, **values: Any) -> object:
@@ -46,85 +36,167 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
         resolve(network, Query(**settings))
         return analyses.launch(study, request.user, PATHS, settings, not own_probabilities)
 
-    last = analyses.analyses_of(study, PATHS).first()
-    initial = last and last.settings | {"own_probabilities": last.revision is None}
-    names = dict.fromkeys([*network.sources, *network.targets, *network.ids[:_MOST_SUGGESTIONS]])
     return form_page(
         request,
-        bind(request, PathsForm, has_gates=isinstance(model, Tree), initial=initial),
+        bind(
+            request,
+            PathsForm,
+            has_gates=isinstance(model, Tree),
+            initial=last_settings(study, PATHS),
+        ),
         save,
         "riskmodels/node_form.html",
         heading="Find accident paths",
         submit="Find the paths",
-        nodes=[(name, network.label(name)) for name in list(names)[:_MOST_SUGGESTIONS]],
+        nodes=node_suggestions(network),
         back=study.url("paths"),
     )
 
 
-@study_view(get=Role.VIEWER)
-def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
-    history = analyses.analyses_of(study, PATHS)
-    analysis = history.first() if number is None else get_object_or_404(history, number=number)
-    context: dict[str, Any] = {
-        "analysis": analysis,
-        "job": analyses.JOBS[PATHS].jobs(study).first(),
-        "version": versions.current_version(study),
-        "history": history[:10],
-    }
-    if analysis:
-        context |= _chosen(request, analysis) | {"changed": analyses.what_changed(analysis, study)}
-    return render(request, "riskmodels/paths.html", context)
-
-
-def _chosen(request: MemberRequest, analysis: Analysis) -> dict[str, Any]:
+def _choose(request: MemberRequest, result: dict[str, Any]) -> dict[str, Any]:
     """The target and the path that the query string chooses; by default, the most probable."""
-    result = analysis.result
     nodes = result["nodes"]
     outcomes = [outcome | {"label": nodes[outcome["target"]][0]} for outcome in result["outcomes"]]
     best = min(outcomes, key=lambda o: o["paths"][0]["entropy"] if o["paths"] else float("inf"))
     outcome = next((o for o in outcomes if o["target"] == request.GET.get("to")), best)
-    context: dict[str, Any] = {"outcomes": outcomes, "outcome": outcome}
-    if not outcome["paths"]:
-        return context
     paths = [
         path | {"route": chain([nodes[n][0] for n in path["nodes"]], 40)}
         for path in outcome["paths"]
     ]
-    path = paths[min(max(whole_number(request.GET.get("path")), 1), len(paths)) - 1]
-    whole = bool(result["edges"]) and request.GET.get("view") == "whole"
-    if whole:
-        edges = {(tail, head): probability for tail, head, probability in result["edges"]}
-    else:
-        edges = networks.edges_along([(p["nodes"], p["steps"]) for p in [path, *paths]])
+    path = (
+        paths[min(max(whole_number(request.GET.get("path")), 1), len(paths)) - 1] if paths else None
+    )
+    return {"outcomes": outcomes, "outcome": outcome, "paths": paths, "path": path}
+
+
+def _graph(
+    request: MemberRequest, result: dict[str, Any], chosen: dict[str, Any], links: bool
+) -> pygraphviz.AGraph:
+    path, paths, nodes = chosen["path"], chosen["paths"], result["nodes"]
+    everything = {(tail, head): probability for tail, head, probability in result["edges"] or ()}
+    whole = bool(everything) and request.GET.get("view") == "whole"
+    edges = (
+        everything
+        if whole
+        else networks.edges_along([(p["nodes"], p["steps"]) for p in [path, *paths]])
+    )
+    selected = drawings.selected(request, {name: node[0] for name, node in nodes.items()})
+    edges |= {edge: probability for edge, probability in everything.items() if selected in edge}
     across = whole or max(len(p["nodes"]) for p in paths) <= 8
-    graph = networks.draw_network(edges, nodes, path["nodes"], "LR" if across else "TB")
-    return context | {
-        "paths": paths,
-        "path": path,
-        "sentence": chain([nodes[name][0] for name in path["nodes"]], 24),
-        "odds": with_odds(path["probability"]),
-        "whole": whole,
-        "drawing": mark_safe(drawing.inline_svg(graph)),
+    link = (lambda name: drawings.link(request, event=[name])) if links else None
+    return networks.draw_network(
+        edges, nodes, path["nodes"], "LR" if across else "TB", link, centre=selected
+    )
+
+
+def _node_rows(result: dict[str, Any], outcome: dict[str, Any]) -> list[dict[str, Any]]:
+    """The nodes on the most of the best paths first, then the most central."""
+    measures = result.get("centrality", {}).get("nodes", {})
+    rows = [
+        {
+            "node": name,
+            "label": label,
+            "role": role,
+            "window": window,
+            "share": outcome["shares"].get(name, 0.0),
+        }
+        | {key: measures.get(name, {}).get(key) for key in _MEASURES}
+        for name, (label, role, window) in result["nodes"].items()
+    ]
+    return sorted(
+        rows, key=lambda row: (-round(row["share"], 9), -(row["betweenness"] or 0), row["node"])
+    )
+
+
+def _steps(result: dict[str, Any], path: dict[str, Any]) -> list[dict[str, Any]]:
+    columns = (path["nodes"], path["nodes"][1:], path["steps"], path["entropies"], path["windows"])
+    return [
+        {
+            "from": tail,
+            "to": head,
+            "label": result["nodes"][head][0],
+            "probability": p,
+            "entropy": entropy,
+            "window": window,
+        }
+        for tail, head, p, entropy, window in zip(*columns, strict=False)
+    ]
+
+
+def _convergence(outcome: dict[str, Any]) -> dict[str, Any] | None:
+    """The colony's least entropy by iteration, as the points of a chart."""
+    found = [
+        (i, entropy) for i, entropy in enumerate(outcome["convergence"]) if entropy is not None
+    ]
+    if not found:
+        return None
+    worst, optimum = found[0][1], outcome["optimum"]
+    span, last = max(worst - optimum, 1e-9), len(outcome["convergence"]) - 1
+    points = (
+        f"{60 + 560 * i / last:.1f},{140 - 120 * (entropy - optimum) / span:.1f}"
+        for i, entropy in found
+    )
+    return {
+        "points": " ".join(points),
+        "worst": worst if span > 1e-9 else None,
+        "iterations": last + 1,
     }
 
 
 @study_view(get=Role.VIEWER)
-def paths_table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
-    analysis = get_object_or_404(analyses.analyses_of(study, PATHS), number=number)
-    nodes = analysis.result["nodes"]
-    rows = [
-        {
-            "target": outcome["target"],
-            "rank": path["rank"],
-            "tied": path["tied"],
-            "nodes": " ".join(path["nodes"]),
-            "entropy": path["entropy"],
-            "probability": path["probability"],
-            "labels": " → ".join(nodes[name][0] for name in path["nodes"]),
-        }
-        for outcome in analysis.result["outcomes"]
-        for path in outcome["paths"]
-    ]
+def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
+    context = page_context(study, PATHS, number)
+    if analysis := context["analysis"]:
+        stored = analysis.result
+        context |= _choose(request, stored)
+        if path := context["path"]:
+            rows = _node_rows(stored, context["outcome"])
+            selected = drawings.selected(request, {row["node"]: row["label"] for row in rows})
+            context |= drawings.viewer(
+                _graph(request, stored, context, True),
+                study.url("paths-figure", analysis.number, "svg"),
+            )
+            context |= {
+                "sentence": chain([stored["nodes"][name][0] for name in path["nodes"]], 24),
+                "odds": with_odds(path["probability"]),
+                "steps": _steps(stored, path)[:200],
+                "convergence": _convergence(context["outcome"]),
+                "node_rows": rows[:_NODES_SHOWN],
+                "details": next((row for row in rows if row["node"] == selected), None),
+            }
+    return render(request, "riskmodels/paths.html", context)
+
+
+@study_view(get=Role.VIEWER)
+def figure(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
+    analysis = find_analysis(study, PATHS, number)
+    chosen = _choose(request, analysis.result)
+    if not chosen["path"]:
+        raise Http404
+    graph = _graph(request, analysis.result, chosen, links=False)
+    return drawings.export(graph, f"{study.title} paths {number}", extension, analysis.simulated)
+
+
+@study_view(get=Role.VIEWER)
+def table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
+    analysis = find_analysis(study, PATHS, number)
+    stored = analysis.result
+    tables: dict[str, list[dict[str, Any]]] = {"paths": [], "steps": [], "nodes": []}
+    for outcome in stored["outcomes"]:
+        target = {"target": outcome["target"]}
+        for place, path in enumerate(outcome["paths"], start=1):
+            labels = " → ".join(stored["nodes"][name][0] for name in path["nodes"])
+            tables["paths"].append(
+                target
+                | {"rank": path["rank"], "tied": path["tied"], "nodes": " ".join(path["nodes"])}
+                | {"entropy": path["entropy"], "probability": path["probability"], "labels": labels}
+            )
+            tables["steps"] += (target | {"path": place} | step for step in _steps(stored, path))
+        tables["nodes"] += (target | row for row in _node_rows(stored, outcome) if outcome["paths"])
     return download_table(
-        {"paths": rows}, f"{study.title} paths {number}", extension, analysis.simulated
+        tables,
+        f"{study.title} paths {number}",
+        extension,
+        analysis.simulated,
+        request.GET.get("table"),
     )

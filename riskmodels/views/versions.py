@@ -1,58 +1,198 @@
+"""The model's page: its drawing, its events, and its files."""
+
+import math
+from itertools import islice
 from typing import Any
 
-from django.http import HttpResponse
+import pygraphviz
+from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.services.jobs import enqueue
+from likelypath.tables.archives import zip_bytes
 from likelypath.tables.source import Source
+from likelypath.text import Names
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page, paginate
-from riskmodels.files.storage import load_model
-from riskmodels.forms import ModelFileForm
-from riskmodels.methods.networks import apply_rates
-from riskmodels.methods.trees import Tree, assign_probabilities
-from riskmodels.services import versions
+from likelypath.views.pages import bind, download, form_page, paginate
+from riskmodels.figures import networks
+from riskmodels.files.storage import load_draft, load_model
+from riskmodels.files.writing import FORMATS, write_model
+from riskmodels.forms.workbench import ModelFileForm
+from riskmodels.methods.accidents import describe_nodes
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.trees import BASIC, GATES, Tree
+from riskmodels.models import Analysis, ModelVersion
+from riskmodels.services import analyses, versions
+from riskmodels.views import drawings
+
+_READABLE_NODES = 25
+_MOST_NEIGHBOURS = 30
+
+
+def _current(study: Study) -> ModelVersion:
+    if version := versions.current_version(study):
+        return version
+    raise Http404
+
+
+def _fresh_result(study: Study, kind: str) -> dict[str, Any] | None:
+    """The last analysis's result, if it is of the model as it stands and assumed nothing."""
+    analysis = analyses.analyses_of(study, kind).first()
+    fresh = (
+        analysis
+        and not analyses.what_changed(analysis, study)
+        and not analysis.settings.get("given")
+    )
+    return analysis.result if analysis and fresh else None
+
+
+def _tree_context(
+    request: MemberRequest, study: Study, draft: Draft, rates: dict[str, float], links: bool
+) -> dict[str, Any]:
+    names, problems = Names(rates), draft.problems(rates)
+    risk = _fresh_result(study, Analysis.Kind.RISK)
+    probabilities = risk["gates"] | risk["consequences"] if risk else {}
+    for event in draft.events.values():
+        if event.kind == BASIC and (key := names.find(event.question) or names.find(event.id)):
+            probabilities[event.id] = rates[key]
+    rows: list[dict[str, Any]] = [
+        {
+            "event": e,
+            "probability": probabilities.get(e.id, e.probability),
+            "problem": problems.get(e.id),
+        }
+        for e in sorted(draft.events.values(), key=lambda event: event.id not in problems)
+    ]
+    chosen = drawings.selected(request, {name: event.label for name, event in draft.events.items()})
+    context = {
+        "is_tree": True,
+        "page": paginate(request, rows),
+        "problems": len(problems),
+        "details": next((row for row in rows if row["event"].id == chosen), None),
+        "gate_kinds": GATES,
+    }
+    try:
+        tree = Tree(draft.events, next(iter(draft.stages()), ""))
+    except InputError:
+        return context
+    return context | {"graph": drawings.tree_graph(request, tree, probabilities, links)}
+
+
+def _network_context(
+    request: MemberRequest, study: Study, network: Network, rates: dict[str, float], links: bool
+) -> dict[str, Any]:
+    warnings: list[str] = []
+    if any(node.question for node in network.nodes.values()):
+        try:
+            network, warnings = apply_rates(network, rates or None)
+        except InputError as error:
+            warnings = [str(error)]
+    chosen = drawings.selected(request, {name: network.node(name).label for name in network.ids})
+    edges = network.edges()
+    around = [edge for edge in edges if chosen in edge[:2]]
+    page = paginate(request, around or edges)
+    return {
+        "warnings": warnings,
+        "page": page,
+        "edges": [
+            (t, network.label(t), h, network.label(h), None if math.isnan(p) else p)
+            for t, h, p in page
+        ],
+        "details": chosen and {"id": chosen, "event": network.node(chosen)},
+        "drawable": network.is_drawable,
+        "graph": _network_graph(request, study, network, chosen, links) if network.ids else None,
+    }
+
+
+def _network_graph(
+    request: MemberRequest, study: Study, network: Network, chosen: str, links: bool
+) -> pygraphviz.AGraph:
+    """All of a small network. Of a larger one, its best paths and what touches the chosen node."""
+    edges = {(tail, head): p for tail, head, p in network.edges()}
+    also = list(network.ids)
+    whole = network.is_drawable and (
+        len(also) <= _READABLE_NODES or request.GET.get("view") == "whole"
+    )
+    if not whole:
+        found = _fresh_result(study, Analysis.Kind.PATHS)
+        best = [
+            (p["nodes"], p["steps"])
+            for o in (found["outcomes"] if found else ())
+            for p in o["paths"][:1]
+        ]
+        also = [chosen] if chosen else [] if best else (network.targets or also)[:1]
+        touching = (edge for edge in edges.items() if set(also) & set(edge[0]))
+        edges = networks.edges_along(best) | dict(islice(touching, _MOST_NEIGHBOURS))
+    nodes = describe_nodes(network, [*also, *(name for edge in edges for name in edge)])
+    link = (lambda name: drawings.link(request, event=[name])) if links else None
+    return networks.draw_network(
+        edges, nodes, [chosen] * bool(chosen), "LR" if whole else "TB", link, also
+    )
+
+
+def _model_context(
+    request: MemberRequest, study: Study, version: ModelVersion, links: bool
+) -> dict[str, Any]:
+    model, rate_set = load_draft(version.content), latest_rate_set(study)
+    rates = rate_set.by_event() if rate_set else {}
+    context = {"simulated": bool(rate_set and rate_set.simulated)}
+    if isinstance(model, Draft):
+        return context | _tree_context(request, study, model, rates, links)
+    return context | _network_context(request, study, model, rates, links)
 
 
 @study_view(get=Role.VIEWER)
 def model_page(request: MemberRequest, study: Study) -> HttpResponse:
     version = versions.current_version(study)
-    context: dict[str, Any] = {"version": version}
+    context: dict[str, Any] = {
+        "version": version,
+        "history": study.model_versions.order_by("-number")[1:11],
+    }
     if version:
-        model, rate_set = load_model(version.content), latest_rate_set(study)
-        rates = rate_set.by_event() if rate_set else None
-        probabilities: dict[str, float] = {}
-        try:
-            if isinstance(model, Tree):
-                probabilities, warnings = assign_probabilities(model, rates)
-            else:
-                model, warnings = apply_rates(model, rates)
-        except InputError as error:
-            warnings = [str(error)]
-        context |= {"warnings": warnings, "rate_set": rate_set}
-        if isinstance(model, Tree):
-            page = paginate(request, list(model.events.values()))
-            context |= {
-                "page": page,
-                "events": [(e, probabilities.get(e.id, e.probability)) for e in page],
-            }
-        else:
-            page = paginate(request, model.edges())
-            edges = [
-                (t, model.label(t), h, model.label(h), p if p == p else None) for t, h, p in page
-            ]
-            context |= {"page": page, "edges": edges}
+        context |= _model_context(request, study, version, links=True)
+    if context.get("graph") is not None:
+        context |= drawings.viewer(context["graph"], study.url("model-figure", "svg"))
     return render(request, "riskmodels/model.html", context)
+
+
+@study_view(get=Role.VIEWER)
+def figure(request: MemberRequest, study: Study, extension: str) -> HttpResponse:
+    context = _model_context(request, study, _current(study), links=False)
+    if context.get("graph") is None:
+        raise Http404
+    return drawings.export(
+        context["graph"], f"{study.title} model", extension, context["simulated"]
+    )
+
+
+@study_view(get=Role.VIEWER)
+def download_model(request: MemberRequest, study: Study, extension: str) -> HttpResponse:
+    """Our own tables keep their links to questions. Other tools' formats get today's rates."""
+    if extension not in FORMATS:
+        raise Http404
+    rate_set = None if extension in ("csv", "tsv", "xlsx") else latest_rate_set(study)
+    files, _ = write_model(
+        load_model(_current(study).content),
+        f"model.{extension}",
+        rate_set.by_event() if rate_set else None,
+    )
+    title = f"{study.title} model" + " (simulated data)" * bool(rate_set and rate_set.simulated)
+    if len(files) > 1:
+        return download(zip_bytes(files), title, "zip")
+    return download(files.popitem()[1], title, extension)
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def import_model(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(**files: Source | None) -> object:
+    def save(top: str, **files: Source | None) -> object:
         given = {key: source for key, source in files.items() if source}
-        return enqueue(versions.IMPORT_MODEL, study, request.user, {}, given, request.path)
+        return enqueue(
+            versions.IMPORT_MODEL, study, request.user, {"top": top}, given, request.path
+        )
 
     return form_page(
         request,

@@ -34,6 +34,7 @@ function setUpViewer(viewer) {
     fit: () => Math.min(fitWidth(), (0.78 * innerHeight) / naturalHeight, 1),
   };
   for (const button of viewer.querySelectorAll("[data-zoom]")) {
+    button.hidden = false;
     button.addEventListener("click", () => zoomTo(zooms[button.dataset.zoom]()));
   }
   frame.addEventListener(
@@ -66,18 +67,19 @@ function setUpViewer(viewer) {
     const wanted = folded(search.value);
     matches = nodes.filter((node) => wanted && folded(wording(node)).includes(wanted));
     for (const node of nodes) node.classList.toggle("found", matches.includes(node));
-    found.textContent = wanted ? `${matches.length} found` : "";
+    found.textContent = !wanted ? "" : matches.length ? `${matches.length} found` : "Press Enter";
     if (!matches.length) return;
     zoomTo(Math.max(scale, SMALLEST_READABLE));
     centre(matches[0]);
   });
   search.addEventListener("keydown", (event) => {
+    // Without a match in the drawing, Enter asks the server to bring the event into it.
     if (event.key !== "Enter" || !matches.length) return;
+    event.preventDefault();
     matches.push(matches.shift());
     centre(matches[0]);
   });
 
-  viewer.querySelector(".viewer-tools").hidden = false;
   zoomTo(Math.min(Math.max(fitWidth(), SMALLEST_READABLE), 1));
   const start = svg.querySelector(".node.start") ?? svg.querySelector(".node.chosen");
   if (start) centre(start);

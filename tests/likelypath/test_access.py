@@ -20,18 +20,22 @@ STUDY_ROUTES = {
         V,
         None,
     ): "study jobs job job-progress export-questions changes blank-form responses "
-    "rates-table subgroups study-datasets model paths paths-result paths-table",
+    "rates-table subgroups study-datasets model paths paths-result paths-table "
+    "model-figure download-model paths-figure risk risk-result risk-table risk-figure",
     (V, V): "copy-study preview",
     (V, E): "questionnaire scale criteria panel rates rate-set event compare",
     (V, O): "team response",
     (E, None): "export-links",
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
-    "import-responses review-import kind method import-dataset import-model new-paths",
-    (None, E): "cancel-job arrange send-mail change-link launch-paths",
+    "import-responses review-import kind method import-dataset import-model new-paths "
+    "new-risk edit-event edit-node edit-edge",
+    (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
+    "restore-model generate-questions",
     (None, O): "remove-member restore-response",
     (O, O): "delete-study erase-identities publish withdraw-dataset",
 }
 RULES = {name: rule for rule, names in STUDY_ROUTES.items() for name in names.split()}
+KINDS = ("paths", "risk")
 SIGNED_IN = {"dashboard", "create-study", "change-password", "extend-dataset"}
 BY_LINK = {"setup", "choose-password", "expert", "expert-step", "expert-save", "expert-withdraw"}
 PUBLIC = {
@@ -62,7 +66,8 @@ def test_every_route_has_a_stated_rule():
 def urls(study, admin, upload):
     respond(study, q0=4, q1=5, q2=2)
     upload(study.url("import-model"), file=BOW_TIE)
-    admin.post(study.url("launch-paths"))
+    for kind in KINDS:
+        admin.post(study.url(f"launch-{kind}"))
     run_jobs()
     admin.post(study.url("publish", 1), DESCRIPTION)
     run_jobs()
@@ -71,17 +76,20 @@ def urls(study, admin, upload):
         "job_id": Job.objects.latest("pk").pk,
         "invitation_id": Invitation.objects.get().pk,
         "response_id": Response.objects.get().pk,
-        "number": 1,
         "step": "1",
         "position": 1,
-        "extension": "csv",
         "dataset_id": study.dataset.pk,
     }
-    return {
-        name: reverse(name, kwargs={key: values[key] for key in parameters})
-        for name, parameters in routes()
-        if name in RULES or name in SIGNED_IN
-    }
+    found = {}
+    for name, parameters in routes():
+        kind, _, page = name.partition("-")
+        own = {
+            "extension": "svg" if page == "figure" else "csv",
+            "number": KINDS.index(kind) + 1 if kind in KINDS else 1,
+        }
+        if name in RULES or name in SIGNED_IN:
+            found[name] = reverse(name, kwargs={key: (values | own)[key] for key in parameters})
+    return found
 
 
 def signed_in_as(study, role):

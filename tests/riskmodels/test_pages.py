@@ -68,7 +68,7 @@ def test_a_bad_model_imports_nothing(study, upload):
 
 
 def test_a_missing_rate_is_named_on_the_model_page_and_fails_the_analysis(admin, study, upload):
-    assert "the rate for “X1” is missing" in upload(study.url("import-model"), file=BOW_TIE).text
+    assert "The rate for “X1” is missing" in upload(study.url("import-model"), file=BOW_TIE).text
     assert "file.csv, row 3: The basic event “a” has no probability" in analyse(admin, study)
     assert not study.analyses.exists()
 
@@ -106,8 +106,8 @@ def test_the_examples_load_once_and_are_analysed_by_jobs(admin, owner):
     assert load_examples(owner) == studies
     run_jobs()
     assert set(Job.objects.values_list("state", flat=True)) == {"done"}
-    best = studies["ammonia"].analyses.get().result["outcomes"][0]["paths"][0]
+    best = studies["ammonia"].analyses.get(kind="paths").result["outcomes"][0]["paths"][0]
     assert best["entropy"] == pytest.approx(4.010498496)
-    assert "1.6×10⁻³" in studies["fpso"].analyses.get().headline
+    assert "1.6×10⁻³" in studies["fpso"].analyses.get(kind="paths").headline
     assert studies["lng"].rate_sets.get().simulated == 137
     assert "137 of 82, reached" in admin.get(studies["lng"].url("study")).text

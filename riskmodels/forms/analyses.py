@@ -1,22 +1,23 @@
+"""Forms that launch analyses."""
+
 from typing import Any
 
 from django import forms
 
 from likelypath import limits
-from likelypath.forms import LineField, SourceField
+from likelypath.forms import LineField
 from riskmodels.methods.accidents import DEFAULT_QUERY
+from riskmodels.methods.networks import Network
 
 
-class ModelFileForm(forms.Form):
-    file = SourceField(
-        label="Model",
-        help_text="A tree or bow-tie table (id, label, kind, inputs, probability, question), or an "
-        "edges table (source, target, probability).",
-    )
-    nodes = SourceField(
-        required=False,
-        label="Nodes table",
-        help_text="Optional, with an edges table: id, label, role and question.",
+def node_suggestions(network: Network, most: int = 1_000) -> list[tuple[str, str]]:
+    names = dict.fromkeys([*network.sources[:most], *network.targets[:most], *network.ids[:most]])
+    return [(name, network.label(name)) for name in list(names)[:most]]
+
+
+def own_probabilities_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        required=False, label="Use only the model's own probabilities, not the rates"
     )
 
 
@@ -59,9 +60,7 @@ class PathsForm(forms.Form):
         ],
     )
     seed = forms.IntegerField(required=False, min_value=0, initial=0, help_text="For the colonies.")
-    own_probabilities = forms.BooleanField(
-        required=False, label="Use only the model's own probabilities, not the rates"
-    )
+    own_probabilities = own_probabilities_field()
 
     def __init__(self, has_gates: bool, **options: Any) -> None:
         super().__init__(**options)
@@ -72,3 +71,19 @@ class PathsForm(forms.Form):
         if self.cleaned_data["top"] > limits.PATHS.value:
             raise forms.ValidationError(str(limits.PATHS.exceeded()))
         return self.cleaned_data["top"]
+
+
+class RiskForm(forms.Form):
+    occurred = NodesField(
+        label="Known to occur", help_text="Ids of basic events or gates, with commas between."
+    )
+    absent = NodesField(label="Known not to occur")
+    cut_sets = forms.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=1_000,
+        initial=10,
+        label="Most probable cut sets to list",
+        help_text="0 also skips counting them, which is quicker for a very large tree.",
+    )
+    own_probabilities = own_probabilities_field()

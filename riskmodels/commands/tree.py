@@ -1,0 +1,85 @@
+"""``likelypath tree``"""
+
+import argparse
+from dataclasses import asdict
+
+from likelypath import terminal
+from likelypath.errors import located
+from likelypath.text import listing, scientific
+from riskmodels.commands.options import add_model_arguments, open_model
+from riskmodels.methods.inference import Risk, analyse_tree
+from riskmodels.methods.trees import Tree
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    add = parser.add_argument
+    add("--given", metavar="ID|!ID", action="append", default=[], help="occurs, or does not")
+    add("--cut-sets", metavar="N", type=int, help="count the minimal cut sets and list the N best")
+    add(
+        "--gates", action="store_true", help="give every gate's probability, however large the tree"
+    )
+    add("--figure", metavar="FILE", help="draw the tree to an SVG, PNG or PDF file")
+    terminal.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    tree, rates, notes = open_model(options)
+    if not isinstance(tree, Tree):
+        raise located(
+            options.model, "This is a network, which has no gates. Use `likelypath paths`."
+        )
+    risk = analyse_tree(tree, rates, options.given, options.cut_sets, options.gates)
+    if options.figure:
+        from riskmodels.figures import drawing, trees
+
+        graph = trees.draw_tree(tree, risk.by_event(), trees.View(budget=trees.MOST_EVENTS))
+        terminal.write_file(
+            options.figure, drawing.render(graph, drawing.figure_format(options.figure))
+        )
+    notes += (f"Warning: {warning}" for warning in risk.warnings)
+    if risk.irrelevant:
+        notes.append(f"These cannot affect the top event: {listing(risk.irrelevant, 30)}.")
+    terminal.print_notes(notes)
+
+    if options.format == "json":
+        result = {
+            key: value for key, value in vars(risk).items() if key not in ("warnings", "cut_sets")
+        }
+        if options.cut_sets is not None:
+            result["cut_sets"] = (
+                asdict(risk.cut_sets) if risk.cut_sets else {"count": None, "best": []}
+            )
+        terminal.print_json(result)
+    elif options.format == "csv":
+        others = risk.gates | risk.consequences
+        blank = dict.fromkeys(next(iter(risk.events.values()), ()))
+        rows = risk.events | {name: blank | {"probability": p} for name, p in others.items()}
+        terminal.print_records(
+            [{"id": n, "kind": tree.events[n].kind, **row} for n, row in rows.items()], "csv"
+        )
+    else:
+        _print_tables(tree, risk)
+
+
+def _print_tables(tree: Tree, risk: Risk) -> None:
+    def rows(values: dict[str, dict[str, float | None]]) -> list[dict[str, object]]:
+        return [
+            {"id": name, **row, "label": tree.events[name].label} for name, row in values.items()
+        ]
+
+    print(
+        f"The probability of {tree.events[risk.top].name} is {scientific(risk.probability, 4)}.\n"
+    )
+    for title, values in (("Barrier failures", risk.barriers), ("Consequences", risk.consequences)):
+        if values:
+            terminal.print_records(
+                rows({n: {"probability": p} for n, p in values.items()}), "table", title
+            )
+    ranked = sorted(risk.events.items(), key=lambda pair: -(pair[1]["criticality"] or 0))
+    terminal.print_records(rows(dict(ranked)), "table", "Basic events, most critical first")
+    if risk.cut_sets:
+        best = ([scientific(cut.probability), " ".join(cut.events)] for cut in risk.cut_sets.best)
+        terminal.print_table(
+            ["probability", "events"], best, f"Minimal cut sets: {risk.cut_sets.count:,}"
+        )

@@ -1,0 +1,101 @@
+"""Writing a model in the format that a file name asks for."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import PurePath
+from typing import Any
+
+from likelypath.errors import InputError
+from likelypath.tables.writing import Cell, csv_bytes
+from likelypath.text import listing, quote
+from riskmodels.files import xml_writing
+from riskmodels.files.trees import inputs_text, kind_text
+from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.trees import Tree, assign_probabilities
+
+FORMATS = ("csv", "tsv", "xlsx", "xml", "graphml", "xmlbif", "bifxml")
+
+Rows = list[list[Cell]]
+
+
+def write_model(
+    model: Tree | Network, name: str, rates: Mapping[str, float] | None = None
+) -> tuple[dict[str, bytes], list[str]]:
+    """The files by name, and warnings. As text, a network's nodes go to a second file."""
+    path = PurePath(name)
+    extension = path.suffix.lower().lstrip(".")
+    if extension not in FORMATS:
+        endings = listing([f".{ending}" for ending in FORMATS], last="or")
+        raise InputError(f"The format of {quote(name)} is unknown. End its name in {endings}.")
+    warnings: list[str] = []
+    probabilities: dict[str, float] = {}
+    bayesian = extension in ("xmlbif", "bifxml")
+    if isinstance(model, Tree) and (rates is not None or bayesian or extension == "xml"):
+        probabilities, warnings = assign_probabilities(model, rates)
+        model = xml_writing.with_probabilities(model, probabilities)
+    elif isinstance(model, Network) and rates is not None:
+        model, warnings = apply_rates(model, rates)
+
+    if extension == "graphml":
+        return {name: xml_writing.write_graphml(model)}, warnings
+    if bayesian or extension == "xml":
+        if not isinstance(model, Tree):
+            raise InputError(f"A network has no gates, so it cannot be .{extension}. Use .graphml.")
+        content = (
+            xml_writing.write_xmlbif(model, probabilities)
+            if bayesian
+            else xml_writing.write_open_psa(model)
+        )
+        return {name: content}, warnings
+    tables = _tables(model)
+    if extension == "xlsx":
+        from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.
+
+        return {name: xlsx_bytes(tables)}, warnings
+    names = [name, str(path.with_stem(f"{path.stem}-nodes"))]
+    separator = "\t" if extension == "tsv" else ","
+    texts = (csv_bytes(list(map(str, rows[0])), rows[1:], separator) for rows in tables.values())
+    return dict(zip(names, texts, strict=False)), warnings
+
+
+def _tables(model: Tree | Network) -> dict[str, Rows]:
+    if isinstance(model, Tree):
+        events = (
+            {
+                "id": e.id,
+                "label": e.label,
+                "kind": kind_text(e),
+                "inputs": inputs_text(e),
+                "probability": e.probability,
+                "question": e.question,
+            }
+            | _extras(e.category, e.notes)
+            for e in model.events.values()
+        )
+        return {"tree": _rows(events)}
+    edges = (
+        {
+            "source": tail,
+            "target": head,
+            "probability": None if math.isnan(p) else p,
+            **model.edge_notes.get(index, {}),
+        }
+        for index, (tail, head, p) in enumerate(model.edges())
+    )
+    nodes = (
+        {"id": name, "label": node.label, "role": node.role, "question": node.question}
+        | _extras(node.category, node.notes)
+        for name in model.ids
+        for node in [model.node(name)]
+    )
+    return {"edges": _rows(edges)} | ({"nodes": _rows(nodes)} if model.nodes else {})
+
+
+def _extras(category: str, notes: Mapping[str, str]) -> dict[str, Any]:
+    return {"category": category, **notes} if category else dict(notes)
+
+
+def _rows(records: Iterable[Mapping[str, Any]]) -> Rows:
+    records = list(records)
+    header: list[Any] = list(dict.fromkeys(key for record in records for key in record))
+    return [header, *([record.get(key) for key in header] for record in records)]

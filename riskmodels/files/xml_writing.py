@@ -1,0 +1,240 @@
+"""Models for other tools: Open-PSA, XMLBIF and GraphML."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from riskmodels.files.open_psa_reading import OURS
+from riskmodels.files.trees import inputs_text, kind_text
+from riskmodels.methods.networks import Network
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, SOURCE, Event, Tree
+
+_NAME = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
+_WIDEST_TABLE = 4
+_RULES: dict[str, Callable[..., bool]] = {
+    "or": lambda *inputs: any(inputs),
+    "and": lambda *inputs: all(inputs),
+    "xor": lambda *inputs: sum(inputs) % 2 == 1,
+    "not": lambda *inputs: not any(inputs),
+}
+
+
+def _document(root: Element) -> bytes:
+    indent(root)
+    return tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+class _Names:
+    """Hands out names that nothing else has, even in another letter case."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = {name.lower() for name in taken}
+        self._numbers: dict[str, int] = {}
+
+    def like(self, name: str) -> str:
+        found = name
+        while found.lower() in self._taken:
+            self._numbers[name] = self._numbers.get(name, 0) + 1
+            found = f"{name}_{self._numbers[name]}"
+        self._taken.add(found.lower())
+        return found
+
+
+def write_open_psa(tree: Tree) -> bytes:
+    """In the plainest form, which SCRAM takes: no nesting, and xor of two inputs only."""
+    free = _Names(tree.events)
+    names = {
+        name: name
+        if _NAME.fullmatch(name)
+        else free.like("e" + re.sub(r"\W", "_", name, flags=re.ASCII))
+        for name in tree.events
+    }
+    root = Element("opsa-mef")
+    fault_tree = SubElement(root, "define-fault-tree", name="model")
+    outcomes = tree.of_kind(SOURCE, CONSEQUENCE)
+    _add_attributes(
+        fault_tree,
+        {
+            f"{OURS}{e.kind}-{n}": f"{e.id}: {inputs_text(e)}: {e.label}"
+            for n, e in enumerate(outcomes, 1)
+        },
+    )
+    data = SubElement(root, "model-data")
+    tags = {names[e.id]: f"{e.kind}-event" for e in tree.of_kind(BASIC, HOUSE)}
+
+    def add_formula(gate: Element, kind: str, inputs: Sequence[str], **attributes: str) -> None:
+        formula = gate if len(inputs) == 1 and kind != "not" else SubElement(gate, kind, attributes)
+        for name in inputs:
+            SubElement(formula, tags.get(name, "gate"), name=name)
+
+    for event in tree.of_kind(BASIC, HOUSE, *GATES):
+        name = names[event.id]
+        element = SubElement(
+            data if name in tags else fault_tree, f"define-{tags.get(name, 'gate')}", name=name
+        )
+        if event.label:
+            SubElement(element, "label").text = event.label
+        ours = {
+            "id": event.id * (name != event.id),
+            "question": event.question,
+            "category": event.category,
+        }
+        notes = {key: note for key, note in event.notes.items() if _NAME.fullmatch(key)}
+        _add_attributes(element, notes | {OURS + key: value for key, value in ours.items()})
+        inputs = [names[given] for given in dict.fromkeys(event.inputs)]
+        if event.kind == HOUSE:
+            SubElement(element, "constant", value="true" if event.probability else "false")
+        elif event.kind == BASIC:
+            if event.probability is not None:
+                SubElement(element, "float", value=repr(event.probability))
+        elif event.kind == "atleast" and 1 < event.at_least < len(inputs):
+            add_formula(element, "atleast", inputs, min=str(event.at_least))
+        elif event.kind == "atleast":
+            add_formula(element, "or" if event.at_least == 1 else "and", inputs)
+        else:
+            while event.kind == "xor" and len(inputs) > 2:
+                part = SubElement(fault_tree, "define-gate", name=free.like(name))
+                add_formula(part, "xor", inputs[-2:])
+                inputs[-2:] = [part.attrib["name"]]
+            add_formula(element, event.kind, inputs)
+    return _document(root)
+
+
+def _add_attributes(element: Element, attributes: Mapping[str, str]) -> None:
+    if filled := {name: value for name, value in attributes.items() if value}:
+        holder = SubElement(element, "attributes")
+        for name, value in filled.items():
+            SubElement(holder, "attribute", name=name, value=value)
+
+
+def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
+    """The equivalent Bayesian network. Wide gates are split: a table doubles with each input."""
+    free = _Names(tree.events)
+    root = Element("BIF", VERSION="0.3")
+    network = SubElement(root, "NETWORK")
+    SubElement(network, "NAME").text = "model"
+    definitions = []
+
+    def define(
+        name: str, parents: Sequence[str], rule: Callable[..., float], label: str = ""
+    ) -> str:
+        variable = SubElement(network, "VARIABLE", TYPE="nature")
+        for tag, text in (("NAME", name), ("OUTCOME", "false"), ("OUTCOME", "true")):
+            SubElement(variable, tag).text = text
+        if label:
+            SubElement(variable, "PROPERTY").text = f"description = {label}"
+        definitions.append(definition := Element("DEFINITION"))
+        SubElement(definition, "FOR").text = name
+        for parent in parents:
+            SubElement(definition, "GIVEN").text = parent
+        chances = (float(rule(*states)) for states in product((False, True), repeat=len(parents)))
+        SubElement(definition, "TABLE").text = " ".join(f"{1 - p!r} {p!r}" for p in chances)
+        return name
+
+    def constant(value: float) -> Callable[[], float]:
+        return lambda: value
+
+    def count_up(gate: Event) -> str:
+        """``reached[k]`` is true when more than k of the inputs so far are."""
+        reached: list[str] = []
+        for name in gate.inputs:
+            before, reached = reached, []
+            for k in range(min(len(before) + 1, gate.at_least)):
+                now = define(
+                    free.like(gate.id), [name, *before[k - 1 : k] * (k > 0)], _RULES["and"]
+                )
+                reached.append(define(free.like(gate.id), [now, *before[k : k + 1]], _RULES["or"]))
+        return reached[-1]
+
+    for event in tree.of_kind(BASIC, HOUSE):
+        define(
+            event.id, [], constant(probabilities.get(event.id, event.probability or 0)), event.label
+        )
+    for event in tree.of_kind(*GATES, CONSEQUENCE):
+        inputs = [
+            name if occurs else define(free.like(event.id), [name], _RULES["not"])
+            for name, occurs in dict.fromkeys(event.sequence)
+        ]
+        rule = _RULES.get(event.kind, _RULES["and"])
+        if event.kind == "atleast":
+            inputs = [count_up(event)]
+        while len(inputs) > _WIDEST_TABLE:
+            inputs = [
+                *inputs[_WIDEST_TABLE:],
+                define(free.like(event.id), inputs[:_WIDEST_TABLE], rule),
+            ]
+        define(event.id, inputs, rule, event.label)
+    network.extend(definitions)
+    return _document(root)
+
+
+def write_graphml(model: Tree | Network) -> bytes:
+    """A tree's edges lead from each input to its gate, and from a source to its events."""
+    nodes: dict[str, dict[str, object]]
+    edges: list[tuple[str, str, dict[str, object]]]
+    if isinstance(model, Tree):
+        nodes = {
+            e.id: {
+                "label": e.label,
+                "kind": kind_text(e),
+                "probability": e.probability,
+                "question": e.question,
+                "category": e.category,
+            }
+            for e in model.events.values()
+        }
+        edges = [
+            (event.id, name, {})
+            if event.kind == SOURCE
+            else (name, event.id, {"state": "" if occurs else "holds"})
+            for event in model.events.values()
+            for name, occurs in dict.fromkeys(event.sequence)
+        ]
+    else:
+        keys = ("label", "role", "question", "category")
+        nodes = {name: {key: getattr(model.node(name), key) for key in keys} for name in model.ids}
+        edges = [
+            (
+                tail,
+                head,
+                {}
+                if math.isnan(p)
+                else {"probability": p, "entropy": 0.0 - math.log(p) if p else None},
+            )
+            for tail, head, p in model.edges()
+        ]
+    root, graph = (
+        Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns"),
+        Element("graph", edgedefault="directed"),
+    )
+    declared = set()
+
+    def add(tag: str, attributes: dict[str, str], data: dict[str, object]) -> None:
+        element = SubElement(graph, tag, attributes)
+        for name, value in data.items():
+            if value is None or value == "":
+                continue
+            if (key := f"{tag}-{name}") not in declared:
+                declared.add(key)
+                kind = "string" if isinstance(value, str) else "double"
+                SubElement(
+                    root, "key", {"id": key, "for": tag, "attr.name": name, "attr.type": kind}
+                )
+            SubElement(element, "data", key=key).text = str(value)
+
+    for name, data in nodes.items():
+        add("node", {"id": name}, data)
+    for tail, head, data in edges:
+        add("edge", {"source": tail, "target": head}, data)
+    root.append(graph)
+    return _document(root)
+
+
+def with_probabilities(tree: Tree, probabilities: Mapping[str, float]) -> Tree:
+    events = (
+        replace(e, probability=probabilities.get(e.id, e.probability)) for e in tree.events.values()
+    )
+    return Tree.of(*events, top=tree.top)

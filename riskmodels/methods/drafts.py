@@ -1,0 +1,192 @@
+"""Editing models. A tree in the making may be incomplete, but never contradicts itself."""
+
+import itertools
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.text import Names, listing, quote
+from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.trees import (
+    BASIC,
+    CONSEQUENCE,
+    GATES,
+    SOURCE,
+    Event,
+    Tree,
+    check_inputs,
+    check_kind,
+    walk,
+)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """``top`` is set only to choose among several gates that feed no other."""
+
+    events: Mapping[str, Event]
+    top: str = ""
+
+    def tree(self) -> Tree:
+        return Tree(self.events, self.top)
+
+    def users_of(self, name: str) -> list[Event]:
+        return [event for event in self.events.values() if name in event.inputs]
+
+    def stages(self) -> list[str]:
+        """What a consequence's sequence can hold: the top event first, then possible barriers."""
+        sequenced = [n for e in self.events.values() if e.kind == CONSEQUENCE for n in e.inputs]
+        fed = {name for e in self.events.values() if e.kind in GATES for name in e.inputs}
+        roots = [
+            e.id for e in self.events.values() if e.kind in (BASIC, *GATES) and e.id not in fed
+        ]
+        gates = [name for name in roots if self.events[name].kind in GATES]
+        return list(dict.fromkeys([*sequenced, *filter(None, [self.top]), *gates[:1], *roots]))
+
+    def problems(self, rated: Collection[str]) -> dict[str, str]:
+        """What is still wrong with each event. ``rated`` are the questions that have a rate."""
+        sequenced = {n for e in self.events.values() if e.kind == CONSEQUENCE for n in e.inputs}
+        loose = set(self.stages()[1:]) - sequenced
+        rates, problems = Names(rated), {}
+        for event in self.events.values():
+            try:
+                check_kind(replace(event, place=""))
+            except InputError as error:
+                problems[event.id] = str(error)
+                continue
+            if event.id in loose and not self.top:
+                problems[event.id] = "It feeds nothing. Use it in a gate or in a consequence."
+            elif (
+                event.kind == BASIC
+                and event.probability is None
+                and not (rates.find(event.question) or rates.find(event.id))
+            ):
+                problems[event.id] = (
+                    f"The rate for {quote(event.question)} is missing. It follows once experts answer."
+                    if event.question
+                    else "It has no probability. Give it one, or link it to a question."
+                )
+        return problems
+
+
+def free_id(prefix: str, taken: Collection[str]) -> str:
+    names = Names(taken)
+    return next(name for n in itertools.count(1) if not names.find(name := f"{prefix}{n}"))
+
+
+def _check_id(name: str, old: str, taken: Collection[str]) -> None:
+    if old and old not in taken:
+        raise InputError(
+            f"{quote(old)} has been deleted or renamed meanwhile. Open the model again."
+        )
+    if name != old and Names(set(taken) - {old}).find(name):
+        raise InputError(f"The id {quote(name)} is a duplicate. Choose another, or leave it blank.")
+
+
+def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Draft:
+    """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``."""
+    _check_id(event.id, old, draft.events)
+    limits.EVENTS.check(len(draft.events) + (not old))
+
+    def renamed(name: str) -> str:
+        return event.id if name == old else name
+
+    events = {}
+    for other in [*draft.events.values(), *([] if old else [event])]:
+        other = event if other.id == old else other
+        inputs = (
+            *map(renamed, other.inputs),
+            *[event.id] * (other.id == feeds and old not in other.inputs),
+        )
+        events[other.id] = replace(
+            other, inputs=inputs, holding=frozenset(map(renamed, other.holding))
+        )
+    for other in events.values():
+        if other.id == event.id or event.id in other.inputs:
+            check_inputs(replace(other, place=""), events)
+    walk({name: replace(e, place="") for name, e in events.items()}, [event.id])
+    starts = {e.inputs[0] for e in events.values() if e.kind == CONSEQUENCE and e.inputs}
+    if len(starts) > 1:
+        raise InputError("Every consequence must start with the same top event.")
+    top = renamed(draft.top) if draft.top else ""
+    return Draft(events, "" if any(top in e.inputs for e in events.values()) else top)
+
+
+def remove_event(draft: Draft, name: str) -> Draft:
+    """It leaves the gates and sources that list it. Its own inputs stay."""
+    if sequences := [user.name for user in draft.users_of(name) if user.kind == CONSEQUENCE]:
+        raise InputError(f"It is in the sequence of {listing(sequences)}. Change that first.")
+    events = {
+        event.id: replace(event, inputs=tuple(given for given in event.inputs if given != name))
+        for event in draft.events.values()
+        if event.id != name
+    }
+    return Draft(events, "" if draft.top == name else draft.top)
+
+
+def prefix_for(kind: str) -> str:
+    return {BASIC: "X", SOURCE: "S", CONSEQUENCE: "C"}.get(kind, "G")
+
+
+def _parts(
+    network: Network,
+) -> tuple[dict[str, Node], dict[tuple[str, str], tuple[float | None, Mapping[str, str]]]]:
+    edges = {
+        (tail, head): (None if np.isnan(p) else p, network.edge_notes.get(index, {}))
+        for index, (tail, head, p) in enumerate(network.edges())
+    }
+    return {name: network.node(name) for name in network.ids}, edges
+
+
+def _joined(
+    nodes: dict[str, Node], edges: dict[tuple[str, str], tuple[float | None, Mapping[str, str]]]
+) -> Network:
+    for (tail, head), (probability, _) in edges.items():
+        if probability is None and not nodes[head].question:
+            raise InputError(
+                f"The edge {tail} → {head} would have no probability. Give it one, or link "
+                f"{quote(head)} to a question."
+            )
+    network = Network.of([(*ends, probability) for ends, (probability, _) in edges.items()], nodes)
+    return replace(
+        network, edge_notes={i: notes for i, (_, notes) in enumerate(edges.values()) if notes}
+    )
+
+
+def put_node(network: Network, name: str, node: Node | None, old: str = "") -> Network:
+    """Add a node, or put it in the place of ``old``. None removes ``old`` with its edges."""
+    _check_id(name, old, network.ids)
+    nodes, edges = _parts(network)
+    if node is None:
+        return _joined(
+            {n: v for n, v in nodes.items() if n != old},
+            {e: v for e, v in edges.items() if old not in e},
+        )
+    rename = {old: name}
+    nodes = {rename.get(n, n): v for n, v in nodes.items()} | {name: node}
+    return _joined(nodes, {(rename.get(t, t), rename.get(h, h)): v for (t, h), v in edges.items()})
+
+
+def put_edge(
+    network: Network,
+    ends: tuple[str, str],
+    probability: float | None,
+    old: tuple[str, str] | None = None,
+) -> Network:
+    nodes, edges = _parts(network)
+    ends = network.find(ends[0], "From"), network.find(ends[1], "To")
+    if ends[0] == ends[1]:
+        raise InputError("An edge cannot lead from a node to itself. Choose two nodes.")
+    _, notes = edges.pop(old, (None, {})) if old else (None, {})
+    if ends in edges:
+        raise InputError(f"The edge {ends[0]} → {ends[1]} is a duplicate. Edit that one instead.")
+    return _joined(nodes, edges | {ends: (probability, notes)})
+
+
+def remove_edge(network: Network, ends: tuple[str, str]) -> Network:
+    nodes, edges = _parts(network)
+    edges.pop(ends, None)
+    return _joined(nodes, edges)

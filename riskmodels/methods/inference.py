@@ -1,0 +1,157 @@
+"""The exact analysis of a tree or bow-tie: probabilities, importance, evidence and cut sets."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.text import Names, listing, quote
+from riskmodels.methods.building import Conjunction, build_diagram
+from riskmodels.methods.cut_sets import CutSets, minimal_cut_sets
+from riskmodels.methods.diagrams import Diagram
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
+from surveys.methods.panel import Floats
+
+MEASURES = ("probability", "birnbaum", "structural", "criticality", "posterior", "raw", "rrw")
+
+# The positions of the first roots: the evidence, the top event with it, and the top event alone.
+_EVIDENCE, _JOINT, _TOP = range(3)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Everything but ``structural`` and the cut sets is conditional on the evidence.
+
+    ``events`` holds the ``MEASURES`` of each basic event; None is undefined or infinite.
+    ``irrelevant`` events cannot affect the top event, though they are no barrier's either.
+    """
+
+    top: str
+    probability: float
+    consequences: dict[str, float]
+    barriers: dict[str, float]
+    gates: dict[str, float]
+    events: dict[str, dict[str, float | None]]
+    irrelevant: list[str]
+    cut_sets: CutSets | None
+    warnings: list[str]
+
+    def by_event(self) -> dict[str, float | None]:
+        basic = {name: measures["probability"] for name, measures in self.events.items()}
+        return basic | self.gates | self.consequences
+
+
+def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
+    """Each is an id, with "!" before one that does not occur."""
+    names = Names(event.id for event in tree.of_kind(BASIC, *GATES))
+    literals = []
+    for text in map(str.strip, given):
+        if (name := names.find(text.removeprefix("!").strip())) is None:
+            raise InputError(
+                f"The evidence {quote(text)} is unknown. Name a basic event or a gate."
+            )
+        literals.append((name, not text.startswith("!")))
+    return tuple(literals)
+
+
+def analyse_tree(
+    tree: Tree,
+    rates: Mapping[str, float] | None = None,
+    given: Sequence[str] = (),
+    cut_sets: int | None = None,
+    all_gates: bool = False,
+    report: Callable[[float, str], None] = lambda share, step: None,
+) -> Risk:
+    """In a very large tree the gates' probabilities are left out, unless ``all_gates`` is set.
+
+    >>> from riskmodels.methods.trees import Event
+    >>> a, b = Event("a", "basic", probability=0.5), Event("b", "basic", probability=0.5)
+    >>> risk = analyse_tree(Tree.of(Event("T", "or", ("a", "b")), a, b), given=["T"])
+    >>> round(risk.events["a"]["probability"], 3)
+    0.667
+    """
+    if cut_sets is not None:
+        if cut_sets < 0:
+            raise InputError(f"{cut_sets} cut sets were asked for. Ask for 0 or more.")
+        limits.CUT_SETS.check(cut_sets)
+    probabilities, warnings = assign_probabilities(tree, rates)
+    evidence = read_evidence(tree, given)
+    outcomes = {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
+    outcomes |= {name: ((name, True),) for name in tree.barriers}
+    gates = {gate.id: ((gate.id, True),) for gate in tree.of_kind(*GATES)}
+    top = ((tree.top, True),)
+    needed = [
+        evidence,
+        evidence + top,
+        top,
+        *(evidence + literals for literals in outcomes.values()),
+    ]
+    others = [evidence + literals for literals in gates.values()]
+    report(0.1, "Building the decision diagram")
+    diagram = (
+        build_diagram(tree, needed + others) if all_gates else build_diagram(tree, needed, others)
+    )
+
+    report(0.6, "Working out probabilities and importance")
+    p = diagram.vector(probabilities)
+    values = diagram.values(p)
+    if not values[diagram.roots[_EVIDENCE]]:
+        raise InputError(f"The evidence {listing(given)} has probability 0. Remove part of it.")
+    updated = np.minimum(values[diagram.roots] / values[diagram.roots[_EVIDENCE]], 1).tolist()
+    found = dict(zip([*outcomes, *gates], updated[_TOP + 1 :], strict=False))
+    if len(updated) == len(needed):
+        warnings.append("The tree is very large, so its gates' probabilities are left out.")
+    events = _importance(diagram, p, values, probabilities)
+
+    found_sets = None
+    if cut_sets is not None and tree.is_coherent:
+        report(0.8, "Counting the minimal cut sets")
+        found_sets = minimal_cut_sets(diagram, _TOP, p, cut_sets)
+        if evidence:
+            warnings.append("The cut sets and their probabilities take no account of the evidence.")
+    elif cut_sets is not None:
+        warnings.append("The tree has not or xor gates: it is not coherent, so it has no cut sets.")
+    relevant = diagram.support(_TOP) | set(tree.below(tree.barriers)) - set(tree.below([tree.top]))
+    return Risk(
+        top=tree.top,
+        probability=updated[_JOINT],
+        consequences={event.id: found[event.id] for event in tree.of_kind(CONSEQUENCE)},
+        barriers={name: found[name] for name in tree.barriers},
+        gates={name: found[name] for name in gates if name in found} | {tree.top: updated[_JOINT]},
+        events=events,
+        irrelevant=[name for name in probabilities if name not in relevant],
+        cut_sets=found_sets,
+        warnings=warnings,
+    )
+
+
+def _importance(
+    diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float]
+) -> dict[str, dict[str, float | None]]:
+    evidence, joint = (diagram.conditionals(root, p, values) for root in (_EVIDENCE, _JOINT))
+    p_evidence, p_joint = values[diagram.roots[[_EVIDENCE, _JOINT]]]
+    top = p_joint / p_evidence
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        if_so, if_not = joint.if_so / evidence.if_so, joint.if_not / evidence.if_not
+        # Where the evidence does not turn on the event, the direct sum keeps more digits.
+        birnbaum = np.where(evidence.difference == 0, joint.difference / p_evidence, if_so - if_not)
+        probability = np.minimum(p * evidence.if_so / p_evidence, 1)
+        columns = (
+            probability,
+            birnbaum,
+            diagram.conditionals(_TOP, np.full(len(p), 0.5)).difference,
+            probability * birnbaum / top,
+            np.minimum(p * joint.if_so / p_joint, 1),
+            if_so / top,
+            top / if_not,
+        )
+    rows = dict(zip(diagram.events, np.transpose(columns).tolist(), strict=True))
+    return {
+        name: {
+            measure: value if np.isfinite(value) else None
+            for measure, value in zip(MEASURES, rows[name], strict=True)
+        }
+        for name in probabilities
+    }

@@ -1,0 +1,42 @@
+"""Variable orders to try. The order decides a diagram's size, and no one rule suits all trees.
+
+Each is a depth-first walk, which keeps the events of an independent module together.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from riskmodels.methods.trees import BASIC, Tree
+
+
+def variable_orders(tree: Tree, roots: Sequence[str]) -> Iterator[list[str]]:
+    inputs = merge_gates(tree, roots)
+    weight: dict[str, int] = {}
+    for name in tree.below(roots):
+        weight[name] = sum(weight[given] for given in tree.events[name].inputs) or 1
+    arrangements: list[Callable[[list[str]], list[str]]] = [
+        lambda names: sorted(names, key=lambda name: -weight[name]),
+        lambda names: sorted(names, key=weight.__getitem__),
+        lambda names: sorted(names, key=lambda name: name in inputs)[::-1],
+    ]
+    for arrange in arrangements:
+        seen: dict[str, None] = {}
+        waiting = list(reversed(roots))
+        while waiting:
+            if (name := waiting.pop()) not in seen:
+                seen[name] = None
+                waiting += reversed(arrange(inputs.get(name, [])))
+        yield [name for name in seen if tree.events[name].kind == BASIC]
+
+
+def merge_gates(tree: Tree, roots: Sequence[str]) -> dict[str, list[str]]:
+    """Each gate's inputs, with an AND that only feeds an AND opened up; and so for OR."""
+    gates = [tree.events[name] for name in tree.below(roots) if tree.events[name].inputs]
+    parents = Counter([*roots, *(name for gate in gates for name in gate.inputs)])
+    inputs: dict[str, list[str]] = {}
+    for gate in gates:
+        inputs[gate.id] = []
+        for name in gate.inputs:
+            same = gate.kind in ("and", "or") and tree.events[name].kind == gate.kind
+            inputs[gate.id] += inputs.pop(name) if same and parents[name] == 1 else [name]
+    return inputs

@@ -1,0 +1,189 @@
+"""Editing a model. What is edited is named in the query string, because an id may hold anything."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+
+from likelypath.errors import InputError
+from likelypath.models import Role, Study
+from likelypath.text import counted
+from likelypath.views.access import MemberRequest, study_view
+from likelypath.views.pages import bind, form_page, whole_number
+from riskmodels.files.storage import load_draft
+from riskmodels.forms.workbench import HFACS, EdgeForm, EventForm, NodeForm
+from riskmodels.methods import drafts
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event
+from riskmodels.services import versions, workbench
+
+# What can be added: its kind, its name and a word on it.
+_ADDITIONS = {
+    "top": ("or", "the top event", "The accident itself, such as a leak. Add its causes next."),
+    "gate": ("or", "a gate", "An event that follows from others."),
+    "basic": (BASIC, "a basic event", "A cause that is not broken down further."),
+    "barrier": (
+        BASIC,
+        "a barrier",
+        "Name its failure, such as “Alarm fails”. Then use it in a consequence. For a barrier with "
+        "causes of its own, add a gate that feeds nothing.",
+    ),
+    "consequence": (
+        CONSEQUENCE,
+        "a consequence",
+        "Say what happens to the top event, and then to each barrier.",
+    ),
+    "source": (
+        SOURCE,
+        "a source",
+        "A group of basic events that paths start from, such as human factors.",
+    ),
+}
+
+
+def _model(study: Study) -> Draft | Network | None:
+    version = versions.current_version(study)
+    return load_draft(version.content) if version else None
+
+
+def _showing(study: Study, name: str) -> str:
+    return f"{study.url('model')}?{urlencode({'event': name})}"
+
+
+def _page(
+    request: MemberRequest, study: Study, form: Any, save: Any, categories: Any = (), **context: Any
+) -> HttpResponse:
+    suggestions = dict.fromkeys(filter(None, [*categories, *HFACS]))
+    return form_page(
+        request,
+        form,
+        save,
+        "riskmodels/edit.html",
+        categories=suggestions,
+        back=study.url("model"),
+        **context,
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
+    """``?id=`` edits an event, and ``?add=`` adds one."""
+    draft = model if isinstance(model := _model(study), Draft) else Draft({})
+    old, addition = request.GET.get("id", ""), request.GET.get("add", "basic")
+    if (old and old not in draft.events) or addition not in _ADDITIONS:
+        raise Http404
+    change = partial(workbench.change_model, study, request.user, Draft)
+    if old and "delete" in request.POST:
+        change(f"deleting {old}", lambda now: drafts.remove_event(now, old))
+        return redirect(study.url("model"))
+    kind, name, lead = _ADDITIONS[addition]
+    event = draft.events[old] if old else Event("", kind)
+    stages = draft.stages()
+    if event.kind == CONSEQUENCE and not stages:
+        raise InputError("Add the top event before its consequences.")
+    feeds = request.GET.get("feeds", stages[0] if stages and addition in ("gate", "basic") else "")
+    form = bind(
+        request, EventForm, draft=draft, event=event, questionnaire=study.questionnaire, feeds=feeds
+    )
+
+    def save(feeds: str = "", **fields: Any) -> str:
+        saved = []
+
+        def put(now: Draft) -> Draft:
+            saved.append(form.event(now))
+            return drafts.put_event(now, saved[0], old, feeds)
+
+        change(f"{'editing' if old else 'adding'} {fields['label'] or old}", put)
+        return _showing(study, saved[0].id)
+
+    categories = (event.category for event in draft.events.values())
+    heading = f"Edit {event.name}" if old else f"Add {name}"
+    return _page(
+        request,
+        study,
+        form,
+        save,
+        categories,
+        heading=heading,
+        lead=not old and lead,
+        deletable=old,
+    )
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
+    network = model if isinstance(model := _model(study), Network) else Network.of([])
+    old = request.GET.get("id", "")
+    if old and old not in network.index:
+        raise Http404
+    change = partial(workbench.change_model, study, request.user, Network)
+    if old and "delete" in request.POST:
+        change(f"deleting {old}", lambda now: drafts.put_node(now, old, None, old))
+        return redirect(study.url("model"))
+    node = network.node(old) if network.ids else Node(role="source")
+
+    def save(id: str, **fields: Any) -> str:
+        name = id or old or drafts.free_id("N", network.ids)
+        changed = replace(node, place="", **fields)
+        change(
+            f"{'editing' if old else 'adding'} {name}",
+            lambda now: drafts.put_node(now, name, changed, old),
+        )
+        return _showing(study, name)
+
+    form = bind(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
+    categories = (node.category for node in network.nodes.values())
+    heading = f"Edit {network.label(old)}" if old else "Add a node"
+    return _page(request, study, form, save, categories, heading=heading, deletable=old)
+
+
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
+    if not isinstance(network := _model(study), Network):
+        raise InputError("Only a network has edges. Add its nodes first.")
+    ends = request.GET.get("tail", ""), request.GET.get("head", "")
+    known = [p for *pair, p in network.edges() if tuple(pair) == ends]
+    change = partial(workbench.change_model, study, request.user, Network)
+    if known and "delete" in request.POST:
+        change("deleting an edge", lambda now: drafts.remove_edge(now, ends))
+        return redirect(study.url("model"))
+
+    def save(tail: str, head: str, probability: float | None) -> None:
+        old = ends if known else None
+        change(
+            f"the edge {tail} → {head}",
+            lambda now: drafts.put_edge(now, (tail, head), probability, old),
+        )
+
+    initial = {
+        "tail": ends[0],
+        "head": ends[1],
+        "probability": next((p for p in known if p >= 0), None),
+    }
+    form = bind(request, EdgeForm, network=network, initial=initial)
+    return _page(
+        request,
+        study,
+        form,
+        save,
+        heading=f"{'Edit the' if known else 'Add an'} edge",
+        deletable=known,
+    )
+
+
+@study_view(post=Role.EDITOR)
+def restore(request: MemberRequest, study: Study) -> HttpResponse:
+    workbench.restore_version(study, request.user, whole_number(request.POST.get("number")))
+    return redirect(study.url("model"))
+
+
+@study_view(post=Role.EDITOR)
+def generate_questions(request: MemberRequest, study: Study) -> HttpResponse:
+    added = counted(workbench.generate_questions(study, request.user), "question")
+    messages.success(request, f"Added {added}, each linked to its event in the model.")
+    return redirect(study.url("questionnaire"))
