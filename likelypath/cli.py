@@ -22,6 +22,7 @@ FILE_COMMANDS = {
     "anp": ("elicitation.commands.anp", "turn pairwise comparisons into priorities"),
     "paths": ("riskmodels.commands.paths", "find the most probable accident paths"),
     "tree": ("riskmodels.commands.tree", "exact probabilities, importance and cut sets"),
+    "advise": ("riskmodels.commands.advise", "intervals, path stability and what to fix first"),
     "convert": ("riskmodels.commands.convert", "write a model in another format"),
 }
 COMMANDS = SITE_COMMANDS | FILE_COMMANDS

@@ -7,6 +7,7 @@ class RiskModelsConfig(AppConfig):
     name = "riskmodels"
 
     def ready(self) -> None:
-        from riskmodels.services import versions
+        from riskmodels.services import scenarios, versions
 
         study_copied.connect(versions.copy_model)
+        study_copied.connect(scenarios.copy_scenarios)

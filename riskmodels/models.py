@@ -40,12 +40,25 @@ class ModelVersion(models.Model):
         return f"{self.get_kind_display()}, version {self.number}"
 
 
+class Scenario(models.Model):
+    """``changes`` are those of ``riskmodels.methods.scenarios``."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="scenarios")
+    name = models.CharField(max_length=100)
+    changes = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Analysis(models.Model):
     """A result with all that it came from. It never changes."""
 
     class Kind(models.TextChoices):
         RISK = "risk", "Exact risk"
         PATHS = "paths", "Accident paths"
+        ADVICE = "advice", "Advice"
+        SCENARIOS = "scenarios", "Scenarios"
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="analyses")
     number = models.PositiveIntegerField()
@@ -77,7 +90,7 @@ class Analysis(models.Model):
         plain = (
             (name, value)
             for name, value in sorted(self.settings.items())
-            if value and not isinstance(value, dict)
+            if value and name != "scenarios" and not isinstance(value, dict)
         )
         return [
             f"{name.replace('_', ' ')} {', '.join(value) if isinstance(value, list) else value}"

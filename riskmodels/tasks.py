@@ -1,4 +1,5 @@
 from likelypath.services.running import Run, job_task
+from riskmodels.files.advice import analyse_advice, analyse_scenarios
 from riskmodels.files.results import analyse_paths, analyse_risk
 from riskmodels.models import Analysis
 from riskmodels.services import analyses, versions
@@ -25,3 +26,13 @@ def work_out_risk(run: Run) -> None:
 @job_task(analyses.JOBS[Analysis.Kind.PATHS])
 def find_paths(run: Run) -> None:
     analyses.run_analysis(run, Analysis.Kind.PATHS, analyse_paths)
+
+
+@job_task(analyses.JOBS[Analysis.Kind.ADVICE])
+def advise(run: Run) -> None:
+    analyses.run_analysis(run, Analysis.Kind.ADVICE, analyse_advice)
+
+
+@job_task(analyses.JOBS[Analysis.Kind.SCENARIOS])
+def compare_scenarios(run: Run) -> None:
+    analyses.run_analysis(run, Analysis.Kind.SCENARIOS, analyse_scenarios)

@@ -1,6 +1,16 @@
 from django.urls import include, path
 
-from riskmodels.views import analyses, dashboard, paths, risk, versions, workbench
+from riskmodels.views import (
+    advice,
+    analyses,
+    dashboard,
+    paths,
+    report,
+    risk,
+    scenarios,
+    versions,
+    workbench,
+)
 
 study_patterns = [
     path("", dashboard.overview, name="study"),
@@ -15,8 +25,12 @@ study_patterns = [
     path("model/questions/", workbench.generate_questions, name="generate-questions"),
     path("paths/<int:number>/figure.<slug:extension>", paths.figure, name="paths-figure"),
     path("risk/<int:number>/figure.<slug:extension>", risk.figure, name="risk-figure"),
+    path("advice/costs/", advice.costs, name="costs"),
+    path("advice/tolerability/", advice.tolerability, name="tolerability"),
+    path("advice/ask-again/", advice.ask_again, name="ask-again"),
+    path("advice/<int:number>/report.html", report.report, name="advice-report"),
 ]
-for kind, views in (("paths", paths), ("risk", risk)):
+for kind, views in (("paths", paths), ("risk", risk), ("advice", advice), ("scenarios", scenarios)):
     study_patterns += [
         path(f"{kind}/", views.result, name=kind),
         path(f"{kind}/new/", views.new, name=f"new-{kind}"),

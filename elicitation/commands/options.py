@@ -42,7 +42,7 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add("--resamples", metavar="N", type=int, help="the number of draws for 90%% intervals")
     add("--seed", metavar="N", type=int, default=0, help="for the draws (default: 0)")
     add("--measured", metavar="FILE", help="rates that stand in: event, rate and source")
-    add("--target", metavar="N", type=int, default=0, help="flag events with fewer responses")
+    add("--sample-size", metavar="N", type=int, default=0, help="flag events with fewer responses")
     add("--hours-per-operation", metavar="H", type=float, help="for annual probabilities")
     add("--hours-per-year", metavar="H", type=float, help="operating hours a year")
 
@@ -63,7 +63,7 @@ def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]
         options.seed,
         exposure_of(options.hours_per_operation, options.hours_per_year),
         read_measurements(Source.open(options.measured)) if options.measured else {},
-        dict.fromkeys(panel.events, options.target) if options.target else {},
+        dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
     )
     lowest, highest = rate_bounds(scale, method.criterion)
     summary = (

@@ -19,10 +19,20 @@ CAVEAT = (
 # The most numbers in a working array, and the most one-byte counts.
 _CELLS = 2_000_000
 _COUNTS = 100_000_000
+# With this few experts many draws are the same, and are worked out once.
+_FEW = 10
 
 
 def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> Iterator[Floats]:
-    """The rates of panels drawn with replacement, in chunks of draw by event.
+    """The rates of every draw, in chunks of draw by event."""
+    for rates, weights in distinct_draws(panel, method, resamples, seed):
+        yield np.repeat(rates, weights, axis=0)
+
+
+def distinct_draws(
+    panel: Panel, method: Method, resamples: int, seed: int
+) -> Iterator[tuple[Floats, NDArray[np.intp]]]:
+    """The rates of panels drawn with replacement, and how often each was drawn, in chunks.
 
     Whole experts are drawn, which keeps the correlation between events. An event that nobody in a
     draw answered keeps its full-panel rate.
@@ -39,6 +49,11 @@ def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> I
     block = max(1, _CELLS // max(width, chunk))
     for start in range(0, resamples, chunk):
         times = _times_drawn(generator, min(chunk, resamples - start), experts)
+        weights = np.ones(len(times), dtype=np.intp)
+        if experts <= _FEW:
+            keys = times.view(f"V{experts}")[:, 0]
+            _, examples, weights = np.unique(keys, return_index=True, return_counts=True)
+            times = times[examples]
         counts, scores = np.zeros((2, len(times), width))
         for first in range(0, experts, block):
             part = slice(first, first + block)
@@ -50,7 +65,7 @@ def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> I
         rates = rates_from_tallies(
             counts.reshape(shape), scores.reshape(shape), panel.scale, method
         )
-        yield np.where(np.isnan(rates), full, rates)
+        yield np.where(np.isnan(rates), full, rates), weights
 
 
 def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> NDArray[np.uint8]:

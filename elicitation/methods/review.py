@@ -73,6 +73,9 @@ class Settings:
     def weigh(self, panel: Panel) -> Panel:
         return replace(panel, scores=np.ones(len(panel.experts))) if self.equal_weights else panel
 
+    def without_intervals(self) -> "Settings":
+        return replace(self, resamples=None)
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 

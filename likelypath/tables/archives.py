@@ -13,6 +13,7 @@ from likelypath.tables.source import Source
 _MEDIA_TYPES = {
     "cff": "text/plain",
     "csv": "text/csv",
+    "html": "text/html; charset=utf-8",
     "json": "application/json",
     "md": "text/markdown",
     "pdf": "application/pdf",

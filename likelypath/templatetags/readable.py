@@ -26,3 +26,9 @@ def change(share: float | str | None) -> str:
     if not isinstance(share, int | float):
         return "–"
     return f"{share:+.{1 if abs(share) < 0.1 else 0}%}".replace("-", "−")
+
+
+@register.filter
+def quoted(labels: list[str]) -> list[str]:
+    """So that labels with commas of their own can be told apart in a list."""
+    return [text.quote(label, 200) for label in labels]

@@ -102,9 +102,11 @@ def _ancestors(tree: Tree, name: str) -> set[str]:
 
 
 class _Drawing:
-    def __init__(self, tree: Tree, probabilities: Mapping[str, float | None], view: View) -> None:
+    def __init__(
+        self, tree: Tree, probabilities: Mapping[str, float | None], view: View, across: bool
+    ) -> None:
         self.tree, self.probabilities, self.view = tree, probabilities, view
-        self.across = bool(tree.of_kind(CONSEQUENCE))
+        self.across = across or bool(tree.of_kind(CONSEQUENCE))
         self.graph = drawing.new_graph("LR" if self.across else "BT")
         self.graph.graph_attr.update(ranksep=0.28, ordering="in")
         self.connectors: list[tuple[str, str]] = []
@@ -270,10 +272,13 @@ class _Drawing:
 
 
 def draw_tree(
-    tree: Tree, probabilities: Mapping[str, float | None], view: View
+    tree: Tree, probabilities: Mapping[str, float | None], view: View, across: bool = False
 ) -> pygraphviz.AGraph:
-    """A repeated basic event is drawn wherever it is used, and a repeated gate's inputs once."""
-    figure = _Drawing(tree, probabilities, view)
+    """A repeated basic event is drawn wherever it is used, and a repeated gate's inputs once.
+
+    ``across`` lays even a plain fault tree out from left to right, which suits a printed page.
+    """
+    figure = _Drawing(tree, probabilities, view, across)
     figure.add_sequences(figure.add_event(tree.events[tree.top], 0))
     figure.add_gates()
     figure.paint_symbols()

@@ -36,14 +36,9 @@ class NodesField(NodeField):
         return [name.strip() for name in super().clean(value).split(",") if name.strip()]
 
 
-class PathsForm(forms.Form):
+class RouteForm(forms.Form):
     source = NodeField(label="From", help_text="A node's id. Blank lets all sources compete.")
     target = NodeField(label="To", help_text="Blank searches each top event and consequence.")
-    top = forms.IntegerField(min_value=1, initial=DEFAULT_QUERY.top, label="Paths to each target")
-    via = NodesField(
-        label="Through", help_text="Ids of nodes that paths must pass, with commas between."
-    )
-    avoid = NodesField(label="Around", help_text="Ids of nodes that they must not pass.")
     gate_rule = forms.ChoiceField(
         required=False,
         choices=[
@@ -51,6 +46,19 @@ class PathsForm(forms.Form):
             ("complement", "Complement: 1 − P(gate) into an OR gate, as Sun et al."),
         ],
     )
+
+    def __init__(self, has_gates: bool, **options: Any) -> None:
+        super().__init__(**options)
+        if not has_gates:
+            del self.fields["gate_rule"]
+
+
+class PathsForm(RouteForm):
+    top = forms.IntegerField(min_value=1, initial=DEFAULT_QUERY.top, label="Paths to each target")
+    via = NodesField(
+        label="Through", help_text="Ids of nodes that paths must pass, with commas between."
+    )
+    avoid = NodesField(label="Around", help_text="Ids of nodes that they must not pass.")
     solver = forms.ChoiceField(
         required=False,
         choices=[
@@ -61,11 +69,6 @@ class PathsForm(forms.Form):
     )
     seed = forms.IntegerField(required=False, min_value=0, initial=0, help_text="For the colonies.")
     own_probabilities = own_probabilities_field()
-
-    def __init__(self, has_gates: bool, **options: Any) -> None:
-        super().__init__(**options)
-        if not has_gates:
-            del self.fields["gate_rule"]
 
     def clean_top(self) -> int:
         if self.cleaned_data["top"] > limits.PATHS.value:

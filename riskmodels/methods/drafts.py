@@ -65,7 +65,7 @@ class Draft:
                 and not (rates.find(event.question) or rates.find(event.id))
             ):
                 problems[event.id] = (
-                    f"The rate for {quote(event.question)} is missing. It follows once experts answer."
+                    f"The rate for {quote(event.question)} is missing, until experts answer."
                     if event.question
                     else "It has no probability. Give it one, or link it to a question."
                 )

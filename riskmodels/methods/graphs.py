@@ -83,6 +83,12 @@ class Graph:
             lengths = np.where(np.isin(self.heads, without), np.inf, lengths)
         return dijkstra(self.matrix(lengths).T, indices=list(goals), return_predecessors=True)
 
+    def distances_to_any(self, goals: Sequence[int], lengths: Floats) -> tuple[Floats, Indices]:
+        """For each node: the least length to the nearest goal, and the next node on that way."""
+        return dijkstra(
+            self.matrix(lengths).T, indices=goals, return_predecessors=True, min_only=True
+        )[:2]
+
     def edges_of(self, route: Route) -> list[int]:
         """Positions in this graph's arrays."""
         return [

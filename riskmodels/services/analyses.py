@@ -18,6 +18,7 @@ from likelypath.services.studies import lock_study
 from riskmodels.files.results import Inputs, Result
 from riskmodels.methods.accidents import Report
 from riskmodels.models import Analysis
+from riskmodels.services.scenarios import saved_scenarios
 from riskmodels.services.versions import current_version
 
 Kind = Analysis.Kind
@@ -25,6 +26,8 @@ Kind = Analysis.Kind
 JOBS: dict[str, JobKind] = {
     Kind.RISK: JobKind("riskmodels.work_out_risk", "Work out the risk", queue="analyses"),
     Kind.PATHS: JobKind("riskmodels.find_paths", "Find accident paths", queue="analyses"),
+    Kind.ADVICE: JobKind("riskmodels.advise", "Get advice", queue="analyses"),
+    Kind.SCENARIOS: JobKind("riskmodels.compare_scenarios", "Compare scenarios", queue="analyses"),
 }
 
 
@@ -40,6 +43,10 @@ def launch(
     version = current_version(study)
     if version is None:
         raise InputError("The study has no model to analyse. Add one first.")
+    if kind == Kind.SCENARIOS:
+        settings = {"scenarios": saved_scenarios(study)}
+        if not settings["scenarios"]:
+            raise InputError("There is no scenario to compare yet. Add one first.")
     parameters = {"version": version.pk, "settings": settings, "use_rates": use_rates}
     same = (
         job
@@ -95,4 +102,6 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
         changed.append("the responses or the rates' settings")
     if study.model_versions.filter(number__gt=analysis.version.number).exists():
         changed.append("the model")
+    if analysis.kind == Kind.SCENARIOS and analysis.settings["scenarios"] != saved_scenarios(study):
+        changed.append("the scenarios")
     return changed

@@ -8,13 +8,19 @@ from django.db import transaction
 from likelypath.models import Study
 from likelypath.services.studies import create_study
 from likelypath.tables.source import Source
-from riskmodels.models import Analysis
-from riskmodels.services import analyses, versions
+from riskmodels.methods.scenarios import FACTOR, OUT_OF_SERVICE, Change
+from riskmodels.models import Analysis, Scenario
+from riskmodels.services import analyses, scenarios, versions
 from surveys.methods.scales import FIVE_POINT
 from surveys.models import Questionnaire
 from surveys.services import imports, invitations, questionnaires, questions
 
 FOLDER = Path(__file__).resolve().parent.parent / "examples"
+
+_AMMONIA_SCENARIOS = {
+    "Staff shortage (illustrative)": Change(FACTOR, "Human factor", 2),
+    "No dispersion barrier": Change(OUT_OF_SERVICE, "83"),
+}
 
 
 def _file(study: Study, name: str) -> Source:
@@ -26,8 +32,12 @@ def _analyse(study: Study, model: str, nodes: str = "") -> None:
         study, _file(study, model), _file(study, nodes) if nodes else None
     )
     versions.store_version(version)
+    skipped = {
+        Analysis.Kind.RISK: bool(nodes),
+        Analysis.Kind.SCENARIOS: not study.scenarios.exists(),
+    }
     for kind in Analysis.Kind:
-        if kind != Analysis.Kind.RISK or not nodes:
+        if not skipped.get(kind):
             analyses.launch(study, None, kind, {})
 
 
@@ -37,6 +47,8 @@ def _load_ammonia(study: Study) -> None:
     questions.import_questions(questionnaire, None, _file(study, "questionnaire.csv"))
     imports.import_responses(questionnaire, _file(study, "responses.csv"))
     questionnaires.set_state(questionnaire, Questionnaire.State.OPEN)
+    for name, change in _AMMONIA_SCENARIOS.items():
+        scenarios.save_scenario(Scenario(study=study), name, [vars(change)])
     _analyse(study, "bowtie.csv")
 
 

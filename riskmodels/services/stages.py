@@ -63,6 +63,7 @@ def memberships_of(user: User) -> QuerySet[Membership]:
         paths_model=Subquery(paths.values("version__number")[:1]),
         paths_revision=Subquery(paths.values("revision")[:1]),
         searching=Exists(searches),
+        advised=Exists(Analysis.objects.filter(**here, kind=Analysis.Kind.ADVICE)),
     )
 
 
@@ -98,8 +99,10 @@ def assess(member: Membership) -> Standing:
     launches = False
     if facts["searching"]:
         step = "Watch the analysis", "paths"
+    elif facts["headline"] and paths_current and facts["advised"]:
+        step = "See the advice", "advice"
     elif facts["headline"] and paths_current:
-        step = "See the paths", "paths"
+        step, launches = ("Get advice", "launch-advice"), True
     elif facts["headline"] and (experts or not facts["rates_revision"]):
         step, launches = ("Run the analysis again", "launch-paths"), True
     elif facts["model_kind"] and (experts or not questions):

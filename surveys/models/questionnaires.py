@@ -176,6 +176,7 @@ class Round(models.Model):
     questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="rounds")
     number = models.PositiveIntegerField()
     feedback = models.JSONField(default=dict)
+    slots = models.JSONField(default=list, help_text="What is asked again, if not everything.")
     started_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

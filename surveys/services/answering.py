@@ -77,6 +77,23 @@ def previous_response(expert: Expert, round_number: int) -> Response | None:
     return expert.responses.filter(round_number__lt=round_number).order_by("round_number").last()
 
 
+def asked_items(questionnaire: Questionnaire, response: Response) -> list[Item]:
+    """What this response is asked. A round on some questions spares returning experts the rest."""
+    items = items_of(questionnaire)
+    if questionnaire.round_number == 1:
+        return items
+    slots = set(questionnaire.rounds.get(number=questionnaire.round_number).slots)
+    previous = (
+        previous_response(response.expert, questionnaire.round_number)
+        if response.expert_id
+        else None
+    )
+    if not slots or not previous or not previous.submitted_at:
+        return items
+    slots.update(item.slot for item in unanswered(items, previous))
+    return [item for item in items if item.slot in slots]
+
+
 @transaction.atomic
 def give_consent(invitation: Invitation, language: str) -> None:
     """Begin this round's draft. In a further round it starts from the expert's last answers."""
@@ -182,7 +199,7 @@ def submit(response: Response) -> bool:
         return True
     if not draft or not questionnaire.is_open or draft.round_number != questionnaire.round_number:
         raise Refused
-    missing = unanswered(items_of(questionnaire), draft)
+    missing = unanswered(asked_items(questionnaire, draft), draft)
     if missing or not draft.answers or lacks_background(questionnaire, draft):
         return False
     draft.submitted_at, draft.version = timezone.now(), questionnaire.version

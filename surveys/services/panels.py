@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 from django.contrib.auth.models import User
@@ -179,8 +180,11 @@ def set_exclusion(response: Response, user: User | None, reason: str) -> None:
 
 
 @transaction.atomic
-def start_round(questionnaire: Questionnaire) -> None:
-    """Open the next Delphi round, with the panel's answers so far as its feedback."""
+def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> None:
+    """Open the next Delphi round, with the panel's answers so far as its feedback.
+
+    With ``only``, experts are asked again about those questions, and keep their other answers.
+    """
     lock(questionnaire)
     latest = questionnaire.responses.filter(round_number=questionnaire.round_number)
     if not latest.exclude(submitted_at=None).exists():
@@ -194,11 +198,17 @@ def start_round(questionnaire: Questionnaire) -> None:
         for slot, tally in zip(slots, tallies, strict=True)
         if sum(tally) >= FEWEST_FOR_FEEDBACK
     }
+    chosen = list(questionnaire.questions.filter(code__in=only).values_list("slot", flat=True))
+    if only and (questionnaire.pairwise or not chosen):
+        raise InputError("Those questions are not asked as ratings in this questionnaire.")
     questionnaire.round_number += 1
     questionnaire.state, questionnaire.closes_at = Questionnaire.State.OPEN, None
     questionnaire.save()
     Round.objects.create(
-        questionnaire=questionnaire, number=questionnaire.round_number, feedback=feedback
+        questionnaire=questionnaire,
+        number=questionnaire.round_number,
+        feedback=feedback,
+        slots=chosen,
     )
 
 

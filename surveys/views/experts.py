@@ -49,7 +49,7 @@ def _visit(request: HttpRequest, invitation: Invitation) -> Visit:
     def path(step: str) -> str:
         return reverse("expert-step", args=[invitation.token, step])
 
-    return Visit(request, expert.questionnaire, response or Response(), path)
+    return Visit(request, expert.questionnaire, response or Response(expert=expert), path)
 
 
 def _dead_link(request: HttpRequest) -> HttpResponse:

@@ -53,6 +53,9 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
             (title, groups, sum(experts for _, experts in groups))
             for title, groups in panels.make_up(questionnaire)
         ],
+        "asked_again": list(
+            questionnaire.questions.filter(slot__in=questionnaire.rounds.latest("number").slots)
+        ),
         "back": request.path,
     }
     if request.member.can_edit:

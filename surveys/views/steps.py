@@ -19,7 +19,7 @@ from surveys.methods.packing import code_at
 from surveys.methods.pairwise import RATIOS, contradiction
 from surveys.models import Questionnaire, Response
 from surveys.services import answering
-from surveys.services.items import Group, Item, items_of, key_of
+from surveys.services.items import Group, Item, key_of
 from surveys.services.wording import translated
 
 WELCOME, BACKGROUND, REVIEW = "welcome", "background", "review"
@@ -67,7 +67,9 @@ class Visit:
     @cached_property
     def pages(self) -> list[Page]:
         pages: list[Page] = []
-        for group, members in groupby(items_of(self.questionnaire), lambda item: item.group):
+        for group, members in groupby(
+            answering.asked_items(self.questionnaire, self.response), lambda item: item.group
+        ):
             items = list(members)
             starts = range(0, len(items), QUESTIONS_A_PAGE)
             for part, start in enumerate(starts, start=1):

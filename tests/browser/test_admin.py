@@ -64,7 +64,19 @@ def test_the_examples_pages_are_accessible_and_fit(admin_page, owner, width):
     routes = ("study", "questionnaire", "scale", "criteria", "panel", "responses", "rates", "team")
     urls = [
         *map(studies["lng"].url, routes),
-        *map(studies["ammonia"].url, ("model", "risk", "paths", "new-paths")),
+        *map(
+            studies["ammonia"].url,
+            (
+                "model",
+                "risk",
+                "paths",
+                "new-paths",
+                "advice",
+                "costs",
+                "scenarios",
+                "new-scenarios",
+            ),
+        ),
     ]
     lng = studies["lng"]
     urls += [

@@ -46,7 +46,7 @@ def test_agreement_shares_and_leaving_one_out_match_brute_force(answers, beta):
 
 def test_split_panels_few_responses_and_one_answer_throughout_are_flagged(cli, file):
     table = file("expert,weight,A,B,C\nE1,1,4,4,4\nE2,1,1,3,\nE3,1,7,5,\nE4,1,7,4,5\n")
-    output = cli("rates", table, "--target", 3, "--format", "json").json
+    output = cli("rates", table, "--sample-size", 3, "--format", "json").json
     assert [rate["flags"] for rate in output["rates"]] == ["split", "", "below-target"]
     assert output["straight_liners"] == ["E1"]
 

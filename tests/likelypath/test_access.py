@@ -21,21 +21,22 @@ STUDY_ROUTES = {
         None,
     ): "study jobs job job-progress export-questions changes blank-form responses "
     "rates-table subgroups study-datasets model paths paths-result paths-table "
-    "model-figure download-model paths-figure risk risk-result risk-table risk-figure",
+    "model-figure download-model paths-figure risk risk-result risk-table risk-figure advice "
+    "advice-result advice-table advice-report scenarios scenarios-result scenarios-table",
     (V, V): "copy-study preview",
     (V, E): "questionnaire scale criteria panel rates rate-set event compare",
     (V, O): "team response",
     (E, None): "export-links",
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
     "import-responses review-import kind method import-dataset import-model new-paths "
-    "new-risk edit-event edit-node edit-edge",
+    "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios",
     (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
-    "restore-model generate-questions",
+    "restore-model generate-questions launch-advice launch-scenarios ask-again",
     (None, O): "remove-member restore-response",
     (O, O): "delete-study erase-identities publish withdraw-dataset",
 }
 RULES = {name: rule for rule, names in STUDY_ROUTES.items() for name in names.split()}
-KINDS = ("paths", "risk")
+KINDS = ("paths", "risk", "advice", "scenarios")
 SIGNED_IN = {"dashboard", "create-study", "change-password", "extend-dataset"}
 BY_LINK = {"setup", "choose-password", "expert", "expert-step", "expert-save", "expert-withdraw"}
 PUBLIC = {
@@ -66,6 +67,7 @@ def test_every_route_has_a_stated_rule():
 def urls(study, admin, upload):
     respond(study, q0=4, q1=5, q2=2)
     upload(study.url("import-model"), file=BOW_TIE)
+    study.scenarios.create(name="Worse", changes=[{"kind": "out", "subject": "c", "value": 1}])
     for kind in KINDS:
         admin.post(study.url(f"launch-{kind}"))
     run_jobs()

@@ -96,7 +96,7 @@ def test_the_next_step_follows_the_stages(admin, owner, study, upload):
     upload(study.url("import-model"), file=BOW_TIE)
     assert next_step() == "Find the accident paths"
     analyse(admin, study)
-    assert next_step() == "See the paths"
+    assert next_step() == "Get advice"
     admin.post(study.url("delete-study"), {"title": study.title})
     assert not Study.objects.exists()
 

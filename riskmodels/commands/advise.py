@@ -1,0 +1,143 @@
+"""``likelypath advise``"""
+
+import argparse
+from typing import Any
+
+from elicitation.commands.options import add_rate_arguments, read_inputs
+from elicitation.methods.resampling import CAVEAT
+from elicitation.methods.review import Exposure, exposure_of, review_rates
+from likelypath import terminal
+from likelypath.errors import InputError
+from likelypath.tables.numbers import parse_number
+from likelypath.tables.source import Source
+from likelypath.text import listing, quote, scientific
+from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
+from riskmodels.files.advice import label_of, read_measures
+from riskmodels.methods.accidents import Model
+from riskmodels.methods.advice import Request, advise
+from riskmodels.methods.networks import Network
+from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
+
+_ROWS_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    add_route_arguments(parser)
+    add = parser.add_argument
+    add("--responses", metavar="FILE", help="the panel to resample (10,000 draws by default)")
+    add("--fix", metavar="K", type=int, default=1, help="how many events to remove (default: 1)")
+    add("--costs", metavar="FILE", help="event, cost and reduction, to choose from within --budget")
+    add("--budget", metavar="AMOUNT", type=float)
+    add("--fatality", metavar="ID=P", action="append", default=[], help="with both --hours options")
+    add("--limit", metavar="RISK", type=float, default=IMO_LIMITS["crew"], help="tolerable, a year")
+    add("--negligible", metavar="RISK", type=float, default=NEGLIGIBLE)
+    add_rate_arguments(parser)
+    terminal.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.responses and options.rates:
+        raise InputError("Give --responses or --rates, not both: the responses give the rates.")
+    if bool(options.costs) != (options.budget is not None):
+        raise InputError("Give --costs and --budget together.")
+    model, rates, notes = open_model(options)
+    panel = settings = None
+    if options.responses:
+        panel, settings, more = read_inputs(options)
+        records = review_rates(panel, settings.without_intervals())
+        rates = {
+            record["event"]: record["rate"] for record in records if record["rate"] is not None
+        }
+        notes += [*more, CAVEAT]
+    request = Request(
+        options.source,
+        options.target,
+        options.gate_rule,
+        options.fix,
+        read_measures(Source.open(options.costs)) if options.costs else {},
+        options.budget,
+        _tolerability(options, exposure_of(options.hours_per_operation, options.hours_per_year)),
+    )
+    advice, findings = advise(model, rates, request, panel, settings)
+    terminal.print_notes([*notes, *(f"Warning: {warning}" for warning in advice.pop("warnings"))])
+    if options.format == "json":
+        terminal.print_json(advice)
+    elif options.format == "csv":
+        terminal.print_csv(
+            ["item", "ids", "probability", "low", "high", "share", "exact"], _rows(advice)
+        )
+    else:
+        _print_tables(advice, model, findings.network)
+
+
+def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:
+    if not options.fatality:
+        return None
+    if exposure is None:
+        raise InputError("--fatality needs --hours-per-operation and --hours-per-year.")
+    fatalities = {}
+    for given in options.fatality:
+        name, _, text = given.rpartition("=")
+        if not name or (probability := parse_number(text)) is None:
+            raise InputError(f"--fatality is {quote(given)}. Write it as E=0.5.")
+        fatalities[name] = probability
+    return Tolerability(exposure, fatalities, options.limit, options.negligible)
+
+
+def _rows(advice: dict[str, Any]) -> list[list[Any]]:
+    def row(item: str, ids: list[str], facts: dict[str, Any]) -> list[Any]:
+        return [
+            item,
+            " ".join(ids),
+            *map(facts.get, ("probability", "low", "high", "share", "exact")),
+        ]
+
+    annual = advice["tolerability"]
+    return [
+        row("target", advice["targets"], advice),
+        *(row("outcome", [outcome["id"]], outcome) for outcome in advice["outcomes"]),
+        *(row("path", path["nodes"], path) for path in advice["stability"]),
+        *(row(key, advice[key]["events"], advice[key]) for key in ("fix", "plan") if advice[key]),
+        *(row("single", [single["event"]], single) for single in advice["singles"]),
+        *(row("question", [question["question"]], question) for question in advice["questions"]),
+        *([row("annual risk", [], annual | {"probability": annual["risk"]})] if annual else []),
+    ]
+
+
+def _print_tables(advice: dict[str, Any], model: Model, network: Network) -> None:
+    def spread(value: float, facts: dict[str, Any]) -> str:
+        if facts["low"] is None:
+            return scientific(value)
+        low, high = scientific(facts["low"]), scientific(facts["high"])
+        return f"{scientific(value)} (90% interval {low} to {high})"
+
+    what = "the best path to " * isinstance(model, Network) + listing(
+        list(map(network.label, advice["targets"])), 4, "or"
+    )
+    print(f"The probability of {what} is {spread(advice['probability'], advice)}.")
+    if advice["stability"]:
+        verdict = (
+            "One path is the clear winner" if advice["clear_winner"] else "There is no clear winner"
+        )
+        rows = (
+            [
+                f"{p['share']:.1%}",
+                spread(p["probability"], p),
+                " → ".join(map(network.label, p["nodes"])),
+            ]
+            for p in advice["stability"][:_ROWS_SHOWN]
+        )
+        terminal.print_table(["best in", "probability", "path"], rows, f"{verdict}.")
+    for key, verb in (("fix", "Removing"), ("plan", "Within the budget, dealing with")):
+        if (fix := advice[key]) and fix["events"]:
+            names = listing([f"{label_of(model, name)} ({name})" for name in fix["events"]], 50)
+            search = "exact" if fix["exact"] else "approximate"
+            print(f"{verb} {names} lowers it to {scientific(fix['probability'])} ({search}).")
+        elif fix:
+            print("No such choice of events lowers it.")
+    if advice["questions"]:
+        codes = [question["question"] for question in advice["questions"][:5]]
+        print(f"Ask again about {listing(codes)}: they cause the most uncertainty.")
+    if annual := advice["tolerability"]:
+        print(f"The annual fatality risk is {spread(annual['risk'], annual)}: {annual['region']}.")

@@ -1,0 +1,87 @@
+"""The files and the command with which anyone can repeat a run of advice."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from elicitation.files.datasets.tables import NO_RESPONSE
+from elicitation.methods.review import Settings
+from likelypath.tables.writing import Cell, csv_bytes
+from riskmodels.files.advice import FIX
+from riskmodels.files.writing import write_model
+from riskmodels.methods.accidents import Model
+from riskmodels.methods.advice import RESAMPLES
+from riskmodels.methods.trees import Tree
+from surveys.files.questionnaires import write_questionnaire
+from surveys.methods.panel import Panel
+
+
+def repeat_run(
+    model: Model,
+    chosen: Mapping[str, Any],
+    rates: Mapping[str, float] | None,
+    panel: Panel | None,
+    settings: Settings | None,
+) -> tuple[dict[str, bytes], str]:
+    """``chosen`` are the analysis's settings. The responses hold pseudonyms and scores only."""
+    files, _ = write_model(model, "model.csv")
+    options: dict[str, object] = {
+        "nodes": "model-nodes.csv" if len(files) > 1 else None,
+        "top-event": model.top if isinstance(model, Tree) else None,
+        "from": chosen.get("source"),
+        "to": chosen.get("target"),
+        "gate-rule": chosen.get("gate_rule"),
+        "fix": chosen.get("fix", FIX),
+    }
+
+    def add(option: str, header: list[str], rows: list[list[Cell]]) -> None:
+        options[option] = f"{option}.csv"
+        files[f"{option}.csv"] = csv_bytes(header, rows)
+
+    flags = []
+    if panel and panel.experts and settings:
+        answers = zip(panel.experts, panel.scores.tolist(), panel.codes.tolist(), strict=True)
+        add(
+            "responses",
+            ["expert", "weight", *panel.events],
+            [[e, s, *(c or NO_RESPONSE for c in codes)] for e, s, codes in answers],
+        )
+        # Terms are numbered, since the responses hold their codes.
+        add(
+            "scale",
+            ["term", *"abcd", "wording"],
+            [[code, *t.trapezoid, t.label] for code, t in enumerate(panel.scale.terms, 1)],
+        )
+        options["questionnaire"] = "questionnaire.csv"
+        files["questionnaire.csv"] = write_questionnaire(panel.questions)
+        if settings.measured:
+            add(
+                "measured",
+                ["event", "rate", "source"],
+                [[e, m.rate, m.source] for e, m in settings.measured.items()],
+            )
+        method = settings.method
+        options |= {
+            "method": method.name,
+            "beta": method.beta if method.name == "sam" else None,
+            "criterion": method.criterion,
+        }
+        options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
+        flags += ["--equal-weights"] * settings.equal_weights
+    elif rates:
+        add("rates", ["event", "rate"], [list(pair) for pair in rates.items()])
+    if chosen.get("budget") is not None:
+        add(
+            "costs",
+            ["event", "cost", "reduction"],
+            [[name, *pair] for name, pair in chosen["measures"].items()],
+        )
+        options["budget"] = chosen["budget"]
+    if wanted := chosen.get("tolerability"):
+        options |= {
+            key.replace("_", "-"): wanted[key]
+            for key in ("hours_per_operation", "hours_per_year", "limit", "negligible")
+        }
+        flags += [f"--fatality={name}={p}" for name, p in wanted["fatalities"].items()]
+    given = (f"--{name}={value}" for name, value in options.items() if value is not None)
+    return files, shlex.join(["likelypath", "advise", "model.csv", *given, *flags])

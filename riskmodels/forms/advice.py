@@ -1,0 +1,186 @@
+"""Forms for advice and scenarios."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django import forms
+
+from likelypath.forms import LineField, NumberField
+from riskmodels.files.advice import FIX, label_of
+from riskmodels.forms.analyses import RouteForm, own_probabilities_field
+from riskmodels.methods.accidents import Model
+from riskmodels.methods.advice import RESAMPLES
+from riskmodels.methods.scenarios import FACTOR, OUT_OF_SERVICE, VALUE, categories
+from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
+from surveys.forms.scales import GridForm
+
+MOST_ROWS = 1_000
+_SPARE_CHANGES = 3
+
+
+class AdviceForm(RouteForm):
+    fix = forms.IntegerField(
+        min_value=1, max_value=100, initial=FIX, label="Events to fix together"
+    )
+    resamples = forms.IntegerField(min_value=100, initial=RESAMPLES, label="Draws of the panel")
+    seed = forms.IntegerField(
+        min_value=0,
+        max_value=2**31 - 1,
+        initial=0,
+        help_text="The same seed gives the same result.",
+    )
+    own_probabilities = own_probabilities_field()
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["target"].help_text = "Blank is the top event; in a network, the likeliest end."
+
+
+class CostsForm(GridForm):
+    budget = NumberField(
+        required=False,
+        min_value=0,
+        help_text="In any unit, the same as the costs. Blank removes the plan.",
+    )
+
+    def __init__(
+        self, events: Mapping[str, str], measures: Mapping[str, Sequence[float]], **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self.rows = []
+        for name, label in list(events.items())[:MOST_ROWS]:
+            cost, reduction = measures.get(name, (None, 1.0))
+            cells = [
+                self.add_cell(f"cost-{name}", f"{label}, cost", cost, number=True),
+                self.add_cell(
+                    f"reduction-{name}", f"{label}, reduction in %", 100.0 * reduction, number=True
+                ),
+            ]
+            self.rows.append({"id": name, "label": label, "cells": cells})
+
+    def clean(self) -> dict[str, Any]:
+        measures = {}
+        for row in self.rows:
+            cost, percent = (self.cleaned_data.get(cell.name) for cell in row["cells"])
+            if cost is None:
+                continue
+            if percent is not None and str(row["cells"][1].data).strip().endswith("%"):
+                percent *= 100
+            if cost < 0 or percent is None or not 0 <= percent <= 100:
+                self.add_error(
+                    None,
+                    f"{row['label']} needs a cost of 0 or more, and a reduction from 0 to 100.",
+                )
+            else:
+                measures[row["id"]] = [cost, percent / 100]
+        budget = self.cleaned_data.get("budget")
+        if budget is not None and not measures and not self.errors:
+            self.add_error(None, "Give a cost for at least one event.")
+        return {"budget": budget, "measures": measures}
+
+
+class TolerabilityForm(forms.Form):
+    hours_per_operation = NumberField()
+    hours_per_year = NumberField(label="Operating hours a year")
+    criteria = forms.ChoiceField(
+        widget=forms.RadioSelect,
+        choices=[
+            ("crew", "IMO, crew: at most 10⁻³ a year; negligible below 10⁻⁶"),
+            (
+                "public",
+                "IMO, passengers and the public ashore: at most 10⁻⁴; negligible below 10⁻⁶",
+            ),
+            ("own", "My own, below"),
+        ],
+    )
+    limit = NumberField(required=False, label="My tolerable limit, a year")
+    negligible = NumberField(required=False, label="My negligible risk, a year")
+
+    def __init__(self, tree: Tree, stored: Mapping[str, Any], **options: Any) -> None:
+        super().__init__(initial={"criteria": "crew", **stored}, **options)
+        self._outcomes = (tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]])[:MOST_ROWS]
+        for outcome in self._outcomes:
+            self.fields[f"fatality-{outcome.id}"] = NumberField(
+                min_value=0,
+                max_value=1,
+                label=f"Fatality probability in: {outcome.name}",
+                initial=stored.get("fatalities", {}).get(outcome.id),
+            )
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if given.get("criteria") in IMO_LIMITS:
+            given |= {"limit": IMO_LIMITS[given["criteria"]], "negligible": NEGLIGIBLE}
+        elif None in (given.get("limit"), given.get("negligible")):
+            self.add_error(None, "Give both of your own criteria, or choose the IMO's.")
+        fatalities = {o.id: given.pop(f"fatality-{o.id}", None) for o in self._outcomes}
+        return {"tolerability": given | {"fatalities": fatalities}}
+
+
+class ScenarioForm(GridForm):
+    name = LineField(max_length=100)
+
+    def __init__(self, model: Model, changes: Sequence[Mapping[str, Any]], **options: Any) -> None:
+        super().__init__(**options)
+        if isinstance(model, Tree):
+            events, barriers = (
+                [e.id for e in model.of_kind(BASIC, *GATES) if e.id != model.top],
+                model.barriers,
+            )
+        else:
+            events, barriers = (
+                [name for name in model.ids[:MOST_ROWS] if name not in model.sources],
+                [],
+            )
+        groups = {
+            "Multiply a category by the value": [
+                (f"{FACTOR}:{name}", name) for name in list(categories(model))[:MOST_ROWS]
+            ],
+            "Take a barrier out of service": [
+                (f"{OUT_OF_SERVICE}:{n}", f"{label_of(model, n)}: out of service") for n in barriers
+            ],
+            "Set an event to the value": [
+                (f"{VALUE}:{n}", f"{label_of(model, n)} ({n})") for n in events[:MOST_ROWS]
+            ],
+        }
+        choices = [
+            ("", "No change"),
+            *((title, options) for title, options in groups.items() if options),
+        ]
+        self.rows = []
+        for number, change in enumerate([*changes, *[{}] * _SPARE_CHANGES], start=1):
+            self.fields[f"change{number}"] = forms.ChoiceField(
+                choices=choices,
+                required=False,
+                label=f"Change {number}",
+                initial=f"{change['kind']}:{change['subject']}" if change else "",
+                widget=forms.Select(
+                    {"class": "form-select form-select-sm", "aria-label": f"Change {number}"}
+                ),
+            )
+            value = None if change.get("kind") == OUT_OF_SERVICE else change.get("value")
+            self.rows.append(
+                [
+                    self[f"change{number}"],
+                    self.add_cell(f"value{number}", f"Value {number}", value, True),
+                ]
+            )
+
+    def clean(self) -> dict[str, Any]:
+        changes = []
+        for number, cells in enumerate(self.rows, start=1):
+            chosen, value = (self.cleaned_data.get(cell.name) for cell in cells)
+            kind, _, subject = (chosen or "").partition(":")
+            if kind == OUT_OF_SERVICE:
+                value = 1
+            if kind and (value is None or value < 0 or (kind == VALUE and value > 1)):
+                self.add_error(
+                    None,
+                    f"Change {number} needs a factor of 0 or more, or a probability from 0 to 1.",
+                )
+            elif kind:
+                changes.append({"kind": kind, "subject": subject, "value": value})
+        if not changes and not self.errors:
+            self.add_error(None, "Choose at least one change.")
+        return {"name": self.cleaned_data.get("name"), "changes": changes}

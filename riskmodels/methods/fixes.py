@@ -1,0 +1,230 @@
+"""Which events to deal with first, within a number of events or a budget."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from likelypath.errors import InputError
+from riskmodels.methods.diagrams import Diagram
+from riskmodels.methods.graphs import Graph
+from riskmodels.methods.networks import Network
+from surveys.methods.panel import Floats
+
+# The exact search gives up past this many node evaluations, or this many edges searched.
+_MOST_EVALUATIONS = 400_000_000
+_MOST_SELECTIONS = 2_000_000
+_MOST_SEARCHED = 30_000_000
+_SEARCH_OVERHEAD = 1_500
+_BATCH = 5_000
+_SAME = 1e-12
+
+Selection = tuple[str, ...]
+Objective = Callable[[Sequence[Selection]], Floats]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What dealing with an event costs, and the share of its probability that it takes away."""
+
+    cost: float = 1
+    reduction: float = 1
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.cost < math.inf and 0 <= self.reduction <= 1):
+            raise InputError("A cost must be 0 or more, and a reduction from 0 to 1.")
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Unless ``exact``, a better choice may exist. An event that would not help is left out."""
+
+    events: Selection
+    probability: float
+    cost: float
+    exact: bool
+
+
+class _Choice:
+    """The best selection so far. Of two that are as good, the cheaper and shorter stands."""
+
+    def __init__(self, measures: Mapping[str, Measure], budget: float, start: float) -> None:
+        self.measures, self.budget = measures, budget * (1 + _SAME)
+        self.best = Fix((), start, 0, True)
+
+    def cost(self, selection: Selection) -> float:
+        return math.fsum(self.measures[name].cost for name in selection)
+
+    def offer(self, selections: Sequence[Selection], values: Floats) -> None:
+        least = min(float(values.min(initial=np.inf)), self.best.probability)
+        near = np.flatnonzero(values <= least * (1 + _SAME)).tolist()
+        fixes = [
+            Fix(tuple(sorted(selections[i])), float(values[i]), self.cost(selections[i]), True)
+            for i in near
+        ]
+        if self.best.probability <= least * (1 + _SAME):
+            fixes.append(self.best)
+        self.best = min(fixes, key=lambda fix: (fix.cost, len(fix.events), fix.events))
+
+    def affordable(self) -> Iterator[Selection]:
+        names = sorted(self.measures, key=lambda name: self.measures[name].cost)
+        waiting: list[tuple[Selection, float, int]] = [((), 0, 0)]
+        while waiting:
+            selection, spent, first = waiting.pop()
+            for index in range(first, len(names)):
+                if (cost := spent + self.measures[names[index]].cost) > self.budget:
+                    break
+                yield (*selection, names[index])
+                waiting.append(((*selection, names[index]), cost, index + 1))
+
+    def improve(self, objective: Objective, helpful: Callable[[Selection], Sequence[str]]) -> Fix:
+        """Add the best event for its cost until the budget ends, then try leaving each one out."""
+
+        def extend(selection: Selection, barred: str = "") -> None:
+            value = float(objective([selection])[0])
+            while True:
+                larger = [
+                    (*selection, n) for n in helpful(selection) if n not in (*selection, barred)
+                ]
+                larger = [other for other in larger if self.cost(other) <= self.budget]
+                if not larger:
+                    return
+                values = objective(larger)
+                self.offer(larger, values)
+                costs = np.array([self.measures[other[-1]].cost for other in larger])
+                pick = int(((value - values) / np.maximum(costs, 1e-200)).argmax())
+                selection, value = larger[pick], float(values[pick])
+
+        extend(())
+        for name in self.best.events[:20]:
+            extend(tuple(other for other in self.best.events if other != name), barred=name)
+        return replace(self.best, exact=False)
+
+
+def tree_objective(
+    diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure]
+) -> Objective:
+    rows = {name: row for row, name in enumerate(diagram.events)}
+
+    def objective(selections: Sequence[Selection]) -> Floats:
+        values = []
+        step = max(1, min(_BATCH, 4_000_000 // max(len(base), 1)))
+        for start in range(0, len(selections), step):
+            batch = selections[start : start + step]
+            probabilities = np.repeat(base[:, None], len(batch), axis=1)
+            for column, selection in enumerate(batch):
+                for name in selection:
+                    probabilities[rows[name], column] *= 1 - measures[name].reduction
+            values.append(diagram.evaluate(probabilities)[root])
+        return np.concatenate(values)
+
+    return objective
+
+
+def fix_tree(
+    diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure], budget: float
+) -> Fix:
+    """Every affordable selection is tried, if there are few enough."""
+    support = diagram.support(root)
+    measures = {
+        name: measure for name, measure in measures.items() if name in support and measure.reduction
+    }
+    objective = tree_objective(diagram, root, base, measures)
+    choice = _Choice(measures, budget, float(objective([()])[0]))
+    most = min(_MOST_EVALUATIONS // len(diagram.tests), _MOST_SELECTIONS)
+    if sum(1 for _ in islice(choice.affordable(), most + 1)) <= most:
+        selections = choice.affordable()
+        while batch := list(islice(selections, _BATCH)):
+            choice.offer(batch, objective(batch))
+        return choice.best
+
+    def most_promising(selection: Selection) -> list[str]:
+        """One pass gives every event's exact gain, so only the best few need trying."""
+        kept = np.array(
+            [1 - measures[n].reduction if n in selection else 1 for n in diagram.events]
+        )
+        gains = dict(
+            zip(
+                diagram.events,
+                diagram.conditionals(root, base * kept).difference * base * kept,
+                strict=True,
+            )
+        )
+        left = choice.budget - choice.cost(selection)
+        gain = {
+            n: gains[n] * m.reduction
+            for n, m in measures.items()
+            if n not in selection and m.cost <= left
+        }
+        for_cost = sorted(gain, key=lambda name: -gain[name] / max(measures[name].cost, 1e-200))
+        return list(dict.fromkeys([*for_cost[:3], *sorted(gain, key=lambda name: -gain[name])[:2]]))
+
+    return choice.improve(objective, most_promising)
+
+
+class RemainingPath:
+    """The best path that remains after measures, which scale the edges into their nodes."""
+
+    def __init__(
+        self,
+        network: Network,
+        sources: Sequence[str],
+        targets: Sequence[str],
+        measures: Mapping[str, Measure],
+    ) -> None:
+        self._network, self._measures, self._graph = network, measures, Graph(network)
+        self._starts = [network.index[name] for name in sources if name not in targets]
+        self._goals = [network.index[name] for name in targets]
+
+    def find(self, selection: Selection) -> tuple[float, list[str]]:
+        """Its probability, and the nodes on it that have a measure."""
+        extra = np.zeros(self._graph.size)
+        for name in selection:
+            kept = 1 - self._measures[name].reduction
+            extra[self._network.index[name]] = -math.log(kept) if kept else math.inf
+        distances, following = self._graph.distances_to_any(
+            self._goals, self._graph.lengths + extra[self._graph.heads]
+        )
+        node = min(self._starts, key=distances.item, default=None)
+        if node is None:
+            return 0.0, []
+        probability, names = math.exp(-distances[node]), []
+        while (node := following.item(node)) >= 0:
+            names.append(self._network.ids[node])
+        return probability, [name for name in names if name in self._measures]
+
+    def __call__(self, selections: Sequence[Selection]) -> Floats:
+        return np.array([self.find(selection)[0] for selection in selections])
+
+
+def fix_network(
+    network: Network,
+    sources: Sequence[str],
+    targets: Sequence[str],
+    measures: Mapping[str, Measure],
+    budget: float,
+) -> Fix:
+    """A selection helps only if it touches the best remaining path, so branch on that path."""
+    remaining = RemainingPath(network, sources, targets, measures)
+    choice = _Choice(measures, budget, remaining.find(())[0])
+    # Each branch may not use the nodes of the branches before it, so none is visited twice.
+    waiting: list[tuple[Selection, frozenset[str]]] = [((), frozenset())]
+    for _ in range(_MOST_SEARCHED // (len(network.tails) + _SEARCH_OVERHEAD)):
+        if not waiting:
+            return choice.best
+        selection, barred = waiting.pop()
+        if not choice.best.probability and choice.cost(selection) > choice.best.cost:
+            continue
+        probability, names = remaining.find(selection)
+        choice.offer([selection], np.array([probability]))
+        names = [name for name in names if name not in selection and name not in barred]
+        for index, name in enumerate(names):
+            if choice.cost((*selection, name)) <= choice.budget:
+                waiting.append(((*selection, name), barred.union(names[:index])))
+    return (
+        choice.improve(remaining, lambda selection: remaining.find(selection)[1])
+        if waiting
+        else choice.best
+    )
