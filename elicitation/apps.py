@@ -8,9 +8,11 @@ class ElicitationConfig(AppConfig):
     name = "elicitation"
 
     def ready(self) -> None:
-        from elicitation.services import datasets, rate_sets, settings
+        from elicitation.services import archiving, datasets, rate_sets, settings
+        from likelypath.services import archives
 
         panel_changed.connect(rate_sets.request_rates)
         study_created.connect(settings.create_settings)
         study_copied.connect(settings.copy_settings)
         study_deleting.connect(datasets.refuse_while_published)
+        archives.PARTS.extend(archiving.PARTS)

@@ -8,16 +8,16 @@ from likelypath.text import counted
 @job_task(rate_sets.COMPUTE_RATES)
 def compute_rates(run: Run) -> None:
     run.report(0.2, "Pooling the experts' judgements")
-    rate_set = rate_sets.prepare_rate_set(run.job.study)
+    rate_set = rate_sets.prepare_rate_set(run.study)
     with run.finishing() as result:
         if rate_set:
             rate_sets.store_rate_set(rate_set)
-        result["url"] = run.job.study.url("rates")
+        result["url"] = run.study.url("rates")
 
 
 @job_task(rate_sets.COMPUTE_VARIANT)
 def compute_variant(run: Run) -> None:
-    study = run.job.study
+    study = run.study
     variant = rate_sets.prepare_rate_set(study, run.job.parameters)
     if variant is None:
         raise InputError("No response counts in that round, so there are no rates.")
@@ -32,7 +32,7 @@ def publish_dataset(run: Run) -> None:
 
 @job_task(datasets.IMPORT_DATASET)
 def import_dataset(run: Run) -> None:
-    study, files = run.job.study, unzip_dataset(run.main_file())
+    study, files = run.study, unzip_dataset(run.main_file())
     with run.finishing() as result:
         experts = counted(datasets.import_dataset(study, run.job.user, files), "expert")
         result["message"] = f"Imported the answers of {experts}. Invite more to extend the panel."

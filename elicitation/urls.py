@@ -13,6 +13,7 @@ study_patterns = [
     path("datasets/", publishing.version_list, name="study-datasets"),
     path("datasets/publish/<int:number>/", publishing.publish, name="publish"),
     path("datasets/withdraw/<int:number>/", publishing.withdraw, name="withdraw-dataset"),
+    path("datasets/<int:number>.zip", publishing.download_version, name="download-dataset"),
     path("datasets/import/", publishing.import_dataset, name="import-dataset"),
 ]
 version_patterns = [

@@ -14,6 +14,8 @@ from likelypath.errors import InputError
 SITE_COMMANDS = {
     "demo": ("riskmodels.commands.demo", "serve, with the example studies loaded"),
     "serve": ("likelypath.commands.serve", "serve the site"),
+    "backup": ("likelypath.commands.backup", "copy the whole installation to one file"),
+    "restore": ("likelypath.commands.restore", "replace the installation's data with a backup"),
     "worker": ("likelypath.commands.worker", "run jobs from Redis"),
 }
 FILE_COMMANDS = {

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.files.uploadedfile import UploadedFile
 
@@ -73,3 +74,33 @@ class MemberForm(forms.Form):
         label="Create this account",
         help_text="You get a link to pass on, at which they choose a password.",
     )
+
+
+class ArchiveForm(forms.Form):
+    file = SourceField(label="The study's archive")
+
+
+class ResetForm(forms.Form):
+    email = forms.EmailField(max_length=254)
+
+
+class EmailForm(forms.Form):
+    email = forms.EmailField(
+        required=False, max_length=254, help_text="For resetting your password."
+    )
+    password = forms.CharField(
+        label="Your password, to confirm", widget=forms.PasswordInput, strip=False
+    )
+
+    def __init__(self, user: User, **options: Any) -> None:
+        super().__init__(**options)
+        self._user = user
+
+    def clean_password(self) -> str:
+        if not self._user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("That is not your password.")
+        return ""
+
+
+class TokenForm(forms.Form):
+    name = LineField(max_length=100, label="What a new token is for")

@@ -1,35 +1,44 @@
 """Settings come from the environment; docs/operator.md lists the variables."""
 
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import environ
 
-from likelypath import limits
+from likelypath import environment, limits
 from likelypath.errors import InputError
 from likelypath.home import open_home, secret_key
 
 env = environ.Env()
-
-
-def _url(variable: str, *schemes: str) -> str:
-    url = env.str(variable, "").strip()
-    if url and url.partition("://")[0] not in schemes:
-        raise InputError(f"{variable} must start with {' or '.join(f'{s}://' for s in schemes)}.")
-    return url
-
+environment.refuse_unknown_variables()
 
 HOME = open_home()
-SECRET_KEY = env.str("LIKELYPATH_SECRET_KEY", "") or secret_key(HOME)
+SECRET_KEY = environment.given_secret_key() or secret_key(HOME)
 DEBUG = False
 
-# The address that people use, for links in mail and on pages.
-SITE_URL = _url("LIKELYPATH_URL", "http", "https").rstrip("/")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-if SITE_URL:
-    ALLOWED_HOSTS.append(urlsplit(SITE_URL).hostname or "")
-    CSRF_TRUSTED_ORIGINS = [SITE_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+# The address that people use, for links in mail and on pages. With TLS, the site is in production.
+SITE_URL = environment.site_url()
+_HOST = urlsplit(SITE_URL).hostname or "localhost"
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", _HOST]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SITE_URL.startswith("https:")
+if SECURE_SSL_REDIRECT:
+    SECURE_SSL_HOST = urlsplit(SITE_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+TRUSTED_PROXY = environment.proxy()
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "form-action": ["'self'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+        "object-src": ["'none'"],
+    }
+}
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -41,6 +50,7 @@ INSTALLED_APPS = [
     "crispy_forms",
     "crispy_bootstrap5",
     "django_htmx",
+    "ninja",
     "likelypath",
     "surveys",
     "elicitation",
@@ -48,12 +58,15 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "likelypath.middleware.keep_links_secret",
+    "csp.middleware.CSPMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "likelypath.middleware.name_the_actor",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -88,7 +101,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
-if _url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
+if environment.url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
     DATABASES = {"default": env.db("DATABASE_URL")}
 else:
     DATABASES = {
@@ -103,23 +116,31 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
     }
+else:
+    if not find_spec("psycopg"):
+        raise InputError(
+            "PostgreSQL needs its driver. Install Likelypath with the extra [postgres]."
+        )
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = _url("REDIS_URL", "redis", "rediss")
+REDIS_URL = environment.url("REDIS_URL", "redis", "rediss")
+LEASE_SECONDS = environment.lease_seconds()
 
-MAIL_ENABLED = bool(_url("EMAIL_URL", "smtp", "smtps", "smtp+tls", "smtp+ssl"))
+MAIL_ENABLED = bool(environment.url("EMAIL_URL", "smtp", "smtps", "smtp+tls", "smtp+ssl"))
 if MAIL_ENABLED:
     vars().update(env.email("EMAIL_URL"))
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = (
-    env.str("LIKELYPATH_MAIL_FROM", "")
-    or f"likelypath@{ALLOWED_HOSTS[-1] if SITE_URL else 'localhost'}"
-)
+DEFAULT_FROM_EMAIL = environment.text("LIKELYPATH_MAIL_FROM", f"likelypath@{_HOST}")
+if "@" not in DEFAULT_FROM_EMAIL:
+    raise InputError("LIKELYPATH_MAIL_FROM must be an email address.")
 
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+NINJA_PAGINATION_MAX_LIMIT = 1_000
+
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "dashboard"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
@@ -131,17 +152,22 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * limits.MEGABYTE
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
 LOCALE_PATHS = [_PACKAGE.parent / "surveys" / "locale"]
-TIME_ZONE = env.str("LIKELYPATH_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone()
 USE_TZ = True
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "()": "likelypath.logs.Formatter",
+            "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "django": {"level": "ERROR"},
+        "django": {"level": "ERROR", "handlers": []},
         "waitress.queue": {"level": "ERROR"},
         "kombu.connection": {"level": "ERROR"},
     },

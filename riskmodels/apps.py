@@ -7,7 +7,9 @@ class RiskModelsConfig(AppConfig):
     name = "riskmodels"
 
     def ready(self) -> None:
-        from riskmodels.services import scenarios, versions
+        from likelypath.services import archives
+        from riskmodels.services import archiving, scenarios, versions
 
         study_copied.connect(versions.copy_model)
         study_copied.connect(scenarios.copy_scenarios)
+        archives.PARTS.extend(archiving.PARTS)

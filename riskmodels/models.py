@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from elicitation.models import RateSet
 from likelypath.models import Study
@@ -26,7 +27,7 @@ class ModelVersion(models.Model):
     content = models.BinaryField(help_text="See riskmodels.files.storage.")
     summary = models.CharField(max_length=200)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    created_at = models.DateTimeField(auto_now_add=True)
+    created_at = models.DateTimeField(default=timezone.now)
 
     objects = ModelVersionManager()
 
@@ -72,7 +73,7 @@ class Analysis(models.Model):
     headline = models.TextField()
     result = models.JSONField()
     software = models.CharField(max_length=40)
-    created_at = models.DateTimeField(auto_now_add=True)
+    created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         constraints = [

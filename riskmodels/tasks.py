@@ -7,7 +7,7 @@ from riskmodels.services import analyses, versions
 
 @job_task(versions.IMPORT_MODEL)
 def import_model(run: Run) -> None:
-    study = run.job.study
+    study = run.study
     version, notes = versions.read_version(
         study, run.main_file(), run.file("nodes"), run.job.user, **run.job.parameters
     )

@@ -7,7 +7,9 @@ class SurveysConfig(AppConfig):
     name = "surveys"
 
     def ready(self) -> None:
-        from surveys.services import questionnaires
+        from likelypath.services import archives
+        from surveys.services import archiving, questionnaires
 
         study_created.connect(questionnaires.create_questionnaire)
         study_copied.connect(questionnaires.copy_questionnaire)
+        archives.PARTS.extend(archiving.PARTS)

@@ -7,7 +7,7 @@ from surveys.services import imports, invitations, mail, questions
 
 @job_task(questions.IMPORT_QUESTIONS)
 def import_questions(run: Run) -> None:
-    study, source = run.job.study, run.main_file()
+    study, source = run.study, run.main_file()
     with run.finishing() as result:
         message = questions.import_questions(study.questionnaire, run.job.user, source)
         result.update(url=study.url("questionnaire"), message=message)
@@ -15,7 +15,7 @@ def import_questions(run: Run) -> None:
 
 @job_task(invitations.IMPORT_INVITEES)
 def import_invitees(run: Run) -> None:
-    study, invitees = run.job.study, read_invitees(run.main_file())
+    study, invitees = run.study, read_invitees(run.main_file())
     with run.finishing() as result:
         message = invitations.invite(study.questionnaire, invitees, run.job.parameters["language"])
         result.update(url=study.url("panel"), message=message)
@@ -25,14 +25,14 @@ def import_invitees(run: Run) -> None:
 def send_mail(run: Run) -> None:
     sent, failed = mail.send_waiting_mail(run)
     with run.finishing() as result:
-        result.update(url=run.job.study.url("panel"), message=f"Sent {counted(sent, 'mail')}.")
+        result.update(url=run.study.url("panel"), message=f"Sent {counted(sent, 'mail')}.")
         if failed:
             result["warnings"] = [f"{counted(failed, 'mail')} failed. The list below says why."]
 
 
 @job_task(imports.READ_RESPONSES)
 def read_responses(run: Run) -> None:
-    study = run.job.study
+    study = run.study
     staged = imports.prepare_import(study.questionnaire, run.main_file(), **run.job.parameters)
     with run.finishing() as result:
         imports.stage(staged)
@@ -41,7 +41,7 @@ def read_responses(run: Run) -> None:
 
 @job_task(imports.IMPORT_RESPONSES)
 def import_responses(run: Run) -> None:
-    study = run.job.study
+    study = run.study
     staged = imports.waiting_import(study.questionnaire)
     if staged is None or staged.pk != run.job.parameters["import"]:
         raise InputError("That file has since been imported, discarded or replaced.")
@@ -54,3 +54,11 @@ def import_responses(run: Run) -> None:
         else:
             staged.save(update_fields=["preview", "mapping", "meaning"])
             result["url"] = study.url("review-import")
+
+
+@job_task(imports.IMPORT_AS_PROPOSED)
+def import_as_proposed(run: Run) -> None:
+    staged = imports.prepare_import(run.study.questionnaire, run.main_file(), **run.job.parameters)
+    with run.finishing() as result:
+        plan = imports.commit_or_refuse(staged)
+        result.update(imported=len(plan.rows), left_out=plan.left_out, warnings=plan.warnings)

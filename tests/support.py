@@ -109,7 +109,7 @@ def draft(invitation, **values):
     response = invitation.expert.responses.latest("round_number")
     values = BACKGROUND | {key: str(value) for key, value in values.items()}
     save = answering.Save(response.questionnaire.edition, "test", 0, response.edits, values)
-    return answering.save_values(response.pk, save).response
+    return answering.save_values(invitation.token, save).response
 
 
 def respond(study, invitation=None, **values):

@@ -22,6 +22,9 @@ class DatasetVersion(models.Model):
     stored_metadata = models.JSONField()
     preview = models.JSONField()
     search_text = models.TextField()
+    elsewhere = models.BooleanField(
+        default=False, help_text="It came in an archive, and is not public."
+    )
     withdrawal = models.TextField(blank=True, help_text="Why it was withdrawn, if it was.")
 
     class Meta:

@@ -1,5 +1,6 @@
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from elicitation.methods.rates import DEFAULT_METHOD
 from elicitation.methods.review import Record, Settings
@@ -65,7 +66,7 @@ class RateSet(models.Model):
     simulated = models.PositiveIntegerField(help_text="How many of the experts are simulated.")
     warnings = models.JSONField(default=list)
     software = models.CharField(max_length=40)
-    created_at = models.DateTimeField(auto_now_add=True)
+    created_at = models.DateTimeField(default=timezone.now)
 
     objects = RateSetManager()
 

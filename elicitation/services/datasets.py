@@ -17,6 +17,7 @@ from elicitation.services import settings as rate_settings
 from elicitation.services.rate_sets import targets
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.services.studies import create_study, lock_study
@@ -30,6 +31,12 @@ PUBLISH = JobKind("elicitation.publish_dataset", "Publish a dataset", queue="ana
 IMPORT_DATASET = JobKind("elicitation.import_dataset", "Import a dataset")
 
 ZIP = "dataset.zip"
+PUBLIC_FILES = (*FILES, MANIFEST, ZIP)
+
+
+def published() -> QuerySet[DatasetVersion]:
+    """The versions that this site has published, withdrawn ones too."""
+    return DatasetVersion.objects.filter(elsewhere=False)
 
 
 def versions_of(study: Study) -> QuerySet[DatasetVersion]:
@@ -38,7 +45,7 @@ def versions_of(study: Study) -> QuerySet[DatasetVersion]:
 
 def search(words: str) -> QuerySet[DatasetVersion]:
     """The latest public version of each dataset that has all the words."""
-    public = DatasetVersion.objects.filter(withdrawal="")
+    public = published().filter(withdrawal="")
     later = public.filter(dataset=OuterRef("dataset"), number__gt=OuterRef("number"))
     found = public.filter(~Exists(later)).defer("preview", "search_text").order_by("-pk")
     for word in fold(words.replace("\0", "")).split()[:10]:
@@ -85,7 +92,7 @@ def request_publication(
 
 
 def publish(run: Run) -> None:
-    study, parameters = run.job.study, run.job.parameters
+    study, parameters = run.study, run.job.parameters
     rate_set = study.rate_sets.get(pk=parameters["rate_set"])
     metadata = Metadata.from_json(parameters["metadata"])
     settings = replace(rate_set.settings, targets=targets(study.questionnaire))
@@ -113,12 +120,17 @@ def publish(run: Run) -> None:
         )
         for name, content in files.items():
             DatasetFile.objects.create(version=version, name=name, content=content)
-        result.update(url=version.get_absolute_url(), message="The dataset is public now.")
+        audit.record(study, f"Published rate set {rate_set.number} as version {version.number}.")
+        result.update(
+            url=version.get_absolute_url(), dataset=version.dataset_id, version=version.number
+        )
+        result["message"] = "The dataset is public now."
 
 
 @transaction.atomic
 def withdraw(version: DatasetVersion, reason: str) -> None:
     """Its files are deleted. Its page stays, with the reason, for those who cited it."""
+    audit.record(version.dataset.study, f"Withdrew version {version.number}: {reason}")
     version.files.only("pk").delete()
     DatasetVersion.objects.filter(pk=version.pk).update(
         withdrawal=reason, preview={}, search_text=""
@@ -126,7 +138,7 @@ def withdraw(version: DatasetVersion, reason: str) -> None:
 
 
 def refuse_while_published(study: Study, **signal: Any) -> None:
-    if versions_of(study).filter(withdrawal="").exists():
+    if published().filter(dataset__study=study, withdrawal="").exists():
         raise InputError(
             "The study has a public dataset, which would outlive it. Withdraw it first."
         )

@@ -9,12 +9,12 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
 from elicitation.methods.resampling import CAVEAT
-from elicitation.models import DatasetVersion
 from elicitation.services import datasets
 from elicitation.views.rates import rate_chart
+from likelypath.addresses import site_address
 from likelypath.tables.archives import media_type
 from likelypath.views.access import PUBLIC, MemberRequest, ruled, signed_in
-from likelypath.views.pages import paginate, site_address
+from likelypath.views.pages import paginate
 
 # Inside a script element, these would let users' text end it.
 _SCRIPT_SAFE = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
@@ -31,7 +31,7 @@ def catalogue(request: HttpRequest) -> HttpResponse:
 @ruled(PUBLIC)
 @require_safe
 def latest(request: HttpRequest, dataset_id: int) -> HttpResponse:
-    versions = DatasetVersion.objects.filter(dataset=dataset_id).order_by("number")
+    versions = datasets.published().filter(dataset=dataset_id).order_by("number")
     if version := versions.filter(withdrawal="").last() or versions.last():
         return redirect(version)
     raise Http404
@@ -40,14 +40,15 @@ def latest(request: HttpRequest, dataset_id: int) -> HttpResponse:
 @ruled(PUBLIC)
 @require_safe
 def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResponse:
-    version = get_object_or_404(DatasetVersion, dataset=dataset_id, number=number)
+    version = get_object_or_404(datasets.published(), dataset=dataset_id, number=number)
     metadata = version.metadata
     context = {
         "version": version,
         "metadata": metadata,
-        "versions": version.dataset.versions.only("dataset", "number", "withdrawal").order_by(
-            "-number"
-        ),
+        "versions": datasets.published()
+        .filter(dataset=dataset_id)
+        .only("dataset", "number", "withdrawal")
+        .order_by("-number"),
     }
     if version.withdrawal:
         return render(request, "elicitation/dataset.html", context, status=410)
@@ -65,7 +66,7 @@ def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResp
 @ruled(PUBLIC)
 @require_safe
 def file(request: HttpRequest, dataset_id: int, number: int, name: str) -> HttpResponse:
-    version = get_object_or_404(DatasetVersion, dataset=dataset_id, number=number)
+    version = get_object_or_404(datasets.published(), dataset=dataset_id, number=number)
     if version.withdrawal:
         return HttpResponseGone("This version was withdrawn.", content_type="text/plain")
     content = bytes(get_object_or_404(version.files, name=name).content)
@@ -79,5 +80,7 @@ def file(request: HttpRequest, dataset_id: int, number: int, name: str) -> HttpR
 @signed_in
 @require_POST
 def extend(request: MemberRequest, dataset_id: int, number: int) -> HttpResponse:
-    version = get_object_or_404(DatasetVersion, dataset=dataset_id, number=number, withdrawal="")
+    version = get_object_or_404(
+        datasets.published(), dataset=dataset_id, number=number, withdrawal=""
+    )
     return redirect(datasets.start_study_from(version, request.user))

@@ -10,11 +10,12 @@ from elicitation.files.datasets.privacy import exposure_warning
 from elicitation.files.snapshots import thaw
 from elicitation.forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
 from elicitation.services import datasets, rate_sets
+from likelypath.addresses import site_address
 from likelypath.models import Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page, site_address
+from likelypath.views.pages import bind, download, form_page
 
 
 @study_view(get=Role.VIEWER)
@@ -24,6 +25,13 @@ def version_list(request: MemberRequest, study: Study) -> HttpResponse:
         "rate_set": rate_sets.latest_rate_set(study),
     }
     return render(request, "elicitation/versions.html", context)
+
+
+@study_view(get=Role.VIEWER)
+def download_version(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+    version = get_object_or_404(datasets.versions_of(study), number=number)
+    content = get_object_or_404(version.files, name=datasets.ZIP).content
+    return download(bytes(content), f"{study.title} dataset {number}", "zip")
 
 
 @study_view(get=Role.OWNER, post=Role.OWNER)

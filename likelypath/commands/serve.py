@@ -12,12 +12,11 @@ from typing import Any, NoReturn
 import psutil
 import waitress
 from django.conf import settings
-from django.core.management import call_command
-from django.db import OperationalError
 
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.services.accounts import setup_path
+from likelypath.services.backups import migrate
 from likelypath.services.workers import start_workers
 
 LOOPBACK = "127.0.0.1"
@@ -57,15 +56,14 @@ def open_server(host: str, port: int) -> tuple[Any, str]:
             f"Cannot serve on {host}, port {port}: {error}. Choose another --port, or stop the "
             "program that has it."
         ) from error
-    try:
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        raise InputError(f"The database cannot be opened: {error}") from error
+    migrate()
     settings.ALLOWED_HOSTS += _host_names(host)
     server = waitress.create_server(
         application,
         sockets=[listener],
         threads=8,
+        trusted_proxy=settings.TRUSTED_PROXY,
+        trusted_proxy_headers={"x-forwarded-for", "x-forwarded-proto"},
         connection_limit=1000,
         asyncore_use_poll=hasattr(os, "fork"),
         # A model and its nodes table come in one request.

@@ -8,6 +8,7 @@ from django.conf import settings
 from likelypath.celery import QUEUES
 from likelypath.commands.serve import interrupt_on_termination, leave
 from likelypath.errors import InputError
+from likelypath.services.backups import migrate
 from likelypath.services.workers import start_workers
 from likelypath.text import listing
 
@@ -24,6 +25,7 @@ def run(options: argparse.Namespace) -> None:
             "REDIS_URL is not set. Without it, `likelypath serve` runs the jobs itself."
         )
     queues = list(dict.fromkeys(options.queue or QUEUES))
+    migrate()
     interrupt_on_termination()
     threads = start_workers(queues)
     print(f"Working on {listing(queues)}. Stop with Ctrl+C.")

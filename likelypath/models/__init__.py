@@ -1,4 +1,5 @@
+from likelypath.models.accounts import ApiToken, Attempt
 from likelypath.models.jobs import Job, Upload
-from likelypath.models.studies import Membership, Role, Study
+from likelypath.models.studies import AuditEntry, Membership, Role, Study
 
-__all__ = ["Job", "Membership", "Role", "Study", "Upload"]
+__all__ = ["ApiToken", "Attempt", "AuditEntry", "Job", "Membership", "Role", "Study", "Upload"]

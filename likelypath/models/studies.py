@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 
 class Role(models.IntegerChoices):
@@ -15,7 +16,7 @@ class Study(models.Model):
     title = models.CharField(max_length=200)
     description = models.TextField(blank=True)
     example = models.SlugField(blank=True, help_text="Set on the studies that the demo loads.")
-    created_at = models.DateTimeField(auto_now_add=True)
+    created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return self.title
@@ -45,3 +46,15 @@ class Membership(models.Model):
     @property
     def is_owner(self) -> bool:
         return self.role == Role.OWNER
+
+
+class AuditEntry(models.Model):
+    """Who did what. It names no expert, and stays when its study or its account goes."""
+
+    study = models.ForeignKey(Study, models.SET_NULL, null=True, related_name="audit_entries")
+    username = models.CharField(max_length=150, blank=True)
+    action = models.TextField()
+    made_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.action

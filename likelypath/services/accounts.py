@@ -1,11 +1,13 @@
 """Accounts. None has a default password: each is set through a link that works once."""
 
+import hashlib
 import secrets
 from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
+from django.core.mail import send_mail
 from django.db import transaction
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
@@ -13,7 +15,15 @@ from django.utils.http import urlsafe_base64_encode
 
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
+from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.studies import set_role
+from likelypath.services.throttles import Throttle
+
+SEND_RESET = JobKind("likelypath.send_reset", "Send a password reset", queue="mail")
+SIGN_IN = Throttle("sign-in", most=5, minutes=15)
+SIGN_IN_BY_ADDRESS = Throttle("sign-in-by-address", most=300, minutes=15)
+RESET_BY_EMAIL = Throttle("reset", most=3, minutes=60)
+RESET_BY_ADDRESS = Throttle("reset-by-address", most=30, minutes=60)
 
 _SETUP = signing.TimestampSigner(salt="first-admin", sep=".")
 _SETUP_AGE = timedelta(days=1)
@@ -51,10 +61,7 @@ def add_member(study: Study, username: str, role: Role, new_account: bool) -> st
         raise InputError(f"There is no account “{username}”. Check the name, or create it.")
     user = user or User.objects.create_user(username)
     set_role(study, user, role)
-    if not new_account:
-        return None
-    user_id = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("choose-password", args=[user_id, default_token_generator.make_token(user)])
+    return choose_password_path(user) if new_account else None
 
 
 @transaction.atomic
@@ -69,3 +76,44 @@ def demo_account() -> tuple[User, str | None]:
     if user is None:
         return User.objects.create_superuser("demo", password=password), password
     return user, password if user.check_password(password) else None
+
+
+def choose_password_path(user: User) -> str:
+    user_id = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("choose-password", args=[user_id, default_token_generator.make_token(user)])
+
+
+def set_email(user: User, email: str) -> None:
+    user.email = email
+    user.save(update_fields=["email"])
+
+
+def request_reset(email: str, site: str) -> None:
+    """The caller is not told whether an account has the address."""
+    if RESET_BY_EMAIL.admits(email.casefold()):
+        for user in User.objects.filter(email__iexact=email, is_active=True):
+            enqueue(SEND_RESET, None, user, {"site": site})
+
+
+def send_reset(user: User, site: str) -> None:
+    body = (
+        f"Someone asked to reset the password of the Likelypath account “{user.username}”.\n\n"
+        f"If that was you, choose a new one here within three days:\n"
+        f"{site}{choose_password_path(user)}\n\n"
+        "If not, ignore this mail. Your password stays as it is.\n"
+    )
+    send_mail("Reset your Likelypath password", body, None, [user.email])
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def create_api_token(user: User, name: str) -> str:
+    token = secrets.token_urlsafe(32)
+    user.api_tokens.create(name=name, digest=_digest(token))
+    return token
+
+
+def holder_of(token: str) -> User | None:
+    return User.objects.filter(api_tokens__digest=_digest(token), is_active=True).first()

@@ -1,7 +1,8 @@
 """Queueing jobs, and making sure that none is forgotten."""
 
 import logging
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
@@ -15,12 +16,13 @@ from django.utils import timezone
 
 from likelypath.celery import app
 from likelypath.models import Job, Study, Upload
+from likelypath.services import audit
 from likelypath.tables.source import Source
 
 logger = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 3
-RESEND_AFTER = timedelta(seconds=30)
+RESEND_AFTER = timedelta(seconds=settings.LEASE_SECONDS)
 
 _TIMEOUT = 2
 _REDIS_OPTIONS = {"socket_timeout": _TIMEOUT, "socket_connect_timeout": _TIMEOUT, "max_retries": 0}
@@ -42,7 +44,7 @@ class JobKind:
 @transaction.atomic
 def enqueue(
     kind: JobKind,
-    study: Study,
+    study: Study | None,
     user: User | None = None,
     parameters: Mapping[str, Any] | None = None,
     files: Mapping[str, Source] | None = None,
@@ -72,24 +74,43 @@ def enqueue_once(kind: JobKind, study: Study) -> None:
         enqueue(kind, study)
 
 
+def ask_broker(action: Callable[[Any], object]) -> str:
+    """Call ``action`` with a connection to the broker. Gives what went wrong, or "".
+
+    It runs in a thread, because the client's own retries would add up to far more than its
+    timeout while Redis is frozen.
+    """
+    outcome = ["It did not answer in time."]
+
+    def attempt() -> None:
+        options = _REDIS_OPTIONS if settings.REDIS_URL else {}
+        try:
+            with app.connection_for_write(
+                connect_timeout=_TIMEOUT, transport_options=options
+            ) as broker:
+                action(broker)
+            outcome.append("")
+        except Exception as error:  # Each transport has error classes of its own.
+            outcome.append(str(error) or type(error).__name__)
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(_TIMEOUT)
+    return outcome[-1]
+
+
 def publish(job: Job, delay: float = 0) -> bool:
     """Wake a worker. If the broker is away the job stays queued, and the sweep sends it."""
-    options = _REDIS_OPTIONS if settings.REDIS_URL else {}
-    try:
-        with app.connection_for_write(
-            connect_timeout=_TIMEOUT, transport_options=options
-        ) as broker:
-            app.send_task(
-                job.task,
-                args=[job.pk],
-                queue=job.queue,
-                countdown=delay or None,
-                connection=broker,
-                retry=False,
-                ignore_result=True,
-            )
-    except Exception as error:  # Each transport has error classes of its own.
-        logger.warning("Job %s stays queued, because the broker is away: %s", job.pk, error)
+    options = {
+        "queue": job.queue,
+        "countdown": delay or None,
+        "retry": False,
+        "ignore_result": True,
+    }
+    if problem := ask_broker(
+        lambda broker: app.send_task(job.task, args=[job.pk], connection=broker, **options)
+    ):
+        logger.warning("Job %s stays queued, because the broker is away: %s", job.pk, problem)
         return False
     Job.objects.filter(pk=job.pk).update(sent_at=timezone.now())
     return True
@@ -105,8 +126,12 @@ def end(jobs: QuerySet[Job], state: Job.State, **fields: Any) -> bool:
     return bool(ended)
 
 
+@transaction.atomic
 def cancel(job: Job) -> bool:
-    return end(Job.objects.filter(pk=job.pk), Job.State.CANCELLED)
+    cancelled = end(Job.objects.filter(pk=job.pk), Job.State.CANCELLED)
+    if cancelled:
+        audit.record(job.study, f"Cancelled the job “{job.title}”.")
+    return cancelled
 
 
 def sweep(resend_after: timedelta = RESEND_AFTER) -> None:

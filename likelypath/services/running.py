@@ -9,19 +9,21 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from celery import shared_task
+from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from likelypath.errors import InputError
 from likelypath.isolation import run_isolated
-from likelypath.models import Job
+from likelypath.models import Job, Study
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind, end
 from likelypath.tables.source import Source
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=30)
+LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 
 T = TypeVar("T")
 
@@ -35,6 +37,11 @@ class Run:
 
     def __init__(self, job: Job) -> None:
         self.job = job
+
+    @property
+    def study(self) -> Study:
+        assert self.job.study is not None
+        return self.job.study
 
     @property
     def row(self) -> QuerySet[Job]:
@@ -107,7 +114,8 @@ def execute(job_id: int, work: Callable[[Run], None]) -> None:
     stop = threading.Event()
     threading.Thread(target=_renew_lease, args=(run, stop), daemon=True).start()
     try:
-        work(run)
+        with audit.acting_as(lambda: job.user.username if job.user else ""):
+            work(run)
     except ClaimLost:
         pass
     except InputError as error:

@@ -5,6 +5,7 @@ from django.db import transaction
 
 from likelypath.errors import InputError
 from likelypath.models import Membership, Role, Study
+from likelypath.services import audit
 from likelypath.signals import study_copied, study_created, study_deleting
 
 
@@ -13,6 +14,7 @@ def create_study(owner: User, title: str, description: str = "", example: str = 
     study = Study.objects.create(title=title, description=description, example=example)
     Membership.objects.create(study=study, user=owner, role=Role.OWNER)
     study_created.send(Study, study=study)
+    audit.record(study, f"Created the study “{title}”.")
     return study
 
 
@@ -21,11 +23,14 @@ def copy_study(original: Study, owner: User, title: str) -> Study:
     """The design and the model, without members, panel, answers or results."""
     study = create_study(owner, title, original.description)
     study_copied.send(Study, study=study, original=original)
+    audit.record(original, f"Copied the design to “{title}”.")
     return study
 
 
+@transaction.atomic
 def describe_study(study: Study, title: str, description: str) -> None:
     Study.objects.filter(pk=study.pk).update(title=title, description=description)
+    audit.record(study, f"Changed the description, and set the title to “{title}”.")
 
 
 @transaction.atomic
@@ -33,6 +38,7 @@ def delete_study(study: Study, title: str) -> None:
     if title != study.title:
         raise InputError("That is not the study's title, so nothing was deleted.")
     study_deleting.send(Study, study=study)
+    audit.record(study, f"Deleted the study “{title}”.")
     study.delete()
 
 
@@ -51,6 +57,9 @@ def set_role(study: Study, user: User, role: Role | None) -> None:
     lock_study(study)
     if role != Role.OWNER and not study.memberships.filter(role=Role.OWNER).exclude(user=user):
         raise InputError("A study needs an owner. Make someone else an owner first.")
+    audit.record(
+        study, f"Set the role of {user.username} to {Role(role).label.lower() if role else 'none'}."
+    )
     if role is None:
         study.memberships.filter(user=user).delete()
     else:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from likelypath import limits
 from likelypath.errors import InputError, located
+from likelypath.limits import Limit
 from likelypath.tables.sheets import Sheet, read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
@@ -16,6 +18,7 @@ from likelypath.text import listing, quote, squash
 HeaderScore = Callable[[Sequence[str]], float]
 
 _ROWS_SEARCHED = 60
+_OTHER_COLUMNS = 1_000
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff\ufffe\uffff]")
 
 
@@ -42,8 +45,11 @@ class _Header:
     cells: list[str]
 
 
-def read_table(source: Source, *layouts: Sequence[str]) -> Table:
-    """The table whose header holds all the columns of one of ``layouts``."""
+def read_table(source: Source, *layouts: Sequence[str], most_rows: Sequence[Limit] = ()) -> Table:
+    """The table whose header holds all the columns of one of ``layouts``.
+
+    ``most_rows`` gives each layout's limit, by default the largest there is.
+    """
 
     def score(row: Sequence[str]) -> float:
         titles = set(map(squash, row))
@@ -61,15 +67,21 @@ def read_table(source: Source, *layouts: Sequence[str]) -> Table:
             place = f"{best.sheet.name}, row {best.index + 1}"
             found = f"The header has no column {listing(missing, last='or')}"
         raise located(place, f"{found}. The table needs the columns {wanted}.")
-    return _read_below(source, headers)
+    titles = set(map(squash, headers[0].cells))
+    fitting = (
+        limit
+        for names, limit in zip(layouts, most_rows, strict=False)
+        if titles >= set(map(squash, names))
+    )
+    return _read_below(source, headers, next(fitting, limits.EDGES))
 
 
-def read_scored_table(source: Source, score: HeaderScore, remedy: str) -> Table:
+def read_scored_table(source: Source, score: HeaderScore, remedy: str, most_rows: Limit) -> Table:
     """The table below the first row that ``score`` rates highest, and above 0."""
     headers = _find_headers(source, score)
     if not headers:
         raise located(source.name, f"No header row was found. {remedy}")
-    return _read_below(source, headers)
+    return _read_below(source, headers, most_rows)
 
 
 def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
@@ -82,6 +94,8 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
         try:
             filled = ((index, raw) for index, raw in enumerate(sheet.rows()) if any(raw))
             for index, raw in islice(filled, _ROWS_SEARCHED):
+                if len(raw) - raw.count("") > limits.QUESTIONS.value + _OTHER_COLUMNS:
+                    raise limits.QUESTIONS.exceeded(f"{sheet.name}, row {index + 1}")
                 row = [cells[cell] for cell in raw]
                 if (value := score(row)) > (best.score if best else 0):
                     best = _Header(value, sheet, index, row)
@@ -95,7 +109,7 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
     return sorted(headers, key=lambda header: -header.score)
 
 
-def _read_below(source: Source, headers: list[_Header]) -> Table:
+def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Table:
     found = headers[0]
     sheet, header = found.sheet, found.cells
     rivals = [other for other in headers[1:] if other.score == found.score]
@@ -108,6 +122,10 @@ def _read_below(source: Source, headers: list[_Header]) -> Table:
     while not header[-1]:
         header.pop()
 
+    # Too many rows are refused before any is kept. Callers check the exact number.
+    most = most_rows.value + _ROWS_SEARCHED
+    if (sheet.lines or 0) > most and next(islice(filter(any, sheet.rows()), most, None), None):
+        raise most_rows.exceeded(sheet.name)
     width = len(header)
     cleaned = _Cells().__getitem__
     rows, numbers, short_rows = [], [], []
@@ -125,6 +143,8 @@ def _read_below(source: Source, headers: list[_Header]) -> Table:
         if row != header:  # Joined exports repeat the header.
             rows.append(row)
             numbers.append(number)
+        if len(rows) > most:
+            raise most_rows.exceeded(sheet.name)
     if not rows:
         raise located(sheet.name, "There are no rows below the header. Add at least one.")
     return Table(

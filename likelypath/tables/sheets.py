@@ -23,12 +23,16 @@ _BYTES_PER_CELL = 8
 
 @dataclass(frozen=True)
 class Sheet:
-    """One way to read a file: a worksheet, or its text split at one separator."""
+    """One way to read a file: a worksheet, or its text split at one separator.
+
+    ``lines`` is about how many rows there are at most, where that is cheap to know.
+    """
 
     name: str
     rows: Callable[[], Iterator[Sequence[str]]]
     separator: str = ""
     note: str = ""
+    lines: int | None = None
 
 
 def read_sheets(source: Source) -> list[Sheet]:
@@ -48,8 +52,9 @@ def read_sheets(source: Source) -> list[Sheet]:
         raise located(source.name, "The file is empty. Export it again.")
     note = inferred and f"{source.name} is not UTF-8 and was read as {inferred}."
     content = text.encode(errors="replace")
+    lines = max(content.count(b"\n"), content.count(b"\r"))
     return [
-        Sheet(source.name, partial(_split, source.name, content, separator), separator, note)
+        Sheet(source.name, partial(_split, source.name, content, separator), separator, note, lines)
         for separator in _SEPARATORS
         if separator == "," or separator in text
     ]

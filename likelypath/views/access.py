@@ -16,6 +16,7 @@ from django_htmx.middleware import HtmxDetails
 
 from likelypath.errors import InputError
 from likelypath.models import Membership, Role
+from likelypath.services import audit
 
 View = Callable[..., HttpResponseBase]
 V = TypeVar("V", bound=View)
@@ -73,6 +74,8 @@ def study_view(get: Role | None = None, post: Role | None = None) -> Callable[[V
                 came_from = request.headers.get("Referer", "") if request.method == "POST" else ""
                 safe = url_has_allowed_host_and_scheme(came_from, {request.get_host()})
                 return redirect(came_from if safe else member.study)
+            if request.method == "GET" and "Content-Disposition" in response:
+                audit.record(member.study, f"Exported {request.path.split('/', 3)[3]}.")
             add_never_cache_headers(response)
             return response
 

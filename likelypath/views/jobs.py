@@ -26,9 +26,11 @@ def job_page(request: MemberRequest, study: Study, job_id: int) -> HttpResponse:
     job = get_object_or_404(study.jobs, pk=job_id)
     if job.state != Job.State.DONE:
         return render(request, "jobs/job.html", {"job": job})
-    if message := job.result.get("message"):
+    # These may quote an invitee's name or what was in a file.
+    result = job.result if request.member.can_edit else {}
+    if message := result.get("message"):
         messages.success(request, message)
-    for warning in job.result.get("warnings", ()):
+    for warning in result.get("warnings", ()):
         messages.warning(request, warning)
     return redirect(job.result.get("url") or study)
 

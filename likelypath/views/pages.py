@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from django import forms
-from django.conf import settings
 from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -83,7 +82,3 @@ def paginate(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:
 def whole_number(text: str | None, default: int = 0) -> int:
     """A number from a query string or a button, where anything else means ``default``."""
     return int(text) if text and text.isdecimal() and len(text) < 16 else default
-
-
-def site_address(request: HttpRequest) -> str:
-    return settings.SITE_URL or request.build_absolute_uri("/").rstrip("/")

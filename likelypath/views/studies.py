@@ -2,13 +2,14 @@ from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 
-from likelypath.forms import MemberForm, StudyForm, TitleForm
+from likelypath.addresses import site_address
+from likelypath.forms import ArchiveForm, MemberForm, StudyForm, TitleForm
 from likelypath.models import Role, Study
-from likelypath.services import accounts, studies
+from likelypath.services import accounts, archives, studies
 from likelypath.views.access import MemberRequest, signed_in, study_view
-from likelypath.views.pages import bind, form_page, site_address, whole_number
+from likelypath.views.pages import bind, download, form_page, paginate, whole_number
 
 
 @signed_in
@@ -79,3 +80,32 @@ def remove_member(request: MemberRequest, study: Study) -> HttpResponse:
     member = get_object_or_404(study.memberships, pk=whole_number(request.POST.get("member")))
     studies.set_role(study, member.user, None)
     return redirect("dashboard" if member.user == request.user else study.url("team"))
+
+
+@study_view(get=Role.OWNER)
+def audit_trail(request: MemberRequest, study: Study) -> HttpResponse:
+    return render(
+        request,
+        "studies/audit.html",
+        {"page": paginate(request, study.audit_entries.order_by("-pk"))},
+    )
+
+
+@study_view(post=Role.OWNER)
+def export_archive(request: MemberRequest, study: Study) -> HttpResponse:
+    return download(
+        archives.export_study(study, "identities" in request.POST), f"{study.title} archive", "zip"
+    )
+
+
+@signed_in
+def import_archive(request: MemberRequest) -> HttpResponse:
+    return form_page(
+        request,
+        bind(request, ArchiveForm),
+        lambda file: archives.request_import(request.user, file),
+        heading="Import a study",
+        lead="An owner exports a study's archive from its Settings. It becomes a new study here.",
+        submit="Import",
+        back="/",
+    )

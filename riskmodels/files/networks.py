@@ -17,7 +17,7 @@ NODE_COLUMNS = ("id", "label", "role", "question", "category")
 
 
 def read_nodes(source: Source) -> dict[str, Node]:
-    table = read_table(source, ("id",))
+    table = read_table(source, ("id",), most_rows=[limits.NODES])
     limits.NODES.check(len(table.rows), table.name)
     columns = map(table.column, NODE_COLUMNS[1:])
     rows = zip(table.ids("id"), *columns, table.other_cells(NODE_COLUMNS), strict=True)

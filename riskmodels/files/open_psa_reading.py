@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
+from likelypath import limits
 from likelypath.errors import InputError, located
 from likelypath.tables.decoding import decode
 from likelypath.tables.numbers import parse_number
@@ -23,6 +24,7 @@ MISSION_HOURS = 8760
 # The prefix of the attributes in which we keep what the format has no place for.
 OURS = "likelypath-"
 
+_ELEMENTS_AN_EVENT = 20
 _CONTAINERS = ("define-fault-tree", "model-data")
 _DESCRIPTIONS = ("label", "attributes")
 _REFERENCES = {
@@ -59,6 +61,7 @@ class _Reader(TreeBuilder):
     def __init__(self, source: Source) -> None:
         super().__init__()
         self.name = source.name
+        self._defined, self._most = 0, limits.EVENTS.value
         self.notes: dict[str, None] = {}
         self._lines: dict[Element, int] = {}
         self._parameters: dict[str, Element] = {}
@@ -80,6 +83,9 @@ class _Reader(TreeBuilder):
             ) from error
 
     def start(self, tag: Any, attributes: Any) -> Element:
+        self._defined += tag.endswith(("define-gate", "define-basic-event", "define-house-event"))
+        if self._defined > self._most or len(self._lines) > _ELEMENTS_AN_EVENT * self._most:
+            raise limits.EVENTS.exceeded(self.name)
         element = super().start(tag.rpartition("}")[2], attributes)
         self._lines[element] = self._parser.parser.CurrentLineNumber + self._lines_before
         return element

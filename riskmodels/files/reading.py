@@ -1,5 +1,6 @@
 """Reading a model of any kind. Kinds are told apart by content, not by name."""
 
+from likelypath import limits
 from likelypath.errors import located
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
@@ -16,7 +17,9 @@ def read_model(
     if is_xml(source):
         events, notes = read_open_psa(source)
     else:
-        table = read_table(source, networks.EDGE_COLUMNS, trees.REQUIRED)
+        table = read_table(
+            source, networks.EDGE_COLUMNS, trees.REQUIRED, most_rows=[limits.EDGES, limits.EVENTS]
+        )
         if not all(map(table.has, trees.REQUIRED)):
             known = networks.read_nodes(nodes) if nodes else None
             network, warnings = networks.network_from_table(table, known)

@@ -12,6 +12,7 @@ from elicitation.services import rate_sets
 from likelypath import __version__
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.services.studies import lock_study
@@ -62,7 +63,7 @@ def rerun(analysis: Analysis, user: User | None) -> Job:
 
 
 def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result]) -> None:
-    study, parameters = run.job.study, run.job.parameters
+    study, parameters = run.study, run.job.parameters
     version = study.model_versions.get(pk=parameters["version"])
     rate_set: RateSet | None = None
     revision = None
@@ -92,7 +93,8 @@ def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result
             result=result,
             software=__version__,
         )
-        outcome["url"] = analysis.get_absolute_url()
+        audit.record(study, f"Ran analysis {analysis.number} ({kind}).")
+        outcome.update(url=analysis.get_absolute_url(), analysis=analysis.number)
 
 
 def what_changed(analysis: Analysis, study: Study) -> list[str]:

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from likelypath.models import Study
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.services.studies import lock_study
 from likelypath.tables.source import Source
@@ -61,6 +62,7 @@ def store_version(version: ModelVersion) -> None:
     lock_study(version.study)
     version.number = version.study.model_versions.count() + 1
     version.save()
+    audit.record(version.study, f"Saved version {version.number} of the model: {version.origin}.")
 
 
 def copy_model(study: Study, original: Study, **signal: Any) -> None:

@@ -28,7 +28,7 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
     )
     compare = partial(analyses.launch, study, request.user, SCENARIOS, {})
     if pk and "delete" in request.POST:
-        scenario.delete()
+        scenarios.delete_scenario(scenario)
         return redirect(compare() if study.scenarios.exists() else study.url("scenarios"))
 
     def save(name: str, changes: list[dict[str, Any]]) -> object:

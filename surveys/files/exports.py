@@ -55,7 +55,7 @@ def open_export(
         return known + sum(scale.code(title) is None for title in titles) / 10_000
 
     remedy = "The table needs a column named expert and one column for each event."
-    table = read_scored_table(source, score, remedy)
+    table = read_scored_table(source, score, remedy, limits.EXPERTS)
     table, titles, subtitles = _merge_header_rows(table)
     limits.EXPERTS.check(len(table.rows), table.name)
     matched = matcher.match(titles, subtitles)

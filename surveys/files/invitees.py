@@ -47,7 +47,9 @@ def read_invitees(source: Source) -> list[Invitee]:
     def score(row: Sequence[str]) -> float:
         return sum(any(squash(cell) in titles for cell in row) for titles in _TITLES.values())
 
-    table = read_scored_table(source, score, "The table needs a column name or email, or both.")
+    table = read_scored_table(
+        source, score, "The table needs a column name or email, or both.", limits.EXPERTS
+    )
     limits.EXPERTS.check(len(table.rows), table.name)
     names, firsts, lasts, emails, languages = (
         table.column(next(filter(table.has, titles), titles[0])) for titles in _TITLES.values()

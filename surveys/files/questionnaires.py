@@ -28,7 +28,7 @@ def code_problem(code: str) -> str:
 
 
 def read_questionnaire(source: Source) -> list[Prompt]:
-    table = read_table(source, ("code", "label"))
+    table = read_table(source, ("code", "label"), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
     columns = map(table.column, ("label", "section", "required", "label_zh", "section_zh"))
     prompts = []

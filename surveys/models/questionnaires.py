@@ -45,6 +45,7 @@ class Questionnaire(models.Model):
     version = models.PositiveIntegerField(default=1, help_text="Rises with each recorded change.")
     meaning = models.PositiveIntegerField(default=1, help_text="Rises with a new scale or unit.")
     revision = models.PositiveIntegerField(default=0, help_text="Rises when rates would change.")
+    design_key = models.CharField(max_length=40, blank=True, help_text="New with each edit.")
     slots_used = models.PositiveIntegerField(default=0)
     pseudonyms_used = models.PositiveIntegerField(default=0)
 
@@ -164,7 +165,7 @@ class Change(models.Model):
     version = models.PositiveIntegerField()
     description = models.TextField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    made_at = models.DateTimeField(auto_now_add=True)
+    made_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return self.description
@@ -177,7 +178,7 @@ class Round(models.Model):
     number = models.PositiveIntegerField()
     feedback = models.JSONField(default=dict)
     slots = models.JSONField(default=list, help_text="What is asked again, if not everything.")
-    started_at = models.DateTimeField(auto_now_add=True)
+    started_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         ordering = ["number"]

@@ -11,6 +11,7 @@ and ``b-<key>`` for the background. Two rules keep an old value from replacing a
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from django.db import transaction
 from django.utils import timezone
@@ -26,6 +27,15 @@ LONGEST_COMMENT = 5_000
 LONGEST_FIELD = 200
 
 _WRITERS_KEPT = 30
+_DRAFT_FIELDS = ("answers", "background", "comments", "edits", "stamps", "writers")
+# In SQL, because building this join through the ORM took longer than the rest of a save.
+_DRAFT_QUERY = """
+    SELECT r.*, q.design_key, q.state, q.closes_at AS closing
+    FROM surveys_invitation i
+    JOIN surveys_response r ON r.expert_id = i.expert_id
+    JOIN surveys_questionnaire q ON q.id = r.questionnaire_id AND q.round_number = r.round_number
+    WHERE i.token = %s
+"""
 
 
 class Refused(Exception):
@@ -111,23 +121,35 @@ def give_consent(invitation: Invitation, language: str) -> None:
     Invitation.objects.filter(pk=invitation.pk).update(language=language)
 
 
-@transaction.atomic
-def save_values(response_id: int, save: Save) -> Saved:
-    response = Response.objects.select_for_update().filter(pk=response_id).first()
-    if response is None or response.submitted_at:
-        raise Refused
-    # Read after the lock, because a change to the design holds that lock too.
-    questionnaire = Questionnaire.objects.get(pk=response.questionnaire_id)
-    current = (save.edition, response.round_number) == (
-        questionnaire.edition,
-        questionnaire.round_number,
-    )
-    if not current:
-        raise Refused
-    if not questionnaire.is_open:
-        raise Closed
-    values = _valid_values(questionnaire, save.values)
+def save_values(token: str, save: Save) -> Saved:
+    """One read, and one write that fails if the draft changed in between. Then it starts again."""
+    while True:
+        rows = list(Response.objects.raw(_DRAFT_QUERY, [token]))
+        if not rows or rows[0].submitted_at:
+            raise Refused
+        response = rows[0]
+        facts = vars(response)
+        offer = _offer(
+            response.questionnaire_id,
+            facts["design_key"],
+            facts["state"],
+            str(facts["closing"]),
+            response.round_number,
+        )
+        if save.edition != offer.questionnaire.edition:
+            raise Refused
+        if not offer.questionnaire.is_open:
+            raise Closed
+        saved, edits = _merge(response, save, offer.valid(save.values)), response.edits
+        response.edits += 1
+        unchanged = Response.objects.filter(pk=response.pk, edits=edits)
+        if unchanged.update(
+            version=offer.questionnaire.version, **{name: facts[name] for name in _DRAFT_FIELDS}
+        ):
+            return saved
 
+
+def _merge(response: Response, save: Save, values: Mapping[str, str]) -> Saved:
     newer = {
         key: value_of(response, key)
         for key, (edit, writer) in response.stamps.items()
@@ -138,44 +160,52 @@ def save_values(response_id: int, save: Save) -> Saved:
         return Saved(response, newer=newer)
     different = {key: value for key, value in values.items() if value != value_of(response, key)}
     changes = {key: value for key, value in different.items() if key not in newer}
-    response.edits += 1
     for key, value in changes.items():
         _set_value(response, key, value)
-        response.stamps[key] = [response.edits, save.writer]
+        response.stamps[key] = [response.edits + 1, save.writer]
     response.writers = [*writers.items(), (save.writer, save.sequence)][-_WRITERS_KEPT:]
-    response.version = questionnaire.version
-    response.save(
-        update_fields=["answers", "background", "comments", "edits", "stamps", "writers", "version"]
-    )
     return Saved(response, bool(changes), newer, [key for key in different if key in newer])
 
 
-def _valid_values(questionnaire: Questionnaire, values: Mapping[str, str]) -> dict[str, str]:
-    """Keys that are no longer asked are dropped. A value that was never offered is refused."""
+@dataclass(frozen=True)
+class _Offer:
+    """What a questionnaire takes: for each key, its possible values or else its longest text."""
 
-    def numbers(prefix: str) -> list[int]:
-        digits = (key[1:] for key in values if key.startswith(prefix))
-        return [int(text) for text in digits if text.isdecimal() and len(text) < 10]
+    questionnaire: Questionnaire
+    accepts: Mapping[str, frozenset[str] | int]
 
-    choices: dict[str, set[str]] = {}
-    if slots := numbers("q"):
-        codes = {str(code + 1) for code in range(len(questionnaire.answer_scale.terms))}
-        rows = questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
-        asked = rows.filter(slot__in=slots).values_list("slot", flat=True)
-        choices |= {f"q{slot}": codes for slot in asked}
-    if any(key.startswith("b-") for key in values):
-        for criterion in questionnaire.criteria:
-            choices[f"b-{criterion.key}"] = {level.code for level in criterion.levels}
-    valid = {key: values[key] for key in choices if key in values}
-    if any(value and value not in choices[key] for key, value in valid.items()):
-        raise Refused
-    if (key := f"b-{FIELD}") in values:
-        valid[key] = clean(values[key])[:LONGEST_FIELD]
-    if sections := numbers("c"):
-        for pk in questionnaire.sections.filter(pk__in=sections).values_list("pk", flat=True):
-            comment = values.get(f"c{pk}", "").replace("\r\n", "\n").replace("\0", "")
-            valid[f"c{pk}"] = comment.strip()[:LONGEST_COMMENT]
-    return valid
+    def valid(self, values: Mapping[str, str]) -> dict[str, str]:
+        """Keys that are no longer asked are dropped. A value that was never offered is refused."""
+        valid = {}
+        for key, value in values.items():
+            accepted = self.accepts.get(key)
+            if isinstance(accepted, int):
+                text = (
+                    value.replace("\r\n", "\n").replace("\0", "") if key[0] == "c" else clean(value)
+                )
+                valid[key] = text.strip()[:accepted]
+            elif accepted and value not in accepted:
+                raise Refused
+            elif accepted:
+                valid[key] = value
+        return valid
+
+
+@lru_cache(maxsize=64)
+def _offer(questionnaire_id: int, *state: object) -> _Offer:
+    """``state`` changes whenever the questionnaire does, so a kept offer is never out of date."""
+    questionnaire = Questionnaire.objects.get(pk=questionnaire_id)
+    codes = frozenset(
+        ["", *(str(code + 1) for code in range(len(questionnaire.answer_scale.terms)))]
+    )
+    rows = questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
+    accepts: dict[str, frozenset[str] | int] = {f"b-{FIELD}": LONGEST_FIELD}
+    accepts |= {f"q{slot}": codes for slot in rows.values_list("slot", flat=True)}
+    accepts |= {f"c{section.pk}": LONGEST_COMMENT for section in questionnaire.sections.all()}
+    accepts |= {
+        f"b-{c.key}": frozenset(["", *(v.code for v in c.levels)]) for c in questionnaire.criteria
+    }
+    return _Offer(questionnaire, accepts)
 
 
 def lacks_background(questionnaire: Questionnaire, response: Response) -> bool:
@@ -203,7 +233,7 @@ def submit(response: Response) -> bool:
     if missing or not draft.answers or lacks_background(questionnaire, draft):
         return False
     draft.submitted_at, draft.version = timezone.now(), questionnaire.version
-    draft.stamps, draft.writers = {}, []
+    draft.stamps, draft.writers, draft.edits = {}, [], draft.edits + 1
     draft.save()
     unnumbered = Expert.objects.filter(pk=draft.expert_id, number=None)
     questionnaire.pseudonyms_used += unnumbered.update(number=questionnaire.pseudonyms_used + 1)

@@ -1,5 +1,6 @@
 """What every change to a questionnaire or its panel goes through."""
 
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -7,7 +8,9 @@ from functools import cached_property
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import F
 
+from likelypath.services import audit
 from surveys.models import Change, Questionnaire
 from surveys.services.items import update_pairs
 from surveys.signals import panel_changed
@@ -58,11 +61,14 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
     with transaction.atomic():
         lock(questionnaire)
         # No answer may arrive between a check that there is none and the change it allows.
-        drafts = questionnaire.responses.filter(submitted_at=None)
-        list(drafts.select_for_update().values_list("pk"))
+        # This holds the drafts until the end, and makes a save that is under way start again.
+        questionnaire.responses.filter(submitted_at=None).update(edits=F("edits") + 1)
+        questionnaire.design_key = secrets.token_hex(16)
         edit = Edit(questionnaire)
         yield edit
         update_pairs(questionnaire)
+        if edit.descriptions:
+            audit.record(questionnaire.study, " ".join(edit.descriptions))
         if edit.descriptions and edit.after_answers:
             questionnaire.version += 1
             Change.objects.create(

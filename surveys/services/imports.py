@@ -16,6 +16,7 @@ from django.utils.crypto import salted_hmac
 
 from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
@@ -30,6 +31,7 @@ from surveys.services.changes import lock, note_panel_change
 
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
 IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
+IMPORT_AS_PROPOSED = JobKind("surveys.import_as_proposed", "Import responses")
 
 REPEATED = "it was imported before"
 CHOSEN = "you left it out"
@@ -308,8 +310,10 @@ def commit_import(staged: ResponseImport) -> Plan | None:
             )
         )
     Response.objects.bulk_create(responses, batch_size=2_000)
-    discard(questionnaire)
+    if staged.pk:
+        discard(questionnaire)
     if plan.rows:
+        audit.record(questionnaire.study, f"Imported {counted(len(plan.rows), 'response')}.")
         note_panel_change(questionnaire)
     return plan
 
@@ -320,7 +324,10 @@ def _given(value: float) -> float | None:
 
 def import_responses(questionnaire: Questionnaire, source: Source, simulated: bool = False) -> Plan:
     """Import a file with the mapping as proposed."""
-    staged = prepare_import(questionnaire, source, simulated)
+    return commit_or_refuse(prepare_import(questionnaire, source, simulated))
+
+
+def commit_or_refuse(staged: ResponseImport) -> Plan:
     if plan := commit_import(staged):
         return plan
     raise InputError(staged.preview.get("error") or staged.preview["unknown"][0]["message"])

@@ -9,13 +9,17 @@ from django.utils.crypto import salted_hmac
 
 from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind
+from likelypath.services.throttles import Throttle
 from likelypath.text import counted, fold, listing
 from surveys.files.invitees import Invitee
 from surveys.models import Expert, Invitation, Questionnaire
 from surveys.services.changes import lock
 
 IMPORT_INVITEES = JobKind("surveys.import_invitees", "Import invitees")
+# Room for a lecture hall of experts behind one address, each starting twice.
+JOINING = Throttle("open-link", most=500, minutes=60)
 
 
 def new_token() -> str:
@@ -59,10 +63,16 @@ def invite(questionnaire: Questionnaire, invitees: Sequence[Invitee], language: 
         )
         for expert, invitee in zip(experts, new, strict=True)
     )
+    audit.record(questionnaire.study, f"Added {counted(len(new), 'invitee')}.")
     skipped = f" Already on the list: {listing(repeated)}." if repeated else ""
     return f"Added {counted(len(new), 'invitee')}.{skipped}"
 
 
+def _record(invitation: Invitation, action: str) -> None:
+    audit.record(invitation.expert.questionnaire.study, f"{action} invitation {invitation.pk}.")
+
+
+@transaction.atomic
 def correct_invitee(invitation: Invitation, name: str, email: str, language: str) -> None:
     if invitation.expert.withdrawn:
         raise InputError("This expert has withdrawn.")
@@ -72,26 +82,33 @@ def correct_invitee(invitation: Invitation, name: str, email: str, language: str
         invitation.mailed_round, invitation.mail_state, invitation.mail_error = 0, "", ""
     invitation.name, invitation.email, invitation.language = name, email, language
     invitation.save()
+    _record(invitation, "Corrected")
 
 
+@transaction.atomic
 def revoke(invitation: Invitation) -> None:
     """The link stops working. Its answers stay."""
+    _record(invitation, "Revoked the link of")
     Invitation.objects.filter(pk=invitation.pk).update(token=None, mail_state="", mail_error="")
 
 
+@transaction.atomic
 def reissue(invitation: Invitation) -> None:
     """A new link to the same answers. The old one stops working."""
     if invitation.expert.withdrawn:
         raise InputError("This expert has withdrawn. Invite them afresh if they ask to return.")
+    _record(invitation, "Reissued the link of")
     Invitation.objects.filter(pk=invitation.pk).update(
         token=new_token(), mailed_round=0, mail_state="", mail_error=""
     )
 
 
+@transaction.atomic
 def set_open_link(questionnaire: Questionnaire, enabled: bool) -> None:
     """Enabling it again replaces it. People who came through it keep their own links."""
     questionnaire.open_token = new_token() if enabled else None
     questionnaire.save(update_fields=["open_token"])
+    audit.record(questionnaire.study, f"{'Issued' if enabled else 'Revoked'} the open link.")
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 
 from likelypath.errors import InputError
 from likelypath.models import Job
+from likelypath.services import audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.tables.reading import clean
@@ -54,14 +55,15 @@ def request_mail(questionnaire: Questionnaire, user: User | None, audience: str,
     job = enqueue(SEND_MAIL, study, user, {"site": site}, origin=study.url("panel"))
     kind = {} if audience == "retry" else {"mail_is_reminder": audience == "reminder"}
     chosen = recipients(questionnaire, audience)
-    if not chosen.update(mail_state=Mail.WAITING, mail_job=job, mail_error="", **kind):
+    if not (count := chosen.update(mail_state=Mail.WAITING, mail_job=job, mail_error="", **kind)):
         raise InputError("There is nobody to send that to.")
+    audit.record(study, f"Queued mail for {count} ({audience}).")
     return job
 
 
 def send_waiting_mail(run: Run) -> tuple[int, int]:
     """How many of the job's mails were sent, and how many failed."""
-    questionnaire = run.job.study.questionnaire
+    questionnaire = run.study.questionnaire
     own = Invitation.objects.filter(mail_job=run.job)
     unsure = "The worker stopped while sending this, so it may have arrived."
     own.filter(mail_state=Mail.SENDING).update(mail_state=Mail.FAILED, mail_error=unsure)

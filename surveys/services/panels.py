@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from likelypath.errors import InputError
 from likelypath.models import Job
-from likelypath.services import jobs
+from likelypath.services import audit, jobs
 from likelypath.text import counted
 from surveys.methods.criteria import FIELD, Criterion, total_score
 from surveys.methods.packing import pack, unpack
@@ -204,6 +204,7 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
     questionnaire.round_number += 1
     questionnaire.state, questionnaire.closes_at = Questionnaire.State.OPEN, None
     questionnaire.save()
+    audit.record(questionnaire.study, f"Started round {questionnaire.round_number}.")
     Round.objects.create(
         questionnaire=questionnaire,
         number=questionnaire.round_number,
@@ -233,6 +234,7 @@ def withdraw(expert: Expert) -> None:
     expert.responses.all().delete()
     Expert.objects.filter(pk=expert.pk).update(withdrawn=True)
     _forget(Invitation.objects.filter(expert=expert))
+    audit.record(questionnaire.study, "An expert withdrew, and their answers were deleted.")
     if counted_before:
         note_panel_change(questionnaire)
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from likelypath.errors import InputError
 from likelypath.models import Study
+from likelypath.services import audit
 from likelypath.text import quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion, criteria_to_json
 from surveys.methods.scales import SEVEN_POINT, Scale
@@ -69,6 +70,7 @@ def set_design(
                 raise InputError(
                     f"The kind of question cannot change after answers. {_COPY_INSTEAD}"
                 )
+            edit.record(f"Changed the questions to {'comparisons' if pairwise else 'ratings'}.")
             questionnaire.pairwise = pairwise
             questionnaire.meaning += 1
         for question in questionnaire.questions.prefetch_related("influences"):
@@ -99,6 +101,7 @@ def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> 
             raise InputError(
                 f"The scale cannot change, because experts have answered on it. {_COPY_INSTEAD}"
             )
+        edit.record(f"Set the scale: {scale.describe()}.")
         questionnaire.stored_scale = scale.to_json()
         questionnaire.meaning += 1
 
@@ -155,6 +158,7 @@ def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list
 def set_target(questionnaire: Questionnaire, **settings: float | None) -> None:
     """``settings`` are the population, margin, confidence and proportion."""
     Questionnaire.objects.filter(pk=questionnaire.pk).update(**settings)
+    audit.record(questionnaire.study, "Changed the sample-size target.")
 
 
 @transaction.atomic
@@ -171,3 +175,5 @@ def set_state(questionnaire: Questionnaire, state: str, closes_at: datetime | No
         raise InputError("Experts have started, so it cannot be a draft again. Close it instead.")
     questionnaire.state, questionnaire.closes_at = state, closes_at
     questionnaire.save()
+    until = f", until {closes_at:%Y-%m-%d %H:%M %Z}" if closes_at else ""
+    audit.record(questionnaire.study, f"Set the questionnaire to {state}{until}.")

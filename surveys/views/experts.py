@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods, require_POST
 
+from likelypath.addresses import client_address
 from likelypath.errors import InputError
 from likelypath.views.access import LINK, View, ruled
 from likelypath.views.pages import whole_number
@@ -81,7 +82,7 @@ def step(
         if not started or name == WELCOME:
             return visit.show(WELCOME, started=started, **links)
         if request.method == "POST" and name:
-            return _post_step(visit, name)
+            return _post_step(visit, token, name)
     except answering.Refused:
         return redirect(visit.url(name or WELCOME, "changed"))
     if name not in visit.steps:
@@ -89,7 +90,7 @@ def step(
     return visit.show(name, **links)
 
 
-def _post_step(visit: Visit, name: str) -> HttpResponse:
+def _post_step(visit: Visit, token: str, name: str) -> HttpResponse:
     if name == REVIEW and visit.request.POST.get("go") == "submit":
         seen = whole_number(visit.request.POST.get("base"), visit.response.edits)
         if any(edit > seen for edit, _ in visit.response.stamps.values()):
@@ -100,7 +101,7 @@ def _post_step(visit: Visit, name: str) -> HttpResponse:
         save = read_save(visit.request.POST)
         if save is None:
             raise answering.Refused
-        saved = answering.save_values(visit.response.pk, save)
+        saved = answering.save_values(token, save)
         visit.response = saved.response
         if saved.kept:
             return redirect(visit.url(name, "newer"))
@@ -119,6 +120,8 @@ def _open_link(request: HttpRequest, token: str) -> HttpResponse:
         mine = Invitation.objects.filter(expert__questionnaire=questionnaire)
         earlier = mine.filter(token=request.COOKIES.get(_COOKIE, "")).first()
         return visit.show(WELCOME, nonce=secrets.token_hex(16), earlier=earlier)
+    if not invitations.JOINING.admits(questionnaire.pk, client_address(request)):
+        return visit.render("busy", status=429)
     try:
         invitation = invitations.join_by_open_link(questionnaire, request.POST["nonce"])
         answering.give_consent(invitation, translation.get_language() or "")
@@ -142,13 +145,11 @@ def _open_link(request: HttpRequest, token: str) -> HttpResponse:
 @require_POST
 def save(request: HttpRequest, token: str) -> JsonResponse:
     """Save answers as they are given. After a refusal the page reloads, and so explains it."""
-    drafts = Response.objects.filter(expert__invitation__token=token).order_by("-round_number")
-    draft = drafts.values_list("pk", flat=True).first()
     posted = read_save(request.POST)
     try:
-        if draft is None or posted is None:
+        if posted is None:
             raise answering.Refused
-        saved = answering.save_values(draft, posted)
+        saved = answering.save_values(token, posted)
     except answering.Refused as refusal:
         return JsonResponse(
             {"saved": False, "closed": isinstance(refusal, answering.Closed)}, status=409

@@ -10,13 +10,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from likelypath.addresses import site_address
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.tables.source import Source
 from likelypath.tables.writing import csv_bytes
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download, form_page, paginate, site_address
+from likelypath.views.pages import bind, download, form_page, paginate
 from surveys.files.invitees import parse_invitees
 from surveys.forms.panels import InviteeForm, InviteForm
 from surveys.models import Invitation

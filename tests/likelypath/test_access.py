@@ -20,7 +20,7 @@ STUDY_ROUTES = {
         V,
         None,
     ): "study jobs job job-progress export-questions changes blank-form responses "
-    "rates-table subgroups study-datasets model paths paths-result paths-table "
+    "download-dataset rates-table subgroups study-datasets model paths paths-result paths-table "
     "model-figure download-model paths-figure risk risk-result risk-table risk-figure advice "
     "advice-result advice-table advice-report scenarios scenarios-result scenarios-table",
     (V, V): "copy-study preview",
@@ -32,17 +32,27 @@ STUDY_ROUTES = {
     "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios",
     (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
     "restore-model generate-questions launch-advice launch-scenarios ask-again",
-    (None, O): "remove-member restore-response",
+    (O, None): "audit",
+    (None, O): "remove-member restore-response export-archive",
     (O, O): "delete-study erase-identities publish withdraw-dataset",
 }
 RULES = {name: rule for rule, names in STUDY_ROUTES.items() for name in names.split()}
 KINDS = ("paths", "risk", "advice", "scenarios")
-SIGNED_IN = {"dashboard", "create-study", "change-password", "extend-dataset"}
+SIGNED_IN = {
+    "dashboard",
+    "create-study",
+    "change-password",
+    "extend-dataset",
+    "account",
+    "api-tokens",
+    "import-archive",
+}
 BY_LINK = {"setup", "choose-password", "expert", "expert-step", "expert-save", "expert-withdraw"}
 PUBLIC = {
     "healthz",
     "sign-in",
     "sign-out",
+    "reset-password",
     "datasets",
     "dataset",
     "dataset-version",
@@ -53,6 +63,8 @@ PUBLIC = {
 def routes(patterns=None, inherited=()):
     for pattern in patterns or get_resolver().url_patterns:
         parameters = (*inherited, *pattern.pattern.converters)
+        if getattr(pattern, "namespace", None) == "api":
+            continue  # test_api.py walks these.
         if isinstance(pattern, URLResolver):
             yield from routes(pattern.url_patterns, parameters)
         else:
@@ -105,7 +117,11 @@ def signed_in_as(study, role):
     return client
 
 
-def test_a_visitor_is_sent_to_sign_in(urls, client):
+@pytest.mark.parametrize("expert", [False, True])
+def test_visitors_and_experts_are_sent_to_sign_in(urls, client, expert):
+    if expert:
+        link = reverse("expert", args=[Invitation.objects.get().token])
+        assert client.get(link, follow=True).status_code == 200
     for url in urls.values():
         assert client.get(url).url.startswith("/sign-in/"), url
         assert client.post(url).url.startswith("/sign-in/"), url

@@ -185,7 +185,15 @@ def test_a_copy_has_every_setting_and_no_answers(admin, study, upload):
         for f in original._meta.fields
         if getattr(original, f.attname) != getattr(copy.questionnaire, f.attname)
     }
-    assert differing == {"id", "study", "state", "meaning", "revision", "pseudonyms_used"}
+    assert differing == {
+        "id",
+        "study",
+        "state",
+        "design_key",
+        "meaning",
+        "revision",
+        "pseudonyms_used",
+    }
     assert prompts(copy) == prompts(study)
     assert copy.model_versions.get().content == study.model_versions.get().content
     assert not copy.questionnaire.experts.exists()

@@ -1,0 +1,53 @@
+"""What every router shares."""
+
+from datetime import datetime
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from ninja import Schema, UploadedFile
+from ninja.errors import HttpError
+from ninja.security import HttpBearer
+
+from likelypath import limits
+from likelypath.models import Membership, Role, Study
+from likelypath.services import accounts
+from likelypath.tables.source import Source
+
+
+class ApiRequest(HttpRequest):
+    auth: User
+
+
+class PersonalToken(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        return accounts.holder_of(token)
+
+
+def find_study(request: ApiRequest, study_id: int, role: Role) -> Study:
+    member = get_object_or_404(
+        Membership.objects.select_related("study"), study=study_id, user=request.auth
+    )
+    if member.role < role:
+        raise HttpError(403, f"This needs the {role.label.lower()} role in this study.")
+    return member.study
+
+
+def source_of(file: UploadedFile) -> Source:
+    limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
+    return Source(file.name or "upload", file.read())
+
+
+class JobOut(Schema):
+    """``state`` is queued, running, done, failed or cancelled. The last three are final."""
+
+    id: int
+    study_id: int
+    title: str
+    state: str
+    progress: float
+    step: str
+    error: str
+    result: dict[str, Any]
+    created_at: datetime

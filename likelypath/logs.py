@@ -1,0 +1,11 @@
+"""Keeping the secrets in links out of the log."""
+
+import logging
+import re
+
+_SECRET_PATH = re.compile(r"/(r|setup|password/[\w-]+)/[\w.-]{20,}")
+
+
+class Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return _SECRET_PATH.sub(r"/\1/…", super().format(record))

@@ -1,0 +1,199 @@
+"""A whole study as one zip, to move to another installation.
+
+Each stage registers its tables. A row is stored under its field names, so a later release reads
+an older archive as long as a new field has a default. Any other change to a registered model
+needs a new ``FORMAT``, and a step in ``read_archive`` that upgrades older rows.
+"""
+
+import base64
+import datetime
+import json
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import DataError, IntegrityError, models, transaction
+
+from likelypath import __version__, limits
+from likelypath.errors import InputError, located
+from likelypath.models import AuditEntry, Job, Study
+from likelypath.services import audit
+from likelypath.services.jobs import JobKind, enqueue
+from likelypath.services.studies import create_study, lock_study
+from likelypath.tables.archives import unzip, zip_bytes
+from likelypath.tables.source import Source
+
+FORMAT = 1
+IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
+
+_MANIFEST, _ROWS = "archive.json", "rows.json"
+
+Row = dict[str, Any]
+# For each model, the new id of each row's id in the archive.
+NewIds = dict[type[models.Model], dict[int, int]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """``path`` leads from the model to its study.
+
+    ``identities`` gives what stands in for each identifying field. ``adapt`` mends a row as it
+    comes in, and ``check`` reads it once it is stored, so that a damaged one is refused.
+    """
+
+    model: type[models.Model]
+    path: str
+    identities: Mapping[str, object] = field(default_factory=dict)
+    adapt: Callable[[Row, NewIds], None] | None = None
+    check: Callable[[Any], object] | None = None
+
+    def rows(self, study: Study) -> models.QuerySet[Any]:
+        return self.model._default_manager.filter(**{self.path: study}).defer(None).order_by("pk")
+
+
+# Parents come before the rows that refer to them.
+PARTS = [Part(AuditEntry, "study")]
+
+
+def _to_json(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat()
+    assert isinstance(value, bytes | memoryview)
+    return base64.b64encode(value).decode()
+
+
+@transaction.atomic
+def export_study(study: Study, identities: bool) -> bytes:
+    """Members and jobs belong to the installation, and are left out."""
+    lock_study(study)
+    tables = {}
+    # Children first: whatever a row refers to is then there, even if more arrives meanwhile.
+    for part in reversed(PARTS):
+        rows = part.rows(study).values()
+        tables[part.model._meta.label_lower] = [
+            row if identities else {**row, **part.identities} for row in rows
+        ]
+    manifest = {
+        "format": FORMAT,
+        "software": __version__,
+        "identities": identities,
+        "title": study.title,
+        "description": study.description,
+    }
+    audit.record(study, f"Exported the study {'with' if identities else 'without'} identities.")
+    return zip_bytes(
+        {
+            _MANIFEST: json.dumps(manifest).encode(),
+            _ROWS: json.dumps(tables, default=_to_json).encode(),
+        }
+    )
+
+
+def _read_json(source: Source, name: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(unzip(source, [name])[name]))
+    except (KeyError, ValueError, TypeError, RecursionError) as error:
+        raise located(
+            source.name, "This is not a study's archive. Export the study again."
+        ) from error
+
+
+def _read_manifest(source: Source) -> dict[str, Any]:
+    manifest = _read_json(source, _MANIFEST)
+    if manifest.get("format") not in range(1, FORMAT + 1):
+        raise located(source.name, "It was made by a newer Likelypath. Upgrade to import it.")
+    return manifest
+
+
+@transaction.atomic
+def request_import(user: User, source: Source) -> Job:
+    manifest = _read_manifest(source)
+    title, description = (
+        str(manifest.get(key, "")).replace("\0", "") for key in ("title", "description")
+    )
+    study = create_study(user, title[:200] or "Imported study", description)
+    return enqueue(IMPORT_ARCHIVE, study, user, files={"file": source})
+
+
+def read_archive(source: Source) -> dict[str, list[Row]]:
+    _read_manifest(source)
+    return _read_json(source, _ROWS)
+
+
+@transaction.atomic
+def import_study(study: Study, source: Source) -> None:
+    """Put the archive's content in the place of a new study's."""
+    tables = read_archive(source)
+    lock_study(study)
+    if study.jobs.count() > 1:
+        raise InputError("The study was changed before its archive came in. Import it again.")
+    for part in reversed(PARTS):
+        part.rows(study).delete()
+    new_ids: NewIds = {}
+    for part in PARTS:
+        name = part.model._meta.label_lower
+        try:
+            rows = sorted(tables.get(name, []), key=lambda row: row["id"])
+            made = part.model._default_manager.bulk_create(
+                _instances(part, rows, study, new_ids), batch_size=500
+            )
+            new_ids[part.model] = {
+                row["id"]: instance.pk for row, instance in zip(rows, made, strict=True)
+            }
+            if part.check:
+                for instance in made:
+                    part.check(instance)
+            if not made and any(
+                f.one_to_one and f.related_model is Study and not f.null
+                for f in part.model._meta.fields
+            ):
+                raise KeyError(name)
+        except (
+            LookupError,
+            ValueError,
+            TypeError,
+            AttributeError,
+            ValidationError,
+            IntegrityError,
+            DataError,
+            zlib.error,
+        ) as error:
+            raise located(
+                source.name, f"Its table {name} is damaged. Export the study again."
+            ) from error
+    audit.record(study, "Imported the study from an archive. The entries before this came with it.")
+
+
+def _instances(
+    part: Part, rows: list[Row], study: Study, new_ids: NewIds
+) -> Iterator[models.Model]:
+    for row in rows:
+        if part.adapt:
+            part.adapt(row, new_ids)
+        values = {}
+        for column in part.model._meta.fields:
+            if column.primary_key or (column.attname not in row and not column.is_relation):
+                continue
+            value = row.get(column.attname)
+            if column.related_model is Study:
+                value = study.pk
+            elif column.is_relation:
+                known = new_ids.get(column.related_model)  # type: ignore[arg-type]
+                value = None if known is None or value is None else known[value]
+            elif value is not None:
+                value = column.to_python(value)
+                column.run_validators(value)
+            values[column.attname] = value
+        yield part.model(**values)
+
+
+def check_unpacked_size(content: bytes | memoryview) -> None:
+    """For a compressed field of an archive, before anything unpacks it in one go."""
+    unpacker, size, rest = zlib.decompressobj(), 0, bytes(content)
+    while rest:
+        size += len(unpacker.decompress(rest, 10 * limits.MEGABYTE))
+        limits.UNPACKED_MB.check(size / limits.MEGABYTE)
+        rest = unpacker.unconsumed_tail

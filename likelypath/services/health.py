@@ -1,0 +1,37 @@
+"""Whether the site's services answer."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import Error
+from django.db.models import Min
+from django.utils import timezone
+
+from likelypath.models import Job
+from likelypath.services.jobs import ask_broker
+
+
+def check_health() -> dict[str, Any]:
+    """Without the broker the site is only degraded: it takes answers, and their jobs wait."""
+    broker = "embedded"
+    if settings.REDIS_URL:
+        broker = (
+            "down"
+            if ask_broker(lambda connection: connection.default_channel.client.ping())
+            else "ok"
+        )
+    try:
+        oldest = Job.objects.filter(state=Job.State.QUEUED).aggregate(at=Min("created_at"))["at"]
+    except Error:
+        return {
+            "status": "down",
+            "database": "down",
+            "broker": broker,
+            "oldest_queued_job_seconds": None,
+        }
+    return {
+        "status": "degraded" if broker == "down" else "ok",
+        "database": "ok",
+        "broker": broker,
+        "oldest_queued_job_seconds": oldest and round((timezone.now() - oldest).total_seconds(), 1),
+    }

@@ -1,0 +1,105 @@
+from typing import Any, Literal
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
+from ninja.pagination import paginate
+
+from likelypath.api.access import ApiRequest, JobOut, find_study, source_of
+from likelypath.errors import InputError
+from likelypath.models import Job, Role
+from likelypath.services import audit
+from likelypath.services.jobs import enqueue
+from likelypath.text import listing
+from riskmodels.models import Analysis
+from riskmodels.services import analyses, versions
+
+router = Router(tags=["Models and analyses"])
+
+_ROUTE = {"source", "target", "gate_rule"}
+_SETTINGS = {
+    "risk": {"given", "cut_sets"},
+    "paths": {*_ROUTE, "via", "avoid", "top", "solver", "seed"},
+    "advice": {*_ROUTE, "fix", "resamples", "seed"},
+    "scenarios": set(),
+}
+
+
+class AnalysisIn(Schema):
+    """The settings are those of the commands. Give only those that the kind takes."""
+
+    model_config = {"extra": "forbid"}
+
+    kind: Literal["risk", "paths", "advice", "scenarios"]
+    use_rates: bool = True
+    source: str | None = None
+    target: str | None = None
+    gate_rule: Literal["conditional", "complement"] | None = None
+    via: list[str] | None = None
+    avoid: list[str] | None = None
+    top: int | None = None
+    solver: Literal["dijkstra", "aco", "iaco"] | None = None
+    seed: int | None = None
+    given: list[str] | None = None
+    cut_sets: int | None = None
+    fix: int | None = None
+    resamples: int | None = None
+
+
+class AnalysisSummary(Schema):
+    number: int
+    kind: str
+    headline: str
+    settings: dict[str, Any]
+    simulated: bool
+    software: str
+
+
+class AnalysisOut(AnalysisSummary):
+    changed: list[str] = Field(description="The inputs that have changed since.")
+    result: dict[str, Any]
+
+    @staticmethod
+    def resolve_changed(analysis: Analysis) -> list[str]:
+        return analyses.what_changed(analysis, analysis.study)
+
+
+@router.post("/studies/{int:study_id}/model", response={202: JobOut})
+def import_model(
+    request: ApiRequest,
+    study_id: int,
+    file: File[UploadedFile],
+    nodes: File[UploadedFile | None] = None,
+    top: Form[str] = "",
+) -> Status[Job]:
+    study = find_study(request, study_id, Role.EDITOR)
+    files = {key: source_of(given) for key, given in (("file", file), ("nodes", nodes)) if given}
+    return Status(202, enqueue(versions.IMPORT_MODEL, study, request.auth, {"top": top}, files))
+
+
+@router.post("/studies/{int:study_id}/analyses", response={202: JobOut})
+def launch_analysis(request: ApiRequest, study_id: int, analysis: AnalysisIn) -> Status[Job]:
+    """When the job is done, its result gives the analysis's number."""
+    study = find_study(request, study_id, Role.EDITOR)
+    settings = analysis.model_dump(exclude={"kind", "use_rates"}, exclude_none=True)
+    if others := sorted(set(settings) - _SETTINGS[analysis.kind]):
+        raise InputError(
+            f"The kind {analysis.kind} does not take {listing(others)}. Leave that out."
+        )
+    return Status(
+        202, analyses.launch(study, request.auth, analysis.kind, settings, analysis.use_rates)
+    )
+
+
+@router.get("/studies/{int:study_id}/analyses", response=list[AnalysisSummary])
+@paginate
+def list_analyses(request: ApiRequest, study_id: int) -> QuerySet[Analysis]:
+    listed = find_study(request, study_id, Role.VIEWER).analyses.defer("result")
+    return listed.prefetch_related("rate_set").order_by("number")
+
+
+@router.get("/studies/{int:study_id}/analyses/{int:number}", response=AnalysisOut)
+def get_analysis(request: ApiRequest, study_id: int, number: int) -> Analysis:
+    analysis = get_object_or_404(find_study(request, study_id, Role.VIEWER).analyses, number=number)
+    audit.record(analysis.study, f"Fetched analysis {number} through the API.")
+    return analysis

@@ -1,0 +1,108 @@
+from typing import Literal
+
+from django.db import transaction
+from django.db.models import QuerySet
+from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
+from ninja.pagination import paginate
+
+from likelypath.api.access import ApiRequest, JobOut, find_study, source_of
+from likelypath.models import Job, Role
+from likelypath.services.jobs import enqueue
+from likelypath.tables.reading import clean
+from surveys.methods.scales import BUILT_IN
+from surveys.models import Question, Questionnaire, Response
+from surveys.services import imports, questionnaires, questions
+
+router = Router(tags=["Questionnaires and responses"])
+
+
+class QuestionnaireIn(Schema):
+    scale: Literal["seven-point", "five-point", "five-point-wang"] | None = None
+    unit: str | None = Field(None, max_length=200)
+    state: Literal["draft", "open", "closed"] | None = None
+
+
+class QuestionnaireOut(Schema):
+    scale: str = Field(alias="scale.name")
+    unit: str
+    state: str = Field(alias="status")
+    pairwise: bool
+    round_number: int
+    version: int
+
+
+class QuestionOut(Schema):
+    code: str
+    label: str
+    section: str = Field(alias="section.title")
+    required: bool = Field(alias="section.required")
+
+
+class ResponseOut(Schema):
+    expert: str
+    simulated: bool = Field(alias="expert.simulated")
+    round_number: int
+    background: dict[str, str]
+    answered: int
+    exclusion: str
+
+    @staticmethod
+    def resolve_expert(response: Response) -> str:
+        return str(response.expert)
+
+
+@router.get("/studies/{int:study_id}/questionnaire", response=QuestionnaireOut)
+def get_questionnaire(request: ApiRequest, study_id: int) -> Questionnaire:
+    return find_study(request, study_id, Role.VIEWER).questionnaire
+
+
+@router.patch("/studies/{int:study_id}/questionnaire", response=QuestionnaireOut)
+def change_questionnaire(
+    request: ApiRequest, study_id: int, changes: QuestionnaireIn
+) -> Questionnaire:
+    questionnaire = find_study(request, study_id, Role.EDITOR).questionnaire
+    with transaction.atomic():
+        if changes.scale:
+            questionnaires.set_scale(questionnaire, request.auth, BUILT_IN[changes.scale])
+        if changes.unit is not None:
+            questionnaires.set_texts(questionnaire, request.auth, unit=clean(changes.unit))
+        if changes.state:
+            questionnaires.set_state(questionnaire, changes.state)
+    return questionnaire
+
+
+@router.get("/studies/{int:study_id}/questions", response=list[QuestionOut])
+@paginate
+def list_questions(request: ApiRequest, study_id: int) -> QuerySet[Question]:
+    return find_study(request, study_id, Role.VIEWER).questionnaire.ordered_questions()
+
+
+@router.post("/studies/{int:study_id}/questions", response={202: JobOut})
+def import_questions(request: ApiRequest, study_id: int, file: File[UploadedFile]) -> Status[Job]:
+    study = find_study(request, study_id, Role.EDITOR)
+    return Status(
+        202, enqueue(questions.IMPORT_QUESTIONS, study, request.auth, {}, {"file": source_of(file)})
+    )
+
+
+@router.get("/studies/{int:study_id}/responses", response=list[ResponseOut])
+@paginate
+def list_responses(request: ApiRequest, study_id: int) -> QuerySet[Response]:
+    responses = find_study(request, study_id, Role.VIEWER).questionnaire.responses
+    return (
+        responses.exclude(submitted_at=None)
+        .select_related("expert")
+        .order_by("round_number", "expert__number")
+    )
+
+
+@router.post("/studies/{int:study_id}/responses", response={202: JobOut})
+def import_responses(
+    request: ApiRequest, study_id: int, file: File[UploadedFile], simulated: Form[bool] = False
+) -> Status[Job]:
+    """There is no review step. The job's result has the warnings and the rows left out."""
+    study, files = find_study(request, study_id, Role.EDITOR), {"file": source_of(file)}
+    return Status(
+        202,
+        enqueue(imports.IMPORT_AS_PROPOSED, study, request.auth, {"simulated": simulated}, files),
+    )
