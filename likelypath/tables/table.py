@@ -10,6 +10,8 @@ from likelypath.tables.numbers import parse_number
 from likelypath.text import quote, squash
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_MAYBE_THOUSANDS_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_DECIMAL_POINT = re.compile(r"\d*\.\d+")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class Table:
         for index, title in enumerate(self.header):
             positions.setdefault(squash(title), []).append(index)
         return positions
+
+    @cached_property
+    def _with_decimal_points(self) -> set[str]:
+        """The columns in which some number has a point that cannot separate thousands."""
+        return {
+            squash(title)
+            for row in self.rows
+            for title, cell in zip(self.header, row, strict=True)
+            if _DECIMAL_POINT.fullmatch(cell) and not _MAYBE_THOUSANDS_POINT.fullmatch(cell)
+        }
 
     def position(self, column: str) -> int | None:
         found = self._positions.get(squash(column), [])
@@ -66,6 +78,17 @@ class Table:
                 index,
                 column,
                 f"{quote(text)} could be {value:g} or {value * 1000:g}. Write it without a comma.",
+            )
+        if (
+            self.decimal_comma
+            and _MAYBE_THOUSANDS_POINT.fullmatch(text)
+            and squash(column) not in self._with_decimal_points
+        ):
+            raise self.error(
+                index,
+                column,
+                f"{quote(text)} could be {value:g} or {value * 1000:g}. "
+                f"Write {text.replace('.', ',')} or {text.replace('.', '')}.",
             )
         return value
 
