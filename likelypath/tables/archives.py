@@ -1,9 +1,11 @@
 """Zip files: written the same every time, and read within the limits."""
 
+import copy
 import io
+import sys
 import zipfile
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import PurePosixPath
 
 from likelypath import limits
@@ -39,14 +41,33 @@ def zip_bytes(files: Mapping[str, bytes]) -> bytes:
     return output.getvalue()
 
 
+def check_unpacked_size(
+    archive: zipfile.ZipFile, place: str, cost: Callable[[str, bytes], int] | None = None
+) -> None:
+    """Unpack everything bit by bit and keep nothing, because a zip can understate its sizes.
+
+    ``cost`` gives the bytes that a piece of the named member counts for, by default its length.
+    """
+    members = archive.infolist()
+    limits.UNPACKED_MB.check(sum(member.file_size for member in members) / limits.MEGABYTE, place)
+    total = 0
+    for member in map(copy.copy, members):
+        # zipfile unpacks the other kinds all at once, however little is asked for.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile(f"{member.filename} is neither stored nor deflated.")
+        member.file_size = sys.maxsize
+        with archive.open(member) as content:
+            while piece := content.read(limits.MEGABYTE):
+                total += cost(member.filename, piece) if cost else len(piece)
+                limits.UNPACKED_MB.check(total / limits.MEGABYTE, place)
+
+
 def unzip(source: Source, names: Collection[str]) -> dict[str, bytes]:
     """Those of ``names`` that the zip holds, in whichever folder."""
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            members = archive.infolist()
-            unpacked = sum(member.file_size for member in members)
-            limits.UNPACKED_MB.check(unpacked / limits.MEGABYTE, source.name)
-            named = ((PurePosixPath(member.filename).name, member) for member in members)
+            check_unpacked_size(archive, source.name)
+            named = ((PurePosixPath(member.filename).name, member) for member in archive.infolist())
             return {name: archive.read(member) for name, member in named if name in names}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise located(source.name, "This is not a readable zip file. Download it again.") from error

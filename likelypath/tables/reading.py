@@ -9,7 +9,7 @@ from itertools import islice
 from likelypath import limits
 from likelypath.errors import InputError, located
 from likelypath.limits import Limit
-from likelypath.tables.sheets import Sheet, read_sheets
+from likelypath.tables.sheets import BYTES_PER_CELL, Sheet, read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.tables.writing import unguard
@@ -129,6 +129,8 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
     width = len(header)
     cleaned = _Cells().__getitem__
     rows, numbers, short_rows = [], [], []
+    # Filling out short rows takes memory that the file's size does not bound.
+    spare_cells = limits.UNPACKED_MB.value * limits.MEGABYTE // BYTES_PER_CELL
     for number, raw in islice(enumerate(sheet.rows(), start=1), found.index + 1, None):
         row = list(map(cleaned, raw))
         if not any(row):
@@ -137,6 +139,9 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
             _refuse_overflow(sheet, number, row, width)
             del row[width:]
         elif len(row) < width:
+            spare_cells -= width - len(row)
+            if spare_cells < 0:
+                raise limits.UNPACKED_MB.exceeded(f"{sheet.name}, row {number}")
             row += [""] * (width - len(row))
             if sheet.separator:
                 short_rows.append(number)

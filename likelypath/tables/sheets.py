@@ -13,12 +13,17 @@ from typing import Any
 
 from likelypath import limits
 from likelypath.errors import InputError, located
+from likelypath.tables.archives import check_unpacked_size
 from likelypath.tables.decoding import decode
 from likelypath.tables.source import Source
 
+BYTES_PER_CELL = 8
+
 _SEPARATORS = ",;\t|"
 _FENCE = re.compile(r"\A\s*```\w*[\r\n]|[\r\n]```\s*\Z")
-_BYTES_PER_CELL = 8
+_BYTES_PER_TAG = 100
+_HELD_WHOLE = re.compile(r"(styles|workbook|\[Content_Types\])\.xml$|\.rels$|^docProps/")
+_LAST_ROW = 1_048_576
 
 
 @dataclass(frozen=True)
@@ -85,12 +90,13 @@ def _worksheets(source: Source) -> list[Sheet]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        limits.UNPACKED_MB.check(unpacked / limits.MEGABYTE, source.name)
+            check_unpacked_size(archive, source.name, _size_in_memory)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=only)
+                openpyxl.load_workbook(
+                    io.BytesIO(source.content), read_only=True, data_only=only, keep_links=False
+                )
                 for only in (True, False)
             )
         visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
@@ -105,6 +111,11 @@ def _worksheets(source: Source) -> list[Sheet]:
     return sheets
 
 
+def _size_in_memory(part: str, piece: bytes) -> int:
+    """openpyxl streams the worksheets, but builds an object for each tag of some other parts."""
+    return len(piece) + (piece.count(b"<") * _BYTES_PER_TAG if _HELD_WHOLE.search(part) else 0)
+
+
 def _worksheet_rows(name: str, values: Any, formulas: Any) -> Iterator[list[str]]:
     from openpyxl.cell.read_only import EMPTY_CELL
 
@@ -115,8 +126,13 @@ def _worksheet_rows(name: str, values: Any, formulas: Any) -> Iterator[list[str]
         values.reset_dimensions()
         formulas.reset_dimensions()
         for number, row in enumerate(values.iter_rows(), start=1):
+            if number > _LAST_ROW:
+                raise _damaged(name)
+            if not row:
+                yield []
+                continue
             cells += len(row) + 1
-            limits.UNPACKED_MB.check(cells * _BYTES_PER_CELL / limits.MEGABYTE, name)
+            limits.UNPACKED_MB.check(cells * BYTES_PER_CELL / limits.MEGABYTE, name)
             blanks = [
                 cell
                 for cell in row

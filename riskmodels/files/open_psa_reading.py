@@ -25,6 +25,10 @@ MISSION_HOURS = 8760
 OURS = "likelypath-"
 
 _ELEMENTS_AN_EVENT = 20
+# A gate's name is copied to each formula nested in it, and a namespace to each tag.
+_LONGEST_NAME = 1_000
+# ``decode`` finds UTF by itself. The others are Python's own, and no editor saves in them.
+_IGNORED_ENCODINGS = ("utf", "idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _CONTAINERS = ("define-fault-tree", "model-data")
 _DESCRIPTIONS = ("label", "attributes")
 _REFERENCES = {
@@ -50,7 +54,7 @@ def read_open_psa(source: Source) -> tuple[list[Event], list[str]]:
 def _text_of(source: Source) -> str:
     if declared := _DECLARED_ENCODING.match(source.content):
         try:
-            if not codecs.lookup(name := declared[1].decode()).name.startswith("utf"):
+            if not codecs.lookup(name := declared[1].decode()).name.startswith(_IGNORED_ENCODINGS):
                 return source.content.decode(name)
         except (LookupError, ValueError):
             pass  # The declaration is wrong, so the content decides.
@@ -65,9 +69,11 @@ class _Reader(TreeBuilder):
         self.notes: dict[str, None] = {}
         self._lines: dict[Element, int] = {}
         self._parameters: dict[str, Element] = {}
+        self._resolved: dict[str, Element] = {}
         self._definitions: dict[str, Element] = {}
         self._references: list[Element] = []
         self._parser = DefusedXMLParser(target=self)
+        self._parser.parser.AttlistDeclHandler = self._refuse_default
         text = _text_of(source)
         self._lines_before = text[: len(text) - len(text.lstrip())].count("\n")
         try:
@@ -81,6 +87,17 @@ class _Reader(TreeBuilder):
             raise located(
                 self.name, f"The XML is not well formed: {error}. Correct that."
             ) from error
+
+    def _refuse_default(self, tag: str, name: str, kind: str, default: str | None, _: int) -> None:
+        """Like an entity, a default repeats its text wherever it applies."""
+        if default is not None:
+            raise located(self.name, "Default attribute values are refused. Write them in place.")
+
+    def start_ns(self, prefix: str, uri: str) -> None:
+        if len(uri) > _LONGEST_NAME:
+            raise located(
+                self.name, f"A namespace has at most {_LONGEST_NAME:,} characters. Remove it."
+            )
 
     def start(self, tag: Any, attributes: Any) -> Element:
         self._defined += tag.endswith(("define-gate", "define-basic-event", "define-house-event"))
@@ -109,6 +126,10 @@ class _Reader(TreeBuilder):
     def _name(self, element: Element) -> str:
         if not (name := element.get("name", "").strip()):
             raise self._error(element, f"<{element.tag}> has no name. Give it one.")
+        if len(name) > _LONGEST_NAME:
+            raise self._error(
+                element, f"A name has at most {_LONGEST_NAME:,} characters. Shorten it."
+            )
         return name
 
     def _content(self, element: Element) -> Element | None:
@@ -123,7 +144,7 @@ class _Reader(TreeBuilder):
     def read(self) -> list[Event]:
         if self._root.tag != "opsa-mef":
             raise self._error(self._root, f"<{self._root.tag}> is not Open-PSA's <opsa-mef>.")
-        containers = [child for child in self._root if child.tag in _CONTAINERS]
+        containers = dict.fromkeys(child for child in self._root if child.tag in _CONTAINERS)
         for element in (*self._root, *(child for container in containers for child in container)):
             if element.tag in (
                 "define-gate",
@@ -229,6 +250,9 @@ class _Reader(TreeBuilder):
         seen = set()
         while element.tag == "parameter":
             name = self._name(element)
+            if name in self._resolved:
+                element = self._resolved[name]
+                break
             definition = self._parameters.get(name, self._parameters.get(name.rpartition(".")[2]))
             content = None if definition is None else self._content(definition)
             if content is None or name in seen:
@@ -238,6 +262,7 @@ class _Reader(TreeBuilder):
                 )
             seen.add(name)
             element = content
+        self._resolved |= dict.fromkeys(seen, element)
         if element.tag == "bool":
             return self._truth(element)
         if element.tag in ("float", "int"):
