@@ -9,12 +9,12 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from likelypath.tables.archives import zip_bytes
 from likelypath.tables.writing import Cell
 
 _PROPERTIES = "docProps/core.xml"
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TIMES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
 
 
@@ -47,7 +47,7 @@ def _cell(sheet: Any, value: Cell | Formula) -> Any:
         return f"={value.text}"
     if not isinstance(value, str):
         return value
-    text = ILLEGAL_CHARACTERS_RE.sub("", value)
+    text = _NOT_IN_XML.sub("", value)
     if not text.startswith(("=", "+", "-", "@", "#")):
         return text or None
     cell = WriteOnlyCell(sheet, text)

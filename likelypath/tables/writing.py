@@ -19,10 +19,17 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
+class _Lines(io.StringIO):
+    """Ends rows with LF. The writer is told CRLF, or it would leave a CR in a cell unquoted."""
+
+    def write(self, row: str) -> int:
+        return super().write(row.removesuffix("\r\n") + "\n")
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]], separator: str = ",") -> str:
     """Numbers keep full precision, and None is a blank."""
-    output = io.StringIO()
-    writer = csv.writer(output, delimiter=separator, lineterminator="\n")
+    output = _Lines()
+    writer = csv.writer(output, delimiter=separator, lineterminator="\r\n")
     writer.writerow(map(guard, header))
     writer.writerows([guard(c) if isinstance(c, str) else c for c in row] for row in rows)
     return output.getvalue()
