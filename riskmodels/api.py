@@ -79,7 +79,7 @@ def import_model(
 
 @router.post("/studies/{int:study_id}/analyses", response={202: JobOut})
 def launch_analysis(request: ApiRequest, study_id: int, analysis: AnalysisIn) -> Status[Job]:
-    """When the job is done, its result gives the analysis's number."""
+    """When the job is done, its result has the analysis's number, as ``analysis``."""
     study = find_study(request, study_id, Role.EDITOR)
     settings = analysis.model_dump(exclude={"kind", "use_rates"}, exclude_none=True)
     if others := sorted(set(settings) - _SETTINGS[analysis.kind]):

@@ -1,7 +1,9 @@
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
+from aiosmtpd.controller import Controller
 from django.core.files.uploadedfile import SimpleUploadedFile
 from hypothesis import settings as hypothesis_settings
 
@@ -10,8 +12,9 @@ from likelypath.services.studies import create_study
 from surveys.methods.panel import Prompt
 from surveys.services.questionnaires import set_state
 from surveys.services.questions import add_questions
+from tests.mailbox import Mailbox
 from tests.servers import Installation
-from tests.support import run_jobs
+from tests.support import free_port, run_jobs
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -67,6 +70,17 @@ def upload(admin):
     return post
 
 
+@pytest.fixture
+def mailbox(settings):
+    server = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
+    server.start()
+    settings.MAIL_ENABLED = True
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    yield server.handler
+    server.stop()
+
+
 @dataclass
 class Output:
     status: int
@@ -99,6 +113,9 @@ def file(tmp_path):
 
 @pytest.fixture
 def installation(tmp_path):
+    """On the same kind of database as the rest of the suite."""
     made = Installation(tmp_path)
+    if os.environ.get("TEST_DATABASE_URL"):
+        made.use_postgres()
     yield made
     made.stop()

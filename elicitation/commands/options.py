@@ -47,6 +47,16 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add("--hours-per-year", metavar="H", type=float, help="operating hours a year")
 
 
+def given_panel_options(options: argparse.Namespace) -> list[str]:
+    """The flags that were changed from their defaults, and that mean nothing without a panel."""
+    add_rate_arguments(parser := argparse.ArgumentParser())
+    return [
+        "--" + name.replace("_", "-")
+        for name, default in vars(parser.parse_args([])).items()
+        if getattr(options, name) != default and not name.startswith(("hours", "seed", "resamples"))
+    ]
+
+
 def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]]:
     """The panel, the settings and notes."""
     beta = DEFAULT_METHOD.beta if options.beta is None else options.beta

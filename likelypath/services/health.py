@@ -15,11 +15,8 @@ def check_health() -> dict[str, Any]:
     """Without the broker the site is only degraded: it takes answers, and their jobs wait."""
     broker = "embedded"
     if settings.REDIS_URL:
-        broker = (
-            "down"
-            if ask_broker(lambda connection: connection.default_channel.client.ping())
-            else "ok"
-        )
+        problem = ask_broker(lambda connection: connection.default_channel.client.ping(), 3)
+        broker = "down" if problem else "ok"
     try:
         oldest = Job.objects.filter(state=Job.State.QUEUED).aggregate(at=Min("created_at"))["at"]
     except Error:

@@ -74,7 +74,7 @@ def enqueue_once(kind: JobKind, study: Study) -> None:
         enqueue(kind, study)
 
 
-def ask_broker(action: Callable[[Any], object]) -> str:
+def ask_broker(action: Callable[[Any], object], seconds: float = 1) -> str:
     """Call ``action`` with a connection to the broker. Gives what went wrong, or "".
 
     It runs in a thread, because the client's own retries would add up to far more than its
@@ -95,7 +95,7 @@ def ask_broker(action: Callable[[Any], object]) -> str:
 
     thread = threading.Thread(target=attempt, daemon=True)
     thread.start()
-    thread.join(_TIMEOUT)
+    thread.join(seconds)
     return outcome[-1]
 
 

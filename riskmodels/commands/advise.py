@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from elicitation.commands.options import add_rate_arguments, read_inputs
+from elicitation.commands.options import add_rate_arguments, given_panel_options, read_inputs
 from elicitation.methods.resampling import CAVEAT
 from elicitation.methods.review import Exposure, exposure_of, review_rates
 from likelypath import terminal
@@ -39,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if options.responses and options.rates:
         raise InputError("Give --responses or --rates, not both: the responses give the rates.")
+    if not options.responses and (unused := given_panel_options(options)):
+        raise InputError(f"Without --responses there is no use for {listing(unused)}.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
     model, rates, notes = open_model(options)
@@ -131,7 +133,7 @@ def _print_tables(advice: dict[str, Any], model: Model, network: Network) -> Non
         terminal.print_table(["best in", "probability", "path"], rows, f"{verdict}.")
     for key, verb in (("fix", "Removing"), ("plan", "Within the budget, dealing with")):
         if (fix := advice[key]) and fix["events"]:
-            names = listing([f"{label_of(model, name)} ({name})" for name in fix["events"]], 50)
+            names = listing([f"“{label_of(model, name)}” ({name})" for name in fix["events"]], 50)
             search = "exact" if fix["exact"] else "approximate"
             print(f"{verb} {names} lowers it to {scientific(fix['probability'])} ({search}).")
         elif fix:

@@ -76,7 +76,10 @@ def _print_tables(tree: Tree, risk: Risk) -> None:
             terminal.print_records(
                 rows({n: {"probability": p} for n, p in values.items()}), "table", title
             )
-    ranked = sorted(risk.events.items(), key=lambda pair: -(pair[1]["criticality"] or 0))
+    ranked = sorted(
+        risk.events.items(),
+        key=lambda pair: (-(pair[1]["criticality"] or 0), -(pair[1]["posterior"] or 0)),
+    )
     terminal.print_records(rows(dict(ranked)), "table", "Basic events, most critical first")
     if risk.cut_sets:
         best = ([scientific(cut.probability), " ".join(cut.events)] for cut in risk.cut_sets.best)

@@ -233,6 +233,11 @@ def _tolerability(
     wanted = replace(
         wanted, fatalities={names.find(n) or n: p for n, p in wanted.fatalities.items()}
     )
+    if wanted.fatalities.get(tree.top) and sum(map(bool, wanted.fatalities.values())) > 1:
+        raise InputError(
+            "The consequences are part of the top event, so its deaths would count twice. Give "
+            "fatalities for the one or for the others."
+        )
     risk = float(wanted.risk(outcomes))
     found: Record = {"risk": risk, "low": None, "high": None, "share_intolerable": None}
     if spread:

@@ -104,6 +104,11 @@ class Tree:
                         f"{quote(consequence.inputs[0])}, and that of {quote(consequences[0].id)} "
                         f"with {quote(top)}. Start every sequence with the top event."
                     )
+            if self.top and not Names([top]).find(self.top):
+                raise InputError(
+                    f"The top event of this bow-tie is {quote(top)}, with which its sequences "
+                    f"start. It cannot be {quote(self.top)}."
+                )
             return top
         gates = self.of_kind(*GATES)
         if self.top:

@@ -173,9 +173,13 @@ def make_up(questionnaire: Questionnaire) -> list[tuple[str, list[tuple[str, int
 
 
 def set_exclusion(response: Response, user: User | None, reason: str) -> None:
-    """An empty reason lets the response count again."""
+    """An empty reason lets the response count again. Later rounds follow, unless set apart."""
     with editing(response.questionnaire, user) as edit:
-        Response.objects.filter(pk=response.pk).update(exclusion=reason)
+        own = response.expert.responses
+        before = own.get(pk=response.pk).exclusion
+        own.filter(round_number__gte=response.round_number, exclusion=before).update(
+            exclusion=reason
+        )
         edit.record(f"Excluded {response}: {reason}" if reason else f"Restored {response}.", True)
 
 

@@ -28,12 +28,17 @@ def chromium():
 
 @pytest.fixture
 def new_page(chromium):
-    """Opens a page on a device of its own. An error in a page's script fails the test."""
+    """Opens a page on a device of its own. A script's error or a CSP refusal fails the test."""
     contexts, errors = [], []
+
+    def note_refusal(message):
+        if "Content Security Policy" in message.text:
+            errors.append((message.text, message.location))
 
     def open_page(**options):
         contexts.append(chromium.new_context(**options))
         contexts[-1].on("weberror", lambda error: errors.append(error.error))
+        contexts[-1].on("console", note_refusal)
         return contexts[-1].new_page()
 
     yield open_page

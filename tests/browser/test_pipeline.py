@@ -1,22 +1,12 @@
 """The whole job, on a real server with real workers."""
 
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PHONE, follow, give_background, heading, option, press
 from tests.riskmodels.test_pages import BOW_TIE
-from tests.support import free_port, require
-
-
-def start_redis(installation):
-    program = require(shutil.which("redis-server"), "redis-server is not on PATH.")
-    port = free_port()
-    redis = installation.launch(program, "--bind", "127.0.0.1", "--port", port, "--save", "")
-    redis.expect("Ready to accept")
-    installation.environment["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
 
 
 def create_admin(page, server):
@@ -56,7 +46,7 @@ def answer(phone, link, valve, gasket):
 @pytest.mark.parametrize("broker", ["embedded", "redis"])
 def test_from_a_new_study_to_the_path_on_screen(new_page, installation, broker):
     if broker == "redis":
-        start_redis(installation)
+        installation.start_redis()
     server = installation.start("serve", "--port", 0)
     page = new_page()
     create_admin(page, server)

@@ -249,3 +249,18 @@ def test_tolerability_follows_the_formula(cli):
     )
     assert (annual["region"], annual["settled"]) == ("intolerable", annual["low"] > 1e-4)
     assert "needs a tree" in cli("advise", *MODELS["network"], *options).err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--top-event c", "It cannot be “c”"),
+        ("--measured rates.csv --method sam", "no use for --method and --measured"),
+        ("--fatality T=.1 --fatality fire=.1 --hours-per-operation 1 --hours-per-year 9", "twice"),
+    ],
+)
+def test_options_that_would_be_ignored_or_counted_twice_are_refused(cli, file, options, cause):
+    model = "id,kind,inputs,probability\nT,or,a,\na,basic,,.1\nc,basic,,.2\nfire,consequence,T c,\n"
+    output = cli("advise", file(model), *options.split())
+    assert output.status == 2
+    assert cause in output.err

@@ -1,46 +1,10 @@
 """Mail, against a real SMTP server on this machine."""
 
-import email
-import email.policy
-
 import pytest
-from aiosmtpd.controller import Controller
 
 from likelypath.models import Study
 from surveys.models import Invitation
 from tests.support import draft, free_port, invite, respond, run_jobs
-
-
-class Mailbox:
-    def __init__(self):
-        self.messages, self.refused = [], set()
-
-    async def handle_RCPT(self, server, session, envelope, address, options):
-        if address in self.refused:
-            return "550 No such mailbox"
-        envelope.rcpt_tos.append(address)
-        return "250 OK"
-
-    async def handle_DATA(self, server, session, envelope):
-        message = email.message_from_bytes(envelope.content, policy=email.policy.default)
-        self.messages += [(address, message) for address in envelope.rcpt_tos]
-        return "250 OK"
-
-    def take(self):
-        taken, self.messages = self.messages, []
-        assert len(dict(taken)) == len(taken), "Someone got two mails."
-        return {address.partition("@")[0]: message for address, message in taken}
-
-
-@pytest.fixture
-def mailbox(settings):
-    server = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
-    server.start()
-    settings.MAIL_ENABLED = True
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
-    yield server.handler
-    server.stop()
 
 
 @pytest.fixture

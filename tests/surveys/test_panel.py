@@ -117,3 +117,13 @@ def test_list_pages_take_as_many_queries_for_300_rows_as_for_3(admin, owner, stu
     few = count_queries()
     grow(3, 300)
     assert count_queries() == few
+
+
+def test_an_exclusion_reaches_a_round_that_the_expert_has_already_answered(study):
+    invitation = invite(study)
+    first = respond(study, invitation, q0=4, q1=5)
+    panels.start_round(study.questionnaire)
+    respond(study, invitation, q0=2)
+    for reason, counted in (("Not an expert in this field", 0), ("", 1)):
+        panels.set_exclusion(first, None, reason)
+        assert panels.counted_responses(study.questionnaire).count() == counted

@@ -1,0 +1,48 @@
+# docs/operator.md explains the variables, which go in a file named .env beside this one.
+x-likelypath: &likelypath
+  build: .
+  restart: unless-stopped
+  init: true
+  volumes: ["data:/data"]
+  environment:
+    LIKELYPATH_URL: ${LIKELYPATH_URL:?Give the public address, such as https://risk.example.org}
+    # The port is published on loopback only, so whatever reaches it came through your proxy.
+    LIKELYPATH_PROXY: "*"
+    LIKELYPATH_TIME_ZONE: ${LIKELYPATH_TIME_ZONE:-UTC}
+    LIKELYPATH_MAIL_FROM: ${LIKELYPATH_MAIL_FROM:-}
+    EMAIL_URL: ${EMAIL_URL:-}
+    DATABASE_URL: postgres://likelypath:${POSTGRES_PASSWORD:?Choose one of letters and digits}@database/likelypath
+    REDIS_URL: redis://broker:6379/0
+  depends_on:
+    database: {condition: service_healthy}
+    broker: {condition: service_started}
+
+services:
+  web:
+    <<: *likelypath
+    command: [serve, --host, 0.0.0.0]
+    ports: ["127.0.0.1:8000:8000"]
+  worker:
+    <<: *likelypath
+    command: [worker, --queue, default, --queue, mail]
+  analyses:
+    <<: *likelypath
+    command: [worker, --queue, analyses]
+  database:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: likelypath
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD}
+    volumes: ["database:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, likelypath]
+      interval: 5s
+  broker:
+    image: redis:7
+    restart: unless-stopped
+    command: [redis-server, --save, ""]
+
+volumes:
+  data:
+  database:

@@ -1,0 +1,4 @@
+from likelypath.settings import *  # noqa: F403
+from likelypath.settings import INSTALLED_APPS
+
+INSTALLED_APPS += ["tests.processes.rigged"]
