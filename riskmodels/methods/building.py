@@ -1,5 +1,6 @@
 """Building a tree's decision diagram with OxiDD."""
 
+import os
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
@@ -18,6 +19,9 @@ from riskmodels.methods.ordering import merge_gates, variable_orders
 from riskmodels.methods.trees import BASIC, HOUSE, Event, Literal, Tree
 
 Conjunction = tuple[Literal, ...]
+
+# OxiDD would reserve a gigabyte for each attempt, and abort where address space is capped.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(max(1_300 * limits.EVENTS.value, 1 << 26)))
 
 # Every order is tried under the first cap, and those that got furthest under the second.
 _TRIAL_CAPS = (500_000, 2_500_000)

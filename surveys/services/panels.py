@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from django.db import connection, transaction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -160,7 +161,9 @@ def make_up(questionnaire: Questionnaire) -> list[tuple[str, list[tuple[str, int
     tallies = [Counter[str](), *(Counter({level.label: 0 for level in c.levels}) for c in criteria)]
     spellings: dict[str, str] = {}
     groups = counted_responses(questionnaire).values_list("background").annotate(Count("pk"))
-    for background, experts in groups:
+    # Any change to who counts raises the revision.
+    key = f"make-up:{questionnaire.pk}:{questionnaire.design_key}:{questionnaire.revision}"
+    for background, experts in cache.get_or_set(key, lambda: list(groups)) or ():
         field, *levels = describe_background(criteria, background)
         field = spellings.setdefault(field.casefold(), field)
         for tally, answer in zip(tallies, [field, *levels], strict=True):

@@ -66,7 +66,9 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
             "site": site_address(request),
             "mail_enabled": settings.MAIL_ENABLED,
             "audiences": {
-                name: mail.recipients(questionnaire, name).count() for name in mail.AUDIENCES
+                name: mail.recipients(questionnaire, name).count()
+                for name in mail.AUDIENCES
+                if settings.MAIL_ENABLED
             },
         }
     return form_page(request, bind(request, InviteForm), save, "surveys/panel.html", **context)

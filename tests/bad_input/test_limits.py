@@ -122,8 +122,7 @@ def test_too_many_events_in_open_psa(file):
 
 def test_too_large_a_decision_diagram(file):
     text = f"{TREE}T,atleast:30,{lines('e{n} ', 60)},\n" + lines("e{n},basic,,0.1\n", 60)
-    # The diagram library reserves a gigabyte of stack for each attempt, and does not use it.
-    done = run_capped("tree", file(text), megabytes=12_000, DIAGRAM_NODES=500)
+    done = run_capped("tree", file(text), megabytes=2_000, DIAGRAM_NODES=500)
     assert_over(done, limits.DIAGRAM_NODES, 500)
 
 

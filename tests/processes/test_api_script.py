@@ -24,10 +24,10 @@ def test_the_script_in_the_docs_gives_what_the_commands_give(installation, tmp_p
 
     rates = cli("rates", folder / "responses.csv", "--scale", "five-point", "--format", "json").json
     assert {row["event"]: float(row["rate"]) for row in read_csv(tmp_path / "rates.csv")} == (
-        pytest.approx({row["event"]: row["rate"] for row in rates})
+        pytest.approx({row["event"]: row["rate"] for row in rates["rates"]})
     )
     options = ("--rates", tmp_path / "rates.csv", "--to", 48, "--format", "json")
     best = cli("paths", folder / "bowtie.csv", *options).json["paths"][0]
-    found = site.api("studies/2/analyses/1")["result"]["paths"][0]
+    found = site.api("studies/2/analyses/1")["result"]["outcomes"][0]["paths"][0]
     assert found["nodes"] == best["nodes"]
     assert found["probability"] == pytest.approx(best["probability"])

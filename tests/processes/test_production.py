@@ -69,7 +69,8 @@ def test_the_commands_of_the_compose_file_serve_behind_a_proxy(installation):
     site.settle()
     site.api("studies/1/analyses", "POST", json={"kind": "paths"})
     site.settle()
-    assert site.api("studies/1/analyses/1")["result"]["paths"][0]["probability"] == 0.25
+    (outcome,) = site.api("studies/1/analyses/1")["result"]["outcomes"]
+    assert outcome["paths"][0]["probability"] == 0.25
 
 
 def test_backup_and_restore_while_serving(installation, tmp_path):
