@@ -20,6 +20,15 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """pytest-django lets no other test reach a database, so only these can depend on its kind."""
+    for item in items:
+        fixtures = {"db", "transactional_db", "live_server", "installation"}
+        if fixtures & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.fixture
 def owner(django_user_model):
     return django_user_model.objects.create_user("owner")

@@ -3,15 +3,18 @@
 import csv
 import json
 import os
+import pickle
 import socket
 import threading
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from django.db import connection
 
 from likelypath.celery import app
+from likelypath.isolation import run_isolated
 from likelypath.models import Job
 from likelypath.tables.source import Source
 from surveys.files.invitees import Invitee
@@ -61,12 +64,20 @@ def wait_for(condition, seconds=60):
     return result
 
 
-def run_jobs():
+def _in_this_process(function, arguments, report, check):
+    """Stands in for a child process, which takes a second to start. It pickles as that would."""
+    function, arguments = pickle.loads(pickle.dumps((function, arguments)))
+    return pickle.loads(pickle.dumps(function(*arguments, report)))
+
+
+def run_jobs(isolated=False):
     """Run each queued job's Celery task in this thread. Gives the last job."""
+    runner = run_isolated if isolated else _in_this_process
     app.loader.import_default_modules()
     job = None
     while queued := Job.objects.filter(state="queued").order_by("pk").first():
-        app.tasks[queued.task](queued.pk)
+        with mock.patch("likelypath.services.running.run_isolated", runner):
+            app.tasks[queued.task](queued.pk)
         job = Job.objects.get(pk=queued.pk)
         assert not job.is_active
     return job

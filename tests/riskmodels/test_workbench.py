@@ -10,7 +10,7 @@ from riskmodels.files.storage import load_draft
 from riskmodels.services.versions import current_version
 from tests.riskmodels.test_inference import WHARF
 from tests.riskmodels.test_pages import BOW_TIE, analyse
-from tests.support import EXAMPLES, respond
+from tests.support import EXAMPLES, respond, run_jobs
 
 
 def model(study):
@@ -194,5 +194,6 @@ def test_a_colony_shows_its_convergence_and_gap(admin, study, upload):
 def test_an_analysis_past_its_limit_fails_and_the_next_one_runs(admin, bow_tie, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("LIKELYPATH_MAX_ANALYSIS_MB", "5")
-        assert "over the limit of 5 MB of memory" in analyse(admin, bow_tie, "launch-risk")
+        admin.post(bow_tie.url("launch-risk"))
+        assert "over the limit of 5 MB of memory" in run_jobs(isolated=True).error
     assert "The probability of Leak is" in analyse(admin, bow_tie, "launch-risk")
