@@ -25,7 +25,8 @@ def pytest_collection_modifyitems(items):
     """pytest-django lets no other test reach a database, so only these can depend on its kind."""
     for item in items:
         fixtures = {"db", "transactional_db", "live_server", "installation"}
-        if fixtures & set(item.fixturenames) or item.get_closest_marker("django_db"):
+        reaches = fixtures & set(item.fixturenames) or item.get_closest_marker("django_db")
+        if reaches and not item.get_closest_marker("own_database"):
             item.add_marker("database")
 
 

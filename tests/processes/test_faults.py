@@ -75,6 +75,7 @@ def test_the_embedded_server_restarts_with_jobs_queued_and_running(installation,
     assert site.stored()["held"] == jobs
 
 
+@pytest.mark.own_database
 def test_a_worker_is_killed_mid_job_and_another_finishes_it(installation):
     installation.use_postgres()
     installation.start_redis()
@@ -138,6 +139,7 @@ def test_experts_submit_while_redis_is_away_and_the_jobs_follow(installation, fa
     assert [rates["experts"] for rates in site.api("studies/1/rate-sets")["items"]] == [1]
 
 
+@pytest.mark.own_database
 def test_several_processes_share_the_work_and_outlive_a_crash_of_postgresql(installation):
     installation.use_postgres()
     installation.start_redis()
@@ -167,6 +169,7 @@ def test_several_processes_share_the_work_and_outlive_a_crash_of_postgresql(inst
     assert site.stored()["held"] == jobs
 
 
+@pytest.mark.own_database
 def test_a_full_data_folder_gives_a_clear_error_and_harms_nothing(installation):
     """A limit on the size of files stands in for a full disk, which only root could make."""
     installation.environment.pop("DATABASE_URL", None)

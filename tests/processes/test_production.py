@@ -39,6 +39,7 @@ def test_a_bad_setting_stops_start_up_with_a_reason(installation, name, value, r
     assert not re.search("Traceback|hidden", server.output)
 
 
+@pytest.mark.own_database
 def test_the_commands_of_the_compose_file_serve_behind_a_proxy(installation):
     installation.use_postgres()
     installation.start_redis()

@@ -21,6 +21,7 @@ def test_its_archives_open(release, upload):
 
 
 @each_release
+@pytest.mark.own_database
 def test_its_database_opens(release, installation):
     installation.environment.pop("DATABASE_URL", None)
     done = installation.run("restore", release / "backup.zip")
