@@ -1,4 +1,4 @@
-"""A real server under load, on each database. Give sqlite or postgresql to run only that one."""
+"""A real server under load, on each database. With --saves, it only compares saves."""
 
 import http.client
 import os
@@ -115,6 +115,8 @@ def run(database: str, installation: Installation) -> None:
         installation.start("worker")
     saves, bare = compare_saves(site)
     print_row(database, "Saves a second, and the bare view's", saves, bare, saves / bare)
+    if "--saves" in sys.argv:
+        return
     add_responses(site, 0, 1_000)
     smaller = time_pages(site)
     add_responses(site, 1_000, 10_000)
@@ -130,7 +132,7 @@ def run(database: str, installation: Installation) -> None:
 
 if __name__ == "__main__":
     print_machine()
-    for name in sys.argv[1:] or ("sqlite", "postgresql"):
+    for name in ("sqlite", "postgresql"):
         with tempfile.TemporaryDirectory() as scratch:
             made = Installation(Path(scratch))
             try:

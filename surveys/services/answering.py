@@ -9,11 +9,12 @@ and ``b-<key>`` for the background. Two rules keep an old value from replacing a
   changed since then is kept, and sent back to the page.
 """
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from likelypath.tables.reading import clean
@@ -27,14 +28,19 @@ LONGEST_COMMENT = 5_000
 LONGEST_FIELD = 200
 
 _WRITERS_KEPT = 30
-_DRAFT_FIELDS = ("answers", "background", "comments", "edits", "stamps", "writers")
-# In SQL, because building this join through the ORM took longer than the rest of a save.
+# In SQL, because building these through the ORM took longer than the rest of a save.
 _DRAFT_QUERY = """
     SELECT r.*, q.design_key, q.state, q.closes_at AS closing
     FROM surveys_invitation i
     JOIN surveys_response r ON r.expert_id = i.expert_id
     JOIN surveys_questionnaire q ON q.id = r.questionnaire_id AND q.round_number = r.round_number
     WHERE i.token = %s
+"""
+_DRAFT_UPDATE = """
+    UPDATE surveys_response
+    SET version = %s, answers = %s, background = %s, comments = %s, stamps = %s, writers = %s,
+        edits = edits + 1
+    WHERE id = %s AND edits = %s
 """
 
 
@@ -140,13 +146,18 @@ def save_values(token: str, save: Save) -> Saved:
             raise Refused
         if not offer.questionnaire.is_open:
             raise Closed
-        saved, edits = _merge(response, save, offer.valid(save.values)), response.edits
-        response.edits += 1
-        unchanged = Response.objects.filter(pk=response.pk, edits=edits)
-        if unchanged.update(
-            version=offer.questionnaire.version, **{name: facts[name] for name in _DRAFT_FIELDS}
-        ):
+        saved = _merge(response, save, offer.valid(save.values))
+        if _write_if_unchanged(response, offer.questionnaire.version):
             return saved
+
+
+def _write_if_unchanged(response: Response, version: int) -> bool:
+    documents = (response.background, response.comments, response.stamps, response.writers)
+    values = [version, response.answers, *map(json.dumps, documents), response.pk, response.edits]
+    response.edits += 1
+    with connection.cursor() as cursor:
+        cursor.execute(_DRAFT_UPDATE, values)
+        return bool(cursor.rowcount)
 
 
 def _merge(response: Response, save: Save, values: Mapping[str, str]) -> Saved:
