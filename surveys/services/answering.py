@@ -153,10 +153,10 @@ def save_values(token: str, save: Save) -> Saved:
 
 def _write_if_unchanged(response: Response, version: int) -> bool:
     documents = (response.background, response.comments, response.stamps, response.writers)
-    values = [version, response.answers, *map(json.dumps, documents), response.pk, response.edits]
-    response.edits += 1
+    texts = [response.answers, *map(json.dumps, documents)]
     with connection.cursor() as cursor:
-        cursor.execute(_DRAFT_UPDATE, values)
+        cursor.execute(_DRAFT_UPDATE, [version, *texts, response.pk, response.edits])
+        response.edits += 1
         return bool(cursor.rowcount)
 
 

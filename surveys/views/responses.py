@@ -40,9 +40,7 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     number = whole_number(request.GET.get("round"), questionnaire.round_number)
     submitted = questionnaire.responses.filter(round_number=number).exclude(submitted_at=None)
-    # Naming the experts' questionnaire too lets the database read them in order from its index.
-    listed = submitted.filter(expert__questionnaire=questionnaire).select_related("expert")
-    page = paginate(request, listed.order_by("expert__number"))
+    page = paginate(request, submitted.select_related("expert").order_by("expert__number"))
     criteria = questionnaire.criteria
     context = {
         "page": page,
