@@ -38,6 +38,12 @@ class NumberField(forms.FloatField):
         return f"{value:.15g}" if isinstance(value, float) else value
 
 
+def source_of(file: UploadedFile) -> Source:
+    """An upload past the limit is refused before it is read into memory."""
+    limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
+    return Source(file.name or "upload", file.read())
+
+
 class SourceField(forms.FileField):
     """An uploaded file, cleaned to a ``Source``."""
 
@@ -46,10 +52,9 @@ class SourceField(forms.FileField):
         if not file:
             return None
         try:
-            limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
+            return source_of(file)
         except InputError as error:
             raise forms.ValidationError(str(error)) from error
-        return Source(file.name or "upload", file.read())
 
 
 def text_area(rows: int, **attributes: str) -> forms.Textarea:

@@ -5,8 +5,9 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
-from likelypath.api.access import ApiRequest, JobOut, find_study, source_of
+from likelypath.api.access import ApiRequest, JobOut, find_study
 from likelypath.errors import InputError
+from likelypath.forms import source_of
 from likelypath.models import Job, Role
 from likelypath.services import audit
 from likelypath.services.jobs import enqueue

@@ -5,7 +5,8 @@ from django.db.models import QuerySet
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
-from likelypath.api.access import ApiRequest, JobOut, find_study, source_of
+from likelypath.api.access import ApiRequest, JobOut, find_study
+from likelypath.forms import source_of
 from likelypath.models import Job, Role
 from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean

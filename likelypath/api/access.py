@@ -6,14 +6,12 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from ninja import Schema, UploadedFile
+from ninja import Schema
 from ninja.errors import HttpError
 from ninja.security import HttpBearer
 
-from likelypath import limits
 from likelypath.models import Membership, Role, Study
 from likelypath.services import accounts
-from likelypath.tables.source import Source
 
 
 class ApiRequest(HttpRequest):
@@ -32,11 +30,6 @@ def find_study(request: ApiRequest, study_id: int, role: Role) -> Study:
     if member.role < role:
         raise HttpError(403, f"This needs the {role.label.lower()} role in this study.")
     return member.study
-
-
-def source_of(file: UploadedFile) -> Source:
-    limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
-    return Source(file.name or "upload", file.read())
 
 
 class JobOut(Schema):
