@@ -13,14 +13,13 @@ from elicitation.services import datasets
 from elicitation.views.rates import rate_chart
 from likelypath.addresses import site_address
 from likelypath.tables.archives import media_type
-from likelypath.views.access import PUBLIC, MemberRequest, ruled, signed_in
+from likelypath.views.access import MemberRequest, signed_in
 from likelypath.views.pages import paginate
 
 # Inside a script element, these would let users' text end it.
 _SCRIPT_SAFE = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
 
 
-@ruled(PUBLIC)
 @require_safe
 def catalogue(request: HttpRequest) -> HttpResponse:
     words = request.GET.get("q", "")
@@ -28,7 +27,6 @@ def catalogue(request: HttpRequest) -> HttpResponse:
     return render(request, "elicitation/catalogue.html", context)
 
 
-@ruled(PUBLIC)
 @require_safe
 def latest(request: HttpRequest, dataset_id: int) -> HttpResponse:
     versions = datasets.published().filter(dataset=dataset_id).order_by("number")
@@ -37,7 +35,6 @@ def latest(request: HttpRequest, dataset_id: int) -> HttpResponse:
     raise Http404
 
 
-@ruled(PUBLIC)
 @require_safe
 def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResponse:
     version = get_object_or_404(datasets.published(), dataset=dataset_id, number=number)
@@ -63,7 +60,6 @@ def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResp
     return render(request, "elicitation/dataset.html", context)
 
 
-@ruled(PUBLIC)
 @require_safe
 def file(request: HttpRequest, dataset_id: int, number: int, name: str) -> HttpResponse:
     version = get_object_or_404(datasets.published(), dataset=dataset_id, number=number)

@@ -1,8 +1,8 @@
-"""Who may open a route. Every view carries its rule as ``access``."""
+"""Who may open a route."""
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
@@ -19,11 +19,6 @@ from likelypath.models import Membership, Role
 from likelypath.services import audit
 
 View = Callable[..., HttpResponseBase]
-V = TypeVar("V", bound=View)
-
-PUBLIC = "anyone"
-SIGNED_IN = "any account"
-LINK = "whoever holds the link"
 
 
 class MemberRequest(HttpRequest):
@@ -34,16 +29,8 @@ class MemberRequest(HttpRequest):
     htmx: HtmxDetails
 
 
-def ruled(rule: object) -> Callable[[V], V]:
-    def mark(view: V) -> V:
-        view.access = rule  # type: ignore[attr-defined]
-        return view
-
-    return mark
-
-
 def signed_in(view: View) -> View:
-    return ruled(SIGNED_IN)(login_required(view))
+    return login_required(view)
 
 
 def study_view(get: Role | None = None, post: Role | None = None) -> Callable[[View], View]:
@@ -79,6 +66,6 @@ def study_view(get: Role | None = None, post: Role | None = None) -> Callable[[V
             add_never_cache_headers(response)
             return response
 
-        return ruled({"GET": get, "POST": post})(login_required(checked))
+        return login_required(checked)
 
     return protect

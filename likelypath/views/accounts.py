@@ -12,28 +12,24 @@ from likelypath.addresses import client_address, site_address
 from likelypath.forms import EmailForm, ResetForm, TokenForm
 from likelypath.services import accounts
 from likelypath.text import fold
-from likelypath.views.access import LINK, PUBLIC, SIGNED_IN, MemberRequest, ruled, signed_in
+from likelypath.views.access import MemberRequest, signed_in
 from likelypath.views.pages import bind, form_page, whole_number
 
 _sign_in = auth_views.LoginView.as_view(
     template_name="accounts/sign_in.html",
     extra_context={"heading": "Sign in to Likelypath", "submit": "Sign in", "narrow": True},
 )
-sign_out = ruled(PUBLIC)(auth_views.LogoutView.as_view())
-change_password = ruled(SIGNED_IN)(
-    auth_views.PasswordChangeView.as_view(
-        template_name="form_page.html",
-        success_url=reverse_lazy("dashboard"),
-        extra_context={"heading": "Change your password", "submit": "Change", "narrow": True},
-    )
+sign_out = auth_views.LogoutView.as_view()
+change_password = auth_views.PasswordChangeView.as_view(
+    template_name="form_page.html",
+    success_url=reverse_lazy("dashboard"),
+    extra_context={"heading": "Change your password", "submit": "Change", "narrow": True},
 )
-choose_password = ruled(LINK)(
-    auth_views.PasswordResetConfirmView.as_view(
-        template_name="accounts/choose_password.html",
-        success_url=reverse_lazy("dashboard"),
-        post_reset_login=True,
-        extra_context={"heading": "Choose your password", "narrow": True},
-    )
+choose_password = auth_views.PasswordResetConfirmView.as_view(
+    template_name="accounts/choose_password.html",
+    success_url=reverse_lazy("dashboard"),
+    post_reset_login=True,
+    extra_context={"heading": "Choose your password", "narrow": True},
 )
 
 
@@ -43,7 +39,6 @@ def _too_many(request: HttpRequest, minutes: int) -> HttpResponse:
     return response
 
 
-@ruled(PUBLIC)
 def sign_in(request: HttpRequest) -> HttpResponseBase:
     """Guesses are limited by address, so that nobody can lock a colleague out from elsewhere."""
     if request.method != "POST":
@@ -58,7 +53,6 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
     return response
 
 
-@ruled(PUBLIC)
 def reset_password(request: HttpRequest) -> HttpResponse:
     if not settings.MAIL_ENABLED:
         return render(request, "accounts/no_mail.html")
@@ -80,7 +74,6 @@ def reset_password(request: HttpRequest) -> HttpResponse:
     )
 
 
-@ruled(LINK)
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not accounts.setup_is_open(token):
         return render(request, "accounts/setup_closed.html", status=404)

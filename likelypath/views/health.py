@@ -12,10 +12,8 @@ from django.views.decorators.cache import never_cache
 
 from likelypath.limits import MEGABYTE
 from likelypath.services.health import check_health
-from likelypath.views.access import PUBLIC, ruled
 
 
-@ruled(PUBLIC)
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     health = check_health()

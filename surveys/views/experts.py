@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from likelypath.addresses import client_address
 from likelypath.errors import InputError
-from likelypath.views.access import LINK, View, ruled
+from likelypath.views.access import View
 from likelypath.views.pages import whole_number
 from surveys.forms.experts import read_save
 from surveys.models import Invitation, Questionnaire, Response
@@ -40,7 +40,7 @@ def _by_link(view: Callable[..., HttpResponse]) -> View:
             return view(request, token, invitation, **arguments)
 
     methods = require_http_methods(["GET", "HEAD", "POST"])
-    return ruled(LINK)(csrf_exempt(never_cache(methods(in_language))))
+    return csrf_exempt(never_cache(methods(in_language)))
 
 
 def _visit(request: HttpRequest, invitation: Invitation) -> Visit:
@@ -140,7 +140,6 @@ def _open_link(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
-@ruled(LINK)
 @csrf_exempt
 @require_POST
 def save(request: HttpRequest, token: str) -> JsonResponse:
