@@ -3,7 +3,14 @@ from typing import Any
 from django import forms
 
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
-from likelypath.forms import LineField, NumberField, SourceField, text_area
+from likelypath.forms import (
+    LineField,
+    NumberField,
+    ProbabilityField,
+    SourceField,
+    WholeNumberField,
+    text_area,
+)
 from likelypath.tables.reading import clean
 from surveys.models import Questionnaire
 
@@ -46,10 +53,8 @@ class VariantForm(forms.Form):
 
 
 class MethodForm(VariantForm):
-    resamples = forms.IntegerField(
-        min_value=100, help_text="The number of draws for the intervals."
-    )
-    seed = forms.IntegerField(min_value=0, max_value=2**31 - 1)
+    resamples = WholeNumberField(min_value=100, help_text="The number of draws for the intervals.")
+    seed = WholeNumberField(min_value=0, max_value=2**31 - 1)
     hours_per_operation = NumberField(required=False)
     hours_per_year = NumberField(
         required=False,
@@ -66,15 +71,11 @@ class MethodForm(VariantForm):
                 label="Event of known rate",
                 choices=[("", "None: use the priorities themselves as rates"), *events],
             )
-            self.fields["anchor_rate"] = NumberField(
-                required=False, min_value=0, max_value=1, label="Its rate"
-            )
+            self.fields["anchor_rate"] = ProbabilityField(required=False, label="Its rate")
 
 
 class MeasurementForm(forms.Form):
-    rate = NumberField(
-        min_value=0,
-        max_value=1,
+    rate = ProbabilityField(
         label="Measured rate",
         help_text="In the same unit as the other rates.",
     )

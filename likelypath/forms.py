@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.models import Role
-from likelypath.tables.numbers import parse_number
+from likelypath.tables import numbers
 from likelypath.tables.reading import clean
 from likelypath.tables.source import Source
 
@@ -23,19 +23,60 @@ class LineField(forms.CharField):
 
 
 class NumberField(forms.FloatField):
-    """Takes every spelling that a table's cell may have, such as 1e-3, 0,5 or 5%."""
+    """Takes every spelling that a table's cell may have, such as 1e-3, 0,5 or 5%.
+
+    Nothing tells how a visitor writes numbers, so both 8,760 and 8.760 are asked about.
+    """
 
     widget = forms.TextInput(attrs={"autocomplete": "off"})
+
+    def read(self, text: str) -> float:
+        return numbers.read_number(text)
 
     def to_python(self, value: Any) -> Any:
         if value in self.empty_values or not str(value).strip():
             return None
-        if (number := parse_number(str(value))) is None:
-            raise forms.ValidationError("Enter a number, such as 0.25 or 1e-3.")
-        return number
+        try:
+            return self.read(str(value))
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
 
     def prepare_value(self, value: Any) -> Any:
-        return f"{value:.15g}" if isinstance(value, float) else value
+        return numbers.write_number(value) if isinstance(value, float) else value
+
+
+class WholeNumberField(NumberField):
+    widget = forms.TextInput(attrs={"autocomplete": "off", "inputmode": "numeric"})
+
+    def read(self, text: str) -> int:
+        return numbers.read_whole_number(text)
+
+
+class ProbabilityField(NumberField):
+    def __init__(self, **options: Any) -> None:
+        outside = "A probability lies from 0 to 1. For a percentage, write the sign: 5%."
+        messages = {"min_value": outside, "max_value": outside}
+        super().__init__(min_value=0, max_value=1, error_messages=messages, **options)
+
+    def read(self, text: str) -> float:
+        return numbers.read_number(text, [numbers.POINT, numbers.COMMA])
+
+
+class PercentField(NumberField):
+    """Shown as 90, typed as 90 or 90%, and cleaned to 0.9. Its bounds are percentages."""
+
+    def read(self, text: str) -> float:
+        reading = numbers.interpret(text)
+        if reading and reading.is_percentage:
+            return round(100 * reading.value, 12)
+        return numbers.read_number(text, [numbers.POINT, numbers.COMMA])
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{100 * value:.12g}" if isinstance(value, float) else value
+
+    def clean(self, value: Any) -> float | None:
+        percent = super().clean(value)
+        return None if percent is None else percent / 100
 
 
 def source_of(file: UploadedFile) -> Source:

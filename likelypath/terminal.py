@@ -2,14 +2,16 @@
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from likelypath.errors import located
+from likelypath.errors import InputError, located
+from likelypath.tables import numbers
 from likelypath.tables.writing import Cell, csv_text
-from likelypath.text import scientific
+from likelypath.text import quote, scientific
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
@@ -20,6 +22,42 @@ def add_format_argument(parser: argparse.ArgumentParser) -> None:
         default="table",
         help="table is rounded for reading; csv and json keep full precision",
     )
+
+
+class Number(argparse.Action):
+    """A flag that takes a number. Scripts write decimal points, so only 8,760 is asked about."""
+
+    def read(self, text: str, flag: str) -> float:
+        if text.strip().lower() in ("inf", "infinity"):
+            return math.inf
+        reading = numbers.interpret(text.replace("_", ""))
+        value = numbers.read_number(text.replace("_", ""), [numbers.POINT])
+        if reading and reading.as_thousands is not None:
+            other = f"{reading.as_thousands:.0f}"
+            print_notes([f"Warning: {flag} {text} is read as {value:g}, not as {other}."])
+        return value
+
+    def __call__(
+        self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        try:
+            setattr(options, self.dest, self.read(text, flag or self.dest))
+        except InputError as error:
+            raise located(flag or self.dest, str(error)) from error
+
+
+class WholeNumber(Number):
+    def read(self, text: str, flag: str) -> int:
+        return numbers.read_whole_number(text.replace("_", ""))
+
+
+def read_assignment(flag: str, text: str, example: str) -> tuple[str, float]:
+    """The id and the probability in a flag's ``ID=P``."""
+    name, _, digits = text.rpartition("=")
+    probability = numbers.parse_number(digits)
+    if not name or probability is None:
+        raise InputError(f"{flag} is {quote(text)}. Write it as {example}.")
+    return name, probability
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -6,9 +6,8 @@ from elicitation.files.comparisons import read_comparisons
 from elicitation.methods.anp import Matrix, priorities_as_rates, run_anp
 from likelypath import terminal
 from likelypath.errors import InputError, located
-from likelypath.tables.numbers import parse_number
 from likelypath.tables.source import Source
-from likelypath.text import Names, listing, quote
+from likelypath.text import Names, listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +29,7 @@ def run(options: argparse.Namespace) -> None:
         raise located(options.comparisons, str(error)) from error
     anchor = None
     if options.anchor:
-        name, _, text = options.anchor.rpartition("=")
-        if not name or (known := parse_number(text)) is None:
-            raise InputError(f"--anchor is {quote(options.anchor)}. Write it as X1=0.002.")
+        name, known = terminal.read_assignment("--anchor", options.anchor, "X1=0.002")
         anchor = Names(found.priorities).find(name) or name, known
     rates = priorities_as_rates(found.priorities, anchor)
     if absent := [name for name in clusters if name not in found.priorities]:

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keyword", metavar="TEXT", action="append", default=[])
     add("--licence", "--license", type=str.upper, choices=list(LICENCES), default="CC-BY-4.0")
     add("--doi", default="")
-    add("--dataset-version", metavar="N", type=int, default=1)
+    add("--dataset-version", metavar="N", action=terminal.WholeNumber, default=1)
     add("--date", metavar="YYYY-MM-DD", type=datetime.date.fromisoformat, help="of publication")
     add("--unit", metavar="TEXT", default="", help="such as 'per bunkering operation'")
     add("--simulated", action="store_true", help="mark the responses as simulated")

@@ -5,6 +5,7 @@ import argparse
 from elicitation.files.rates import read_measurements
 from elicitation.methods.rates import DEFAULT_METHOD, METHODS, Method, rate_bounds
 from elicitation.methods.review import Settings, exposure_of
+from likelypath import terminal
 from likelypath.tables.source import Source
 from likelypath.text import counted, scientific
 from surveys.files.questionnaires import read_questionnaire
@@ -30,21 +31,48 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_METHOD.name,
         help="the linear opinion pool (default) or similarity aggregation",
     )
-    add("--beta", metavar="B", type=float, help="with sam, the share of weight (default: 0.5)")
+    add(
+        "--beta",
+        metavar="B",
+        action=terminal.Number,
+        help="with sam, the share of weight (default: 0.5)",
+    )
     add("--equal-weights", action="store_true", help="ignore scores and weights")
     add(
         "--criterion",
         metavar="P",
-        type=float,
+        action=terminal.Number,
         default=DEFAULT_METHOD.criterion,
         help="the safety criterion: the rate at a possibility of 0.5 (default: %(default)s)",
     )
-    add("--resamples", metavar="N", type=int, help="the number of draws for 90%% intervals")
-    add("--seed", metavar="N", type=int, default=0, help="for the draws (default: 0)")
+    add(
+        "--resamples",
+        metavar="N",
+        action=terminal.WholeNumber,
+        help="the number of draws for 90%% intervals",
+    )
+    add(
+        "--seed",
+        metavar="N",
+        action=terminal.WholeNumber,
+        default=0,
+        help="for the draws (default: 0)",
+    )
     add("--measured", metavar="FILE", help="rates that stand in: event, rate and source")
-    add("--sample-size", metavar="N", type=int, default=0, help="flag events with fewer responses")
-    add("--hours-per-operation", metavar="H", type=float, help="for annual probabilities")
-    add("--hours-per-year", metavar="H", type=float, help="operating hours a year")
+    add(
+        "--sample-size",
+        metavar="N",
+        action=terminal.WholeNumber,
+        default=0,
+        help="flag events with fewer responses",
+    )
+    add(
+        "--hours-per-operation",
+        metavar="H",
+        action=terminal.Number,
+        help="for annual probabilities",
+    )
+    add("--hours-per-year", metavar="H", action=terminal.Number, help="operating hours a year")
 
 
 def given_panel_options(options: argparse.Namespace) -> list[str]:

@@ -1,17 +1,12 @@
 """A table of text cells that can say where each one came from."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from likelypath.errors import InputError, located
-from likelypath.tables.numbers import parse_number
+from likelypath.tables.numbers import COMMA, POINT, interpret, parse_number, read_number
 from likelypath.text import quote, squash
-
-_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_MAYBE_THOUSANDS_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-_DECIMAL_POINT = re.compile(r"\d*\.\d+")
 
 
 @dataclass(frozen=True)
@@ -35,14 +30,22 @@ class Table:
         return positions
 
     @cached_property
-    def _with_decimal_points(self) -> set[str]:
-        """The columns in which some number has a point that cannot separate thousands."""
-        return {
-            squash(title)
-            for row in self.rows
-            for title, cell in zip(self.header, row, strict=True)
-            if _DECIMAL_POINT.fullmatch(cell) and not _MAYBE_THOUSANDS_POINT.fullmatch(cell)
-        }
+    def _marks_by_column(self) -> dict[str, set[str]]:
+        return {}
+
+    def _decimal_marks(self, column: str) -> set[str]:
+        """The column's decimal mark: the one that its cells show, or else the file's usual one.
+
+        A column that shows both has none that can be relied on.
+        """
+        if column not in self._marks_by_column:
+            positions = self._positions.get(squash(column), [])
+            readings = map(interpret, {row[p] for row in self.rows for p in positions})
+            shown = {r.decimal_mark for r in readings if r and r.as_thousands is None} - {""}
+            if not shown:
+                shown = {COMMA if self.decimal_comma else POINT}
+            self._marks_by_column[column] = shown if len(shown) == 1 else set()
+        return self._marks_by_column[column]
 
     def position(self, column: str) -> int | None:
         found = self._positions.get(squash(column), [])
@@ -69,28 +72,12 @@ class Table:
         return located(self.place(index, column), message)
 
     def number(self, index: int, column: str, text: str) -> float:
-        value = parse_number(text)
-        if value is None:
-            found = f"{quote(text)} is not a number" if text else "The cell is empty"
-            raise self.error(index, column, f"{found}. Write a number such as 0.25 or 1e-3.")
-        if not self.decimal_comma and _MAYBE_THOUSANDS.fullmatch(text):
-            raise self.error(
-                index,
-                column,
-                f"{quote(text)} could be {value:g} or {value * 1000:g}. Write it without a comma.",
-            )
-        if (
-            self.decimal_comma
-            and _MAYBE_THOUSANDS_POINT.fullmatch(text)
-            and squash(column) not in self._with_decimal_points
-        ):
-            raise self.error(
-                index,
-                column,
-                f"{quote(text)} could be {value:g} or {value * 1000:g}. "
-                f"Write {text.replace('.', ',')} or {text.replace('.', '')}.",
-            )
-        return value
+        if not text:
+            raise self.error(index, column, "The cell is empty. Write a number such as 0.25.")
+        try:
+            return read_number(text, self._decimal_marks(column))
+        except InputError as error:
+            raise self.error(index, column, str(error)) from error
 
     def probability(self, index: int, column: str, text: str) -> float:
         value = parse_number(text)

@@ -8,9 +8,8 @@ from elicitation.methods.resampling import CAVEAT
 from elicitation.methods.review import Exposure, exposure_of, review_rates
 from likelypath import terminal
 from likelypath.errors import InputError
-from likelypath.tables.numbers import parse_number
 from likelypath.tables.source import Source
-from likelypath.text import listing, quote, scientific
+from likelypath.text import listing, scientific
 from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
 from riskmodels.files.advice import label_of, read_measures
 from riskmodels.methods.accidents import Model
@@ -26,12 +25,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_route_arguments(parser)
     add = parser.add_argument
     add("--responses", metavar="FILE", help="the panel to resample (10,000 draws by default)")
-    add("--fix", metavar="K", type=int, default=1, help="how many events to remove (default: 1)")
+    add(
+        "--fix",
+        metavar="K",
+        action=terminal.WholeNumber,
+        default=1,
+        help="how many events to remove (default: 1)",
+    )
     add("--costs", metavar="FILE", help="event, cost and reduction, to choose from within --budget")
-    add("--budget", metavar="AMOUNT", type=float)
+    add("--budget", metavar="AMOUNT", action=terminal.Number)
     add("--fatality", metavar="ID=P", action="append", default=[], help="with both --hours options")
-    add("--limit", metavar="RISK", type=float, default=IMO_LIMITS["crew"], help="tolerable, a year")
-    add("--negligible", metavar="RISK", type=float, default=NEGLIGIBLE)
+    add(
+        "--limit",
+        metavar="RISK",
+        action=terminal.Number,
+        default=IMO_LIMITS["crew"],
+        help="tolerable, a year",
+    )
+    add("--negligible", metavar="RISK", action=terminal.Number, default=NEGLIGIBLE)
     add_rate_arguments(parser)
     terminal.add_format_argument(parser)
 
@@ -78,12 +89,7 @@ def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tol
         return None
     if exposure is None:
         raise InputError("--fatality needs --hours-per-operation and --hours-per-year.")
-    fatalities = {}
-    for given in options.fatality:
-        name, _, text = given.rpartition("=")
-        if not name or (probability := parse_number(text)) is None:
-            raise InputError(f"--fatality is {quote(given)}. Write it as E=0.5.")
-        fatalities[name] = probability
+    fatalities = dict(terminal.read_assignment("--fatality", t, "E=0.5") for t in options.fatality)
     return Tolerability(exposure, fatalities, options.limit, options.negligible)
 
 

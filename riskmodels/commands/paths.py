@@ -24,7 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_route_arguments(parser)
     add("--via", metavar="ID", action="append", default=[], help="a node that paths must pass")
     add("--avoid", metavar="ID", action="append", default=[], help="a node that they must not")
-    add("--top", metavar="K", type=int, default=DEFAULT_QUERY.top, help="paths for each target")
+    add(
+        "--top",
+        metavar="K",
+        action=terminal.WholeNumber,
+        default=DEFAULT_QUERY.top,
+        help="paths for each target",
+    )
     add("--centrality", action="store_true", help="also measure each node's place in the network")
     add(
         "--solver",
@@ -33,7 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_QUERY.solver,
         help="the exact search (default), or an ant colony",
     )
-    add("--seed", metavar="N", type=int, default=DEFAULT_QUERY.seed, help="for the ant colonies")
+    add(
+        "--seed",
+        metavar="N",
+        action=terminal.WholeNumber,
+        default=DEFAULT_QUERY.seed,
+        help="for the ant colonies",
+    )
     add("--figure", metavar="FILE", help="draw the best path to an SVG, PNG or PDF file")
     terminal.add_format_argument(parser)
 

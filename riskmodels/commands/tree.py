@@ -15,7 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add = parser.add_argument
     add("--given", metavar="ID|!ID", action="append", default=[], help="occurs, or does not")
-    add("--cut-sets", metavar="N", type=int, help="count the minimal cut sets and list the N best")
+    add(
+        "--cut-sets",
+        metavar="N",
+        action=terminal.WholeNumber,
+        help="count the minimal cut sets and list the N best",
+    )
     add(
         "--gates", action="store_true", help="give every gate's probability, however large the tree"
     )

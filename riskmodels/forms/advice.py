@@ -5,7 +5,13 @@ from typing import Any
 
 from django import forms
 
-from likelypath.forms import LineField, NumberField
+from likelypath.forms import (
+    LineField,
+    NumberField,
+    PercentField,
+    ProbabilityField,
+    WholeNumberField,
+)
 from riskmodels.files.advice import FIX, label_of
 from riskmodels.forms.analyses import RouteForm, own_probabilities_field
 from riskmodels.methods.accidents import Model
@@ -20,11 +26,9 @@ _SPARE_CHANGES = 3
 
 
 class AdviceForm(RouteForm):
-    fix = forms.IntegerField(
-        min_value=1, max_value=100, initial=FIX, label="Events to fix together"
-    )
-    resamples = forms.IntegerField(min_value=100, initial=RESAMPLES, label="Draws of the panel")
-    seed = forms.IntegerField(
+    fix = WholeNumberField(min_value=1, max_value=100, initial=FIX, label="Events to fix together")
+    resamples = WholeNumberField(min_value=100, initial=RESAMPLES, label="Draws of the panel")
+    seed = WholeNumberField(
         min_value=0,
         max_value=2**31 - 1,
         initial=0,
@@ -53,8 +57,11 @@ class CostsForm(GridForm):
             cost, reduction = measures.get(name, (None, 1.0))
             cells = [
                 self.add_cell(f"cost-{name}", f"{label}, cost", cost, number=True),
-                self.add_cell(
-                    f"reduction-{name}", f"{label}, reduction in %", 100.0 * reduction, number=True
+                self.add_field(
+                    f"reduction-{name}",
+                    f"{label}, reduction in %",
+                    float(reduction),
+                    PercentField(required=False),
                 ),
             ]
             self.rows.append({"id": name, "label": label, "cells": cells})
@@ -62,18 +69,16 @@ class CostsForm(GridForm):
     def clean(self) -> dict[str, Any]:
         measures = {}
         for row in self.rows:
-            cost, percent = (self.cleaned_data.get(cell.name) for cell in row["cells"])
+            cost, reduction = (self.cleaned_data.get(cell.name) for cell in row["cells"])
             if cost is None:
                 continue
-            if percent is not None and str(row["cells"][1].data).strip().endswith("%"):
-                percent *= 100
-            if cost < 0 or percent is None or not 0 <= percent <= 100:
+            if cost < 0 or reduction is None or not 0 <= reduction <= 1:
                 self.add_error(
                     None,
                     f"{row['label']} needs a cost of 0 or more, and a reduction from 0 to 100.",
                 )
             else:
-                measures[row["id"]] = [cost, percent / 100]
+                measures[row["id"]] = [cost, reduction]
         budget = self.cleaned_data.get("budget")
         if budget is not None and not measures and not self.errors:
             self.add_error(None, "Give a cost for at least one event.")
@@ -101,9 +106,7 @@ class TolerabilityForm(forms.Form):
         super().__init__(initial={"criteria": "crew", **stored}, **options)
         self._outcomes = (tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]])[:MOST_ROWS]
         for outcome in self._outcomes:
-            self.fields[f"fatality-{outcome.id}"] = NumberField(
-                min_value=0,
-                max_value=1,
+            self.fields[f"fatality-{outcome.id}"] = ProbabilityField(
                 label=f"Fatality probability in: {outcome.name}",
                 initial=stored.get("fatalities", {}).get(outcome.id),
             )

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from likelypath import limits
-from likelypath.forms import LineField
+from likelypath.forms import LineField, WholeNumberField
 from riskmodels.methods.accidents import DEFAULT_QUERY
 from riskmodels.methods.networks import Network
 
@@ -54,7 +54,7 @@ class RouteForm(forms.Form):
 
 
 class PathsForm(RouteForm):
-    top = forms.IntegerField(min_value=1, initial=DEFAULT_QUERY.top, label="Paths to each target")
+    top = WholeNumberField(min_value=1, initial=DEFAULT_QUERY.top, label="Paths to each target")
     via = NodesField(
         label="Through", help_text="Ids of nodes that paths must pass, with commas between."
     )
@@ -67,7 +67,7 @@ class PathsForm(RouteForm):
             ("iaco", "Improved ant colony"),
         ],
     )
-    seed = forms.IntegerField(required=False, min_value=0, initial=0, help_text="For the colonies.")
+    seed = WholeNumberField(required=False, min_value=0, initial=0, help_text="For the colonies.")
     own_probabilities = own_probabilities_field()
 
     def clean_top(self) -> int:
@@ -81,7 +81,7 @@ class RiskForm(forms.Form):
         label="Known to occur", help_text="Ids of basic events or gates, with commas between."
     )
     absent = NodesField(label="Known not to occur")
-    cut_sets = forms.IntegerField(
+    cut_sets = WholeNumberField(
         required=False,
         min_value=0,
         max_value=1_000,

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from likelypath.forms import LineField, NumberField, SourceField
+from likelypath.forms import LineField, ProbabilityField, SourceField, WholeNumberField
 from likelypath.text import Names
 from riskmodels.files.trees import id_problem
 from riskmodels.methods.drafts import Draft, free_id, prefix_for
@@ -44,14 +44,6 @@ class ModelFileForm(forms.Form):
     )
     top = LineField(
         required=False, label="Top event", help_text="Only for a file with several fault trees."
-    )
-
-
-def _probability_field(help_text: str) -> NumberField:
-    outside = "A probability lies from 0 to 1."
-    messages = {"min_value": outside, "max_value": outside}
-    return NumberField(
-        required=False, min_value=0, max_value=1, help_text=help_text, error_messages=messages
     )
 
 
@@ -108,12 +100,12 @@ class EventForm(NamedForm):
         self.fields["label"].required = not event.id
         others = [other for other in draft.events.values() if other.id != event.id]
         if event.kind in (BASIC, HOUSE):
-            self.fields["probability"] = _probability_field("Used when there is no rate for it.")
+            self.fields["probability"] = ProbabilityField(required=False)
         if event.kind == BASIC:
             self.fields["question"] = _question_field(questionnaire, event.question)
         if event.kind in GATES:
             self.fields["kind"] = forms.ChoiceField(choices=_GATE_KINDS, label="Gate")
-            self.fields["at_least"] = forms.IntegerField(
+            self.fields["at_least"] = WholeNumberField(
                 required=False, min_value=1, label="K", help_text="For an at-least gate."
             )
         if event.kind in (SOURCE, *GATES):
@@ -207,6 +199,6 @@ class EdgeForm(forms.Form):
         names = {name: network.label(name) for name in network.ids[: _MOST_CHOICES + 1]}
         self.fields["tail"] = _choice_field(names, label="From")
         self.fields["head"] = _choice_field(names, label="To")
-        self.fields["probability"] = _probability_field(
-            "It may be blank if the node it leads to has a question."
+        self.fields["probability"] = ProbabilityField(
+            required=False, help_text="It may be blank if the node it leads to has a question."
         )

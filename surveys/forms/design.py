@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from likelypath.forms import LineField, NumberField, SourceField, text_area
+from likelypath.forms import LineField, PercentField, SourceField, WholeNumberField, text_area
 from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
 from surveys.methods.panel import Prompt
@@ -67,7 +67,7 @@ class SectionForm(forms.Form):
     title = LineField(max_length=LONGEST_TITLE, widget=forms.TextInput({"autofocus": True}))
     title_zh = chinese("Title", max_length=LONGEST_TITLE)
     required = forms.BooleanField(required=False, label="Experts must answer this section")
-    target = forms.IntegerField(
+    target = WholeNumberField(
         required=False,
         min_value=1,
         max_value=1_000_000,
@@ -133,18 +133,8 @@ class TextsForm(forms.Form):
         return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
 
 
-class PercentField(NumberField):
-    """Shown as 90, stored as 0.9."""
-
-    def prepare_value(self, value: Any) -> Any:
-        return f"{100 * value:g}" if isinstance(value, float) else value
-
-    def clean(self, value: Any) -> float:
-        return super().clean(str(value or "").rstrip("% ")) / 100
-
-
 class TargetForm(forms.Form):
-    population = forms.IntegerField(
+    population = WholeNumberField(
         required=False,
         min_value=1,
         max_value=1_000_000_000,

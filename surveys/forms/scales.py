@@ -23,6 +23,9 @@ class GridForm(forms.Form):
 
     def add_cell(self, name: str, label: str, initial: object, number: bool = False) -> Any:
         field = NumberField(required=False) if number else LineField(required=False, max_length=100)
+        return self.add_field(name, label, initial, field)
+
+    def add_field(self, name: str, label: str, initial: object, field: forms.Field) -> Any:
         field.label, field.initial = label, initial
         field.widget.attrs |= {"class": "form-control form-control-sm", "aria-label": label}
         self.fields[name] = field
