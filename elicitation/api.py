@@ -31,6 +31,8 @@ class RateSetOut(RateSetSummary):
     current: bool = Field(description="False once the responses or the settings have changed.")
     settings: dict[str, Any] = Field(alias="stored_settings")
     rates: list[dict[str, Any]] = Field(alias="records")
+    quantity: str = Field(description="rate; or priority, where no known rate scales comparisons.")
+    intervals: str | None = Field(description="jackknife; or percentile, which is too narrow.")
     warnings: list[str]
 
     @staticmethod

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
 from likelypath.signals import study_copied, study_created, study_deleting
-from surveys.signals import panel_changed
+from surveys.signals import panel_changed, question_recoded
 
 
 class ElicitationConfig(AppConfig):
@@ -12,6 +12,7 @@ class ElicitationConfig(AppConfig):
         from likelypath.services import archives
 
         panel_changed.connect(rate_sets.request_rates)
+        question_recoded.connect(settings.follow_question)
         study_created.connect(settings.create_settings)
         study_copied.connect(settings.copy_settings)
         study_deleting.connect(datasets.refuse_while_published)

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
 from likelypath.forms import (
@@ -8,7 +9,6 @@ from likelypath.forms import (
     NumberField,
     ProbabilityField,
     SourceField,
-    WholeNumberField,
     text_area,
 )
 from likelypath.tables.reading import clean
@@ -41,10 +41,8 @@ class VariantForm(forms.Form):
         self, questionnaire: Questionnaire, choose_round: bool = False, **options: Any
     ) -> None:
         super().__init__(**options)
-        for name in (
-            ("method", "beta", "criterion", "resamples", "seed") if questionnaire.pairwise else ()
-        ):
-            self.fields.pop(name, None)
+        if questionnaire.pairwise:
+            del self.fields["method"], self.fields["beta"], self.fields["criterion"]
         if choose_round and (last := questionnaire.round_number) > 1:
             rounds = [(number, f"Round {number}") for number in range(last, 0, -1)]
             self.fields["round_number"] = forms.TypedChoiceField(
@@ -53,8 +51,6 @@ class VariantForm(forms.Form):
 
 
 class MethodForm(VariantForm):
-    resamples = WholeNumberField(min_value=100, help_text="The number of draws for the intervals.")
-    seed = WholeNumberField(min_value=0, max_value=2**31 - 1)
     hours_per_operation = NumberField(required=False)
     hours_per_year = NumberField(
         required=False,
@@ -64,12 +60,14 @@ class MethodForm(VariantForm):
 
     def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
         super().__init__(questionnaire, **options)
+        if unit := questionnaire.unit:
+            self.fields["hours_per_operation"].help_text = format_html("Rates are {}.", unit)
         if questionnaire.pairwise:
             events = [(q.code, f"{q.code}: {q.label}") for q in questionnaire.ordered_questions()]
             self.fields["anchor_event"] = forms.ChoiceField(
                 required=False,
                 label="Event of known rate",
-                choices=[("", "None: use the priorities themselves as rates"), *events],
+                choices=[("", "None: give relative priorities only"), *events],
             )
             self.fields["anchor_rate"] = ProbabilityField(required=False, label="Its rate")
 

@@ -54,7 +54,7 @@ class WholeNumberField(NumberField):
 
 class ProbabilityField(NumberField):
     def __init__(self, **options: Any) -> None:
-        outside = "A probability lies from 0 to 1. For a percentage, write the sign: 5%."
+        outside = "A probability lies from 0 to 1. For a percentage, write the sign: 5%%."
         messages = {"min_value": outside, "max_value": outside}
         super().__init__(min_value=0, max_value=1, error_messages=messages, **options)
 

@@ -78,6 +78,26 @@ def scientific(value: float, digits: int = 3) -> str:
     return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPT)}"
 
 
+def percent(share: float, decimals: int = 0) -> str:
+    """A share that is neither none nor all is never shown as either.
+
+    >>> percent(0.964), percent(0.9996), percent(1 - 1e-9), percent(0.0004, 1), percent(1.0)
+    ('96%', '99.96%', 'over 99.99%', 'under 0.1%', '100%')
+    """
+    if 1e-12 < share < 0.5 * 0.1 ** (decimals + 2):
+        return f"under {0.1 ** (decimals + 2):.{decimals}%}"
+    if 0.99995 <= share < 1 - 1e-12:
+        return "over 99.99%"
+    while share < 0.99995 and round(share, decimals + 2) == 1:
+        decimals += 1
+    return f"{share:.{decimals}%}"
+
+
+def count_ties(descending: Sequence[float]) -> int:
+    """How many values after the first equal it, but for rounding."""
+    return sum(math.isclose(value, descending[0], rel_tol=1e-9) for value in descending[1:])
+
+
 def power_of_ten(exponent: int) -> str:
     return f"10{str(exponent).translate(_SUPERSCRIPT)}" if exponent else "1"
 

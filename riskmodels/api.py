@@ -13,7 +13,7 @@ from likelypath.services import audit
 from likelypath.services.jobs import enqueue
 from likelypath.text import listing
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, versions
+from riskmodels.services import analyses, readings, versions
 
 router = Router(tags=["Models and analyses"])
 
@@ -58,7 +58,13 @@ class AnalysisSummary(Schema):
 
 class AnalysisOut(AnalysisSummary):
     changed: list[str] = Field(description="The inputs that have changed since.")
+    unit: str = Field(description="What its probabilities are per, if the study said.")
+    corrections: list[str] = Field(description="Where a result of an earlier release misleads.")
     result: dict[str, Any]
+
+    @staticmethod
+    def resolve_corrections(analysis: Analysis) -> list[str]:
+        return readings.corrections(analysis, readings.origins_of(analysis))
 
     @staticmethod
     def resolve_changed(analysis: Analysis) -> list[str]:
@@ -72,10 +78,17 @@ def import_model(
     file: File[UploadedFile],
     nodes: File[UploadedFile | None] = None,
     top: Form[str] = "",
+    link_by_id: Form[bool] = False,
 ) -> Status[Job]:
+    """A basic event with no probability and no question is linked to the question of its id.
+
+    With ``link_by_id`` so are those that have a probability, which the rate then replaces.
+    """
     study = find_study(request, study_id, Role.EDITOR)
     files = {key: source_of(given) for key, given in (("file", file), ("nodes", nodes)) if given}
-    return Status(202, enqueue(versions.IMPORT_MODEL, study, request.auth, {"top": top}, files))
+    linking = versions.Linking.ALL if link_by_id else versions.Linking.BLANK
+    parameters = {"top": top, "linking": linking}
+    return Status(202, enqueue(versions.IMPORT_MODEL, study, request.auth, parameters, files))
 
 
 @router.post("/studies/{int:study_id}/analyses", response={202: JobOut})

@@ -1,6 +1,7 @@
 from django.apps import AppConfig
 
 from likelypath.signals import study_copied
+from surveys.signals import question_recoded
 
 
 class RiskModelsConfig(AppConfig):
@@ -8,8 +9,11 @@ class RiskModelsConfig(AppConfig):
 
     def ready(self) -> None:
         from likelypath.services import archives
-        from riskmodels.services import archiving, scenarios, versions
+        from riskmodels.services import advice_settings, archiving, links, scenarios, versions
 
         study_copied.connect(versions.copy_model)
         study_copied.connect(scenarios.copy_scenarios)
+        study_copied.connect(advice_settings.copy_settings)
+        question_recoded.connect(links.follow_question)
         archives.PARTS.extend(archiving.PARTS)
+        archives.UPGRADES[2] += [links.upgrade_matches, advice_settings.take_from_last_analysis]

@@ -52,6 +52,18 @@ class Scenario(models.Model):
         return self.name
 
 
+class AdviceSettings(models.Model):
+    """A study's costs and criteria, which outlast its models and analyses. See ``files.advice``."""
+
+    study = models.OneToOneField(Study, models.CASCADE, related_name="+")
+    budget = models.FloatField(null=True)
+    measures = models.JSONField(default=dict, help_text="Each event's cost and reduction.")
+    tolerability = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return f"Advice settings of study {self.study_id}"
+
+
 class Analysis(models.Model):
     """A result with all that it came from. It never changes."""
 
@@ -70,6 +82,7 @@ class Analysis(models.Model):
         null=True, help_text="Of its rates; null if it asked for none."
     )
     settings = models.JSONField()
+    unit = models.CharField(max_length=200, blank=True, help_text="What probabilities were per.")
     headline = models.TextField()
     result = models.JSONField()
     software = models.CharField(max_length=40)
@@ -87,11 +100,16 @@ class Analysis(models.Model):
         return reverse(f"{self.kind}-result", args=[self.study_id, self.number])
 
     @property
+    def is_from_first_release(self) -> bool:
+        """Then its events took rates by id too, and it has no origins and no unit."""
+        return self.software == "0.1.0"
+
+    @property
     def described_settings(self) -> list[str]:
         plain = (
             (name, value)
             for name, value in sorted(self.settings.items())
-            if value and name != "scenarios" and not isinstance(value, dict)
+            if value and name not in ("scenarios", "budget") and not isinstance(value, dict)
         )
         return [
             f"{name.replace('_', ' ')} {', '.join(value) if isinstance(value, list) else value}"

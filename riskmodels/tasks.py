@@ -1,21 +1,28 @@
 from likelypath.services.running import Run, job_task
-from riskmodels.files.advice import analyse_advice, analyse_scenarios
+from riskmodels.files.advice import analyse_advice
 from riskmodels.files.results import analyse_paths, analyse_risk
+from riskmodels.files.scenarios import analyse_scenarios
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.links import review_warnings
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, versions
+from riskmodels.services import analyses, references, versions
 
 
 @job_task(versions.IMPORT_MODEL)
 def import_model(run: Run) -> None:
-    study = run.study
-    version, notes = versions.read_version(
-        study, run.main_file(), run.file("nodes"), run.job.user, **run.job.parameters
-    )
+    study, source, parameters = run.study, run.main_file(), run.job.parameters
+    linking = versions.Linking(parameters.get("linking", versions.Linking.NONE))
+    model, notes = versions.read_draft(study, source, run.file("nodes"), parameters["top"], linking)
+    if earlier := versions.current_draft(study):
+        notes += references.changed_meanings(study, earlier, model)
+    version = versions.prepare_version(study, model, source.name, run.job.user)
+    page = "model"
+    if isinstance(model, Draft) and model.to_review:
+        page = "links"
+        notes += review_warnings(model) if linking != versions.Linking.NONE else []
     with run.finishing() as result:
         versions.store_version(version)
-        result.update(
-            url=study.url("model"), message=f"Imported {version.summary}.", warnings=notes
-        )
+        result.update(url=study.url(page), message=f"Imported {version.summary}.", warnings=notes)
 
 
 @job_task(analyses.JOBS[Analysis.Kind.RISK])

@@ -1,9 +1,11 @@
+from datetime import datetime
 from typing import Literal
 
 from django.db import transaction
 from django.db.models import QuerySet
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
+from pydantic import AwareDatetime
 
 from likelypath.api.access import ApiRequest, JobOut, find_study
 from likelypath.forms import source_of
@@ -13,6 +15,7 @@ from likelypath.tables.reading import clean
 from surveys.methods.scales import BUILT_IN
 from surveys.models import Question, Questionnaire, Response
 from surveys.services import imports, questionnaires, questions
+from surveys.services.changes import lock
 
 router = Router(tags=["Questionnaires and responses"])
 
@@ -21,6 +24,7 @@ class QuestionnaireIn(Schema):
     scale: Literal["seven-point", "five-point", "five-point-wang"] | None = None
     unit: str | None = Field(None, max_length=200)
     state: Literal["draft", "open", "closed"] | None = None
+    closes_at: AwareDatetime | None = Field(None, description="Kept unless given; null clears it.")
 
 
 class QuestionnaireOut(Schema):
@@ -30,6 +34,13 @@ class QuestionnaireOut(Schema):
     pairwise: bool
     round_number: int
     version: int
+    closes_at: datetime | None
+    warnings: list[str]
+
+    @staticmethod
+    def resolve_warnings(questionnaire: Questionnaire) -> list[str]:
+        warnings = list(getattr(questionnaire, "warnings", ()))
+        return warnings if questionnaire.unit else [*warnings, questionnaires.NO_UNIT]
 
 
 class QuestionOut(Schema):
@@ -67,8 +78,13 @@ def change_questionnaire(
             questionnaires.set_scale(questionnaire, request.auth, BUILT_IN[changes.scale])
         if changes.unit is not None:
             questionnaires.set_texts(questionnaire, request.auth, unit=clean(changes.unit))
-        if changes.state:
-            questionnaires.set_state(questionnaire, changes.state)
+        if "closes_at" in changes.model_fields_set:
+            lock(questionnaire)
+            state = changes.state or questionnaire.status
+            questionnaires.set_state(questionnaire, state, changes.closes_at)
+        elif changes.state:
+            warnings = questionnaires.set_state_alone(questionnaire, changes.state)
+            vars(questionnaire)["warnings"] = warnings
     return questionnaire
 
 

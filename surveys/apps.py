@@ -13,3 +13,4 @@ class SurveysConfig(AppConfig):
         study_created.connect(questionnaires.create_questionnaire)
         study_copied.connect(questionnaires.copy_questionnaire)
         archives.PARTS.extend(archiving.PARTS)
+        archives.AFTER_IMPORT.append(archiving.settle_import_key)

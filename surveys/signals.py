@@ -4,3 +4,5 @@ from django.dispatch import Signal
 
 # Sent inside the transaction, with study, when anything that rates depend on has changed.
 panel_changed = Signal()
+# Sent inside the transaction. Arguments: study, old and new, which is "" for a deleted question.
+question_recoded = Signal()

@@ -2,7 +2,7 @@ from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
 from likelypath.text import counted
 from surveys.files.invitees import read_invitees
-from surveys.services import imports, invitations, mail, questions
+from surveys.services import imports, invitations, mail, questionnaires, questions
 
 
 @job_task(questions.IMPORT_QUESTIONS)
@@ -61,4 +61,7 @@ def import_as_proposed(run: Run) -> None:
     staged = imports.prepare_import(run.study.questionnaire, run.main_file(), **run.job.parameters)
     with run.finishing() as result:
         plan = imports.commit_or_refuse(staged)
-        result.update(imported=len(plan.rows), left_out=plan.left_out, warnings=plan.warnings)
+        warnings = list(plan.warnings)
+        if not staged.questionnaire.unit:
+            warnings.append(questionnaires.NO_UNIT)
+        result.update(imported=len(plan.rows), left_out=plan.left_out, warnings=warnings)

@@ -37,7 +37,8 @@ def run(options: argparse.Namespace) -> None:
     notes = [*(f"Warning: {warning}" for warning in warnings), *map(_describe, found.matrices)]
     if anchor is None:
         notes.append(
-            "The rates are the priorities themselves. --anchor scales them to a known rate."
+            "Warning: These are relative priorities, which sum to 1 however rare the events are. "
+            "They are not rates, though `rate` repeats them. --anchor scales them to a known rate."
         )
     terminal.print_notes(notes)
 
@@ -54,6 +55,9 @@ def run(options: argparse.Namespace) -> None:
         terminal.print_json(
             {"priorities": found.priorities, "rates": rates, "consistency": consistency}
         )
+    elif options.format == "table" and anchor is None:
+        priorities = [{"event": e, "priority": p} for e, p in found.priorities.items()]
+        terminal.print_records(priorities, "table")
     else:
         rows = [
             {"event": e, "priority": p, "rate": rates.get(e)} for e, p in found.priorities.items()

@@ -4,7 +4,8 @@ import argparse
 
 from elicitation.files.rates import read_measurements
 from elicitation.methods.rates import DEFAULT_METHOD, METHODS, Method, rate_bounds
-from elicitation.methods.review import Settings, exposure_of
+from elicitation.methods.review import Settings
+from elicitation.methods.units import exposure_of
 from likelypath import terminal
 from likelypath.tables.source import Source
 from likelypath.text import counted, scientific
@@ -49,7 +50,7 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
         "--resamples",
         metavar="N",
         action=terminal.WholeNumber,
-        help="the number of draws for 90%% intervals",
+        help="adds 90%% intervals; for advise, the draws of the panel",
     )
     add(
         "--seed",

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from elicitation.commands.options import add_rate_arguments, read_inputs
 from elicitation.files.rates import read_rates
 from elicitation.methods.diagnostics import straight_liners, subgroup_rates
-from elicitation.methods.resampling import CAVEAT
 from elicitation.methods.review import (
     Record,
     Settings,
@@ -83,7 +82,10 @@ def run(options: argparse.Namespace) -> None:
 
 def _remarks(panel: Panel, settings: Settings, records: list[Record]) -> Iterator[str]:
     if settings.resamples:
-        yield CAVEAT
+        yield settings.caveat
+        rated = (r for r in records if r["rate"] is not None and not r.get("source"))
+        if alone := [record["event"] for record in rated if record["low"] is None]:
+            yield f"No interval, because only one expert counts: {listing(alone)}."
     if unanswered := [record["event"] for record in records if record["rate"] is None]:
         yield f"No rate, because no expert with a weight answered: {listing(unanswered)}."
     if flagged := straight_liners(panel):

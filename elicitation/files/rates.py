@@ -1,15 +1,37 @@
 """The rates table, which ``rates --format csv`` writes, and the table of measured rates."""
 
+from elicitation.methods.origins import ELICITED, LISTED, MEASURED, PRIORITY, Origin, rates_of
 from elicitation.methods.review import Measurement
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 
 
 def read_rates(source: Source) -> dict[str, float]:
-    """An event with a blank rate is left out: nobody answered it."""
+    return rates_of(read_rate_origins(source))
+
+
+def read_rate_origins(source: Source) -> dict[str, Origin]:
+    """An event with a blank rate is left out: nobody answered it.
+
+    The other columns that ``rates`` and ``anp`` write tell how each rate was made.
+    """
     table = read_table(source, ("event", "rate"))
-    rows = enumerate(zip(table.ids("event"), table.column("rate"), strict=True))
-    return {event: table.probability(index, "rate", rate) for index, (event, rate) in rows if rate}
+    columns = map(table.column, ("rate", "source", "priority", "possibility", "label"))
+    rows = list(zip(table.ids("event"), *columns, strict=True))
+    unscaled = all(rate == priority for _, rate, named, priority, *_ in rows if rate and not named)
+    origins = {}
+    for index, (event, rate, named, priority, possibility, label) in enumerate(rows):
+        if not rate:
+            continue
+        kind = LISTED
+        if named and table.has("elicited_rate"):
+            kind = MEASURED
+        elif priority and unscaled:
+            kind = PRIORITY
+        elif priority or possibility:
+            kind = ELICITED
+        origins[event] = Origin(kind, table.probability(index, "rate", rate), event, label, named)
+    return origins
 
 
 def read_measurements(source: Source) -> dict[str, Measurement]:

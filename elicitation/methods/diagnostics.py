@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from elicitation.methods.jackknife import omissions
 from elicitation.methods.rates import (
     Method,
     Rates,
     centre_of_area,
     compute_rates,
-    rates_from_tallies,
+    onisawa,
     similarities,
-    tally,
     trapezoids,
 )
 from surveys.methods.panel import Floats, Panel
@@ -42,28 +42,16 @@ def is_split(counts: Floats, scale: Scale) -> list[bool]:
 
 
 def leave_one_out(panel: Panel, method: Method) -> tuple[Floats, list[str | None]]:
-    """Each event's rate without the one expert whose absence moves it most, and that expert.
-
-    Experts with the same score and answer have the same effect, so only one of them is tried.
-    """
-    counts, scores = tally(panel)
-    full = rates_from_tallies(counts, scores, panel.scale, method)
-    values, groups = np.unique(panel.scores, return_inverse=True)
-    size = len(panel.scale.terms) + 1
+    """Each event's rate without the one expert whose absence moves it most, and that expert."""
+    full = compute_rates(panel, method).rates
     without = np.full(len(panel.events), np.nan)
     experts: list[str | None] = [None] * len(panel.events)
-    for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
-        kinds = groups * size + codes
-        present = np.flatnonzero(np.bincount(kinds))
-        present = present[present % size > 0]
-        removed = np.eye(size - 1)[present % size - 1]
-        left = counts[event] - removed
-        rest = np.maximum(scores[event] - removed * values[present // size, None], 0) * (left > 0)
-        rates = rates_from_tallies(left, rest, panel.scale, method)
+    for event, omitted in enumerate(omissions(panel, method, everyone=True)):
+        rates = onisawa(omitted.possibilities, method.criterion)
         if not np.isnan(rates).all():
             most = np.nanargmax(np.abs(rates - full[event]))
             without[event] = rates[most]
-            experts[event] = panel.experts[(kinds == present[most]).argmax()]
+            experts[event] = panel.experts[omitted.examples[most]]
     return without, experts
 
 

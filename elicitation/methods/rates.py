@@ -7,6 +7,7 @@ many chose each term, and their summed score. That keeps it linear in the size o
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from likelypath.errors import InputError
 from surveys.methods.panel import Floats, Panel
@@ -32,6 +33,10 @@ class Method:
             raise InputError(
                 f"The safety criterion is {self.criterion:g}. Give a value between 0 and 1."
             )
+
+    def has_say(self, scores: Floats) -> NDArray[np.bool_]:
+        """Whether experts with these scores can move a rate. Agreement counts without a score."""
+        return (scores > 0) | (self.name == "sam" and self.beta < 1)
 
 
 DEFAULT_METHOD = Method()
@@ -115,8 +120,14 @@ def pool(counts: Floats, scores: Floats, scale: Scale, method: Method) -> Floats
     return term_shares(counts, scores, scale, method) @ trapezoids(scale)
 
 
+def possibilities_from_tallies(
+    counts: Floats, scores: Floats, scale: Scale, method: Method
+) -> Floats:
+    return centre_of_area(pool(counts, scores, scale, method))
+
+
 def rates_from_tallies(counts: Floats, scores: Floats, scale: Scale, method: Method) -> Floats:
-    return onisawa(centre_of_area(pool(counts, scores, scale, method)), method.criterion)
+    return onisawa(possibilities_from_tallies(counts, scores, scale, method), method.criterion)
 
 
 def centre_of_area(corners: Floats) -> Floats:

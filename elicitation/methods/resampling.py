@@ -1,26 +1,57 @@
-"""How far rates would move with another panel like this one."""
+"""Panels drawn again with replacement, for how often a result would change."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from elicitation.methods.rates import Method, compute_rates, rates_from_tallies
+from elicitation.methods.jackknife import LEVEL
+from elicitation.methods.rates import Method, compute_rates, rates_from_tallies, tally
 from likelypath import limits
 from likelypath.errors import InputError
 from surveys.methods.panel import Floats, Panel
-
-LEVEL = 0.9
-CAVEAT = (
-    "The 90% intervals show sampling spread, not a bias that the experts share, and are rough "
-    "below about ten experts."
-)
 
 # The most numbers in a working array, and the most one-byte counts.
 _CELLS = 2_000_000
 _COUNTS = 100_000_000
 # With this few experts many draws are the same, and are worked out once.
 _FEW = 10
+
+
+def check_draws(resamples: int, seed: int) -> None:
+    if resamples < 1 or seed < 0:
+        raise InputError("Give at least 1 resample, and a seed of 0 or more.")
+    limits.RESAMPLES.check(resamples)
+
+
+def in_standard_order(panel: Panel) -> Panel:
+    """The experts in an order that their scores and answers fix, so that a seed fixes the draws.
+
+    It does not depend on the order of rows or columns, or on the experts' ids. The questions'
+    wording and codes decide only between experts whom nothing else tells apart.
+    """
+    by_tally = np.unique(tally(panel)[0], axis=0, return_inverse=True)[1].ravel()
+    names = [(prompt.label, prompt.code) for prompt in panel.questions]
+    by_name = np.argsort(sorted(range(len(names)), key=names.__getitem__))
+    rows = np.lexsort((_digests(panel, by_name), _digests(panel, by_tally), panel.scores))
+    return replace(
+        panel,
+        experts=tuple(panel.experts[row] for row in rows),
+        codes=panel.codes[rows],
+        scores=panel.scores[rows],
+        backgrounds=(),
+        simulated=(),
+    )
+
+
+def _digests(panel: Panel, ranks: NDArray[np.intp]) -> NDArray[np.int64]:
+    """A number for each expert's answers, in which columns of one rank are interchangeable."""
+    table = np.random.default_rng(0).integers(2**40, size=(len(ranks), len(panel.scale.terms) + 1))
+    digests = np.zeros(len(panel.experts), dtype=np.int64)
+    for rank, codes in zip(ranks, panel.codes.T, strict=True):
+        digests += table[rank][codes]
+    return digests
 
 
 def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> Iterator[Floats]:
@@ -37,9 +68,7 @@ def distinct_draws(
     Whole experts are drawn, which keeps the correlation between events. An event that nobody in a
     draw answered keeps its full-panel rate.
     """
-    if resamples < 1 or seed < 0:
-        raise InputError("Give at least 1 resample, and a seed of 0 or more.")
-    limits.RESAMPLES.check(resamples)
+    check_draws(resamples, seed)
     experts, events = panel.codes.shape
     terms = np.arange(1, len(panel.scale.terms) + 1, dtype=np.uint8)
     full = compute_rates(panel, method).rates
@@ -82,7 +111,7 @@ def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> ND
 def rate_intervals(
     panel: Panel, method: Method, resamples: int, seed: int = 0, level: float = LEVEL
 ) -> tuple[Floats, Floats]:
-    """Percentile intervals. They show sampling spread, not a bias that the experts share."""
+    """Percentile intervals, which are too narrow for a small panel. See ``intervals``."""
     rates = np.concatenate(list(resample_rates(panel, method, resamples, seed)))
     tail = (1 - level) / 2
     low, high = np.quantile(rates, [tail, 1 - tail], axis=0, overwrite_input=True)

@@ -8,48 +8,15 @@ from typing import Any
 import numpy as np
 
 from elicitation.methods import diagnostics
+from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE, PERCENTILE
 from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally, term_shares
-from elicitation.methods.resampling import rate_intervals
+from elicitation.methods.resampling import check_draws
+from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
 from likelypath.text import Names, quote
 from surveys.methods.panel import Panel
 
-HOURS_IN_A_YEAR = 8784
-
 Record = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Exposure:
-    """How much of a year is spent on the operation that rates are given for."""
-
-    hours_per_operation: float
-    hours_per_year: float
-
-    def __post_init__(self) -> None:
-        if not (
-            0 < self.hours_per_operation < math.inf and 0 < self.hours_per_year <= HOURS_IN_A_YEAR
-        ):
-            raise InputError(
-                "Give hours per operation above 0, and operating hours a year from above 0 to "
-                f"{HOURS_IN_A_YEAR:,}."
-            )
-
-    def annual(self, rate: float) -> float:
-        """The probability of at least one occurrence in a year. The example of Fan et al.:
-
-        >>> round(Exposure(5, 124).annual(0.00123), 3)
-        0.03
-        """
-        return -math.expm1(-rate * self.hours_per_year / self.hours_per_operation)
-
-
-def exposure_of(hours_per_operation: float | None, hours_per_year: float | None) -> Exposure | None:
-    if hours_per_operation is None and hours_per_year is None:
-        return None
-    if hours_per_operation is None or hours_per_year is None:
-        raise InputError("Give both the hours per operation and the hours a year, or neither.")
-    return Exposure(hours_per_operation, hours_per_year)
 
 
 @dataclass(frozen=True)
@@ -60,7 +27,10 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Settings:
-    """``measured`` rates stand in for elicited ones. ``targets`` are sample sizes, by event."""
+    """``measured`` rates stand in for elicited ones. ``targets`` are sample sizes, by event.
+
+    Any number of ``resamples`` asks for ``intervals``, of which only the percentile kind draws.
+    """
 
     method: Method = DEFAULT_METHOD
     equal_weights: bool = False
@@ -69,6 +39,15 @@ class Settings:
     exposure: Exposure | None = None
     measured: Mapping[str, Measurement] = field(default_factory=dict)
     targets: Mapping[str, int] = field(default_factory=dict)
+    intervals: str = JACKKNIFE.name
+
+    def __post_init__(self) -> None:
+        if self.intervals not in INTERVAL_KINDS:
+            raise InputError(f"There is no kind of interval {quote(self.intervals)}.")
+
+    @property
+    def caveat(self) -> str:
+        return INTERVAL_KINDS[self.intervals].caveat
 
     def weigh(self, panel: Panel) -> Panel:
         return replace(panel, scores=np.ones(len(panel.experts))) if self.equal_weights else panel
@@ -89,6 +68,7 @@ class Settings:
             stored["exposure"] and Exposure(**stored["exposure"]),
             {event: Measurement(**entry) for event, entry in stored["measured"].items()},
             stored["targets"],
+            stored.get("intervals", PERCENTILE.name),
         )
 
 
@@ -104,9 +84,11 @@ def review_rates(panel: Panel, settings: Settings) -> list[Record]:
     numbers = dict(zip("abcd", rates.trapezoids.T, strict=True))
     numbers |= {"possibility": rates.possibilities, "rate": rates.rates}
     if settings.resamples is not None:
+        check_draws(settings.resamples, settings.seed)
         low = high = rates.rates
         if panel.experts:
-            low, high = rate_intervals(panel, method, settings.resamples, settings.seed)
+            kind = INTERVAL_KINDS[settings.intervals]
+            low, high = kind.compute(panel, method, settings.resamples, settings.seed)
         numbers |= {"low": low, "high": high}
     numbers["agreement"] = diagnostics.agreement(counts, panel.scale)
     numbers["rate_without_one"], left_out = diagnostics.leave_one_out(panel, method)

@@ -2,6 +2,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from elicitation.methods.intervals import JACKKNIFE
+from elicitation.methods.origins import ELICITED, PRIORITY, Origin, rate_origins
 from elicitation.methods.rates import DEFAULT_METHOD
 from elicitation.methods.review import Record, Settings
 from likelypath.models import Study
@@ -87,6 +89,23 @@ class RateSet(models.Model):
         return Settings.from_json(self.stored_settings)
 
     @property
+    def relative(self) -> bool:
+        """Whether it holds priorities that no known rate scales, and so no rates."""
+        return self.pairwise and not self.facts["anchor"]
+
+    @property
+    def quantity(self) -> str:
+        return "priority" if self.relative else "rate"
+
+    @property
+    def intervals(self) -> str | None:
+        return None if self.pairwise else self.settings.intervals
+
+    @property
+    def has_old_intervals(self) -> bool:
+        return self.intervals not in (None, JACKKNIFE.name)
+
+    @property
     def description(self) -> str:
         settings = self.settings
         method = settings.method
@@ -112,3 +131,6 @@ class RateSet(models.Model):
 
     def by_event(self) -> dict[str, float]:
         return {record["event"]: record["rate"] for record in self.rated}
+
+    def origins(self) -> dict[str, Origin]:
+        return rate_origins(self.records, PRIORITY if self.relative else ELICITED)

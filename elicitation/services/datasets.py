@@ -114,6 +114,7 @@ def publish(run: Run) -> None:
                 "records": [{key: record.get(key) for key in shown} for record in rate_set.records],
                 "description": rate_set.description,
                 "bounds": rate_set.facts["bounds"],
+                "intervals": rate_set.intervals,
                 "sizes": [[name, len(content)] for name, content in files.items()],
             },
             search_text=fold(" ".join([*texts, *(record["label"] for record in rate_set.records)])),
@@ -125,6 +126,8 @@ def publish(run: Run) -> None:
             url=version.get_absolute_url(), dataset=version.dataset_id, version=version.number
         )
         result["message"] = "The dataset is public now."
+        if not metadata.unit:
+            result["warnings"] = ["The dataset does not say what its rates are per."]
 
 
 @transaction.atomic

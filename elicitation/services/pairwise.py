@@ -90,8 +90,8 @@ def pairwise_rates(
     warnings = []
     if found and anchor is None:
         warnings.append(
-            "These rates are the priorities themselves, which sum to 1 whatever the true rates "
-            "are. Scale them to an event of known rate under Method."
+            "These are relative priorities, not rates: they sum to 1 however rare the events are. "
+            "To get rates, give an event of known rate under Method."
         )
     if not all(matrix["acceptable"] for matrix in matrices):
         warnings.append("Some of the panel's comparisons are inconsistent: see the table below.")

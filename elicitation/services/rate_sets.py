@@ -1,6 +1,7 @@
 """Keeping a study's rates in step with its responses."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
@@ -52,8 +53,13 @@ def prepare_rate_set(study: Study, variant: Mapping[str, Any] | None = None) -> 
     panel, warnings = load_panel(questionnaire, round_number)
     if not panel.experts and not settings.measured:
         return None
+    if settings.exposure and (conflict := settings.exposure.conflict_with(questionnaire.unit)):
+        warnings.append(f"There are no annual probabilities. {conflict}")
+        settings = replace(settings, exposure=None)
     subgroups = []
     if questionnaire.pairwise:
+        if anchor is None:  # A priority has no annual probability.
+            settings = replace(settings, exposure=None)
         records, facts, more = pairwise_rates(questionnaire, settings.weigh(panel), anchor)
         records, warnings = complete_records(records, settings), warnings + more
     else:
@@ -100,7 +106,9 @@ def _subgroups(panel: Panel, settings: Settings) -> list[dict[str, Any]]:
 
 
 def _stored(study: Study, revision: int) -> RateSet | None:
-    return study.rate_sets.filter(revision=revision, variant=False).first()
+    """A set with an earlier release's intervals stays, but a new one takes its place."""
+    stored = study.rate_sets.filter(revision=revision, variant=False).order_by("number").last()
+    return None if stored is None or stored.has_old_intervals else stored
 
 
 @transaction.atomic

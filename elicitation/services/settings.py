@@ -6,7 +6,8 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from elicitation.methods.rates import Method
-from elicitation.methods.review import Measurement, Settings, exposure_of
+from elicitation.methods.review import Measurement, Settings
+from elicitation.methods.units import exposure_of
 from elicitation.models import MeasuredRate, RateSettings
 from likelypath import limits
 from likelypath.errors import InputError
@@ -25,6 +26,15 @@ def copy_settings(study: Study, original: Study, **signal: Any) -> None:
     settings.save()
     for code, measurement in measurements(original).items():
         set_measurement(study.questionnaire.questions.get(code=code), None, measurement)
+
+
+def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:
+    """The event of known rate keeps its rate under a new code, and takes it along when deleted."""
+    anchored = RateSettings.objects.filter(study=study, anchor_event=old)
+    if new:
+        anchored.update(anchor_event=new)
+    else:
+        anchored.update(anchor_event="", anchor_rate=None)
 
 
 def measurements(study: Study) -> dict[str, Measurement]:
@@ -55,8 +65,8 @@ def load_settings(
 
 
 def change_settings(study: Study, user: User | None, **changes: Any) -> None:
-    load_settings(study, changes)
     with editing(study.questionnaire, user) as edit:
+        load_settings(study, changes)
         before = vars(RateSettings.objects.get(study=study))
         RateSettings.objects.filter(study=study).update(**changes)
         for name, value in changes.items():

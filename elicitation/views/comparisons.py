@@ -25,7 +25,12 @@ def _side_by_side(
     labels = {record["event"]: record["label"] for rate_set in sets for record in rate_set.records}
     rows = [row | {"label": labels[row["event"]]} for row in compare_rates(first, second)]
     dots = [Dot(row["event"], row["label"], row["first"], other=row["second"]) for row in rows]
-    return {"rows": rows, "chart": log_chart(dots), "simulated": any(s.simulated for s in sets)}
+    return {
+        "rows": rows,
+        "chart": log_chart(dots),
+        "simulated": any(rate_set.simulated for rate_set in sets),
+        "relative": [rate_set for rate_set in sets if rate_set.relative],
+    }
 
 
 @study_view(get=Role.VIEWER, post=Role.EDITOR)

@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from elicitation.files.snapshots import thaw
 from elicitation.forms import MeasurementForm, MethodForm
-from elicitation.methods.resampling import CAVEAT
 from elicitation.methods.review import Measurement, Record, expert_shares, working
 from elicitation.models import MeasuredRate
 from elicitation.services import rate_sets, settings
 from likelypath.models import Role, Study
+from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Dot, log_chart
 from likelypath.views.pages import bind, download_table, form_page, paginate
@@ -65,12 +65,13 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
         context |= {
             "records": records,
             "chart": rate_chart(records),
-            "caveat": CAVEAT,
+            "caveat": rate_set.settings.caveat,
             "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
             "split": [r["event"] for r in records if "split" in r["flags"]],
-            "annual": "annual" in records[0],
+            "annual": "annual" in records[0] and not rate_set.relative,
             "current": rate_sets.is_current(rate_set, study.questionnaire),
             "is_latest": number is None,
+            "tied": count_ties([record["rate"] for record in rate_set.rated]),
         }
     return render(request, "elicitation/rates.html", context)
 
@@ -80,6 +81,11 @@ def rates_table(request: MemberRequest, study: Study, number: int, extension: st
     rate_set = get_object_or_404(study.rate_sets, number=number)
     records = rate_sets.flagged_records(rate_set, study.questionnaire)
     rows = [{key: record[key] for key in _COLUMNS if key in record} for record in records]
+    origins = rate_set.origins()
+    for row in rows:
+        row["origin"] = origins[row["event"]].kind if row["event"] in origins else None
+        if rate_set.intervals:
+            row["intervals"] = rate_set.intervals
     return download_table(
         {"rates": rows}, f"{study.title} rates {number}", extension, bool(rate_set.simulated)
     )
@@ -108,7 +114,7 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
         "elicited": record.get("elicited_rate", record["rate"]),
         "shift": _shift(record),
         "measured": measured,
-        "caveat": CAVEAT,
+        "caveat": rate_set.settings.caveat,
         "back": study.url("rates"),
     }
     if not rate_set.pairwise and record["possibility"] is not None:

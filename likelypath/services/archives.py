@@ -2,13 +2,14 @@
 
 Each stage registers its tables. A row is stored under its field names, so a later release reads
 an older archive as long as a new field has a default. Any other change to a registered model
-needs a new ``FORMAT``, and a step in ``read_archive`` that upgrades older rows.
+needs a new ``FORMAT``, and a step in ``UPGRADES``.
 """
 
 import base64
 import datetime
 import json
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,7 +27,7 @@ from likelypath.services.studies import create_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
 from likelypath.tables.source import Source
 
-FORMAT = 1
+FORMAT = 2
 IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"
@@ -41,7 +42,8 @@ class Part:
     """``path`` leads from the model to its study.
 
     ``identities`` gives what stands in for each identifying field. ``adapt`` mends a row as it
-    comes in, and ``check`` reads it once it is stored, so that a damaged one is refused.
+    comes in, and ``check`` reads it once it is stored, so that a damaged one is refused. A table
+    with one row for a study must have it, unless it is ``optional``.
     """
 
     model: type[models.Model]
@@ -49,6 +51,12 @@ class Part:
     identities: Mapping[str, object] = field(default_factory=dict)
     adapt: Callable[[Row, NewIds], None] | None = None
     check: Callable[[Any], object] | None = None
+    optional: bool = False
+
+    @property
+    def needs_a_row(self) -> bool:
+        own = (column for column in self.model._meta.fields if column.related_model is Study)
+        return not self.optional and any(column.one_to_one and not column.null for column in own)
 
     def rows(self, study: Study) -> models.QuerySet[Any]:
         return self.model._default_manager.filter(**{self.path: study}).defer(None).order_by("pk")
@@ -56,6 +64,10 @@ class Part:
 
 # Parents come before the rows that refer to them.
 PARTS = [Part(AuditEntry, "study")]
+# For each format, what brings a study from an older archive up to it, once its rows are stored.
+UPGRADES: dict[int, list[Callable[[Study], None]]] = defaultdict(list)
+# What every imported study needs after that.
+AFTER_IMPORT: list[Callable[[Study], None]] = []
 
 
 def _to_json(value: object) -> str:
@@ -118,15 +130,10 @@ def request_import(user: User, source: Source) -> Job:
     return enqueue(IMPORT_ARCHIVE, study, user, files={"file": source})
 
 
-def read_archive(source: Source) -> dict[str, list[Row]]:
-    _read_manifest(source)
-    return _read_json(source, _ROWS)
-
-
 @transaction.atomic
 def import_study(study: Study, source: Source) -> None:
     """Put the archive's content in the place of a new study's."""
-    tables = read_archive(source)
+    stored_format, tables = _read_manifest(source)["format"], _read_json(source, _ROWS)
     lock_study(study)
     if study.jobs.count() > 1:
         raise InputError("The study was changed before its archive came in. Import it again.")
@@ -146,10 +153,7 @@ def import_study(study: Study, source: Source) -> None:
             if part.check:
                 for instance in made:
                     part.check(instance)
-            if not made and any(
-                f.one_to_one and f.related_model is Study and not f.null
-                for f in part.model._meta.fields
-            ):
+            if not made and part.needs_a_row:
                 raise KeyError(name)
         except (
             LookupError,
@@ -164,6 +168,12 @@ def import_study(study: Study, source: Source) -> None:
             raise located(
                 source.name, f"Its table {name} is damaged. Export the study again."
             ) from error
+    imported = Study.objects.get(pk=study.pk)  # Without the rows that were just replaced.
+    for later_format in range(int(stored_format) + 1, FORMAT + 1):
+        for upgrade in UPGRADES[later_format]:
+            upgrade(imported)
+    for settle in AFTER_IMPORT:
+        settle(imported)
     audit.record(study, "Imported the study from an archive. The entries before this came with it.")
 
 

@@ -16,8 +16,14 @@ def scientific(value: float | str | None, digits: int = 3) -> str:
 
 
 @register.filter
+def plain(value: float) -> str:
+    """A number that someone typed, with all its digits."""
+    return f"{value:,.12g}"
+
+
+@register.filter
 def percent(share: float | str | None, decimals: int = 0) -> str:
-    return f"{share:.{decimals}%}" if isinstance(share, int | float) else "–"
+    return text.percent(share, decimals) if isinstance(share, int | float) else "–"
 
 
 @register.filter

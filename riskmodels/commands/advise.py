@@ -1,18 +1,21 @@
 """``likelypath advise``"""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from elicitation.commands.options import add_rate_arguments, given_panel_options, read_inputs
-from elicitation.methods.resampling import CAVEAT
-from elicitation.methods.review import Exposure, exposure_of, review_rates
+from elicitation.methods.origins import rate_origins
+from elicitation.methods.review import review_rates
+from elicitation.methods.units import Exposure, exposure_of
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.source import Source
-from likelypath.text import listing, scientific
+from likelypath.text import listing, percent, scientific
 from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
-from riskmodels.files.advice import label_of, read_measures
-from riskmodels.methods.accidents import Model
+from riskmodels.files.advice import labels_in, read_measures, tell_story
+from riskmodels.files.headlines import verdict
+from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.networks import Network
 from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
@@ -54,15 +57,15 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"Without --responses there is no use for {listing(unused)}.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
-    model, rates, notes = open_model(options)
+    opened = open_model(options)
     panel = settings = None
     if options.responses:
-        panel, settings, more = read_inputs(options)
+        panel, settings, notes = read_inputs(options)
         records = review_rates(panel, settings.without_intervals())
-        rates = {
-            record["event"]: record["rate"] for record in records if record["rate"] is not None
-        }
-        notes += [*more, CAVEAT]
+        wording = {prompt.code: {"label": prompt.label} for prompt in panel.prompts}
+        of_rates = rate_origins(record | wording.get(record["event"], {}) for record in records)
+        notes = [*opened.reading_notes, *notes, settings.caveat]
+        opened = replace(opened, of_rates=of_rates, reading_notes=notes)
     request = Request(
         options.source,
         options.target,
@@ -72,16 +75,23 @@ def run(options: argparse.Namespace) -> None:
         options.budget,
         _tolerability(options, exposure_of(options.hours_per_operation, options.hours_per_year)),
     )
-    advice, findings = advise(model, rates, request, panel, settings)
-    terminal.print_notes([*notes, *(f"Warning: {warning}" for warning in advice.pop("warnings"))])
+    advice, findings = advise(opened.model, opened.rates, request, panel, settings)
+    notes = opened.notes(advice.pop("warnings"))
+    if request.tolerability:
+        exposure = request.tolerability.exposure
+        notes.append(
+            "The annual risk takes every probability to be per operation of "
+            f"{exposure.hours_per_operation:g} hours, with {exposure.operations:,g} of them a year."
+        )
+    terminal.print_notes(notes)
     if options.format == "json":
-        terminal.print_json(advice)
+        terminal.print_json(advice | {"origins": opened.origins_json()})
     elif options.format == "csv":
         terminal.print_csv(
             ["item", "ids", "probability", "low", "high", "share", "exact"], _rows(advice)
         )
     else:
-        _print_tables(advice, model, findings.network)
+        _print_tables(advice, opened.model, findings)
 
 
 def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:
@@ -106,6 +116,7 @@ def _rows(advice: dict[str, Any]) -> list[list[Any]]:
         row("target", advice["targets"], advice),
         *(row("outcome", [outcome["id"]], outcome) for outcome in advice["outcomes"]),
         *(row("path", path["nodes"], path) for path in advice["stability"]),
+        *(row("cause", cause["events"], cause) for cause in advice["causes"]),
         *(row(key, advice[key]["events"], advice[key]) for key in ("fix", "plan") if advice[key]),
         *(row("single", [single["event"]], single) for single in advice["singles"]),
         *(row("question", [question["question"]], question) for question in advice["questions"]),
@@ -113,9 +124,11 @@ def _rows(advice: dict[str, Any]) -> list[list[Any]]:
     ]
 
 
-def _print_tables(advice: dict[str, Any], model: Model, network: Network) -> None:
+def _print_tables(advice: dict[str, Any], model: Model, findings: Findings) -> None:
+    network, labels = findings.network, labels_in(advice, model, findings)
+
     def spread(value: float, facts: dict[str, Any]) -> str:
-        if facts["low"] is None:
+        if facts["low"] == facts["high"]:
             return scientific(value)
         low, high = scientific(facts["low"]), scientific(facts["high"])
         return f"{scientific(value)} (90% interval {low} to {high})"
@@ -125,27 +138,29 @@ def _print_tables(advice: dict[str, Any], model: Model, network: Network) -> Non
     )
     print(f"The probability of {what} is {spread(advice['probability'], advice)}.")
     if advice["stability"]:
-        verdict = (
-            "One path is the clear winner" if advice["clear_winner"] else "There is no clear winner"
-        )
         rows = (
             [
-                f"{p['share']:.1%}",
+                percent(p["share"], 1),
                 spread(p["probability"], p),
                 " → ".join(map(network.label, p["nodes"])),
             ]
             for p in advice["stability"][:_ROWS_SHOWN]
         )
-        terminal.print_table(["best in", "probability", "path"], rows, f"{verdict}.")
+        terminal.print_table(
+            ["best in", "probability", "path"], rows, tell_story(advice, labels, findings)
+        )
+    lowered = "the best path's probability" if isinstance(model, Network) else "it"
     for key, verb in (("fix", "Removing"), ("plan", "Within the budget, dealing with")):
         if (fix := advice[key]) and fix["events"]:
-            names = listing([f"“{label_of(model, name)}” ({name})" for name in fix["events"]], 50)
+            names = listing([f"“{labels[name]}” ({name})" for name in fix["events"]], 50)
             search = "exact" if fix["exact"] else "approximate"
-            print(f"{verb} {names} lowers it to {scientific(fix['probability'])} ({search}).")
+            tie = " Another choice does as well." if fix["tied"] else ""
+            remaining = scientific(fix["probability"])
+            print(f"{verb} {names} lowers {lowered} to {remaining} ({search}).{tie}")
         elif fix:
-            print("No such choice of events lowers it.")
+            print(f"No such choice of events lowers {lowered}.")
     if advice["questions"]:
         codes = [question["question"] for question in advice["questions"][:5]]
         print(f"Ask again about {listing(codes)}: they cause the most uncertainty.")
     if annual := advice["tolerability"]:
-        print(f"The annual fatality risk is {spread(annual['risk'], annual)}: {annual['region']}.")
+        print(f"The annual fatality risk is {spread(annual['risk'], annual)}. {verdict(annual)}.")

@@ -21,12 +21,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, rates, notes = open_model(options)
+    opened = open_model(options)
+    model, rates = opened.model, opened.rates
     mapping_warnings: list[str] = []
     if options.network:
         model, _, mapping_warnings = quantify(model, rates)
     files, warnings = write_model(model, options.out, None if options.network else rates)
     for name, content in files.items():
         terminal.write_file(name, content)
-    notes += (f"Warning: {warning}" for warning in mapping_warnings + warnings)
+    notes = opened.notes(mapping_warnings + warnings)
     terminal.print_notes([*notes, *(f"Wrote {name}." for name in files)])

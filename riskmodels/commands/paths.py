@@ -61,13 +61,12 @@ def run(options: argparse.Namespace) -> None:
         solver=options.solver,
         seed=options.seed,
     )
-    model, rates, notes = open_model(options)
-    findings = find_accident_paths(model, rates, query)
+    opened = open_model(options)
+    findings = find_accident_paths(opened.model, opened.rates, query)
     ranked = _best_first(findings)
     if options.figure:
         _draw(findings, ranked, options.figure)
-    warnings = [f"Warning: {warning}" for warning in findings.warnings]
-    terminal.print_notes([*notes, *warnings, *_remarks(findings, query)])
+    terminal.print_notes([*opened.notes(findings.warnings), *_remarks(findings, query)])
 
     centrality = None
     if options.centrality:
@@ -76,7 +75,10 @@ def run(options: argparse.Namespace) -> None:
         centrality = measure_centrality(findings.network)
 
     if options.format == "json":
-        _print_json(findings, ranked, {"centrality": vars(centrality)} if centrality else {})
+        more = {"origins": opened.origins_json()}
+        if centrality:
+            more["centrality"] = vars(centrality)
+        _print_json(findings, ranked, more)
     elif centrality:
         if options.format == "table":
             _print_tables(findings)

@@ -8,6 +8,7 @@ from likelypath.errors import located
 from likelypath.text import listing, scientific
 from riskmodels.commands.options import add_model_arguments, open_model
 from riskmodels.methods.inference import Risk, analyse_tree
+from riskmodels.methods.origins import Origins
 from riskmodels.methods.trees import Tree
 
 
@@ -29,12 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    tree, rates, notes = open_model(options)
+    opened = open_model(options)
+    tree = opened.model
     if not isinstance(tree, Tree):
         raise located(
             options.model, "This is a network, which has no gates. Use `likelypath paths`."
         )
-    risk = analyse_tree(tree, rates, options.given, options.cut_sets, options.gates)
+    risk = analyse_tree(tree, opened.rates, options.given, options.cut_sets, options.gates)
     if options.figure:
         from riskmodels.figures import drawing, trees
 
@@ -42,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
         terminal.write_file(
             options.figure, drawing.render(graph, drawing.figure_format(options.figure))
         )
-    notes += (f"Warning: {warning}" for warning in risk.warnings)
+    notes = opened.notes(risk.warnings)
     if risk.irrelevant:
         notes.append(f"These cannot affect the top event: {listing(risk.irrelevant, 30)}.")
     terminal.print_notes(notes)
@@ -55,27 +57,30 @@ def run(options: argparse.Namespace) -> None:
             result["cut_sets"] = (
                 asdict(risk.cut_sets) if risk.cut_sets else {"count": None, "best": []}
             )
-        terminal.print_json(result)
+        terminal.print_json(result | {"origins": opened.origins_json()})
     elif options.format == "csv":
         others = risk.gates | risk.consequences
         blank = dict.fromkeys(next(iter(risk.events.values()), ()))
         rows = risk.events | {name: blank | {"probability": p} for name, p in others.items()}
-        terminal.print_records(
-            [{"id": n, "kind": tree.events[n].kind, **row} for n, row in rows.items()], "csv"
-        )
+        origins = {name: origin.describe() for name, origin in opened.origins.items()}
+        records = [
+            {"id": name, "kind": tree.events[name].kind, **row, "origin": origins.get(name)}
+            for name, row in rows.items()
+        ]
+        terminal.print_records(records, "csv")
     else:
-        _print_tables(tree, risk)
+        _print_tables(tree, risk, opened.origins, bool(options.given))
 
 
-def _print_tables(tree: Tree, risk: Risk) -> None:
+def _print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) -> None:
     def rows(values: dict[str, dict[str, float | None]]) -> list[dict[str, object]]:
         return [
             {"id": name, **row, "label": tree.events[name].label} for name, row in values.items()
         ]
 
-    print(
-        f"The probability of {tree.events[risk.top].name} is {scientific(risk.probability, 4)}.\n"
-    )
+    condition = " given the evidence" if has_evidence else ""
+    top = tree.events[risk.top].name
+    print(f"The probability of {top}{condition} is {scientific(risk.probability, 4)}.\n")
     for title, values in (("Barrier failures", risk.barriers), ("Consequences", risk.consequences)):
         if values:
             terminal.print_records(
@@ -85,7 +90,8 @@ def _print_tables(tree: Tree, risk: Risk) -> None:
         risk.events.items(),
         key=lambda pair: (-(pair[1]["criticality"] or 0), -(pair[1]["posterior"] or 0)),
     )
-    terminal.print_records(rows(dict(ranked)), "table", "Basic events, most critical first")
+    events = [row | {"origin": origins[str(row["id"])].kind} for row in rows(dict(ranked))]
+    terminal.print_records(events, "table", "Basic events, most critical first")
     if risk.cut_sets:
         best = ([scientific(cut.probability), " ".join(cut.events)] for cut in risk.cut_sets.best)
         terminal.print_table(

@@ -1,26 +1,25 @@
-"""Advice and scenarios as an analysis stores them, and the table of costs."""
+"""Advice as an analysis stores it, and the table of costs."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from elicitation.files.snapshots import thaw
-from elicitation.methods.review import Exposure, Settings
-from likelypath.errors import InputError, located
+from elicitation.methods.review import Settings
+from elicitation.methods.units import Exposure
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
-from likelypath.text import chain, scientific, with_odds
+from likelypath.text import listing, quote
+from riskmodels.files import headlines
 from riskmodels.files.results import Inputs, Result, store_findings
-from riskmodels.files.storage import load_model
-from riskmodels.methods.accidents import Model, Query, Report, describe_nodes, find_accident_paths
-from riskmodels.methods.advice import RESAMPLES, Request, advise
+from riskmodels.methods.accidents import Findings, Model, Report, describe_nodes
+from riskmodels.methods.advice import RESAMPLES, Request, advise, candidates
 from riskmodels.methods.fixes import Measure
-from riskmodels.methods.inference import analyse_tree
-from riskmodels.methods.scenarios import FACTOR, Change, apply_changes
-from riskmodels.methods.tolerability import Tolerability
+from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, fatal_outcomes
 from riskmodels.methods.trees import Tree
 
 FIX = 3
+NO_UNIT = "The study does not say what its probabilities are per, such as an operation or a year."
 
 _MOST_CONTENDERS_KEPT = 200
 _MOST_EVENTS_KEPT = 500
@@ -61,116 +60,117 @@ def label_of(model: Model, name: str) -> str:
     return model.events[name].name if isinstance(model, Tree) else model.label(name)
 
 
+@dataclass(frozen=True)
+class Usable:
+    """The settings that fit a model. ``no_verdict`` says why tolerability does not."""
+
+    settings: dict[str, Any]
+    no_verdict: str
+    warnings: list[str]
+
+
+def usable_settings(settings: Mapping[str, Any], model: Model, basis: headlines.Basis) -> Usable:
+    """A study's costs and tolerability outlast its model. What no longer fits is set aside."""
+    usable, no_verdict, warnings = dict(settings), "", []
+    fixable = set(candidates(model))
+    if not isinstance(model, Tree):
+        ends = (settings.get("source"), settings.get("target"))
+        fixable -= {model.find(name, "") for name in ends if name}
+    measures = settings.get("measures", {})
+    usable["measures"] = {name: pair for name, pair in measures.items() if name in fixable}
+    stray = sorted(set(measures) - fixable)
+    if stray and settings.get("budget") is not None:
+        warnings.append(
+            f"The plan leaves out {listing(stray)}, which cannot be fixed in this model."
+        )
+    if not usable["measures"]:
+        usable.pop("budget", None)
+    if wanted := usable.pop("tolerability", None):
+        no_verdict = _why_no_verdict(wanted, model, basis)
+    if wanted and not no_verdict and isinstance(model, Tree):
+        fatalities = {event.id: wanted["fatalities"][event.id] for event in fatal_outcomes(model)}
+        usable["tolerability"] = wanted | {"fatalities": fatalities}
+    return Usable(usable, no_verdict, warnings)
+
+
+def _why_no_verdict(wanted: Mapping[str, Any], model: Model, basis: headlines.Basis) -> str:
+    if not isinstance(model, Tree):
+        return NEEDS_A_TREE
+    if basis.relative:
+        return "Relative priorities are not probabilities. Give an event of known rate."
+    if not basis.unit:
+        return NO_UNIT
+    outcomes = fatal_outcomes(model)
+    if missing := [quote(e.name) for e in outcomes if e.id not in wanted["fatalities"]]:
+        return f"There is no fatality probability for {listing(missing)}."
+    exposure = Exposure(wanted["hours_per_operation"], wanted["hours_per_year"])
+    return exposure.conflict_with(basis.unit)
+
+
+def labels_in(advice: Mapping[str, Any], model: Model, findings: Findings) -> dict[str, str]:
+    """Of every node and event that the advice names."""
+    nodes = [*advice["targets"], *(outcome["id"] for outcome in advice["outcomes"])]
+    nodes += (name for path in advice["stability"] for name in path["nodes"])
+    events = [*advice["fix"]["events"], *(single["event"] for single in advice["singles"])]
+    events += (name for cause in advice["causes"] for name in cause["events"])
+    if advice["plan"]:
+        events += advice["plan"]["events"]
+    labels = {name: findings.network.label(name) for name in nodes}
+    return labels | {name: label_of(model, name) for name in events}
+
+
+def tell_story(advice: Mapping[str, Any], labels: Mapping[str, str], findings: Findings) -> str:
+    firsts = (outcome.paths[0].path for outcome in findings.outcomes if outcome.paths)
+    best = min(firsts, key=lambda path: round(path.entropy, 9), default=None)
+    return headlines.story(advice, labels, best.nodes if best else ())
+
+
 def analyse_advice(inputs: Inputs, report: Report) -> Result:
-    model, panel, settings = load_model(inputs.model), None, None
+    model, panel, settings = inputs.model, None, None
     draws = {
         "resamples": inputs.settings.get("resamples", RESAMPLES),
         "seed": inputs.settings.get("seed", 0),
     }
     if inputs.panel and inputs.rate_settings:
-        panel, settings = (
-            thaw(inputs.panel),
-            replace(Settings.from_json(inputs.rate_settings), **draws),
-        )
-    advice, findings = advise(
-        model, inputs.rates, request_from(inputs.settings), panel, settings, report
-    )
+        panel = thaw(inputs.panel)
+        settings = replace(Settings.from_json(inputs.rate_settings), **draws)
+    usable = usable_settings(inputs.settings, model, inputs.basis)
+    request = request_from(usable.settings)
+    advice, findings = advise(model, inputs.rates, request, panel, settings, report)
+    advice["warnings"] += usable.warnings + _other_hours(request, settings)
+    story = tell_story(advice, labels_in(advice, model, findings), findings)
+
     advice["stability"] = advice["stability"][:_MOST_CONTENDERS_KEPT]
-    advice["singles"] = [
-        s
-        for w in (1, 2, None)
-        for s in [s for s in advice["singles"] if s["window"] == w][:_MOST_EVENTS_KEPT]
-    ]
-    network, stored = findings.network, store_findings(findings)
-    on_paths = (name for contender in advice["stability"] for name in contender["nodes"])
-    nodes = stored["nodes"] | describe_nodes(
-        network, [*on_paths, *(o["id"] for o in advice["outcomes"])]
-    )
-    fixed = [
-        *advice["fix"]["events"],
-        *(advice["plan"] or {}).get("events", ()),
-        *(s["event"] for s in advice["singles"]),
-    ]
-    labels = {name: node[0] for name, node in nodes.items()} | {
-        name: label_of(model, name) for name in fixed
+    advice["causes"] = advice["causes"][:_MOST_CONTENDERS_KEPT]
+    singles = []
+    for window in (1, 2, None):
+        singles += [s for s in advice["singles"] if s["window"] == window][:_MOST_EVENTS_KEPT]
+    advice["singles"] = singles
+    stored = store_findings(findings)
+    named = [name for contender in advice["stability"] for name in contender["nodes"]]
+    named += (outcome["id"] for outcome in advice["outcomes"])
+    nodes = stored["nodes"] | describe_nodes(findings.network, named)
+    labels = {name: node[0] for name, node in nodes.items()} | labels_in(advice, model, findings)
+    exact = isinstance(model, Tree)
+    result = {
+        **advice,
+        **draws,
+        "paths": stored["outcomes"],
+        "nodes": nodes,
+        "edges": stored["edges"],
+        "labels": labels,
+        "exact": exact,
+        "story": story,
+        "no_verdict": usable.no_verdict,
     }
-    result = (
-        advice
-        | draws
-        | {"paths": stored["outcomes"], "nodes": nodes, "edges": stored["edges"], "labels": labels}
-    )
-    result |= {"exact": isinstance(model, Tree), "experts": len(panel.experts) if panel else 0}
-    return _headline(result), result
+    return headlines.advice_headline(advice, labels, exact, inputs.basis), inputs.complete(result)
 
 
-def _headline(result: dict[str, Any]) -> str:
-    target = (
-        result["labels"][result["targets"][0]] if len(result["targets"]) == 1 else "an accident"
-    )
-    what = (
-        f"The probability of {target}"
-        if result["exact"]
-        else f"The probability of the best path to {target}"
-    )
-    interval = ""
-    if result["low"] is not None:
-        low, high = scientific(result["low"], 2), scientific(result["high"], 2)
-        interval = f", with a 90% interval of {low} to {high}"
-    return f"{what} is {with_odds(result['probability'])}{interval}."
-
-
-def analyse_scenarios(inputs: Inputs, report: Report) -> Result:
-    model = load_model(inputs.model)
-    scenarios: list[dict[str, Any]] = [
-        {"name": "As it is", "changes": []},
-        *inputs.settings["scenarios"],
+def _other_hours(request: Request, settings: Settings | None) -> list[str]:
+    of_rates = settings.exposure if settings else None
+    if not request.tolerability or not of_rates or of_rates == request.tolerability.exposure:
+        return []
+    return [
+        f"The annual risk takes {request.tolerability.exposure.operations:,g} operations a year, "
+        f"but the rates' Method has {of_rates.operations:,g}. Check which hours are right."
     ]
-    columns = []
-    for done, scenario in enumerate(scenarios):
-        report(done / len(scenarios), f"Working out {scenario['name']}")
-        changes = [Change(**change) for change in scenario["changes"]]
-        try:
-            variant = apply_changes(model, inputs.rates, changes)
-        except InputError as error:
-            raise located(scenario["name"] if changes else "", str(error)) from error
-        described = [
-            c.describe("" if c.kind == FACTOR else label_of(model, c.subject)) for c in changes
-        ]
-        columns.append({"name": scenario["name"], "changes": described, **_summary(variant)})
-    first = columns[0]["outcomes"][0]
-    worst = max(columns, key=lambda column: column["outcomes"][0]["probability"])
-    now = scientific(first["probability"], 2)
-    headline = f"No scenario raises {first['label']} above {now}."
-    if worst is not columns[0]:
-        raised = scientific(worst["outcomes"][0]["probability"], 2)
-        headline = f"{worst['name']} raises {first['label']} most: from {now} to {raised}."
-    return headline, {"scenarios": columns, "exact": isinstance(model, Tree), "warnings": []}
-
-
-def _summary(model: Model) -> dict[str, Any]:
-    """Each outcome's probability and best path, and the most critical events."""
-    findings = find_accident_paths(model, None, Query(top=1))
-    label = findings.network.label
-    outcomes = []
-    for outcome in findings.outcomes:
-        best = outcome.paths[0] if outcome.paths else None
-        route = best.path.probability if best else 0.0
-        outcomes.append(
-            {
-                "id": outcome.target,
-                "label": label(outcome.target),
-                "probability": route if outcome.exact is None else outcome.exact,
-                "path": chain([label(name) for name in best.path.nodes], 30) if best else "",
-                "path_probability": route,
-                "tied": bool(best and best.tied),
-            }
-        )
-    critical = []
-    if isinstance(model, Tree):
-        events = analyse_tree(model).events
-        ranked = sorted(events, key=lambda name: -round(events[name]["criticality"] or 0, 12))
-        critical = [
-            [name, model.events[name].name, events[name]["criticality"]]
-            for name in ranked[:_MOST_EVENTS_KEPT]
-        ]
-    return {"outcomes": outcomes, "critical": critical}

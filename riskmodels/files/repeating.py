@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from elicitation.files.datasets.tables import NO_RESPONSE
+from elicitation.methods.origins import PRIORITY, Origin
 from elicitation.methods.review import Settings
 from likelypath.tables.writing import Cell, csv_bytes
 from riskmodels.files.advice import FIX
@@ -19,7 +20,7 @@ from surveys.methods.panel import Panel
 def repeat_run(
     model: Model,
     chosen: Mapping[str, Any],
-    rates: Mapping[str, float] | None,
+    of_rates: Mapping[str, Origin],
     panel: Panel | None,
     settings: Settings | None,
 ) -> tuple[dict[str, bytes], str]:
@@ -38,7 +39,7 @@ def repeat_run(
         options[option] = f"{option}.csv"
         files[f"{option}.csv"] = csv_bytes(header, rows)
 
-    flags = []
+    flags = ["--links-only"] if model.links_only and of_rates else []
     if panel and panel.experts and settings:
         answers = zip(panel.experts, panel.scores.tolist(), panel.codes.tolist(), strict=True)
         add(
@@ -68,8 +69,15 @@ def repeat_run(
         }
         options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
         flags += ["--equal-weights"] * settings.equal_weights
-    elif rates:
-        add("rates", ["event", "rate"], [list(pair) for pair in rates.items()])
+    elif of_rates:
+        add(
+            "rates",
+            ["event", "rate", "priority", "source", "label"],
+            [
+                [event, o.value, o.value if o.kind == PRIORITY else None, o.source, o.wording]
+                for event, o in of_rates.items()
+            ],
+        )
     if chosen.get("budget") is not None:
         add(
             "costs",

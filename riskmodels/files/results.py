@@ -2,20 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
+from elicitation.methods.origins import ELICITED, Origin, rates_of
 from likelypath.errors import InputError
-from likelypath.text import chain, listing, with_odds
-from riskmodels.files.storage import load_model
+from likelypath.text import listing
+from riskmodels.files import headlines
+from riskmodels.files.storage import load_draft
 from riskmodels.methods.accidents import (
     Findings,
+    Model,
     Query,
     Report,
     describe_nodes,
     find_accident_paths,
 )
 from riskmodels.methods.centrality import measure_centrality
+from riskmodels.methods.drafts import Draft
 from riskmodels.methods.inference import analyse_tree
+from riskmodels.methods.links import review_warnings
+from riskmodels.methods.mapping import lay_out
+from riskmodels.methods.networks import Network
+from riskmodels.methods.origins import model_origins, rests_on_priorities
 from riskmodels.methods.trees import Tree
 
 Result = tuple[str, dict[str, Any]]
@@ -26,39 +35,73 @@ _MOST_MEASURED = 2_000
 
 @dataclass(frozen=True)
 class Inputs:
-    """``panel`` and ``rate_settings`` are those of the rate set, as it stores them."""
+    """``of_rates``, ``panel`` and ``rate_settings`` are the rate set's, the last two as stored."""
 
-    model: bytes
+    content: bytes
     settings: dict[str, Any]
-    rates: Mapping[str, float] | None = None
+    unit: str = ""
+    of_rates: Mapping[str, Origin] | None = None
     panel: bytes | None = None
     rate_settings: dict[str, Any] | None = None
 
+    @cached_property
+    def _stored(self) -> Draft | Network:
+        return load_draft(self.content)
+
+    @cached_property
+    def model(self) -> Model:
+        return self._stored.tree() if isinstance(self._stored, Draft) else self._stored
+
+    @property
+    def rates(self) -> dict[str, float] | None:
+        return None if self.of_rates is None else rates_of(self.of_rates)
+
+    @cached_property
+    def origins(self) -> dict[str, Origin]:
+        return model_origins(self.model, self.of_rates or {})
+
+    @property
+    def basis(self) -> headlines.Basis:
+        return headlines.Basis(self.unit, rests_on_priorities(self.origins))
+
+    def complete(self, result: dict[str, Any]) -> dict[str, Any]:
+        """``result`` with what every kind has: the origins, and warnings about the links."""
+        unreviewed = review_warnings(self._stored) if isinstance(self._stored, Draft) else []
+        return result | {
+            "origins": {name: origin.to_json() for name, origin in self.origins.items()},
+            "warnings": [*unreviewed, *result["warnings"]],
+        }
+
 
 def analyse_risk(inputs: Inputs, report: Report) -> Result:
-    tree = load_model(inputs.model)
+    tree = inputs.model
     if not isinstance(tree, Tree):
         raise InputError("The model is a network, which has no gates. Find its accident paths.")
     given, cut_sets = inputs.settings.get("given", ()), inputs.settings.get("cut_sets", 10)
     wanted = cut_sets if cut_sets and (tree.is_coherent or "cut_sets" in inputs.settings) else None
     risk = analyse_tree(tree, inputs.rates, given, wanted, report=report)
-    condition = " given the evidence" if given else ""
     top = tree.events[tree.top].name
-    return f"The probability of {top}{condition} is {with_odds(risk.probability)}.", asdict(risk)
+    headline = headlines.risk_headline(top, risk.probability, bool(given), inputs.basis)
+    return headline, inputs.complete(asdict(risk))
 
 
 def analyse_paths(inputs: Inputs, report: Report) -> Result:
     report(0.05, "Reading the model")
-    findings = find_accident_paths(
-        load_model(inputs.model), inputs.rates, Query(**inputs.settings), report
-    )
+    query = Query(**inputs.settings)
+    findings = find_accident_paths(inputs.model, inputs.rates, query, report)
     network = findings.network
     result = store_findings(findings)
     if len(network.ids) <= _MOST_MEASURED:
         report(0.95, "Measuring centrality")
         result["centrality"] = asdict(measure_centrality(network))
         result["nodes"] = describe_nodes(network, network.ids)
-    return paths_headline(findings), result
+    result["held_to"] = headlines.restriction(query, network)
+    if isinstance(inputs.model, Tree):
+        behind = lay_out(inputs.model).events
+        result["repeats"] = {node: event for node, event in behind.items() if node != event}
+    from_panel = any(origin.kind == ELICITED for origin in inputs.origins.values())
+    headline = headlines.paths_headline(findings, query, inputs.basis, from_panel)
+    return headline, inputs.complete(result)
 
 
 def store_findings(findings: Findings) -> dict[str, Any]:
@@ -75,17 +118,3 @@ def store_findings(findings: Findings) -> dict[str, Any]:
         "sources": listing([network.label(name) for name in findings.sources], 4, "or"),
         "warnings": findings.warnings,
     }
-
-
-def paths_headline(findings: Findings) -> str:
-    label = findings.network.label
-    found = [outcome for outcome in findings.outcomes if outcome.paths]
-    if not found:
-        targets = [label(outcome.target) for outcome in findings.outcomes]
-        return f"No route was found to {listing(targets, 4, 'or')}."
-    best = min(found, key=lambda outcome: outcome.paths[0].path.entropy)
-    ranked = best.paths[0]
-    route = chain([label(name) for name in ranked.path.nodes])
-    what = "The colony's best path" if best.gap else "Most likely path"
-    tie = " Another path ties with it." if ranked.tied else ""
-    return f"{what}: {route}, {with_odds(ranked.path.probability)}.{tie}"

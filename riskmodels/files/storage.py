@@ -1,4 +1,7 @@
-"""A model as the database keeps it: compressed JSON. Every release must read every older form."""
+"""A model as the database keeps it: compressed JSON. Every release must read every older form.
+
+In version 1, which has no ``version``, an event without a link took the rate of its id.
+"""
 
 import json
 import math
@@ -11,6 +14,8 @@ from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event, Tree
 
+VERSION = 2
+
 
 def dump_model(model: Draft | Network) -> bytes:
     stored: dict[str, Any]
@@ -18,7 +23,7 @@ def dump_model(model: Draft | Network) -> bytes:
         events = [
             vars(event) | {"holding": sorted(event.holding)} for event in model.events.values()
         ]
-        stored = {"events": events, "top": model.top}
+        stored = {"events": events, "top": model.top, "to_review": sorted(model.to_review)}
     else:
         stored = {
             "ids": list(model.ids),
@@ -28,7 +33,7 @@ def dump_model(model: Draft | Network) -> bytes:
             "nodes": {name: vars(node) for name, node in model.nodes.items()},
             "edge_notes": model.edge_notes,
         }
-    return zlib.compress(json.dumps(stored).encode(), 1)
+    return zlib.compress(json.dumps({"version": VERSION, **stored}).encode(), 1)
 
 
 def load_draft(content: bytes | memoryview) -> Draft | Network:
@@ -41,7 +46,8 @@ def load_draft(content: bytes | memoryview) -> Draft | Network:
             )
             for event in stored["events"]
         )
-        return Draft({event.id: event for event in events}, stored["top"])
+        to_review = frozenset(stored.get("to_review", ()))
+        return Draft({event.id: event for event in events}, stored["top"], to_review)
     return Network(
         stored["ids"],
         np.array(stored["tails"], dtype=np.intp),
@@ -49,7 +55,12 @@ def load_draft(content: bytes | memoryview) -> Draft | Network:
         np.array(stored["probabilities"], dtype=float),
         {name: Node(**node) for name, node in stored["nodes"].items()},
         edge_notes={int(edge): notes for edge, notes in stored["edge_notes"].items()},
+        links_only=True,
     )
+
+
+def matched_by_id(content: bytes | memoryview) -> bool:
+    return "version" not in json.loads(zlib.decompress(content))
 
 
 def load_model(content: bytes | memoryview) -> Tree | Network:

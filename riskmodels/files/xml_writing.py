@@ -237,4 +237,4 @@ def with_probabilities(tree: Tree, probabilities: Mapping[str, float]) -> Tree:
     events = (
         replace(e, probability=probabilities.get(e.id, e.probability)) for e in tree.events.values()
     )
-    return Tree.of(*events, top=tree.top)
+    return replace(tree, events={event.id: event for event in events})

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 
 from likelypath.forms import (
     LineField,
@@ -17,8 +18,9 @@ from riskmodels.forms.analyses import RouteForm, own_probabilities_field
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice import RESAMPLES
 from riskmodels.methods.scenarios import FACTOR, OUT_OF_SERVICE, VALUE, categories
-from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
+from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, fatal_outcomes
+from riskmodels.methods.trees import BASIC, GATES, Tree
+from surveys.forms.design import unit_field
 from surveys.forms.scales import GridForm
 
 MOST_ROWS = 1_000
@@ -102,9 +104,19 @@ class TolerabilityForm(forms.Form):
     limit = NumberField(required=False, label="My tolerable limit, a year")
     negligible = NumberField(required=False, label="My negligible risk, a year")
 
-    def __init__(self, tree: Tree, stored: Mapping[str, Any], **options: Any) -> None:
-        super().__init__(initial={"criteria": "crew", **stored}, **options)
-        self._outcomes = (tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]])[:MOST_ROWS]
+    def __init__(self, tree: Tree, stored: Mapping[str, Any], unit: str, **options: Any) -> None:
+        initial = {"criteria": "crew", **stored}
+        if initial["criteria"] in IMO_LIMITS:
+            initial |= {"limit": None, "negligible": None}
+        super().__init__(initial=initial, **options)
+        if unit:
+            self.fields["hours_per_operation"].help_text = format_html(
+                "The probabilities are <strong>{}</strong>. Give the hours that this covers.", unit
+            )
+        else:
+            self.fields["unit"] = unit_field()
+            self.order_fields(["unit"])
+        self._outcomes = fatal_outcomes(tree)[:MOST_ROWS]
         for outcome in self._outcomes:
             self.fields[f"fatality-{outcome.id}"] = ProbabilityField(
                 label=f"Fatality probability in: {outcome.name}",
@@ -114,11 +126,16 @@ class TolerabilityForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if given.get("criteria") in IMO_LIMITS:
+            typed = (given.get("limit"), given.get("negligible"))
+            if any(value is not None for value in typed):
+                self.add_error("criteria", "Choose “My own” to use yours, or clear them.")
+                return given
             given |= {"limit": IMO_LIMITS[given["criteria"]], "negligible": NEGLIGIBLE}
         elif None in (given.get("limit"), given.get("negligible")):
             self.add_error(None, "Give both of your own criteria, or choose the IMO's.")
         fatalities = {o.id: given.pop(f"fatality-{o.id}", None) for o in self._outcomes}
-        return {"tolerability": given | {"fatalities": fatalities}}
+        unit = given.pop("unit", "")
+        return {"tolerability": given | {"fatalities": fatalities}, "unit": unit}
 
 
 class ScenarioForm(GridForm):

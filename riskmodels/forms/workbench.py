@@ -1,11 +1,15 @@
 """Forms that import and edit a model."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 
+from elicitation.methods.origins import TYPED, Origin
 from likelypath.forms import LineField, ProbabilityField, SourceField, WholeNumberField
-from likelypath.text import Names
+from likelypath.text import Names, scientific
 from riskmodels.files.trees import id_problem
 from riskmodels.methods.drafts import Draft, free_id, prefix_for
 from riskmodels.methods.networks import ROLES, Network, Node
@@ -53,7 +57,9 @@ def _question_field(questionnaire: Questionnaire, current: str) -> forms.ChoiceF
     }
     choices.setdefault(current, f"{current} (not in the questionnaire)")
     return forms.ChoiceField(
-        choices=list(choices.items()), required=False, help_text="Its rate becomes the probability."
+        choices=list(choices.items()),
+        required=False,
+        help_text="Its rate takes the place of any typed probability.",
     )
 
 
@@ -91,6 +97,7 @@ class EventForm(NamedForm):
         event: Event,
         questionnaire: Questionnaire,
         feeds: str = "",
+        origin: Origin | None = None,
         **options: Any,
     ) -> None:
         super().__init__(
@@ -101,6 +108,13 @@ class EventForm(NamedForm):
         others = [other for other in draft.events.values() if other.id != event.id]
         if event.kind in (BASIC, HOUSE):
             self.fields["probability"] = ProbabilityField(required=False)
+        if origin and origin.kind != TYPED and origin.value is not None:
+            self.fields["probability"].help_text = format_html(
+                "<strong>Not in use.</strong> The model uses {}. {}. To use a typed value, choose "
+                "None as the question.",
+                scientific(origin.value),
+                replace(origin, replaced=()).describe(),
+            )
         if event.kind == BASIC:
             self.fields["question"] = _question_field(questionnaire, event.question)
         if event.kind in GATES:
@@ -159,7 +173,7 @@ class EventForm(NamedForm):
         if given.get("feeds") and given["feeds"] not in self._draft.events:
             self.add_error("feeds", "There is no such gate.")
 
-    def event(self, draft: Draft) -> Event:
+    def event(self, draft: Draft, taken: Collection[str]) -> Event:
         given, old = self.cleaned_data, self._event
         inputs = given.get("inputs", [])
         if isinstance(inputs, str):
@@ -168,7 +182,7 @@ class EventForm(NamedForm):
         states = {name: state for name in self._stages if (state := given.get(f"stage-{name}"))}
         kind = given.get("kind", old.kind)
         return Event(
-            id=given["id"] or old.id or free_id(prefix_for(kind), draft.events),
+            id=given["id"] or old.id or free_id(prefix_for(kind), taken),
             kind=kind,
             inputs=tuple(states or inputs),
             label=given["label"],
@@ -200,5 +214,6 @@ class EdgeForm(forms.Form):
         self.fields["tail"] = _choice_field(names, label="From")
         self.fields["head"] = _choice_field(names, label="To")
         self.fields["probability"] = ProbabilityField(
-            required=False, help_text="It may be blank if the node it leads to has a question."
+            required=False,
+            help_text="If the node that it leads to has a question, that rate is used instead.",
         )

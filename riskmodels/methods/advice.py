@@ -4,16 +4,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from elicitation.methods.intervals import JACKKNIFE
+from elicitation.methods.resampling import check_draws
 from elicitation.methods.review import Settings
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
 from riskmodels.methods import fixes
 from riskmodels.methods.accidents import Findings, Model, Query, Report, find_accident_paths
 from riskmodels.methods.fixes import Measure
-from riskmodels.methods.outcomes import NetworkCases, TreeCases
-from riskmodels.methods.tolerability import Tolerability
+from riskmodels.methods.outcomes import NetworkCases, TreeCases, rate_keys
+from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
 from riskmodels.methods.trees import CONSEQUENCE, Tree
-from riskmodels.methods.uncertainty import CLEAR, Spread, Uncertainty, propagate
+from riskmodels.methods.uncertainty import (
+    CLEAR,
+    MOST_PATHS,
+    Evaluator,
+    Interval,
+    Uncertainty,
+    panel_behind,
+    propagate,
+)
 from surveys.methods.panel import Panel
 
 RESAMPLES = 10_000
@@ -52,6 +62,11 @@ def advise(
     intervals. A plain network has no exact probability, so its best path's stands in.
     """
     tree = model if isinstance(model, Tree) else None
+    wanted, warnings = request.tolerability, list[str]()
+    if wanted and tree is None:
+        raise InputError(NEEDS_A_TREE)
+    if wanted and tree:
+        wanted, warnings = for_tree(wanted, tree)
     query = Query(
         request.source, request.target or (tree.top if tree else None), gate_rule=request.gate_rule
     )
@@ -62,6 +77,12 @@ def advise(
         (r.path for o in findings.outcomes for r in o.paths),
         key=lambda path: round(path.entropy, 9),
     )
+    settings = settings or Settings()
+    if settings.resamples is None:
+        settings = replace(settings, resamples=RESAMPLES)
+    if panel:
+        check_draws(settings.resamples or 0, settings.seed)
+        panel = panel_behind(panel, settings, set(rate_keys(model, rates).values()))
     questions = panel.events if panel else ()
     cases: TreeCases | NetworkCases
     if tree:
@@ -79,48 +100,66 @@ def advise(
         outcomes = {o.target: o.paths[0].path.probability if o.paths else 0.0 for o in ends}
         probability = ranked[0].probability if ranked else 0.0
 
-    warnings, spread = list(findings.warnings), None
-    if panel and panel.experts and (cases.rows >= 0).any():
-        settings = settings or Settings()
-        settings = replace(
-            settings, resamples=RESAMPLES if settings.resamples is None else settings.resamples
-        )
+    warnings += findings.warnings
+    uncertainty = None
+    if panel and len(panel.experts) == 1:
+        warnings.append("Only one expert is behind these rates, so there are no intervals.")
+    elif panel and panel.experts:
+        likeliest = [] if tree else sorted(outcomes, key=lambda name: (-outcomes[name], name))
+        evaluator = Evaluator(cases, network, sources, targets, likeliest[:MOST_PATHS])
         leading = [path.nodes for path in ranked[:3]]
-        spread = propagate(cases, network, sources, targets, panel, settings, leading, report)
-        if len(panel.experts) == 1:
-            warnings.append(
-                "One expert gives the same draw every time, so the intervals say nothing."
-            )
+        uncertainty = propagate(evaluator, panel, settings, leading, report)
+        warnings += _thinly_answered(panel, uncertainty)
     report(0.75, "Searching for what to fix")
     advice = {
         "targets": targets,
         "probability": probability,
-        **_interval(spread.target if spread else None),
-        "share_above": spread.target.share_above(probability) if spread else None,
-        "outcomes": [
-            {
-                "id": name,
-                "probability": value,
-                **_interval(spread.outcomes.get(name) if spread else None),
-            }
-            for name, value in outcomes.items()
-        ],
-        "stability": [asdict(contender) for contender in spread.contenders] if spread else [],
-        "clear_winner": spread.contenders[0].share >= CLEAR
-        if spread and spread.contenders
-        else None,
-        "questions": [{"question": q, "share": s} for q, s in spread.questions.items()]
-        if spread
-        else [],
+        "experts": len(panel.experts) if panel else 0,
+        **_how_sure(probability, outcomes, uncertainty),
         **_fixes(tree, cases, findings, targets, request),
-        "tolerability": _tolerability(tree, request.tolerability, outcomes, spread),
+        "tolerability": place_risk(wanted, outcomes, uncertainty) if wanted else None,
         "warnings": warnings,
     }
     return advice, findings
 
 
-def _interval(spread: Spread | None) -> dict[str, float | None]:
-    return dict(zip(("low", "high"), spread.interval if spread else (None, None), strict=True))
+def _thinly_answered(panel: Panel, uncertainty: Uncertainty) -> list[str]:
+    respondents = zip(panel.events, uncertainty.jackknife.respondents, strict=True)
+    alone = [question for question, count in respondents if count == 1]
+    if not alone:
+        return []
+    return [
+        f"Only one expert answered {listing(alone)}. The intervals and the draws cannot show how "
+        "far others would differ there."
+    ]
+
+
+def _ends(interval: Interval) -> dict[str, float | None]:
+    low, high = interval or (None, None)
+    return {"low": low, "high": high}
+
+
+def _how_sure(
+    probability: float, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
+) -> Record:
+    listed = [{"id": name, "probability": p, **_ends(None)} for name, p in outcomes.items()]
+    if uncertainty is None:
+        unknown = dict.fromkeys(("low", "high", "intervals", "share_above", "clear_winner"))
+        return unknown | {"outcomes": listed, "stability": [], "causes": [], "questions": []}
+    jackknife, causes = uncertainty.jackknife, uncertainty.causes
+    for name, outcome in zip(outcomes, listed, strict=True):
+        if name in uncertainty.cases.outcomes:
+            outcome.update(_ends(jackknife.interval(uncertainty.cases.outcomes[name])))
+    return {
+        **_ends(jackknife.interval(uncertainty.cases.target)),
+        "intervals": JACKKNIFE.name,
+        "share_above": uncertainty.share_above(uncertainty.draws.target, probability),
+        "clear_winner": round(causes[0].share, 12) >= CLEAR if causes else None,
+        "outcomes": listed,
+        "stability": [asdict(contender) for contender in uncertainty.contenders],
+        "causes": [asdict(cause) for cause in causes],
+        "questions": [{"question": q, "share": s} for q, s in uncertainty.questions.items()],
+    }
 
 
 def candidates(model: Model) -> list[str]:
@@ -175,7 +214,7 @@ def _fixes(
         else choose(_known(request.measures, names), request.budget),
         "singles": sorted(
             (s for s in singles if s["removed"] > 0),
-            key=lambda s: (s["window"] or 0, -round(s["share"], 12)),
+            key=lambda s: (s["window"] or 0, -round(s["share"], 12), s["event"]),
         ),
     }
 
@@ -188,17 +227,18 @@ def _single(
         "outcome": outcome,
         "window": window,
         "removed": removed,
-        "share": before and removed / before,
+        "share": before and min(removed / before, 1),
     }
 
 
 def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Record]:
     """Barriers cannot lower the top event, so then they are set against the worst consequence."""
     causes = set(tree.below([tree.top]))
-    failures = {c.id: len(c.inputs) - len(c.holding) for c in tree.of_kind(CONSEQUENCE)}
-    worst = (
-        max(failures, key=failures.__getitem__, default=target) if target == tree.top else target
-    )
+    worst = target
+    if target == tree.top and (consequences := tree.of_kind(CONSEQUENCE)):
+        values = cases.diagram.evaluate(cases.base)
+        failures = {c.id: len(c.inputs) - len(c.holding) for c in consequences}
+        worst = max(failures, key=lambda name: (failures[name], values[cases.roots[name]], name))
     singles = []
     for window, outcome in ((1, target), (2, worst)):
         root = cases.roots[outcome]
@@ -211,56 +251,3 @@ def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Record]:
             if (n in causes) == (window == 1)
         ]
     return singles
-
-
-def _tolerability(
-    tree: Tree | None,
-    wanted: Tolerability | None,
-    outcomes: dict[str, float],
-    spread: Uncertainty | None,
-) -> Record | None:
-    if wanted is None:
-        return None
-    if tree is None:
-        raise InputError(
-            "A path understates an accident's probability, so tolerability needs a tree."
-        )
-    names = Names(outcomes)
-    if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
-        raise InputError(
-            f"{listing(unknown)} is no consequence or top event. Correct the fatalities."
-        )
-    wanted = replace(
-        wanted, fatalities={names.find(n) or n: p for n, p in wanted.fatalities.items()}
-    )
-    if wanted.fatalities.get(tree.top) and sum(map(bool, wanted.fatalities.values())) > 1:
-        raise InputError(
-            "The consequences are part of the top event, so its deaths would count twice. Give "
-            "fatalities for the one or for the others."
-        )
-    risk = float(wanted.risk(outcomes))
-    found: Record = {"risk": risk, "low": None, "high": None, "share_intolerable": None}
-    if spread:
-        drawn = Spread(
-            wanted.risk({name: s.values for name, s in spread.outcomes.items()}),
-            spread.target.weights,
-        )
-        found |= _interval(drawn)
-        found["share_intolerable"] = drawn.share_above(wanted.limit)
-    ends = (risk, risk) if found["low"] is None else (found["low"], found["high"])
-    return found | {
-        "region": wanted.region(risk),
-        "settled": wanted.region(ends[0]) == wanted.region(ends[1]),
-        "limit": wanted.limit,
-        "negligible": wanted.negligible,
-        **asdict(wanted.exposure),
-        "outcomes": [
-            {
-                "id": name,
-                "annual": float(wanted.annual(outcomes[name])),
-                "fatality": p,
-                "risk": float(wanted.annual(outcomes[name]) * p),
-            }
-            for name, p in wanted.fatalities.items()
-        ],
-    }

@@ -13,6 +13,14 @@ from surveys.methods.panel import Floats
 TRUE, FALSE = 0, 1
 
 _CELLS = 4_000_000
+# Two probabilities that differ by less than this, relatively, differ by rounding alone.
+ROUNDING = 2e-15
+
+
+def beyond_rounding(plus: Floats, minus: Floats) -> Floats:
+    """The difference of two probabilities, or 0 where not even its sign can be trusted."""
+    difference = plus - minus
+    return np.where(np.abs(difference) <= ROUNDING * np.maximum(plus, minus), 0.0, difference)
 
 
 def levels_of(tests: Indices) -> list[tuple[int, int, int]]:
@@ -93,8 +101,10 @@ class Diagram:
             skipping = under_way[variable + 1 :].sum()
             found.if_so[variable] = skipping + (mass * high).sum()
             found.if_not[variable] = skipping + (mass * low).sum()
-            gain = np.where(high > 0.5, values[lows ^ 1] - values[highs ^ 1], high - low)
-            found.difference[variable] = (mass * gain).sum()
+            # Near 1, the negations keep more digits.
+            plus = np.where(high > 0.5, values[lows ^ 1], high)
+            minus = np.where(high > 0.5, values[highs ^ 1], low)
+            found.difference[variable] = (mass * beyond_rounding(plus, minus)).sum()
             p = probabilities[variable]
             for children, onward, value in ((highs, mass * p, high), (lows, mass * (1 - p), low)):
                 np.add.at(reach, children, onward)

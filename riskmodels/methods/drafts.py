@@ -25,13 +25,18 @@ from riskmodels.methods.trees import (
 
 @dataclass(frozen=True)
 class Draft:
-    """``top`` is set only to choose among several gates that feed no other."""
+    """``top`` is set only to choose among several gates that feed no other.
+
+    An admin has yet to look at the events in ``to_review``. Each was linked to its question by id
+    or, if it has none, could be.
+    """
 
     events: Mapping[str, Event]
     top: str = ""
+    to_review: frozenset[str] = frozenset()
 
     def tree(self) -> Tree:
-        return Tree(self.events, self.top)
+        return Tree(self.events, self.top, links_only=True)
 
     def users_of(self, name: str) -> list[Event]:
         return [event for event in self.events.values() if name in event.inputs]
@@ -60,9 +65,7 @@ class Draft:
             if event.id in loose and not self.top:
                 problems[event.id] = "It feeds nothing. Use it in a gate or in a consequence."
             elif (
-                event.kind == BASIC
-                and event.probability is None
-                and not (rates.find(event.question) or rates.find(event.id))
+                event.kind == BASIC and event.probability is None and not rates.find(event.question)
             ):
                 problems[event.id] = (
                     f"The rate for {quote(event.question)} is missing, until experts answer."
@@ -112,7 +115,9 @@ def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Dra
     if len(starts) > 1:
         raise InputError("Every consequence must start with the same top event.")
     top = renamed(draft.top) if draft.top else ""
-    return Draft(events, "" if any(top in e.inputs for e in events.values()) else top)
+    if any(top in other.inputs for other in events.values()):
+        top = ""
+    return Draft(events, top, draft.to_review - {old})
 
 
 def remove_event(draft: Draft, name: str) -> Draft:
@@ -124,7 +129,7 @@ def remove_event(draft: Draft, name: str) -> Draft:
         for event in draft.events.values()
         if event.id != name
     }
-    return Draft(events, "" if draft.top == name else draft.top)
+    return Draft(events, "" if draft.top == name else draft.top, draft.to_review - {name})
 
 
 def prefix_for(kind: str) -> str:

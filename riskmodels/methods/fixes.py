@@ -39,12 +39,16 @@ class Measure:
 
 @dataclass(frozen=True)
 class Fix:
-    """Unless ``exact``, a better choice may exist. An event that would not help is left out."""
+    """Unless ``exact``, a better choice may exist. An event that would not help is left out.
+
+    It is ``tied`` if another choice of the same cost and size was found to do as well.
+    """
 
     events: Selection
     probability: float
     cost: float
     exact: bool
+    tied: bool = False
 
 
 class _Choice:
@@ -66,7 +70,10 @@ class _Choice:
         ]
         if self.best.probability <= least * (1 + _SAME):
             fixes.append(self.best)
-        self.best = min(fixes, key=lambda fix: (fix.cost, len(fix.events), fix.events))
+        best = min(fixes, key=lambda fix: (fix.cost, len(fix.events), fix.events))
+        equals = [f for f in fixes if (f.cost, len(f.events)) == (best.cost, len(best.events))]
+        tied = any(fix.tied or fix.events != best.events for fix in equals)
+        self.best = replace(best, tied=tied)
 
     def affordable(self) -> Iterator[Selection]:
         names = sorted(self.measures, key=lambda name: self.measures[name].cost)

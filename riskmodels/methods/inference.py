@@ -10,7 +10,7 @@ from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
 from riskmodels.methods.building import Conjunction, build_diagram
 from riskmodels.methods.cut_sets import CutSets, minimal_cut_sets
-from riskmodels.methods.diagrams import Diagram
+from riskmodels.methods.diagrams import Diagram, beyond_rounding
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
 from surveys.methods.panel import Floats
 
@@ -103,7 +103,9 @@ def analyse_tree(
     found = dict(zip([*outcomes, *gates], updated[_TOP + 1 :], strict=False))
     if len(updated) == len(needed):
         warnings.append("The tree is very large, so its gates' probabilities are left out.")
-    events = _importance(diagram, p, values, probabilities)
+    # Evidence on a gate can make one cause explain another away, even in a coherent tree.
+    rising = tree.is_coherent and all(tree.events[name].kind == BASIC for name, _ in evidence)
+    events = _importance(diagram, p, values, probabilities, rising)
 
     found_sets = None
     if cut_sets is not None and tree.is_coherent:
@@ -128,24 +130,29 @@ def analyse_tree(
 
 
 def _importance(
-    diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float]
+    diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float], rising: bool
 ) -> dict[str, dict[str, float | None]]:
+    """``rising`` says that no event can make the top event less likely."""
     evidence, joint = (diagram.conditionals(root, p, values) for root in (_EVIDENCE, _JOINT))
     p_evidence, p_joint = values[diagram.roots[[_EVIDENCE, _JOINT]]]
     top = p_joint / p_evidence
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if_so, if_not = joint.if_so / evidence.if_so, joint.if_not / evidence.if_not
         # Where the evidence does not turn on the event, the direct sum keeps more digits.
-        birnbaum = np.where(evidence.difference == 0, joint.difference / p_evidence, if_so - if_not)
+        birnbaum = np.where(
+            evidence.difference == 0, joint.difference / p_evidence, beyond_rounding(if_so, if_not)
+        )
+        if rising:
+            birnbaum = np.maximum(birnbaum, 0)
         probability = np.minimum(p * evidence.if_so / p_evidence, 1)
         columns = (
             probability,
             birnbaum,
             diagram.conditionals(_TOP, np.full(len(p), 0.5)).difference,
-            probability * birnbaum / top,
-            np.minimum(p * joint.if_so / p_joint, 1),
-            if_so / top,
-            top / if_not,
+            np.minimum(probability * birnbaum / top, 1),
+            _on_the_side(np.minimum(p * joint.if_so / p_joint, 1), probability, birnbaum),
+            _on_the_side(if_so / top, 1, birnbaum),
+            _on_the_side(top / if_not, 1, birnbaum),
         )
     rows = dict(zip(diagram.events, np.transpose(columns).tolist(), strict=True))
     return {
@@ -155,3 +162,9 @@ def _importance(
         }
         for name in probabilities
     }
+
+
+def _on_the_side(measure: Floats, neutral: Floats | float, birnbaum: Floats) -> Floats:
+    """Rounding must not put a measure on the other side of ``neutral`` from Birnbaum's sign."""
+    measure = np.where(birnbaum >= 0, np.maximum(measure, neutral), measure)
+    return np.where(birnbaum <= 0, np.minimum(measure, neutral), measure)

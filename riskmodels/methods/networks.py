@@ -1,6 +1,6 @@
 """Risk networks: directed graphs whose edges carry probabilities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from likelypath.errors import InputError, located
 from likelypath.text import Names, listing, quote
+from riskmodels.methods.matching import Replacement, matching_warnings
 from surveys.methods.panel import Floats
 
 Indices = NDArray[np.intp]
@@ -38,7 +39,8 @@ class Network:
     """Edge k leads from ``ids[tails[k]]`` to ``ids[heads[k]]``. No edge is there twice.
 
     ``nodes`` need not describe every id. A probability is NaN while it waits for a rate.
-    ``closed`` gives, for a target, the edges that no path to it may use.
+    ``closed`` gives, for a target, the edges that no path to it may use. ``links_only`` marks a
+    network of the site's, whose pages show what each rate replaces, so that no warning need.
 
     >>> Network.of([("a", "b", 0.1), ("b", "c", 0.5)]).targets
     ['c']
@@ -51,6 +53,7 @@ class Network:
     nodes: Mapping[str, Node] = field(default_factory=dict)
     closed: Mapping[str, Indices] = field(default_factory=dict)
     edge_notes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    links_only: bool = False
 
     @classmethod
     def of(
@@ -85,6 +88,12 @@ class Network:
     def edges(self) -> list[tuple[str, str, float]]:
         columns = (self.tails.tolist(), self.heads.tolist(), self.probabilities.tolist())
         return [(self.ids[tail], self.ids[head], p) for tail, head, p in zip(*columns, strict=True)]
+
+    def edges_into(self, names: Collection[str]) -> list[tuple[str, float]]:
+        """The head and the probability of each edge into one of ``names``."""
+        chosen = np.isin(self.heads, [self.index[name] for name in names])
+        heads = (self.ids[head] for head in self.heads[chosen].tolist())
+        return list(zip(heads, self.probabilities[chosen].tolist(), strict=True))
 
     def with_role(self, *roles: str) -> list[str]:
         return [name for role in roles for name, node in self.nodes.items() if node.role == role]
@@ -132,16 +141,25 @@ class Network:
         return found
 
 
+def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
+    """For each node whose question has a rate, that rate's key."""
+    names = Names(rates)
+    keys = {
+        name: names.find(node.question) for name, node in network.nodes.items() if node.question
+    }
+    return {name: key for name, key in keys.items() if key is not None}
+
+
 def apply_rates(network: Network, rates: Mapping[str, float] | None) -> tuple[Network, list[str]]:
     """The network with each question's rate on the edges into its node, and warnings."""
     asked = {name: node for name, node in network.nodes.items() if node.question}
-    names = Names(rates or ())
+    keys = rated_nodes(network, rates or ())
     rate_into = np.full(len(network.ids), np.nan)
     needs_rate = np.zeros(len(network.ids), dtype=bool)
     needs_rate[network.heads[np.isnan(network.probabilities) | (rates is not None)]] = True
     for name, node in asked.items():
-        if rates and (key := names.find(node.question)):
-            rate_into[network.index[name]] = rates[key]
+        if rates and name in keys:
+            rate_into[network.index[name]] = rates[keys[name]]
         elif needs_rate[network.index[name]]:
             raise located(
                 node.place,
@@ -153,5 +171,13 @@ def apply_rates(network: Network, rates: Mapping[str, float] | None) -> tuple[Ne
     warnings = []
     if rates is not None and np.isnan(taken).all():
         warnings.append("No edge enters a node with a question, so the rates are not used.")
+    if rates and not network.links_only:
+        used, replacements = set(), []
+        for edge in np.flatnonzero(~np.isnan(taken)).tolist():
+            tail, head = network.ids[network.tails[edge]], network.ids[network.heads[edge]]
+            used.add(keys[head])
+            if not np.isnan(typed := network.probabilities.item(edge)):
+                replacements.append(Replacement(f"{tail} → {head}", typed, keys[head]))
+        warnings += matching_warnings(rates, used, replacements)
     probabilities = np.where(np.isnan(taken), network.probabilities, taken)
     return replace(network, probabilities=probabilities), warnings

@@ -9,11 +9,18 @@ from likelypath.text import Names, quote
 from riskmodels.methods.building import Conjunction, build_diagram
 from riskmodels.methods.graphs import TIE, Graph, Route
 from riskmodels.methods.mapping import lay_out
-from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
+from riskmodels.methods.networks import Network, rated_nodes
+from riskmodels.methods.trees import CONSEQUENCE, SOURCE, Tree, assign_probabilities, rated_events
 from surveys.methods.panel import Floats
 
 MOST_TIES = 1_000
+
+
+def rate_keys(model: Tree | Network, rates: Mapping[str, float] | None) -> dict[str, str]:
+    """For each event or node that takes a rate, that rate's key."""
+    if isinstance(model, Tree):
+        return rated_events(model.events.values(), Names(rates or ()), model.links_only)
+    return rated_nodes(model, rates or ())
 
 
 class TreeCases:
@@ -31,9 +38,9 @@ class TreeCases:
         gate_rule: str,
     ) -> None:
         layout = lay_out(tree, gate_rule)
-        if (event := layout.events.get(target, target)) not in tree.events or tree.events[
-            event
-        ].kind == "source":
+        self.tree, self.events, self._target = tree, layout.events, target
+        event = layout.events.get(target, target)
+        if event not in tree.events or tree.events[event].kind == SOURCE:
             raise InputError(f"{quote(target)} is a source. Choose an event that paths lead to.")
         outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
         outcomes |= {c.id: c.sequence for c in tree.of_kind(CONSEQUENCE)}
@@ -45,12 +52,18 @@ class TreeCases:
         self._joint = [roots[link.joint] for link in layout.links]
         self._given = [roots[link.given] for link in layout.links]
         self.base = self.diagram.vector(assign_probabilities(tree, rates)[0])
-        names, rows = Names(rates or ()), {question: row for row, question in enumerate(questions)}
-        keys = (
-            names.find(tree.events[name].question) or names.find(name)
-            for name in self.diagram.events
+        keys = rate_keys(tree, rates)
+        rows = {question: row for row, question in enumerate(questions)}
+        self.rows = np.array(
+            [rows.get(keys.get(name, ""), -1) for name in self.diagram.events], dtype=np.intp
         )
-        self.rows = np.array([rows.get(key or "", -1) for key in keys], dtype=np.intp)
+
+    def slopes(self, questions: int) -> dict[int, float]:
+        """The target is linear in a rate that one event takes, with Birnbaum's measure as slope."""
+        birnbaum = self.diagram.conditionals(self.roots[self._target], self.base).difference
+        takers = np.bincount(self.rows[self.rows >= 0], minlength=questions)
+        pairs = zip(self.rows.tolist(), birnbaum.tolist(), strict=True)
+        return {row: slope for row, slope in pairs if row >= 0 and takers[row] == 1}
 
     def evaluate(self, rates: Floats) -> tuple[dict[str, Floats], Floats]:
         """Each outcome's probability, and each edge's."""
@@ -66,10 +79,10 @@ class NetworkCases:
     def __init__(
         self, network: Network, rates: Mapping[str, float] | None, questions: Sequence[str]
     ) -> None:
-        names, rows = Names(rates or ()), {question: row for row, question in enumerate(questions)}
+        rows = {question: row for row, question in enumerate(questions)}
         into = np.full(len(network.ids), -1)
-        for name, node in network.nodes.items():
-            into[network.index[name]] = rows.get(names.find(node.question) or "", -1)
+        for name, key in rate_keys(network, rates).items():
+            into[network.index[name]] = rows.get(key, -1)
         self.base, self.rows = network.probabilities, into[network.heads]
 
     def evaluate(self, rates: Floats) -> tuple[dict[str, Floats], Floats]:

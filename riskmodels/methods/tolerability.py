@@ -1,17 +1,23 @@
 """Placing an annual fatality risk against criteria."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from elicitation.methods.review import Exposure
+from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
+from likelypath.text import Names, listing, quote
+from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
+from riskmodels.methods.uncertainty import Uncertainty
 from surveys.methods.panel import Floats
 
 # The IMO's individual risks per year, as Fan et al. (2022) give them.
 NEGLIGIBLE = 1e-6
 IMO_LIMITS = {"crew": 1e-3, "public": 1e-4}
+
+NEEDS_A_TREE = "A path understates an accident's probability, so tolerability needs a tree."
 
 
 @dataclass(frozen=True)
@@ -29,21 +35,82 @@ class Tolerability:
         if not all(0 <= probability <= 1 for probability in self.fatalities.values()):
             raise InputError("A fatality probability lies from 0 to 1. Correct it.")
 
-    def annual(self, probability: Floats | float) -> Floats:
-        operations = self.exposure.hours_per_year / self.exposure.hours_per_operation
-        return -np.expm1(-np.asarray(probability) * operations)
-
     def risk(self, outcomes: Mapping[str, Floats | float]) -> Floats:
-        """The sum of each outcome's annual probability times its fatality probability."""
-        return np.sum(
-            [self.annual(outcomes[name]) * p for name, p in self.fatalities.items()], axis=0
-        )
+        """The probability of a fatal accident in a year. An outcome may happen many times in one.
+
+        >>> fire = Tolerability(Exposure(0.1, 8760), {"fire": 0.1})
+        >>> round(float(fire.risk({"fire": 1.88e-5})), 3)
+        0.152
+        """
+        fatal = np.sum([np.multiply(outcomes[n], p) for n, p in self.fatalities.items()], axis=0)
+        return -np.expm1(-fatal * self.exposure.operations)
 
     def region(self, risk: float) -> str:
-        return (
-            "intolerable"
-            if risk > self.limit
-            else "negligible"
-            if risk < self.negligible
-            else "tolerable"
+        if risk > self.limit:
+            return "intolerable"
+        return "negligible" if risk < self.negligible else "tolerable"
+
+
+def fatal_outcomes(tree: Tree) -> list[Event]:
+    """What needs a fatality probability: each consequence, or else the top event."""
+    return tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]]
+
+
+def for_tree(wanted: Tolerability, tree: Tree) -> tuple[Tolerability, list[str]]:
+    """With its ids spelt as the tree does, and warnings."""
+    names = Names([tree.top, *(event.id for event in fatal_outcomes(tree))])
+    if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
+        raise InputError(
+            f"{listing(unknown)} is no consequence or top event. Correct the fatalities."
         )
+    fatalities = {names.find(name) or name: p for name, p in wanted.fatalities.items()}
+    if fatalities.get(tree.top) and sum(map(bool, fatalities.values())) > 1:
+        raise InputError(
+            "The consequences are part of the top event, so its deaths would count twice. Give "
+            "fatalities for the one or for the others."
+        )
+    warnings = []
+    missing = [event.id for event in fatal_outcomes(tree) if event.id not in fatalities]
+    if missing and not fatalities.get(tree.top):
+        warnings.append(
+            f"With no fatality probability, these count as harmless: {listing(missing)}."
+        )
+    return replace(wanted, fatalities=fatalities), warnings
+
+
+def place_risk(
+    wanted: Tolerability, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
+) -> dict[str, Any]:
+    """The annual risk with its interval and its region, fit for JSON."""
+    risk = float(wanted.risk(outcomes))
+    interval = share_intolerable = None
+    if uncertainty:
+        interval = uncertainty.jackknife.interval(wanted.risk(uncertainty.cases.outcomes))
+        drawn = wanted.risk(uncertainty.draws.outcomes)
+        share_intolerable = uncertainty.share_above(drawn, wanted.limit)
+    low, high = interval or (None, None)
+    best, worst = (wanted.region(end) for end in interval or (risk, risk))
+    exposure = wanted.exposure
+    return {
+        "risk": risk,
+        "low": low,
+        "high": high,
+        "share_intolerable": share_intolerable,
+        "region": wanted.region(risk),
+        "worst_region": worst,
+        "settled": best == worst,
+        "limit": wanted.limit,
+        "negligible": wanted.negligible,
+        "hours_per_operation": exposure.hours_per_operation,
+        "hours_per_year": exposure.hours_per_year,
+        "outcomes": [
+            {
+                "id": name,
+                "frequency": outcomes[name] * exposure.operations,
+                "annual": exposure.annual(outcomes[name]),
+                "fatality": fatality,
+                "risk": exposure.annual(outcomes[name] * fatality),
+            }
+            for name, fatality in wanted.fatalities.items()
+        ],
+    }

@@ -1,6 +1,6 @@
 """Launching analyses, storing them, and telling when one is out of date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from likelypath.services.studies import lock_study
 from riskmodels.files.results import Inputs, Result
 from riskmodels.methods.accidents import Report
 from riskmodels.models import Analysis
+from riskmodels.services import advice_settings
 from riskmodels.services.scenarios import saved_scenarios
 from riskmodels.services.versions import current_version
 
@@ -40,7 +41,7 @@ def analyses_of(study: Study, kind: str) -> QuerySet[Analysis]:
 def launch(
     study: Study, user: User | None, kind: str, settings: dict[str, Any], use_rates: bool = True
 ) -> Job:
-    """The job takes the model as it is now, and the rates as they are when it runs."""
+    """The job takes the model as it is now, and the rates and costs as they are when it runs."""
     version = current_version(study)
     if version is None:
         raise InputError("The study has no model to analyse. Add one first.")
@@ -48,6 +49,7 @@ def launch(
         settings = {"scenarios": saved_scenarios(study)}
         if not settings["scenarios"]:
             raise InputError("There is no scenario to compare yet. Add one first.")
+    settings = _without_the_studys(settings)
     parameters = {"version": version.pk, "settings": settings, "use_rates": use_rates}
     same = (
         job
@@ -55,6 +57,19 @@ def launch(
         if job.parameters == parameters
     )
     return next(same, None) or enqueue(JOBS[kind], study, user, parameters, origin=study.url(kind))
+
+
+def _without_the_studys(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if key not in advice_settings.KEYS}
+
+
+def last_request(study: Study, kind: str) -> tuple[dict[str, Any], bool]:
+    """The settings last asked for, even if their job is under way, and whether with the rates."""
+    if job := JOBS[kind].jobs(study).filter(state__in=Job.ACTIVE).first():
+        return _without_the_studys(job.parameters["settings"]), job.parameters["use_rates"]
+    if analysis := analyses_of(study, kind).first():
+        return _without_the_studys(analysis.settings), analysis.revision is not None
+    return {}, True
 
 
 def rerun(analysis: Analysis, user: User | None) -> Job:
@@ -71,9 +86,12 @@ def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result
         run.report(0.02, "Bringing the rates up to date")
         revision = study.questionnaire.revision
         rate_set = rate_sets.prepare_rate_set(study)
-    inputs = Inputs(bytes(version.content), parameters["settings"])
+    settings = _without_the_studys(parameters["settings"])
+    if kind == Kind.ADVICE:
+        settings |= advice_settings.current(study)
+    inputs = Inputs(bytes(version.content), settings, study.questionnaire.unit)
     if rate_set:
-        inputs = replace(inputs, rates=rate_set.by_event())
+        inputs = replace(inputs, of_rates=rate_set.origins())
     if rate_set and not rate_set.pairwise:
         inputs = replace(
             inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.stored_settings
@@ -88,7 +106,8 @@ def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result
             version=version,
             rate_set=rate_set and rate_sets.store_rate_set(rate_set),
             revision=rate_set.revision if rate_set else revision,
-            settings=parameters["settings"],
+            settings=settings,
+            unit=inputs.unit,
             headline=headline,
             result=result,
             software=__version__,
@@ -106,4 +125,11 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
         changed.append("the model")
     if analysis.kind == Kind.SCENARIOS and analysis.settings["scenarios"] != saved_scenarios(study):
         changed.append("the scenarios")
+    used = advice_settings.own_part(analysis.settings)
+    if analysis.kind == Kind.ADVICE and used != advice_settings.current(study):
+        changed.append("the costs or the criteria")
+    if not analysis.is_from_first_release and analysis.unit != study.questionnaire.unit:
+        changed.append("the unit")
+    if analysis.is_from_first_release and analysis.kind in (Kind.ADVICE, Kind.SCENARIOS):
+        changed.append("Likelypath's methods")
     return changed

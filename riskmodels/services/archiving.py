@@ -1,8 +1,9 @@
 """This stage's part of a study's archive."""
 
 from likelypath.services.archives import Part, check_unpacked_size
+from riskmodels.files.advice import request_from
 from riskmodels.files.storage import load_draft
-from riskmodels.models import Analysis, ModelVersion, Scenario
+from riskmodels.models import AdviceSettings, Analysis, ModelVersion, Scenario
 
 
 def _check_version(version: ModelVersion) -> object:
@@ -13,5 +14,6 @@ def _check_version(version: ModelVersion) -> object:
 PARTS = [
     Part(ModelVersion, "study", check=_check_version),
     Part(Scenario, "study"),
+    Part(AdviceSettings, "study", check=lambda row: request_from(vars(row)), optional=True),
     Part(Analysis, "study", check=lambda analysis: analysis.get_absolute_url()),
 ]

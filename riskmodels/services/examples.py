@@ -28,10 +28,9 @@ def _file(study: Study, name: str) -> Source:
 
 
 def _analyse(study: Study, model: str, nodes: str = "") -> None:
-    version, _ = versions.read_version(
-        study, _file(study, model), _file(study, nodes) if nodes else None
-    )
-    versions.store_version(version)
+    source = _file(study, model)
+    draft, _ = versions.read_draft(study, source, _file(study, nodes) if nodes else None)
+    versions.store_version(versions.prepare_version(study, draft, source.name, None))
     skipped = {
         Analysis.Kind.RISK: bool(nodes),
         Analysis.Kind.SCENARIOS: not study.scenarios.exists(),

@@ -7,6 +7,7 @@ from django.db import transaction
 from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services import audit
+from likelypath.services.studies import lock_study
 from likelypath.text import fold, quote
 from riskmodels.models import Scenario
 
@@ -19,6 +20,9 @@ def saved_scenarios(study: Study) -> list[dict[str, Any]]:
 
 @transaction.atomic
 def save_scenario(scenario: Scenario, name: str, changes: list[dict[str, Any]]) -> None:
+    lock_study(scenario.study)
+    if scenario.pk and not Scenario.objects.filter(pk=scenario.pk).exists():
+        raise InputError("The scenario has been deleted meanwhile. Add it afresh.")
     others = scenario.study.scenarios.exclude(pk=scenario.pk)
     if fold(name) in (fold(other.name) for other in others):
         raise InputError(f"There is a scenario {quote(name)} already. Choose another name.")

@@ -11,6 +11,7 @@ from likelypath.models import Job, Membership
 from likelypath.text import counted
 from riskmodels.models import Analysis, ModelVersion
 from riskmodels.services.analyses import JOBS
+from riskmodels.services.readings import story_of
 from surveys.models import Expert, Question, Response
 
 DONE, ATTENTION, WAITING = "done", "attention", "waiting"
@@ -47,6 +48,10 @@ def memberships_of(user: User) -> QuerySet[Membership]:
     rates = RateSet.objects.filter(**here, variant=False).order_by("-revision", "-number")
     versions = ModelVersion.objects.filter(**here).order_by("-number")
     paths = Analysis.objects.filter(**here, kind=Analysis.Kind.PATHS).order_by("-number")
+    advice = Analysis.objects.filter(**here, kind=Analysis.Kind.ADVICE).order_by("-number")
+    same_inputs = advice.filter(
+        version__number=OuterRef("paths_model"), revision=OuterRef("paths_revision")
+    )
     submitted = Response.objects.exclude(submitted_at=None).filter(exclusion="")
     searches = Job.objects.filter(**here, task=JOBS[Analysis.Kind.PATHS].task, state__in=Job.ACTIVE)
     memberships = user.memberships.select_related("study__questionnaire").order_by("-study_id")
@@ -63,7 +68,9 @@ def memberships_of(user: User) -> QuerySet[Membership]:
         paths_model=Subquery(paths.values("version__number")[:1]),
         paths_revision=Subquery(paths.values("revision")[:1]),
         searching=Exists(searches),
-        advised=Exists(Analysis.objects.filter(**here, kind=Analysis.Kind.ADVICE)),
+        advised=Exists(advice),
+        story=Subquery(same_inputs.values("result__story")[:1]),
+        clear_winner=Subquery(same_inputs.values("result__clear_winner")[:1]),
     )
 
 
@@ -120,4 +127,6 @@ def assess(member: Membership) -> Standing:
         Stage("Model", "model", *model),
         Stage("Paths", "paths", *paths),
     ]
-    return Standing(member, stages, step, launches, facts["headline"] or "", facts["simulated"])
+    # Advice on the same inputs knows better than the search how likely its best path is.
+    headline = story_of(facts["story"], facts["clear_winner"]) or facts["headline"] or ""
+    return Standing(member, stages, step, launches, headline, facts["simulated"])

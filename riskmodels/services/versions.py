@@ -1,6 +1,7 @@
 """A study's model, as a series of versions that never change."""
 
 from collections import Counter
+from enum import StrEnum
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -11,19 +12,30 @@ from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.services.studies import lock_study
 from likelypath.tables.source import Source
-from likelypath.text import counted
+from likelypath.text import Names, counted
 from riskmodels.files.reading import read_model
-from riskmodels.files.storage import dump_model
+from riskmodels.files.storage import dump_model, load_draft
 from riskmodels.methods.drafts import Draft
+from riskmodels.methods.links import link_the_blank, set_links, with_proposals
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import ModelVersion
+from surveys.models import Question
 
 IMPORT_MODEL = JobKind("riskmodels.import_model", "Import a model")
 
 
 def current_version(study: Study) -> ModelVersion | None:
     return study.model_versions.order_by("number").last()
+
+
+def current_draft(study: Study) -> Draft | Network | None:
+    version = current_version(study)
+    return load_draft(version.content) if version else None
+
+
+def question_wordings(study: Study) -> dict[str, str]:
+    return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "label"))
 
 
 def prepare_version(
@@ -44,17 +56,33 @@ def prepare_version(
     )
 
 
-def read_version(
+class Linking(StrEnum):
+    """Which events of an imported tree are linked to the question of their id, unasked."""
+
+    NONE = "none"
+    BLANK = "blank"
+    ALL = "all"
+
+
+def read_draft(
     study: Study,
     source: Source,
     nodes: Source | None = None,
-    user: User | None = None,
     top: str = "",
-) -> tuple[ModelVersion, list[str]]:
-    """A file's model as a version that is yet to be stored, and notes on how it was read."""
+    linking: Linking = Linking.NONE,
+) -> tuple[Draft | Network, list[str]]:
+    """A file's model, with the links that it suggests marked for review, and notes."""
     model, notes = read_model(source, nodes, top)
-    stored = Draft(model.events, top and model.top) if isinstance(model, Tree) else model
-    return prepare_version(study, stored, source.name, user), notes
+    if not isinstance(model, Tree):
+        return model, notes
+    draft, wordings = Draft(model.events, top and model.top), question_wordings(study)
+    if linking == Linking.ALL:
+        unlinked = (e.id for e in model.of_kind(BASIC) if not e.question)
+        codes = Names(wordings)
+        draft = set_links(draft, {name: code for name in unlinked if (code := codes.find(name))})
+    if linking != Linking.NONE:
+        draft = link_the_blank(draft)
+    return with_proposals(draft, wordings), notes
 
 
 @transaction.atomic

@@ -1,7 +1,6 @@
 """Changing a study's model in the browser. Each change makes a new version."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Collection
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,16 +9,18 @@ from django.db import transaction
 from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
-from likelypath.text import Names
-from riskmodels.files.storage import load_draft
-from riskmodels.methods.drafts import Draft, free_id
+from riskmodels.files.storage import load_draft, matched_by_id
+from riskmodels.methods.drafts import Draft, free_id, put_event, put_node, remove_event
+from riskmodels.methods.links import with_proposals
 from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.trees import BASIC, Event
-from riskmodels.services.versions import current_version, prepare_version, store_version
-from surveys.files.questionnaires import LONGEST_TITLE, code_problem
-from surveys.methods.panel import Prompt
-from surveys.services.changes import lock
-from surveys.services.questions import add_questions
+from riskmodels.methods.trees import Event
+from riskmodels.services import references
+from riskmodels.services.versions import (
+    current_draft,
+    prepare_version,
+    question_wordings,
+    store_version,
+)
 
 
 @transaction.atomic
@@ -35,63 +36,74 @@ def change_model(
     ``kind`` is ``Draft`` or ``Network``. A study without a model starts with an empty one.
     """
     lock_study(study)
-    version = current_version(study)
-    empty = Draft({}) if kind is Draft else Network.of([])
-    model = load_draft(version.content) if version else empty
-    if not isinstance(model, kind):
-        if model.events if isinstance(model, Draft) else model.ids:
-            raise InputError("The study's model is of another kind now. Open it again.")
-        model = empty
-    store_version(prepare_version(study, change(model), origin, user))
+    store_version(prepare_version(study, change(_open(study, kind)), origin, user))
+
+
+def _open(study: Study, kind: type) -> Any:
+    model = current_draft(study)
+    if isinstance(model, kind):
+        return model
+    if model and (model.events if isinstance(model, Draft) else model.ids):
+        raise InputError("The study's model is of another kind now. Open it again.")
+    return Draft({}) if kind is Draft else Network.of([])
 
 
 @transaction.atomic
-def restore_version(study: Study, user: User | None, number: int) -> None:
-    version = study.model_versions.filter(number=number).first()
-    if version is None:
-        raise InputError("There is no such version of the model.")
-    store_version(
-        prepare_version(study, load_draft(version.content), f"restoring version {number}", user)
-    )
+def save_event(
+    study: Study,
+    user: User | None,
+    old: str,
+    feeds: str,
+    build: Callable[[Draft, Collection[str]], Event],
+) -> Event:
+    """Add an event, or put it in the place of ``old``.
 
-
-@transaction.atomic
-def generate_questions(study: Study, user: User | None) -> int:
-    """Ask about each basic event that has no question yet, and link it. Gives how many.
-
-    A network's basic events are the nodes that a source leads to. Categories become sections.
+    ``build`` makes it from the model as it is now, and the ids that a new one must not take.
     """
-    lock(study.questionnaire)
-    version = current_version(study)
-    if version is None:
-        raise InputError("The study has no model to make questions from. Add one first.")
-    codes = set(study.questionnaire.questions.values_list("code", flat=True))
-    asked = Names(codes)
-    prompts: dict[str, Prompt] = {}
+    lock_study(study)
+    draft = _open(study, Draft)
+    event = build(draft, {*draft.events, *references.referred_to(study)})
+    origin = f"{'editing' if old else 'adding'} {event.label or old}"
+    store_version(prepare_version(study, put_event(draft, event, old, feeds), origin, user))
+    references.follow(study, old, event.id)
+    return event
 
-    def link(name: str, event: Event | Node) -> str:
-        if known := asked.find(event.question or name):
-            return known
-        code = event.question or name
-        if code_problem(code) or (not event.question and code in prompts):
-            code = free_id("Q", codes | set(prompts))
-        section = event.category[:LONGEST_TITLE] or "Basic events"
-        prompts.setdefault(code, Prompt(code, event.label or name, section))
-        return code
 
-    def link_all(model: Draft | Network) -> Draft | Network:
-        if isinstance(model, Draft):
-            basics = (event for event in model.events.values() if event.kind == BASIC)
-            linked = {e.id: replace(e, question=link(e.id, e)) for e in basics}
-            return replace(model, events={**model.events, **linked})
-        sources = set(model.sources)
-        first = {head for tail, head, _ in model.edges() if tail in sources}
-        names = (name for name in model.ids if name in first or model.node(name).question)
-        nodes = {n: replace(model.node(n), question=link(n, model.node(n))) for n in names}
-        return replace(model, nodes={**model.nodes, **nodes})
+@transaction.atomic
+def delete_event(study: Study, user: User | None, name: str) -> None:
+    change_model(study, user, Draft, f"deleting {name}", lambda now: remove_event(now, name))
+    references.follow(study, name, None)
 
-    change_model(study, user, type(load_draft(version.content)), "linking the questions", link_all)
-    if not prompts:
-        raise InputError("Every basic event has a question already.")
-    add_questions(study.questionnaire, user, list(prompts.values()))
-    return len(prompts)
+
+@transaction.atomic
+def save_node(study: Study, user: User | None, old: str, name: str, node: Node) -> str:
+    """Add a node, or put it in the place of ``old``. Gives its id, which is made up if need be."""
+    lock_study(study)
+    network = _open(study, Network)
+    name = name or old or free_id("N", {*network.ids, *references.referred_to(study)})
+    origin = f"{'editing' if old else 'adding'} {name}"
+    store_version(prepare_version(study, put_node(network, name, node, old), origin, user))
+    references.follow(study, old, name)
+    return name
+
+
+@transaction.atomic
+def delete_node(study: Study, user: User | None, name: str) -> None:
+    change_model(
+        study, user, Network, f"deleting {name}", lambda now: put_node(now, name, None, name)
+    )
+    references.follow(study, name, None)
+
+
+@transaction.atomic
+def restore_version(study: Study, user: User | None, number: int) -> list[str]:
+    """Gives warnings."""
+    lock_study(study)
+    version, latest = study.model_versions.filter(number=number).first(), current_draft(study)
+    if version is None or latest is None:
+        raise InputError("There is no such version of the model.")
+    model = load_draft(version.content)
+    if isinstance(model, Draft) and matched_by_id(version.content):
+        model = with_proposals(model, question_wordings(study))
+    store_version(prepare_version(study, model, f"restoring version {number}", user))
+    return references.changed_meanings(study, latest, model)

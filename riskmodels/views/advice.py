@@ -1,44 +1,49 @@
 """How sure the answer is, what to fix first, and what to ask next."""
 
-import math
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from elicitation.methods.resampling import CAVEAT
+from elicitation.methods.intervals import PERCENTILE
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.models import Job, Role, Study
-from likelypath.text import chain, power_of_ten
+from likelypath.text import Names
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.charts import Dot, log_chart
-from likelypath.views.pages import bind, download_table, form_page
-from riskmodels.files.advice import FIX, label_of, request_from
+from likelypath.views.pages import bind, form_page
+from riskmodels.files.advice import label_of
 from riskmodels.forms.advice import AdviceForm, CostsForm, TolerabilityForm
 from riskmodels.forms.analyses import node_suggestions
-from riskmodels.methods.accidents import Query, resolve
+from riskmodels.methods.accidents import Model, Query, resolve
 from riskmodels.methods.advice import candidates
 from riskmodels.methods.mapping import shape_of
+from riskmodels.methods.tolerability import NEEDS_A_TREE
 from riskmodels.methods.trees import Tree
-from riskmodels.methods.uncertainty import CLEAR
 from riskmodels.models import Analysis
-from riskmodels.services import analyses
-from riskmodels.views.analyses import current_model, find_analysis, last_settings, page_context
+from riskmodels.services import advice_settings, analyses
+from riskmodels.views.analyses import (
+    current_model,
+    download_tables,
+    find_analysis,
+    last_settings,
+    result_context,
+)
+from riskmodels.views.conclusions import present
+from surveys.services import questionnaires
 from surveys.services.panels import start_round
 
 ADVICE = Analysis.Kind.ADVICE
 
-_ROWS = 8
-_TICKED = 5
 
-
-def _relaunch(request: MemberRequest, study: Study, **changes: Any) -> Job:
-    """Each form changes some settings, and keeps the rest as they last were."""
-    settings = last_settings(study, ADVICE) | changes
-    use_rates = not settings.pop("own_probabilities", False)
-    settings = {name: value for name, value in settings.items() if value not in (None, "", {})}
-    request_from(settings)
+def _relaunch(request: MemberRequest, study: Study, model: Model) -> Job:
+    """As last asked for, but without an end that the model no longer has."""
+    settings, use_rates = analyses.last_request(study, ADVICE)
+    nodes = Names((shape_of(model) if isinstance(model, Tree) else model).ids)
+    for end in ("source", "target"):
+        if not nodes.find(settings.get(end) or ""):
+            settings.pop(end, None)
     return analyses.launch(study, request.user, ADVICE, settings, use_rates)
 
 
@@ -47,10 +52,11 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
     model = current_model(study)
     network = shape_of(model) if isinstance(model, Tree) else model
 
-    def save(**values: Any) -> object:
+    def save(own_probabilities: bool, **values: Any) -> object:
         limits.RESAMPLES.check(values["resamples"])
         resolve(network, Query(values["source"], values["target"]))
-        return _relaunch(request, study, **values)
+        settings = {name: value for name, value in values.items() if value not in (None, "")}
+        return analyses.launch(study, request.user, ADVICE, settings, not own_probabilities)
 
     return form_page(
         request,
@@ -71,37 +77,45 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def costs(request: MemberRequest, study: Study) -> HttpResponse:
-    model, last = current_model(study), last_settings(study, ADVICE)
-    events = {name: label_of(model, name) for name in candidates(model)}
+    model, stored = current_model(study), advice_settings.current(study)
+
+    def save(budget: float | None, measures: dict[str, list[float]]) -> Job:
+        advice_settings.set_costs(study, budget, measures)
+        return _relaunch(request, study, model)
+
     form = bind(
         request,
         CostsForm,
-        events=events,
-        measures=last.get("measures", {}),
-        initial={"budget": last.get("budget")},
+        events={name: label_of(model, name) for name in candidates(model)},
+        measures=stored.get("measures", {}),
+        initial={"budget": stored.get("budget")},
     )
-    return form_page(
-        request, form, lambda **values: _relaunch(request, study, **values), "riskmodels/costs.html"
-    )
+    return form_page(request, form, save, "riskmodels/costs.html")
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def tolerability(request: MemberRequest, study: Study) -> HttpResponse:
-    if not isinstance(tree := current_model(study), Tree):
-        raise InputError(
-            "A path understates an accident's probability, so tolerability needs a tree."
-        )
+    model = current_model(study)
     if "delete" in request.POST:
-        return redirect(_relaunch(request, study, tolerability=None))
-    stored = last_settings(study, ADVICE).get("tolerability")
+        advice_settings.set_tolerability(study, request.user, None)
+        return redirect(_relaunch(request, study, model))
+    if not isinstance(model, Tree):
+        raise InputError(NEEDS_A_TREE)
+
+    def save(tolerability: dict[str, Any], unit: str) -> Job:
+        advice_settings.set_tolerability(study, request.user, tolerability, unit)
+        return _relaunch(request, study, model)
+
+    stored = advice_settings.current(study).get("tolerability")
     hours = {
-        name: getattr(study.rate_settings, name)
-        for name in ("hours_per_operation", "hours_per_year")
+        "hours_per_operation": study.rate_settings.hours_per_operation,
+        "hours_per_year": study.rate_settings.hours_per_year,
     }
+    unit = study.questionnaire.unit
     return form_page(
         request,
-        bind(request, TolerabilityForm, tree=tree, stored=stored or hours),
-        lambda **values: _relaunch(request, study, **values),
+        bind(request, TolerabilityForm, tree=model, stored=stored or hours, unit=unit),
+        save,
         "riskmodels/edit.html",
         heading="Is the risk tolerable?",
         lead="The criteria are for the risk that one person dies in a year. For each consequence, "
@@ -116,104 +130,19 @@ def tolerability(request: MemberRequest, study: Study) -> HttpResponse:
 def ask_again(request: MemberRequest, study: Study) -> HttpResponse:
     if not (codes := request.POST.getlist("question")):
         raise InputError("Tick at least one question to ask again.")
-    start_round(study.questionnaire, codes)
+    questionnaire = study.questionnaire
+    with transaction.atomic():
+        if not questionnaire.is_open:
+            questionnaires.require_unit(questionnaire, request.user, request.POST.get("unit", ""))
+        start_round(questionnaire, codes)
     return redirect(study.url("panel"))
-
-
-def _scale(annual: dict[str, Any]) -> dict[str, Any]:
-    """The annual risk on a logarithmic axis, between the criteria."""
-    values = [annual[key] for key in ("risk", "low", "high", "limit", "negligible") if annual[key]]
-    first, last = (
-        math.floor(math.log10(min(values)) - 0.9),
-        min(math.ceil(math.log10(max(values)) + 0.9), 0),
-    )
-
-    def x(value: float | None) -> float:
-        return (
-            round(4 + 92 * min((math.log10(value) - first) / (last - first), 1), 2) if value else 0
-        )
-
-    bounds = [0, x(annual["negligible"]), x(annual["limit"]), 100]
-    return {
-        **{key: x(annual[key]) for key in ("risk", "low", "high")},
-        "bands": [
-            (name, a, round(b - a, 2))
-            for name, a, b in zip(
-                ("negligible", "tolerable", "intolerable"), bounds, bounds[1:], strict=False
-            )
-        ],
-        "ticks": [
-            (power_of_ten(e), x(10.0**e))
-            for e in range(first, last + 1, math.ceil((last - first + 1) / 8))
-        ],
-    }
-
-
-def present(analysis: Analysis) -> dict[str, Any]:
-    """The result in words and labels, for the page and for the report."""
-    result = analysis.result
-    labels, before = result["labels"], result["probability"]
-
-    def route(path: dict[str, Any]) -> dict[str, Any]:
-        return path | {"route": chain([labels[name] for name in path["nodes"]], 30)}
-
-    def described(fix: dict[str, Any] | None) -> dict[str, Any] | None:
-        return fix and fix | {
-            "names": [labels[name] for name in fix["events"]],
-            "drop": before and 1 - fix["probability"] / before,
-        }
-
-    best = sorted(
-        (path for outcome in result["paths"] for path in outcome["paths"]),
-        key=lambda p: round(p["entropy"], 9),
-    )
-    contenders = [route(path) for path in result["stability"] if path["low"] is not None]
-    windows: dict[int | None, dict[str, Any]] = {}
-    for single in result["singles"]:
-        group = windows.setdefault(
-            single["window"],
-            {"window": single["window"], "outcome": labels.get(single["outcome"]), "events": []},
-        )
-        if len(group["events"]) < _ROWS:
-            group["events"].append(single | {"label": labels[single["event"]]})
-    wording = (
-        {r["event"]: r["label"] for r in analysis.rate_set.records} if analysis.rate_set else {}
-    )
-    annual = result["tolerability"]
-    outcomes = [outcome | {"label": labels[outcome["id"]]} for outcome in result["outcomes"]]
-    return {
-        "result": result,
-        "best": [route(path) for path in best[:5]],
-        "contenders": contenders,
-        "other_share": max(1 - sum(path["share"] for path in contenders), 0),
-        "clear": CLEAR,
-        "fix": described(result["fix"]),
-        "fix_count": analysis.settings.get("fix", FIX),
-        "plan": described(result["plan"]),
-        "windows": list(windows.values()),
-        "questions": [
-            q | {"label": wording.get(q["question"], ""), "ticked": i < _TICKED}
-            for i, q in enumerate(result["questions"][:_ROWS])
-        ],
-        "outcomes": outcomes,
-        "chart": log_chart(
-            [Dot(o["id"], o["label"], o["probability"], o["low"], o["high"]) for o in outcomes]
-        ),
-        "annual": annual
-        and annual
-        | {
-            "scale": _scale(annual),
-            "outcomes": [o | {"label": labels[o["id"]]} for o in annual["outcomes"]],
-        },
-        "caveat": CAVEAT,
-    }
 
 
 @study_view(get=Role.VIEWER)
 def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
-    context = page_context(study, ADVICE, number)
+    context = result_context(study, ADVICE, number)
     if context["analysis"]:
-        context |= present(context["analysis"])
+        context |= present(context["analysis"], context["origins"])
     return render(request, "riskmodels/advice.html", context)
 
 
@@ -234,9 +163,19 @@ def table(request: MemberRequest, study: Study, number: int, extension: str) -> 
             found.append(names | {key: record[key] for key in keys})
         return found
 
+    annual = (stored["tolerability"] or {}).get("outcomes", [])
+    annual_keys: tuple[str, ...] = ("frequency", "annual", "fatality", "risk")
+    if analysis.is_from_first_release:
+        annual_keys = annual_keys[1:]
+    kind = {
+        "intervals": stored.get("intervals", None if stored["low"] is None else PERCENTILE.name)
+    }
     tables = {
-        "outcomes": rows(stored["outcomes"], "id", "probability", "low", "high"),
+        "outcomes": [
+            r | kind for r in rows(stored["outcomes"], "id", "probability", "low", "high")
+        ],
         "stability": rows(stored["stability"], "nodes", "share", "probability", "low", "high"),
+        "causes": rows(stored.get("causes", []), "events", "share", "paths"),
         "singles": rows(stored["singles"], "event", "window", "outcome", "removed", "share"),
         "fixes": rows(
             [fix for fix in (stored["fix"], stored["plan"]) if fix],
@@ -246,14 +185,6 @@ def table(request: MemberRequest, study: Study, number: int, extension: str) -> 
             "exact",
         ),
         "questions": stored["questions"],
-        "tolerability": rows(
-            (stored["tolerability"] or {}).get("outcomes", []), "id", "annual", "fatality", "risk"
-        ),
+        "tolerability": rows(annual, "id", *annual_keys),
     }
-    return download_table(
-        tables,
-        f"{study.title} advice {number}",
-        extension,
-        analysis.simulated,
-        request.GET.get("table"),
-    )
+    return download_tables(request, analysis, tables, extension)

@@ -1,18 +1,21 @@
 """What the pages of every kind of analysis share."""
 
+from collections import Counter
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import whole_number
+from likelypath.views.pages import download_table, paginate, whole_number
+from riskmodels.files.advice import label_of
 from riskmodels.files.storage import load_model
 from riskmodels.methods.accidents import Model
+from riskmodels.methods.trees import Tree
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, versions
+from riskmodels.services import analyses, readings, versions
 
 
 @study_view(post=Role.EDITOR)
@@ -39,8 +42,8 @@ def current_model(study: Study) -> Model:
 
 def last_settings(study: Study, kind: str) -> dict[str, Any]:
     """To start a new analysis's form from."""
-    last = analyses.analyses_of(study, kind).first()
-    return last.settings | {"own_probabilities": last.revision is None} if last else {}
+    settings, use_rates = analyses.last_request(study, kind)
+    return settings | {"own_probabilities": not use_rates}
 
 
 def page_context(study: Study, kind: str, number: int | None) -> dict[str, Any]:
@@ -59,3 +62,64 @@ def page_context(study: Study, kind: str, number: int | None) -> dict[str, Any]:
         "table_url": analysis
         and study.url(f"{kind}-table", analysis.number, "csv").removesuffix("csv"),
     }
+
+
+def result_context(study: Study, kind: str, number: int | None) -> dict[str, Any]:
+    """``page_context``, with what is said of the numbers on every kind of result."""
+    context = page_context(study, kind, number)
+    if analysis := context["analysis"]:
+        context |= provenance(analysis)
+    return context
+
+
+def provenance(analysis: Analysis) -> dict[str, Any]:
+    origins = readings.origins_of(analysis)
+    return {
+        "origins": origins,
+        "origin_counts": Counter(origin.kind for origin in origins.values()).most_common(),
+        "basis": readings.basis_of(analysis, origins),
+        "corrections": readings.corrections(analysis, origins),
+    }
+
+
+def origin_rows(analysis: Analysis) -> list[dict[str, Any]]:
+    model = readings.model_used(analysis)
+    rows = [
+        {
+            "id": name,
+            "label": label_of(model, name),
+            "value": origin.value,
+            "origin": origin.kind,
+            "question": origin.question,
+            "description": origin.describe(),
+        }
+        for name, origin in readings.origins_of(analysis).items()
+    ]
+    order = {
+        name: i for i, name in enumerate(model.events if isinstance(model, Tree) else model.ids)
+    }
+    return sorted(rows, key=lambda row: order[str(row["id"])])
+
+
+def download_tables(
+    request: MemberRequest, analysis: Analysis, tables: dict[str, Any], extension: str
+) -> HttpResponse:
+    """An analysis's own tables, and the origins of its numbers."""
+    return download_table(
+        tables | {"origins": origin_rows(analysis)},
+        f"{analysis.study.title} {analysis.kind} {analysis.number}",
+        extension,
+        analysis.simulated,
+        request.GET.get("table"),
+    )
+
+
+@study_view(get=Role.VIEWER)
+def origins(request: MemberRequest, study: Study, number: int) -> HttpResponse:
+    analysis = get_object_or_404(study.analyses, number=number)
+    context = {
+        "analysis": analysis,
+        "page": paginate(request, origin_rows(analysis)),
+        "table_url": study.url(f"{analysis.kind}-table", number, "csv"),
+    }
+    return render(request, "riskmodels/origins.html", context)

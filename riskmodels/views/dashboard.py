@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -6,6 +8,7 @@ from likelypath.models import Job, Role, Study
 from likelypath.views.access import MemberRequest, signed_in, study_view
 from likelypath.views.pages import paginate
 from riskmodels.models import Analysis
+from riskmodels.services.readings import current_headline
 from riskmodels.services.stages import assess, memberships_of
 from riskmodels.views.analyses import page_context
 
@@ -15,6 +18,12 @@ def dashboard(request: MemberRequest) -> HttpResponse:
     page = paginate(request, memberships_of(request.user), 20)
     context = {"page": page, "standings": [assess(member) for member in page]}
     return render(request, "riskmodels/dashboard.html", context)
+
+
+def _summary(study: Study, kind: str) -> dict[str, Any]:
+    context = page_context(study, kind, None)
+    analysis = context["analysis"]
+    return context | {"kind": kind, "headline": analysis and current_headline(analysis)}
 
 
 @study_view(get=Role.VIEWER)
@@ -33,8 +42,6 @@ def overview(request: MemberRequest, study: Study) -> HttpResponse:
         "standing": assess(memberships_of(request.user).get(study=study)),
         "jobs": study.jobs.filter(state__in=Job.ACTIVE).order_by("id")[:5],
         "targets": targets,
-        "analyses": [
-            page_context(study, kind, None) | {"kind": kind} for kind in Analysis.Kind.values
-        ],
+        "analyses": [_summary(study, kind) for kind in Analysis.Kind.values],
     }
     return render(request, "riskmodels/overview.html", context)

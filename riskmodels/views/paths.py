@@ -6,19 +6,26 @@ import pygraphviz
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from elicitation.methods.origins import ELICITED, TYPED, Origin
 from likelypath.models import Role, Study
-from likelypath.text import chain, with_odds
+from likelypath.text import chain
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download_table, form_page, whole_number
+from likelypath.views.pages import bind, form_page, whole_number
 from riskmodels.figures import networks
 from riskmodels.forms.analyses import PathsForm, node_suggestions
 from riskmodels.methods.accidents import Query, resolve
 from riskmodels.methods.mapping import shape_of
 from riskmodels.methods.trees import Tree
-from riskmodels.models import Analysis
-from riskmodels.services import analyses
+from riskmodels.models import Analysis, ModelVersion
+from riskmodels.services import analyses, readings
 from riskmodels.views import drawings
-from riskmodels.views.analyses import current_model, find_analysis, last_settings, page_context
+from riskmodels.views.analyses import (
+    current_model,
+    download_tables,
+    find_analysis,
+    last_settings,
+    result_context,
+)
 
 PATHS = Analysis.Kind.PATHS
 
@@ -108,7 +115,19 @@ def _node_rows(result: dict[str, Any], outcome: dict[str, Any]) -> list[dict[str
     )
 
 
-def _steps(result: dict[str, Any], path: dict[str, Any]) -> list[dict[str, Any]]:
+def _step_origin(analysis: Analysis, origins: dict[str, Origin], head: str) -> str:
+    # Release 0.1.0 did not store which event a repeated node stands for, but its name tells.
+    repeats = analysis.result.get("repeats", {head: head.partition("@")[0]})
+    if analysis.version.kind == ModelVersion.Kind.NETWORK:
+        return origins.get(head, Origin(TYPED, None)).describe()
+    origin = origins.get(head) or origins.get(repeats.get(head, ""))
+    return origin.describe() if origin else "Worked out from the model"
+
+
+def _steps(
+    analysis: Analysis, origins: dict[str, Origin], path: dict[str, Any]
+) -> list[dict[str, Any]]:
+    result = analysis.result
     columns = (path["nodes"], path["nodes"][1:], path["steps"], path["entropies"], path["windows"])
     return [
         {
@@ -118,6 +137,7 @@ def _steps(result: dict[str, Any], path: dict[str, Any]) -> list[dict[str, Any]]
             "probability": p,
             "entropy": entropy,
             "window": window,
+            "origin": _step_origin(analysis, origins, head),
         }
         for tail, head, p, entropy, window in zip(*columns, strict=False)
     ]
@@ -145,7 +165,7 @@ def _convergence(outcome: dict[str, Any]) -> dict[str, Any] | None:
 
 @study_view(get=Role.VIEWER)
 def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
-    context = page_context(study, PATHS, number)
+    context = result_context(study, PATHS, number)
     if analysis := context["analysis"]:
         stored = analysis.result
         context |= _choose(request, stored)
@@ -156,10 +176,15 @@ def result(request: MemberRequest, study: Study, number: int | None = None) -> H
                 _graph(request, stored, context, True),
                 study.url("paths-figure", analysis.number, "svg"),
             )
+            origins = context["origins"]
+            contested, story = readings.firmness(analysis, context["outcome"]["target"])
             context |= {
+                "contested": contested,
+                "story": story,
+                "from_panel": any(origin.kind == ELICITED for origin in origins.values()),
                 "sentence": chain([stored["nodes"][name][0] for name in path["nodes"]], 24),
-                "odds": with_odds(path["probability"]),
-                "steps": _steps(stored, path)[:200],
+                "odds": context["basis"].amount(path["probability"]),
+                "steps": _steps(analysis, origins, path)[:200],
                 "convergence": _convergence(context["outcome"]),
                 "node_rows": rows[:_NODES_SHOWN],
                 "details": next((row for row in rows if row["node"] == selected), None),
@@ -180,7 +205,7 @@ def figure(request: MemberRequest, study: Study, number: int, extension: str) ->
 @study_view(get=Role.VIEWER)
 def table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     analysis = find_analysis(study, PATHS, number)
-    stored = analysis.result
+    stored, origins = analysis.result, readings.origins_of(analysis)
     tables: dict[str, list[dict[str, Any]]] = {"paths": [], "steps": [], "nodes": []}
     for outcome in stored["outcomes"]:
         target = {"target": outcome["target"]}
@@ -191,12 +216,7 @@ def table(request: MemberRequest, study: Study, number: int, extension: str) -> 
                 | {"rank": path["rank"], "tied": path["tied"], "nodes": " ".join(path["nodes"])}
                 | {"entropy": path["entropy"], "probability": path["probability"], "labels": labels}
             )
-            tables["steps"] += (target | {"path": place} | step for step in _steps(stored, path))
+            steps = _steps(analysis, origins, path)
+            tables["steps"] += (target | {"path": place} | step for step in steps)
         tables["nodes"] += (target | row for row in _node_rows(stored, outcome) if outcome["paths"])
-    return download_table(
-        tables,
-        f"{study.title} paths {number}",
-        extension,
-        analysis.simulated,
-        request.GET.get("table"),
-    )
+    return download_tables(request, analysis, tables, extension)

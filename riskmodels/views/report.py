@@ -12,19 +12,21 @@ from django.utils.safestring import mark_safe
 
 from elicitation.files.datasets.readme import describe_method
 from elicitation.files.snapshots import thaw
+from elicitation.methods.origins import ELICITED, PRIORITY, TYPED
 from elicitation.views.rates import rate_chart
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import download
 from riskmodels.figures import drawing, networks, trees
+from riskmodels.files.advice import usable_settings
 from riskmodels.files.repeating import repeat_run
-from riskmodels.files.storage import load_model
 from riskmodels.methods.accidents import Model
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, Tree, assign_probabilities
+from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
 from riskmodels.models import Analysis
 from riskmodels.services.analyses import what_changed
-from riskmodels.views.advice import ADVICE, present
-from riskmodels.views.analyses import find_analysis
+from riskmodels.services.readings import model_used
+from riskmodels.views.analyses import find_analysis, origin_rows, provenance
+from riskmodels.views.conclusions import present
 from surveys.methods.panel import Panel
 
 _RATES_SHOWN = 20
@@ -54,26 +56,40 @@ def _figures(
     return {name: mark_safe(drawing.inline_svg(graph)) for name, graph in figures.items()}
 
 
+def _numbers(analysis: Analysis, model: Model) -> list[dict[str, Any]]:
+    """Each number that was used, with its origin, its notes and how many experts gave it."""
+    records = analysis.rate_set.records if analysis.rate_set else []
+    responses = {record["event"]: record["responses"] for record in records}
+    parts = model.events if isinstance(model, Tree) else model.nodes
+    rows = origin_rows(analysis)
+    for row in rows:
+        row["notes"] = parts[row["id"]].notes.values()
+        row["experts"] = (
+            responses[row["question"]] if row["origin"] in (ELICITED, PRIORITY) else None
+        )
+    return rows
+
+
 @study_view(get=Role.VIEWER)
 def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
-    analysis = find_analysis(study, ADVICE, number)
-    model, rate_set = load_model(analysis.version.content), analysis.rate_set
+    analysis = find_analysis(study, Analysis.Kind.ADVICE, number)
+    model, rate_set = model_used(analysis), analysis.rate_set
     rates = rate_set.by_event() if rate_set else None
-    context = present(analysis)
+    context = provenance(analysis)
+    context |= present(analysis, context["origins"])
     context |= _figures(analysis, model, rates, context)
     panel = settings = None
-    if rate_set:
-        context |= {"rate_set": rate_set, "rates_chart": rate_chart(rate_set.rated[:_RATES_SHOWN])}
+    asked = {origin.question for origin in context["origins"].values() if origin.kind != TYPED}
+    if rate_set and asked:
+        in_use = [record for record in rate_set.rated if record["event"] in asked]
+        context |= {"rate_set": rate_set, "rates_chart": rate_chart(in_use[:_RATES_SHOWN])}
         context["make_up"] = _make_up(whole_panel := thaw(rate_set.inputs))
-        context["split"] = [r["label"] for r in rate_set.records if "split" in r["flags"]]
+        context["split"] = [r["label"] for r in in_use if "split" in r["flags"]]
+        context["experts"] = rate_set.experts if rate_set.pairwise else analysis.result["experts"]
         if not rate_set.pairwise:
             panel, settings = whole_panel, rate_set.settings
             context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):
-        rated = {name.casefold() for name in rates or ()}
-        unrated = (
-            e for e in model.of_kind(BASIC) if not {e.id.casefold(), e.question.casefold()} & rated
-        )
         context["sequences"] = [
             (
                 c.name,
@@ -81,8 +97,9 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
             )
             for c in model.of_kind(CONSEQUENCE)
         ]
-        context["own_probabilities"] = list(unrated)[:200]
-    files, command = repeat_run(model, analysis.settings, rates, panel, settings)
+    usable = usable_settings(analysis.settings, model, context["basis"])
+    of_rates = rate_set.origins() if rate_set else {}
+    files, command = repeat_run(model, usable.settings, of_rates, panel, settings)
     sheets = (
         Path(finders.find(f"css/{name}.css") or "").read_text("utf-8")
         for name in ("report", "charts")
@@ -90,6 +107,7 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     context |= {
         "study": study,
         "analysis": analysis,
+        "numbers": _numbers(analysis, model),
         "changed": what_changed(analysis, study),
         "files": {name: base64.b64encode(content).decode() for name, content in files.items()},
         "command": command,

@@ -7,17 +7,24 @@ from django.shortcuts import render
 
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
+from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Dot, log_chart
-from likelypath.views.pages import bind, download_table, form_page, paginate
+from likelypath.views.pages import bind, form_page, paginate
 from riskmodels.files.storage import load_model
 from riskmodels.forms.analyses import RiskForm
 from riskmodels.methods.inference import MEASURES, read_evidence
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import Analysis
-from riskmodels.services import analyses
+from riskmodels.services import analyses, readings
 from riskmodels.views import drawings
-from riskmodels.views.analyses import current_model, find_analysis, last_settings, page_context
+from riskmodels.views.analyses import (
+    current_model,
+    download_tables,
+    find_analysis,
+    last_settings,
+    result_context,
+)
 
 RISK = Analysis.Kind.RISK
 
@@ -71,9 +78,11 @@ def _open(
             for n in names
         ]
 
+    origins = readings.origins_of(analysis)
     events: list[dict[str, Any]] = [
         {"id": e.id, "label": e.name, "category": e.category}
         | {key: stored["events"][e.id][key] for key in MEASURES}
+        | {"origin": origins[e.id].describe()}
         for e in tree.of_kind(BASIC)
     ]
     cut_sets = [
@@ -94,9 +103,16 @@ def _open(
     return tree, probabilities, tables
 
 
+def _most_critical(events: list[dict[str, Any]]) -> list[str]:
+    """The labels of the first event, and of those that tie with it."""
+    critical = [row for row in events if (row["criticality"] or 0) > 0]
+    ties = count_ties([row["criticality"] for row in critical])
+    return [row["label"] for row in critical[: 1 + ties]]
+
+
 @study_view(get=Role.VIEWER)
 def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
-    context = page_context(study, RISK, number)
+    context = result_context(study, RISK, number)
     if analysis := context["analysis"]:
         tree, probabilities, tables = _open(analysis)
         graph = drawings.tree_graph(request, tree, probabilities, links=True)
@@ -104,6 +120,7 @@ def result(request: MemberRequest, study: Study, number: int | None = None) -> H
         evidence = read_evidence(tree, analysis.settings.get("given", ()))
         context |= {
             "tables": tables,
+            "most_critical": _most_critical(tables["events"]),
             "page": paginate(request, tables["events"], 25),
             "chart": log_chart(
                 [Dot(row["id"], row["label"], row["probability"]) for row in tables["consequences"]]
@@ -122,6 +139,7 @@ def result(request: MemberRequest, study: Study, number: int | None = None) -> H
                 "event": tree.events[name],
                 "probability": probabilities.get(name),
                 "measures": measures,
+                "origin": context["origins"].get(name),
             }
     return render(request, "riskmodels/risk.html", context)
 
@@ -137,7 +155,4 @@ def figure(request: MemberRequest, study: Study, number: int, extension: str) ->
 @study_view(get=Role.VIEWER)
 def table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     analysis = find_analysis(study, RISK, number)
-    title = f"{study.title} risk {number}"
-    return download_table(
-        _open(analysis)[2], title, extension, analysis.simulated, request.GET.get("table")
-    )
+    return download_tables(request, analysis, _open(analysis)[2], extension)

@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download_table, form_page, whole_number
+from likelypath.views.pages import bind, form_page, whole_number
 from riskmodels.forms.advice import ScenarioForm
 from riskmodels.models import Analysis, Scenario
 from riskmodels.services import analyses, scenarios
-from riskmodels.views.analyses import current_model, find_analysis, page_context
+from riskmodels.views.analyses import current_model, download_tables, find_analysis, result_context
 
 SCENARIOS = Analysis.Kind.SCENARIOS
 
@@ -71,7 +71,7 @@ def _compared(columns: list[dict[str, Any]]) -> dict[str, Any]:
 
 @study_view(get=Role.VIEWER)
 def result(request: MemberRequest, study: Study, number: int | None = None) -> HttpResponse:
-    context = page_context(study, SCENARIOS, number)
+    context = result_context(study, SCENARIOS, number)
     context["saved"] = study.scenarios.order_by("pk")
     if analysis := context["analysis"]:
         context |= _compared(analysis.result["scenarios"])
@@ -100,10 +100,4 @@ def table(request: MemberRequest, study: Study, number: int, extension: str) -> 
             for name, label, value in c["critical"]
         ],
     }
-    return download_table(
-        tables,
-        f"{study.title} scenarios {number}",
-        extension,
-        analysis.simulated,
-        request.GET.get("table"),
-    )
+    return download_tables(request, analysis, tables, extension)

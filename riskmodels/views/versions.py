@@ -8,13 +8,13 @@ import pygraphviz
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from elicitation.services.rate_sets import latest_rate_set
+from elicitation.methods.origins import TYPED, Origin, rates_of
+from elicitation.services.rate_sets import is_current, latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.tables.archives import zip_bytes
 from likelypath.tables.source import Source
-from likelypath.text import Names
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, download, form_page, paginate
 from riskmodels.figures import networks
@@ -24,6 +24,7 @@ from riskmodels.forms.workbench import ModelFileForm
 from riskmodels.methods.accidents import describe_nodes
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.origins import event_origins, model_origins
 from riskmodels.methods.trees import BASIC, GATES, Tree
 from riskmodels.models import Analysis, ModelVersion
 from riskmodels.services import analyses, versions
@@ -46,23 +47,30 @@ def _fresh_result(study: Study, kind: str) -> dict[str, Any] | None:
         analysis
         and not analyses.what_changed(analysis, study)
         and not analysis.settings.get("given")
+        and not analysis.is_from_first_release
+        and analysis.revision is not None  # Otherwise it left the rates out.
     )
     return analysis.result if analysis and fresh else None
 
 
+def _unused(of_rates: dict[str, Origin], origins: dict[str, Origin]) -> list[str]:
+    used = {origin.question for origin in origins.values() if origin.kind != TYPED}
+    return [question for question in of_rates if question not in used]
+
+
 def _tree_context(
-    request: MemberRequest, study: Study, draft: Draft, rates: dict[str, float], links: bool
+    request: MemberRequest, study: Study, draft: Draft, of_rates: dict[str, Origin], links: bool
 ) -> dict[str, Any]:
-    names, problems = Names(rates), draft.problems(rates)
+    problems = draft.problems(of_rates)
+    origins = event_origins((e for e in draft.events.values() if e.kind == BASIC), of_rates)
     risk = _fresh_result(study, Analysis.Kind.RISK)
     probabilities = risk["gates"] | risk["consequences"] if risk else {}
-    for event in draft.events.values():
-        if event.kind == BASIC and (key := names.find(event.question) or names.find(event.id)):
-            probabilities[event.id] = rates[key]
+    probabilities |= rates_of(origins)
     rows: list[dict[str, Any]] = [
         {
             "event": e,
             "probability": probabilities.get(e.id, e.probability),
+            "origin": origins.get(e.id),
             "problem": problems.get(e.id),
         }
         for e in sorted(draft.events.values(), key=lambda event: event.id not in problems)
@@ -74,6 +82,8 @@ def _tree_context(
         "problems": len(problems),
         "details": next((row for row in rows if row["event"].id == chosen), None),
         "gate_kinds": GATES,
+        "to_review": len(draft.to_review),
+        "unused": _unused(of_rates, origins),
     }
     try:
         tree = Tree(draft.events, next(iter(draft.stages()), ""))
@@ -83,14 +93,15 @@ def _tree_context(
 
 
 def _network_context(
-    request: MemberRequest, study: Study, network: Network, rates: dict[str, float], links: bool
+    request: MemberRequest, study: Study, network: Network, of_rates: dict[str, Origin], links: bool
 ) -> dict[str, Any]:
     warnings: list[str] = []
+    origins = model_origins(network, of_rates)
     if any(node.question for node in network.nodes.values()):
         try:
-            network, warnings = apply_rates(network, rates or None)
+            network, warnings = apply_rates(network, rates_of(of_rates) or None)
         except InputError as error:
-            warnings = [str(error)]
+            warnings, origins = [str(error)], {}
     chosen = drawings.selected(request, {name: network.node(name).label for name in network.ids})
     edges = network.edges()
     around = [edge for edge in edges if chosen in edge[:2]]
@@ -99,10 +110,12 @@ def _network_context(
         "warnings": warnings,
         "page": page,
         "edges": [
-            (t, network.label(t), h, network.label(h), None if math.isnan(p) else p)
+            (t, network.label(t), h, network.label(h), None if math.isnan(p) else p, origins.get(h))
             for t, h, p in page
         ],
-        "details": chosen and {"id": chosen, "event": network.node(chosen)},
+        "details": chosen
+        and {"id": chosen, "event": network.node(chosen), "origin": origins.get(chosen)},
+        "unused": [] if warnings else _unused(of_rates, origins),
         "drawable": network.is_drawable,
         "graph": _network_graph(request, study, network, chosen, links) if network.ids else None,
     }
@@ -138,11 +151,14 @@ def _model_context(
     request: MemberRequest, study: Study, version: ModelVersion, links: bool
 ) -> dict[str, Any]:
     model, rate_set = load_draft(version.content), latest_rate_set(study)
-    rates = rate_set.by_event() if rate_set else {}
-    context = {"simulated": bool(rate_set and rate_set.simulated)}
+    of_rates = rate_set.origins() if rate_set else {}
+    context = {
+        "simulated": bool(rate_set and rate_set.simulated),
+        "stale_rates": bool(rate_set and not is_current(rate_set, study.questionnaire)),
+    }
     if isinstance(model, Draft):
-        return context | _tree_context(request, study, model, rates, links)
-    return context | _network_context(request, study, model, rates, links)
+        return context | _tree_context(request, study, model, of_rates, links)
+    return context | _network_context(request, study, model, of_rates, links)
 
 
 @study_view(get=Role.VIEWER)
@@ -180,7 +196,11 @@ def download_model(request: MemberRequest, study: Study, extension: str) -> Http
         f"model.{extension}",
         rate_set.by_event() if rate_set else None,
     )
-    title = f"{study.title} model" + " (simulated data)" * bool(rate_set and rate_set.simulated)
+    title = f"{study.title} model"
+    if rate_set and rate_set.simulated:
+        title += " (simulated data)"
+    if rate_set and rate_set.relative:
+        title += " (relative priorities)"
     if len(files) > 1:
         return download(zip_bytes(files), title, "zip")
     return download(files.popitem()[1], title, extension)
@@ -199,8 +219,9 @@ def import_model(request: MemberRequest, study: Study) -> HttpResponse:
         bind(request, ModelFileForm),
         save,
         heading="Import a model",
-        lead="An event that names a question takes that question's rate. The file becomes the "
-        "study's model; past analyses keep the model as it was.",
+        lead="An event that names a question takes that question's rate. For other events, links "
+        "are proposed for you to review. The file becomes the study's model; past analyses keep "
+        "the model as it was.",
         submit="Import",
         back=study.url("model"),
     )

@@ -1,5 +1,6 @@
 """Editing a model. What is edited is named in the query string, because an id may hold anything."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,16 +10,17 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 
+from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
-from likelypath.text import counted
+from likelypath.text import scientific
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page, whole_number
-from riskmodels.files.storage import load_draft
 from riskmodels.forms.workbench import HFACS, EdgeForm, EventForm, NodeForm
 from riskmodels.methods import drafts
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.origins import event_origins
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event
 from riskmodels.services import versions, workbench
 
@@ -46,13 +48,16 @@ _ADDITIONS = {
 }
 
 
-def _model(study: Study) -> Draft | Network | None:
-    version = versions.current_version(study)
-    return load_draft(version.content) if version else None
-
-
 def _showing(study: Study, name: str) -> str:
     return f"{study.url('model')}?{urlencode({'event': name})}"
+
+
+def _warn_if_unused(request: MemberRequest, typed: float | None, question: str) -> None:
+    if typed is not None and question:
+        messages.warning(
+            request,
+            f"The typed {scientific(typed)} is used only while {question} has no rate.",
+        )
 
 
 def _page(
@@ -73,13 +78,12 @@ def _page(
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
     """``?id=`` edits an event, and ``?add=`` adds one."""
-    draft = model if isinstance(model := _model(study), Draft) else Draft({})
+    draft = model if isinstance(model := versions.current_draft(study), Draft) else Draft({})
     old, addition = request.GET.get("id", ""), request.GET.get("add", "basic")
     if (old and old not in draft.events) or addition not in _ADDITIONS:
         raise Http404
-    change = partial(workbench.change_model, study, request.user, Draft)
     if old and "delete" in request.POST:
-        change(f"deleting {old}", lambda now: drafts.remove_event(now, old))
+        workbench.delete_event(study, request.user, old)
         return redirect(study.url("model"))
     kind, name, lead = _ADDITIONS[addition]
     event = draft.events[old] if old else Event("", kind)
@@ -87,19 +91,22 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
     if event.kind == CONSEQUENCE and not stages:
         raise InputError("Add the top event before its consequences.")
     feeds = request.GET.get("feeds", stages[0] if stages and addition in ("gate", "basic") else "")
+    rate_set = latest_rate_set(study)
+    of_rates = rate_set.origins() if rate_set else {}
     form = bind(
-        request, EventForm, draft=draft, event=event, questionnaire=study.questionnaire, feeds=feeds
+        request,
+        EventForm,
+        draft=draft,
+        event=event,
+        questionnaire=study.questionnaire,
+        feeds=feeds,
+        origin=event_origins([event], of_rates).get(old),
     )
 
     def save(feeds: str = "", **fields: Any) -> str:
-        saved = []
-
-        def put(now: Draft) -> Draft:
-            saved.append(form.event(now))
-            return drafts.put_event(now, saved[0], old, feeds)
-
-        change(f"{'editing' if old else 'adding'} {fields['label'] or old}", put)
-        return _showing(study, saved[0].id)
+        saved = workbench.save_event(study, request.user, old, feeds, form.event)
+        _warn_if_unused(request, saved.probability, saved.question)
+        return _showing(study, saved.id)
 
     categories = (event.category for event in draft.events.values())
     heading = f"Edit {event.name}" if old else f"Add {name}"
@@ -117,23 +124,22 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
-    network = model if isinstance(model := _model(study), Network) else Network.of([])
+    network = (
+        model if isinstance(model := versions.current_draft(study), Network) else Network.of([])
+    )
     old = request.GET.get("id", "")
     if old and old not in network.index:
         raise Http404
-    change = partial(workbench.change_model, study, request.user, Network)
     if old and "delete" in request.POST:
-        change(f"deleting {old}", lambda now: drafts.put_node(now, old, None, old))
+        workbench.delete_node(study, request.user, old)
         return redirect(study.url("model"))
     node = network.node(old) if network.ids else Node(role="source")
 
     def save(id: str, **fields: Any) -> str:
-        name = id or old or drafts.free_id("N", network.ids)
         changed = replace(node, place="", **fields)
-        change(
-            f"{'editing' if old else 'adding'} {name}",
-            lambda now: drafts.put_node(now, name, changed, old),
-        )
+        name = workbench.save_node(study, request.user, old, id, changed)
+        typed = [p for _, p in network.edges_into([old] if old else []) if not math.isnan(p)]
+        _warn_if_unused(request, typed[0] if typed else None, changed.question)
         return _showing(study, name)
 
     form = bind(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
@@ -144,7 +150,7 @@ def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
-    if not isinstance(network := _model(study), Network):
+    if not isinstance(network := versions.current_draft(study), Network):
         raise InputError("Only a network has edges. Add its nodes first.")
     ends = request.GET.get("tail", ""), request.GET.get("head", "")
     known = [p for *pair, p in network.edges() if tuple(pair) == ends]
@@ -159,6 +165,7 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
             f"the edge {tail} → {head}",
             lambda now: drafts.put_edge(now, (tail, head), probability, old),
         )
+        _warn_if_unused(request, probability, network.node(network.find(head, "To")).question)
 
     initial = {
         "tail": ends[0],
@@ -178,12 +185,7 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(post=Role.EDITOR)
 def restore(request: MemberRequest, study: Study) -> HttpResponse:
-    workbench.restore_version(study, request.user, whole_number(request.POST.get("number")))
+    number = whole_number(request.POST.get("number"))
+    for warning in workbench.restore_version(study, request.user, number):
+        messages.warning(request, warning)
     return redirect(study.url("model"))
-
-
-@study_view(post=Role.EDITOR)
-def generate_questions(request: MemberRequest, study: Study) -> HttpResponse:
-    added = counted(workbench.generate_questions(study, request.user), "question")
-    messages.success(request, f"Added {added}, each linked to its event in the model.")
-    return redirect(study.url("questionnaire"))

@@ -11,6 +11,7 @@ from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire
+from surveys.services.questionnaires import LONGEST_UNIT
 
 _CODED_LINE = re.compile(r"([A-Za-z]+[-_]?\d[\w.-]*?)[.:,)] (.+)")
 _BULLET = re.compile(r"^(\d{1,4}[.)、]|[-*•]) ")
@@ -18,6 +19,19 @@ _BULLET = re.compile(r"^(\d{1,4}[.)、]|[-*•]) ")
 
 def chinese(label: str, **options: Any) -> LineField:
     return LineField(label=f"{label} in Chinese", required=False, **options)
+
+
+def unit_field(required: bool = True) -> LineField:
+    return LineField(
+        required=required,
+        max_length=LONGEST_UNIT,
+        label="What the probabilities are per",
+        help_text="Such as “per bunkering operation” or “per year”. It completes “How likely is "
+        "each event …?”, and cannot be changed once there are answers.",
+        error_messages={
+            "required": "Say what a probability is per. Without that it means nothing."
+        },
+    )
 
 
 class PasteQuestionsForm(forms.Form):
@@ -107,12 +121,7 @@ class DesignForm(forms.Form):
 
 
 class TextsForm(forms.Form):
-    unit = LineField(
-        required=False,
-        max_length=200,
-        label="Unit being judged",
-        help_text="Such as “per bunkering operation”. It is fixed once there are answers.",
-    )
+    unit = unit_field(required=False)
     introduction = forms.CharField(required=False, widget=text_area(4))
     consent = forms.CharField(
         required=False,
@@ -128,6 +137,10 @@ class TextsForm(forms.Form):
     consent_zh = forms.CharField(
         required=False, widget=text_area(4), label="Consent text in Chinese"
     )
+
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        super().__init__(initial=vars(questionnaire), **options)
+        self.fields["unit"].required = questionnaire.is_open and bool(questionnaire.unit)
 
     def clean(self) -> dict[str, Any]:
         return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
@@ -166,7 +179,17 @@ class StateForm(forms.Form):
         widget=forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
     )
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        initial = {"state": questionnaire.status, "closes_at": questionnaire.closes_at}
+        super().__init__(initial=initial, **options)
         zone = timezone.get_current_timezone_name()
         self.fields["closes_at"].help_text = f"Optional. In the {zone} time zone."
+        if not questionnaire.unit:
+            self.fields["unit"] = unit_field(self.data.get("state") == Questionnaire.State.OPEN)
+
+
+class RoundForm(forms.Form):
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        super().__init__(**options)
+        if not questionnaire.unit:
+            self.fields["unit"] = unit_field(required=not questionnaire.is_open)

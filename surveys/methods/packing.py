@@ -4,6 +4,7 @@ One row per response makes saving an answer a single update, and loading a panel
 """
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -27,6 +28,16 @@ def with_code(packed: str, slot: int, code: int) -> str:
     """
     padded = packed.ljust(slot, BLANK)
     return (padded[:slot] + _CHARACTERS[code] + padded[slot + 1 :]).rstrip(BLANK)
+
+
+def overlay(earlier: str, later: str) -> str:
+    """The later answers, and the earlier ones where it has none.
+
+    >>> overlay("123", ".5.4")
+    '1534'
+    """
+    pairs = zip_longest(earlier, later, fillvalue=BLANK)
+    return "".join(old if new == BLANK else new for old, new in pairs)
 
 
 def pack(codes: Codes, slots: Sequence[int]) -> list[str]:

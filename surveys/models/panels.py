@@ -72,7 +72,7 @@ class Response(models.Model):
     comments = models.JSONField(default=dict)
     weight = models.FloatField(null=True, help_text="Imported; relative to other given weights.")
     score = models.FloatField(null=True, help_text="Imported; a total on the criteria's scale.")
-    fingerprints = models.CharField(max_length=80, blank=True, help_text="Of an imported row.")
+    fingerprints = models.CharField(max_length=120, blank=True, help_text="Of an imported row.")
 
     edits = models.PositiveIntegerField(default=0)
     stamps = models.JSONField(default=dict)

@@ -46,6 +46,7 @@ class Questionnaire(models.Model):
     meaning = models.PositiveIntegerField(default=1, help_text="Rises with a new scale or unit.")
     revision = models.PositiveIntegerField(default=0, help_text="Rises when rates would change.")
     design_key = models.CharField(max_length=40, blank=True, help_text="New with each edit.")
+    import_key = models.CharField(max_length=64, blank=True, help_text="See services.recognition.")
     slots_used = models.PositiveIntegerField(default=0)
     pseudonyms_used = models.PositiveIntegerField(default=0)
 

@@ -1,5 +1,6 @@
 """This stage's part of a study's archive."""
 
+from likelypath.models import Study
 from likelypath.services.archives import NewIds, Part, Row
 from surveys.methods.packing import unpack
 from surveys.methods.pairwise import SAATY
@@ -15,6 +16,7 @@ from surveys.models import (
     Section,
 )
 from surveys.services.invitations import new_token
+from surveys.services.recognition import forget_identities
 
 
 def _new_key(key: str, new_ids: NewIds) -> str:
@@ -52,13 +54,20 @@ def _check_response(response: Response) -> None:
         raise ValueError("An answer is no code.")
 
 
+def settle_import_key(study: Study) -> None:
+    """Without its key, which only an archive with identities holds, no keyed mark can match."""
+    if not study.questionnaire.import_key:
+        forget_identities(study.questionnaire)
+        study.questionnaire.save(update_fields=["import_key"])
+
+
 _OWN = "questionnaire__study"
 
 PARTS = [
     Part(
         Questionnaire,
         "study",
-        {"open_token": None},
+        {"open_token": None, "import_key": ""},
         _adapt_questionnaire,
         lambda q: (q.scale, q.criteria),
     ),

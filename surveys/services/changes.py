@@ -78,5 +78,6 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
                 user=user,
             )
         questionnaire.save()
-        if edit.affects_rates and edit.after_answers:
+        # Measured rates make a rate set, and raise the revision, before anyone has answered.
+        if edit.affects_rates and (edit.after_answers or questionnaire.revision):
             note_panel_change(questionnaire)

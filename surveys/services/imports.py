@@ -4,15 +4,14 @@ import hashlib
 import json
 import math
 import zlib
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from statistics import fmean
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.crypto import salted_hmac
 
 from likelypath import limits
 from likelypath.errors import InputError
@@ -20,14 +19,15 @@ from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
-from likelypath.text import counted
+from likelypath.text import counted, listing
 from surveys.files import columns
 from surveys.files.exports import Mapping, drop_personal_columns, open_export
 from surveys.files.responses import Responses, read_responses
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import pack
+from surveys.methods.packing import overlay, pack
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
 from surveys.services.changes import lock, note_panel_change
+from surveys.services.recognition import Earlier, Marks, keyed, levels_of, remember
 
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
 IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
@@ -43,23 +43,19 @@ class Row:
 
     index: int
     answers: str
-    imported_id: str
-    fingerprints: str
+    marks: Marks
     revised: Response | None
 
 
 @dataclass(frozen=True)
 class Plan:
+    """``recognised`` are the new marks of earlier responses that had lost theirs."""
+
     found: Responses
     rows: list[Row]
     left_out: dict[int, str]
     warnings: list[str]
-
-
-def _keyed(questionnaire: Questionnaire, *parts: object) -> str:
-    """A hash that cannot be checked against a guessed name without the site's secret key."""
-    text = json.dumps([questionnaire.pk, *parts], sort_keys=True)
-    return salted_hmac("import", text, algorithm="sha256").hexdigest()[:32]
+    recognised: dict[Response, Marks] = field(default_factory=dict)
 
 
 def _refuse_pairwise(questionnaire: Questionnaire) -> None:
@@ -83,7 +79,7 @@ def prepare_import(
     for position, role in enumerate(mapping.roles):
         for row in table.rows if role == columns.EXPERT else ():
             if "@" in row[position]:
-                row[position] = "hidden-" + _keyed(questionnaire, row[position].casefold())[:16]
+                row[position] = "hidden-" + keyed(questionnaire, row[position].casefold())[:16]
     fields = {name: value for name, value in vars(table).items() if not name.startswith("_")}
     staged = ResponseImport(
         questionnaire=questionnaire,
@@ -178,58 +174,84 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)
     if found.unknown:
         return Plan(found, [], found.left_out, found.warnings)
-    earlier = _Earlier(questionnaire)
-    rows, left_out, twins = [], dict(found.left_out), Counter[str]()
-    namesakes = reweighted = 0
-    for index, answers in enumerate(pack(found.codes, [question.slot for question in questions])):
-        number, name = found.numbers[index], found.ids[index].casefold()
-        levels, weight = _levels(found.backgrounds[index]), _given(found.weights[index])
-        content = _keyed(questionnaire, name, levels, answers)
-        twins[content] += 1
-        marks = [f"{content}-{twins[content]}", _keyed(questionnaire, staged.digest, number)]
-        same = next(filter(None, map(earlier.by_mark.get, marks)), None)
-        if same and number not in staged.mapping["forced"]:
-            left_out[number] = REPEATED
-            reweighted += weight is not None and weight != same.weight
+    earlier = Earlier(questionnaire)
+    packed = pack(found.codes, [question.slot for question in questions])
+    all_marks = list(_mark_rows(staged, found, packed))
+    forced = {i for i, number in enumerate(found.numbers) if number in staged.mapping["forced"]}
+    repeats = {
+        index: same
+        for index, marks in enumerate(all_marks)
+        if index not in forced and (same := earlier.repeated_by(marks))
+    }
+    others = {i: marks for i, marks in enumerate(all_marks) if i not in repeats and i not in forced}
+    lookalikes, same_file = earlier.lookalikes(others)
+    left_out = dict(found.left_out) | {found.numbers[index]: REPEATED for index in repeats}
+    recognised = {}
+    if same_file:
+        for index, response in lookalikes.items():
+            why = f"{response.expert} has the same answers, so {REPEATED}"
+            left_out[found.numbers[index]] = why
+            recognised[response] = all_marks[index]
+        repeats |= lookalikes
+
+    rows, namesakes = [], 0
+    for index, marks in enumerate(all_marks):
+        if index in repeats:
             continue
-        imported_id = name and _keyed(questionnaire, name)
-        revised = earlier.find(imported_id, levels)
+        revised = earlier.find(marks)
         if revised and revised.round_number == questionnaire.round_number:
             revised, namesakes = None, namesakes + 1
-        rows.append(Row(index, answers, imported_id, " ".join(marks), revised))
+        rows.append(Row(index, packed[index], marks, revised))
     limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
+    reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
     warnings = [
-        *_overlap_warnings(earlier, rows, namesakes, REPEATED in left_out.values()),
+        *_recognition_warnings(earlier, rows, [found.numbers[i] for i in lookalikes], same_file),
+        *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
-    return Plan(found, rows, left_out, found.warnings + warnings)
+    return Plan(found, rows, left_out, found.warnings + warnings, recognised)
 
 
-def _levels(background: dict[str, str]) -> dict[str, str]:
-    return {key: level for key, level in background.items() if key != FIELD}
+def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> Iterator[Marks]:
+    questionnaire, twins = staged.questionnaire, Counter[str]()
+    for index, answers in enumerate(packed):
+        name, levels = found.ids[index].casefold(), levels_of(found.backgrounds[index])
+        content = keyed(questionnaire, name, levels, answers)
+        twins[content] += 1
+        yield Marks(
+            expert=name and keyed(questionnaire, name),
+            content=f"{content}-{twins[content]}",
+            place=keyed(questionnaire, staged.digest, found.numbers[index]),
+            answers=answers,
+            levels=levels,
+            weight=_given(found.weights[index]),
+        )
 
 
-class _Earlier:
-    """The latest response of each expert who was imported before."""
-
-    def __init__(self, questionnaire: Questionnaire) -> None:
-        self.round_number = questionnaire.round_number
-        imported = questionnaire.responses.exclude(fingerprints="").select_related("expert")
-        self.responses = list({r.expert_id: r for r in imported.order_by("round_number")}.values())
-        self.by_mark = {mark: r for r in self.responses for mark in r.fingerprints.split()}
-        self._by_id: dict[str, list[Response]] = defaultdict(list)
-        for response in self.responses:
-            self._by_id[response.expert.imported_id].append(response)
-
-    def find(self, imported_id: str, levels: dict[str, str]) -> Response | None:
-        """Survey tools number every export from 1, so backgrounds must agree where given."""
-        namesakes = self._by_id.get(imported_id, []) if imported_id else []
-        found = [r for r in namesakes if not levels or _levels(r.background) == levels]
-        return found[0] if len(found) == 1 else None
+def _recognition_warnings(
+    earlier: Earlier, rows: list[Row], lookalikes: list[int], same_file: bool
+) -> Iterator[str]:
+    if lookalikes and same_file:
+        yield (
+            f"Left out as imported before, because earlier experts have the same answers: rows "
+            f"{listing(lookalikes)}. Those experts' ids are not known here, so check that."
+        )
+    elif lookalikes:
+        yield (
+            f"Earlier experts, whose ids are not known here, have the same answers as rows "
+            f"{listing(lookalikes)}. The rows count as further experts: leave out any that are not."
+        )
+    unknown = len(earlier.unmarked) - (len(lookalikes) if same_file else 0)
+    if earlier.round_number > 1 and unknown and any(not row.revised for row in rows):
+        yield (
+            f"The ids of {counted(unknown, 'earlier expert')} are not known here, so a row of "
+            "theirs would count them twice. Import their earlier file again first: that adds "
+            "nothing, and makes their ids known."
+        )
 
 
 def _overlap_warnings(
-    earlier: _Earlier, rows: list[Row], namesakes: int, any_repeated: bool
+    earlier: Earlier, rows: list[Row], namesakes: int, any_repeated: bool
 ) -> Iterator[str]:
     if namesakes:
         yield (
@@ -241,8 +263,8 @@ def _overlap_warnings(
         revising = sum(bool(row.revised) for row in rows)
         yield (
             f"This is round {earlier.round_number}. Rows that match an earlier expert's id and "
-            f"background ({revising}) replace that expert's answers. The other rows "
-            f"({len(rows) - revising}) count as new experts."
+            f"background ({revising}) replace that expert's answers, and keep those that they "
+            f"leave out. The other rows ({len(rows) - revising}) count as new experts."
         )
     elif earlier.responses and rows and not any_repeated:
         yield (
@@ -252,7 +274,7 @@ def _overlap_warnings(
 
 
 def _weight_warnings(
-    earlier: _Earlier, found: Responses, rows: list[Row], reweighted: int
+    earlier: Earlier, found: Responses, rows: list[Row], reweighted: int
 ) -> Iterator[str]:
     if reweighted:
         yield f"Rows imported before have other weights now ({reweighted}). The old weights stay."
@@ -281,7 +303,7 @@ def commit_import(staged: ResponseImport) -> Plan | None:
                 questionnaire=questionnaire,
                 number=questionnaire.pseudonyms_used,
                 simulated=staged.simulated,
-                imported_id=row.imported_id,
+                imported_id=row.marks.expert,
             )
     Expert.objects.bulk_create(experts.values(), batch_size=2_000)
     if staged.simulated:
@@ -291,7 +313,7 @@ def commit_import(staged: ResponseImport) -> Plan | None:
     found, now = plan.found, timezone.now()
     responses = []
     for row in plan.rows:
-        # A further round's file need not give the backgrounds and weights again.
+        # A further round's file need not give every answer, or the backgrounds and weights, again.
         before = row.revised or Response(expert=experts[row.index])
         weight, score = _given(found.weights[row.index]), _given(found.scores[row.index])
         responses.append(
@@ -300,16 +322,17 @@ def commit_import(staged: ResponseImport) -> Plan | None:
                 expert_id=before.expert_id,
                 round_number=questionnaire.round_number,
                 version=questionnaire.version,
-                answers=row.answers,
+                answers=overlay(before.answers, row.answers),
                 background=before.background | found.backgrounds[row.index],
                 weight=before.weight if weight is None else weight,
                 score=before.score if score is None else score,
                 exclusion=before.exclusion,
-                fingerprints=row.fingerprints,
+                fingerprints=row.marks.fingerprints,
                 submitted_at=now,
             )
         )
     Response.objects.bulk_create(responses, batch_size=2_000)
+    remember(plan.recognised)
     if staged.pk:
         discard(questionnaire)
     if plan.rows:

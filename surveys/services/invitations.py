@@ -72,16 +72,29 @@ def _record(invitation: Invitation, action: str) -> None:
     audit.record(invitation.expert.questionnaire.study, f"{action} invitation {invitation.pk}.")
 
 
+def _as_it_is_now(invitation: Invitation) -> Invitation:
+    """A withdrawal or an erasure takes the same lock, so none can come after this unseen."""
+    lock(invitation.expert.questionnaire)
+    return Invitation.objects.select_related("expert").get(pk=invitation.pk)
+
+
 @transaction.atomic
 def correct_invitee(invitation: Invitation, name: str, email: str, language: str) -> None:
+    invitation = _as_it_is_now(invitation)
     if invitation.expert.withdrawn:
         raise InputError("This expert has withdrawn.")
+    if not (invitation.name or invitation.email or invitation.token):
+        raise InputError(
+            "This invitee's identity and link are gone, so there is nothing to correct."
+        )
     if not name and not email:
         raise InputError("Give a name or an email address.")
+    fields = ["name", "email", "language"]
     if email != invitation.email:
+        fields += ["mailed_round", "mail_state", "mail_error"]
         invitation.mailed_round, invitation.mail_state, invitation.mail_error = 0, "", ""
     invitation.name, invitation.email, invitation.language = name, email, language
-    invitation.save()
+    invitation.save(update_fields=fields)
     _record(invitation, "Corrected")
 
 
@@ -95,7 +108,7 @@ def revoke(invitation: Invitation) -> None:
 @transaction.atomic
 def reissue(invitation: Invitation) -> None:
     """A new link to the same answers. The old one stops working."""
-    if invitation.expert.withdrawn:
+    if _as_it_is_now(invitation).expert.withdrawn:
         raise InputError("This expert has withdrawn. Invite them afresh if they ask to return.")
     _record(invitation, "Reissued the link of")
     Invitation.objects.filter(pk=invitation.pk).update(

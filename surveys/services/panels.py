@@ -21,6 +21,7 @@ from surveys.methods.panel import Panel, merge_weights
 from surveys.models import Expert, Invitation, Questionnaire, Response, ResponseImport, Round
 from surveys.services.changes import editing, lock, note_panel_change
 from surveys.services.items import items_of
+from surveys.services.recognition import forget_identities
 
 # With fewer answers than this, a distribution would show one expert another's answer.
 FEWEST_FOR_FEEDBACK = 3
@@ -249,7 +250,7 @@ def withdraw(expert: Expert) -> None:
 def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
     with editing(questionnaire, user) as edit:
         _forget(Invitation.objects.filter(expert__questionnaire=questionnaire))
-        questionnaire.experts.update(imported_id="")
+        forget_identities(questionnaire)
         ResponseImport.objects.filter(questionnaire=questionnaire).delete()
         uploading = questionnaire.study.jobs.filter(task__startswith="surveys.")
         jobs.end(uploading, Job.State.CANCELLED)

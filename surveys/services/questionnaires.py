@@ -11,11 +11,19 @@ from django.utils import timezone
 from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services import audit
+from likelypath.tables.reading import clean
 from likelypath.text import quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion, criteria_to_json
 from surveys.methods.scales import SEVEN_POINT, Scale
 from surveys.models import Question, Questionnaire, Round
 from surveys.services.changes import editing, lock
+from surveys.services.recognition import new_import_key
+
+LONGEST_UNIT = 200
+NO_UNIT = (
+    "The study has no unit, so nothing says what its probabilities are per, and it gets no verdict "
+    "of tolerability. Give one, such as “per bunkering operation”."
+)
 
 _COPIED = (
     *("title_zh", "introduction", "introduction_zh", "consent", "consent_zh", "unit", "unit_zh"),
@@ -28,6 +36,7 @@ _COPY_INSTEAD = "To ask it another way, copy the study."
 def create_questionnaire(study: Study, **signal: Any) -> None:
     questionnaire = Questionnaire.objects.create(
         study=study,
+        import_key=new_import_key(),
         stored_scale=SEVEN_POINT.to_json(),
         stored_criteria=criteria_to_json(DEFAULT_CRITERIA),
     )
@@ -81,16 +90,32 @@ def set_design(
 
 
 def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> None:
-    """``texts`` are any of the title, introduction, consent and unit fields."""
+    """``texts`` are any of the title, introduction, consent and unit fields.
+
+    A unit that was missing when experts answered can be recorded, once.
+    """
     with editing(questionnaire, user) as edit:
-        if texts.get("unit", questionnaire.unit) != questionnaire.unit:
-            if edit.after_answers:
-                raise InputError(
-                    f"The unit cannot change: experts have answered with it. {_COPY_INSTEAD}"
-                )
+        unit = texts.get("unit", questionnaire.unit)
+        if unit != questionnaire.unit and not edit.after_answers:
             questionnaire.meaning += 1
+        elif unit != questionnaire.unit and questionnaire.unit:
+            raise InputError(
+                f"The unit cannot change: experts have answered with it. {_COPY_INSTEAD}"
+            )
         for name, text in texts.items():
-            edit.reword(questionnaire, f"the {name.removesuffix('_zh')}", False, **{name: text})
+            what = f"the {name.removesuffix('_zh')}"
+            edit.reword(questionnaire, what, affects_rates=name == "unit", **{name: text})
+
+
+@transaction.atomic
+def require_unit(questionnaire: Questionnaire, user: User | None, unit: str = "") -> None:
+    """Record ``unit``, if the study has none. Where experts have answered, that is for good."""
+    lock(questionnaire)
+    if questionnaire.unit:
+        return
+    if not (unit := clean(unit)[:LONGEST_UNIT]):
+        raise InputError("Say what the probabilities are per, such as “per bunkering operation”.")
+    set_texts(questionnaire, user, unit=unit)
 
 
 def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> None:
@@ -177,3 +202,15 @@ def set_state(questionnaire: Questionnaire, state: str, closes_at: datetime | No
     questionnaire.save()
     until = f", until {closes_at:%Y-%m-%d %H:%M %Z}" if closes_at else ""
     audit.record(questionnaire.study, f"Set the questionnaire to {state}{until}.")
+
+
+@transaction.atomic
+def set_state_alone(questionnaire: Questionnaire, state: str) -> list[str]:
+    """Keep the closing time, unless it has passed and would undo an opening. Gives warnings."""
+    lock(questionnaire)
+    closes_at = questionnaire.closes_at
+    if state == Questionnaire.State.OPEN and closes_at and closes_at <= timezone.now():
+        set_state(questionnaire, state)
+        return ["The closing time had passed, so it is cleared."]
+    set_state(questionnaire, state, closes_at)
+    return []

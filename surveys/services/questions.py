@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from django.contrib.auth.models import User
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Max, QuerySet
 
 from likelypath import limits
@@ -17,6 +18,7 @@ from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire, Section
 from surveys.services.changes import editing
 from surveys.services.items import is_answered
+from surveys.signals import question_recoded
 
 IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
@@ -99,11 +101,26 @@ def _next_position(rows: QuerySet[Section] | QuerySet[Question]) -> int:
     return (rows.aggregate(last=Max("position"))["last"] or 0) + 1
 
 
+def _reload(row: Section | Question) -> None:
+    """It was read before the lock. Saving it as it was would undo what others did meanwhile."""
+    try:
+        row.refresh_from_db()
+    except ObjectDoesNotExist as error:
+        raise InputError(f"{quote(str(row))} has been deleted meanwhile.") from error
+
+
+def _announce(question: Question, new_code: str) -> None:
+    study = question.questionnaire.study
+    question_recoded.send(Question, study=study, old=question.code, new=new_code)
+
+
 def edit_question(
     question: Question, user: User | None, code: str, label: str, label_zh: str, section: Section
 ) -> None:
     questionnaire = question.questionnaire
     with editing(questionnaire, user) as edit:
+        _reload(question)
+        _reload(section)
         if (code, section.pk) != (question.code, question.section_id) and is_answered(
             question.questionnaire, question.slot
         ):
@@ -117,6 +134,8 @@ def edit_question(
             edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
             question.section = section
             question.position = _next_position(questionnaire.questions.all())
+        if code != question.code:
+            _announce(question, code)
         edit.reword(question, "a code", affects_rates=True, code=code)
         edit.reword(question, code, affects_rates=True, label=label, label_zh=label_zh)
         question.save()
@@ -124,9 +143,11 @@ def edit_question(
 
 def delete_question(question: Question, user: User | None) -> None:
     with editing(question.questionnaire, user) as edit:
+        _reload(question)
         if is_answered(question.questionnaire, question.slot):
             raise InputError(f"{question.code} has answers, so it cannot be deleted.")
         edit.record(f"Deleted {question.code}: “{question.label}”.", affects_rates=True)
+        _announce(question, "")
         question.delete()
 
 
@@ -141,6 +162,8 @@ def save_section(
     """Add ``section`` if it is new."""
     questionnaire = section.questionnaire
     with editing(questionnaire, user) as edit:
+        if section.pk:
+            _reload(section)
         others = questionnaire.sections.exclude(pk=section.pk)
         if fold(title) in (fold(other.title) for other in others):
             raise InputError(f"There is a section {quote(title)} already. Choose another title.")
@@ -169,13 +192,15 @@ def delete_section(section: Section, user: User | None) -> None:
         if section.questionnaire.responses.filter(comments__has_key=f"c{section.pk}").exists():
             raise InputError("The section cannot be deleted: an expert has commented on it.")
         edit.record(f"Deleted the section “{section.title}”.", affects_rates=True)
+        for question in section.questions.all():
+            _announce(question, "")
         section.delete()
 
 
 def move(row: Section | Question, user: User | None, up: bool) -> None:
     """Swap a section with its neighbour, or a question with its neighbour in the section."""
     with editing(row.questionnaire, user) as edit:
-        row.refresh_from_db(fields=["position"])
+        _reload(row)
         siblings = (
             row.section.questions if isinstance(row, Question) else row.questionnaire.sections
         )

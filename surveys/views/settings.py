@@ -1,17 +1,18 @@
 """A questionnaire's texts, scale, criteria, target and state."""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
 
-from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page
-from surveys.forms.design import DesignForm, StateForm, TargetForm, TextsForm
+from surveys.forms.design import DesignForm, RoundForm, StateForm, TargetForm, TextsForm
 from surveys.forms.scales import CriteriaForm, ScaleForm
 from surveys.methods.scales import BUILT_IN
 from surveys.services import panels, questionnaires
@@ -22,7 +23,7 @@ from surveys.services.changes import has_answers
 def texts(request: MemberRequest, study: Study) -> HttpResponse:
     return form_page(
         request,
-        bind(request, TextsForm, initial=vars(study.questionnaire)),
+        bind(request, TextsForm, questionnaire=study.questionnaire),
         partial(questionnaires.set_texts, study.questionnaire, request.user),
         heading="Introduction, consent and unit",
         back=study.url("questionnaire"),
@@ -98,10 +99,17 @@ def target(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def state(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
+
+    @transaction.atomic
+    def save(state: str, closes_at: datetime | None, unit: str = "") -> None:
+        if unit:
+            questionnaires.require_unit(questionnaire, request.user, unit)
+        questionnaires.set_state(questionnaire, state, closes_at)
+
     return form_page(
         request,
-        bind(request, StateForm, initial=vars(questionnaire) | {"state": questionnaire.status}),
-        partial(questionnaires.set_state, questionnaire),
+        bind(request, StateForm, questionnaire=questionnaire),
+        save,
         heading="Open or close the questionnaire",
         back=study.url("panel"),
     )
@@ -109,15 +117,24 @@ def state(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def next_round(request: MemberRequest, study: Study) -> HttpResponse:
-    number = study.questionnaire.round_number
+    questionnaire = study.questionnaire
+    number = questionnaire.round_number
+
+    @transaction.atomic
+    def save(unit: str = "") -> None:
+        if unit:
+            questionnaires.require_unit(questionnaire, request.user, unit)
+        panels.start_round(questionnaire)
+
     return form_page(
         request,
-        bind(request, forms.Form),
-        partial(panels.start_round, study.questionnaire),
+        bind(request, RoundForm, questionnaire=questionnaire),
+        save,
         heading=f"Start round {number + 1}",
         lead=f"Round {number} ends and stays as it is. With the same link, each expert then sees "
         "their last answers beside the panel's distribution, and may revise them. An expert who "
-        "does not answer again keeps their last submitted answers in the rates.",
+        "does not answer again keeps their last submitted answers in the rates. The new round has "
+        "no closing time until you set one.",
         submit=f"Start round {number + 1}",
         back=study.url("panel"),
     )

@@ -121,7 +121,7 @@ def test_a_dataset_starts_a_new_study_that_more_experts_extend(admin, rated, tot
     run_jobs()
     extended = Study.objects.latest("pk")
     assert latest_rate_set(extended).by_event() == latest_rate_set(rated).by_event()
-    admin.post(extended.url("state"), {"state": "open"})
+    admin.post(extended.url("state"), {"state": "open", "unit": "per year"})
     assert str(respond(extended, q0=7, q1=7, **{"b-position": "SM"}).expert) == "E3"
     run_jobs()
     assert latest_rate_set(extended).by_event()["X1"] == pytest.approx(

@@ -140,15 +140,6 @@ def test_resampling_draws_whole_experts(method):
     assert drawn.mean(axis=0) == pytest.approx(np.mean(possible, axis=0), rel=0.06)
 
 
-def test_resamples_repeat_with_their_seed(cli):
-    first, again, other = (
-        cli("rates", LNG, "--resamples", 200, "--seed", seed, "--format", "json").json
-        for seed in (1, 1, 2)
-    )
-    assert first == again != other
-    assert all(rate["low"] < rate["rate"] < rate["high"] for rate in first["rates"])
-
-
 def test_an_event_that_nobody_answered_has_no_rate(cli, file):
     output = cli(
         "rates",

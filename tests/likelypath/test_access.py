@@ -22,16 +22,17 @@ STUDY_ROUTES = {
     ): "study jobs job job-progress export-questions changes blank-form responses "
     "download-dataset rates-table subgroups study-datasets model paths paths-result paths-table "
     "model-figure download-model paths-figure risk risk-result risk-table risk-figure advice "
-    "advice-result advice-table advice-report scenarios scenarios-result scenarios-table",
+    "advice-result advice-table advice-report scenarios scenarios-result scenarios-table origins",
     (V, V): "copy-study preview",
     (V, E): "questionnaire scale criteria panel rates rate-set event compare",
     (V, O): "team response",
     (E, None): "export-links",
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
     "import-responses review-import kind method import-dataset import-model new-paths "
-    "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios",
+    "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios "
+    "generate-questions links",
     (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
-    "restore-model generate-questions launch-advice launch-scenarios ask-again",
+    "restore-model launch-advice launch-scenarios ask-again",
     (O, None): "audit",
     (None, O): "remove-member restore-response export-archive",
     (O, O): "delete-study erase-identities publish withdraw-dataset",

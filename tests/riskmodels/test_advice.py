@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -31,7 +30,7 @@ MODELS = {
 
 
 def every_draw(model, rule):
-    """The network and exact probabilities of each of the 256 equally likely panels."""
+    """The edges' probabilities for each of the 256 equally likely panels."""
     panel, _ = read_panel(Source.open(AMMONIA / "responses.csv"), scale=FIVE_POINT)
     for draw, times in Counter(
         tuple(sorted(d)) for d in itertools.product(range(4), repeat=4)
@@ -39,15 +38,8 @@ def every_draw(model, rule):
         rates = compute_rates(
             replace(panel, codes=panel.codes[list(draw)], scores=panel.scores[list(draw)])
         )
-        network, exact, _ = quantify(model, rates.by_event(), rule)
-        yield from [({(tail, head): p for tail, head, p in network.edges()}, exact)] * times
-
-
-def assert_interval(found, values):
-    """10,000 draws place a percentile within about one of 256 ranks."""
-    ranked = sorted(values)
-    assert ranked[10] * (1 - 1e-9) <= found["low"] <= ranked[15] * (1 + 1e-9)
-    assert ranked[-16] * (1 - 1e-9) <= found["high"] <= ranked[-11] * (1 + 1e-9)
+        network, _, _ = quantify(model, rates.by_event(), rule)
+        yield from [{(tail, head): p for tail, head, p in network.edges()}] * times
 
 
 @pytest.mark.parametrize(
@@ -57,11 +49,11 @@ def assert_interval(found, values):
 def test_ammonia_agrees_with_all_256_draws(cli, kind, rule):
     found = cli("advise", *MODELS[kind], "--to", 48, "--gate-rule", rule, *RESPONSES).json
     draws = list(every_draw(read_model(*map(Source.open, MODELS[kind][::2]))[0], rule))
-    graph = nx.DiGraph(list(draws[0][0]))
+    graph = nx.DiGraph(list(draws[0]))
     routes = [tuple(path) for source in "12" for path in nx.all_simple_paths(graph, source, "48")]
     chances = [
         {r: math.prod(edges[step] for step in itertools.pairwise(r)) for r in routes}
-        for edges, _ in draws
+        for edges in draws
     ]
     shares = Counter()
     for draw in chances:
@@ -71,14 +63,6 @@ def test_ammonia_agrees_with_all_256_draws(cli, kind, rule):
         tuple(p["nodes"]): p["share"] for p in found["stability"] if p["share"]
     } == pytest.approx(shares, abs=0.012)
     assert found["clear_winner"] is False
-    for path in found["stability"][:3]:
-        assert_interval(path, [draw[tuple(path["nodes"])] for draw in chances])
-    if kind == "network":
-        assert_interval(found, [max(draw.values()) for draw in chances])
-        return
-    assert_interval(found, [exact["48"] for _, exact in draws])
-    for outcome in found["outcomes"]:
-        assert_interval(outcome, [exact[outcome["id"]] for _, exact in draws])
 
 
 def test_runs_repeat_with_their_seed(cli):
@@ -104,7 +88,7 @@ def test_questions_rank_by_the_uncertainty_they_cause_and_measured_ones_cause_no
     assert (found["clear_winner"], found["stability"][0]["share"]) == (True, 1)
     measured = file("event,rate,source\nfar,0.5,Log\n", "m.csv")
     found = cli("advise", tree, *responses, "--measured", measured).json
-    assert (found["questions"], found["low"] > 0.5) == ([{"question": "near", "share": 1}], True)
+    assert found["questions"] == [{"question": "near", "share": 1}]
 
 
 def wharf_probability(tree, removed):
@@ -245,7 +229,7 @@ def test_tolerability_follows_the_formula(cli):
     )
     annual = cli("advise", *MODELS["bow-tie"], *RESPONSES, *options).json["tolerability"]
     assert annual["risk"] == pytest.approx(
-        np.dot(1 - np.exp(-124 / 5 * np.array([3.154178508e-06, 5.488610676e-05])), [0.5, 0.1])
+        1 - math.exp(-124 / 5 * (3.154178508e-06 * 0.5 + 5.488610676e-05 * 0.1))
     )
     assert (annual["region"], annual["settled"]) == ("intolerable", annual["low"] > 1e-4)
     assert "needs a tree" in cli("advise", *MODELS["network"], *options).err

@@ -9,6 +9,7 @@ from tests.riskmodels.test_pages import BOW_TIE, analyse
 from tests.support import draft, invite, respond
 
 TOLERABILITY = {
+    "unit": "per transfer",
     "hours_per_operation": 5,
     "hours_per_year": 50,
     "criteria": "crew",
@@ -76,7 +77,7 @@ def test_the_report_stands_alone_and_its_command_repeats_the_run(
 ):
     admin.post(
         modelled.url("method"),
-        {"method": "sam", "beta": 0.4, "criterion": 0.004, "resamples": 100, "seed": 0},
+        {"method": "sam", "beta": 0.4, "criterion": 0.004},
     )
     analyse(admin, modelled, "costs", budget=2, **{"cost-b": 2, "reduction-b": 50})
     analyse(admin, modelled, "tolerability", **TOLERABILITY)
@@ -115,7 +116,7 @@ def test_scenarios_are_saved_compared_and_copied(admin, modelled):
         change2="value:b",
         value2="0.5",
     )
-    assert "Hot work raises Leak &lt;i&gt; most" in page
+    assert "Hot work raises Fire most: 500-fold" in page
     columns = modelled.analyses.latest("pk").result["scenarios"]
     leak, fire = (
         [column["outcomes"][index]["probability"] for column in columns] for index in (0, 1)

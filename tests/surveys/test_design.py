@@ -103,6 +103,7 @@ def test_a_correction_after_answers_is_recorded(admin, study):
 
 
 def test_even_a_draft_answer_fixes_its_meaning(admin, study):
+    questionnaires.set_texts(study.questionnaire, None, unit="per voyage")
     draft(invite(study), q0=1)
     first, second = study.questionnaire.sections.all()
     assert "must stay as they are" in edit(admin, study, "X1", code="Y1")
@@ -190,6 +191,7 @@ def test_a_copy_has_every_setting_and_no_answers(admin, study, upload):
         "study",
         "state",
         "design_key",
+        "import_key",
         "meaning",
         "revision",
         "pseudonyms_used",

@@ -6,8 +6,8 @@ from itertools import groupby
 
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.tables import DataTable
+from elicitation.methods.intervals import PERCENTILE
 from elicitation.methods.rates import rate_bounds
-from elicitation.methods.resampling import CAVEAT
 from elicitation.methods.review import Settings
 from likelypath import __version__
 from likelypath.text import counted, scientific
@@ -43,9 +43,15 @@ def describe_method(panel: Panel, settings: Settings) -> list[str]:
         f"The rate (Onisawa) is P^(((1 − F)/F)^(1/3)), with P = {method.criterion:g}.",
         f"On this scale an elicited rate lies from {scientific(lowest)} to {scientific(highest)}.",
     ]
-    if settings.resamples:
+    if settings.resamples and settings.intervals == PERCENTILE.name:
+        draws = f"Experts were drawn {settings.resamples:,} times (seed {settings.seed})."
+        steps.append(f"{draws} {settings.caveat}")
+    elif settings.resamples:
         steps.append(
-            f"Experts were drawn {settings.resamples:,} times (seed {settings.seed}). {CAVEAT}"
+            "An interval is F ± t deviations, kept within the scale and turned into rates. With n "
+            "respondents, t is Student's 95th percentile for n − 1 degrees of freedom. The "
+            "variance is the jackknife's, and at least s²/12 × ΣW², with s the mean step between "
+            f"terms. One respondent gives no interval. {settings.caveat}"
         )
     if settings.measured:
         steps.append("Where rates.csv names a source, a measured rate stands in for the experts'.")

@@ -19,7 +19,8 @@ from likelypath.tables.writing import csv_bytes, guard
 from surveys.methods.criteria import criteria_to_json
 from surveys.methods.panel import Panel
 
-FORMAT = 1
+# 2 names the kind of interval in its settings. Those of 1 are percentiles.
+FORMAT = 2
 MANIFEST = "datapackage.json"
 TABLES = ("experts", "responses", "weights", "rates", "questionnaire", "scale")
 OTHER_FILES = ("dataset.xlsx", "README.md", "CITATION.cff", "zenodo.json")

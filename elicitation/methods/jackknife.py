@@ -1,0 +1,213 @@
+"""Intervals that hold for a small panel: leave out each expert in turn, and widen by Student's t.
+
+A term is itself a range of possibility, so every variance has a floor, and a unanimous panel is not
+certain. docs/methods.md gives the formulas and the measured coverage.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elicitation.methods.rates import (
+    Method,
+    centre_of_area,
+    compute_rates,
+    onisawa,
+    possibilities_from_tallies,
+    tally,
+    trapezoids,
+)
+from surveys.methods.panel import Floats, Panel
+
+LEVEL = 0.9
+# A model is worked out once for each expert left out, so a larger panel is left out in groups.
+MOST_GROUPS = 200
+
+# Results closer than this, relatively, differ only by rounding.
+_SAME = 1e-12
+
+
+@dataclass(frozen=True)
+class Omissions:
+    """One event's possibility without each kind of respondent, or NaN if nobody else counts.
+
+    Experts of one kind have the same score and answer. ``examples`` are rows of the panel.
+    """
+
+    possibilities: Floats
+    experts: NDArray[np.intp]
+    examples: NDArray[np.intp]
+
+
+def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[Omissions]:
+    """For each event in turn. Respondents who have no say are left out only with ``everyone``."""
+    counts, scores = tally(panel)
+    values, groups = np.unique(panel.scores, return_inverse=True)
+    has_say = method.has_say(values) | everyone
+    size = len(panel.scale.terms) + 1
+    for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
+        kinds = groups * size + codes
+        experts = np.bincount(kinds)
+        present = np.flatnonzero(experts)
+        present = present[(present % size > 0) & has_say[present // size]]
+        first_rows = np.zeros(len(experts), dtype=np.intp)
+        first_rows[kinds[::-1]] = np.arange(len(kinds))[::-1]
+        removed = np.eye(size - 1)[present % size - 1]
+        left = counts[event] - removed
+        rest = np.maximum(scores[event] - removed * values[present // size, None], 0) * (left > 0)
+        possibilities = possibilities_from_tallies(left, rest, panel.scale, method)
+        yield Omissions(possibilities, experts[present], first_rows[present])
+
+
+def student(degrees: float | Floats) -> Floats:
+    """How many deviations either side of an estimate hold the value at ``LEVEL``."""
+    from scipy.special import stdtrit  # Slow to import, and rates alone never need it.
+
+    return stdtrit(degrees, (1 + LEVEL) / 2)
+
+
+def scale_ends(panel: Panel) -> tuple[float, float]:
+    centres = centre_of_area(trapezoids(panel.scale))
+    return float(centres.min()), float(centres.max())
+
+
+def least_variances(panel: Panel) -> Floats:
+    """Of each event's possibility, if every answer lay anywhere within its term's step."""
+    lowest, highest = scale_ends(panel)
+    step = (highest - lowest) / (len(panel.scale.terms) - 1)
+    squared_weights = np.full(len(panel.events), np.nan)
+    for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
+        scores = panel.scores[codes > 0]
+        if scores.any():
+            squared_weights[event] = np.square(scores / scores.sum()).sum()
+    return step**2 / 12 * squared_weights
+
+
+def possibility_variances(panel: Panel, method: Method) -> tuple[Floats, NDArray[np.intp]]:
+    """Each event's variance, floor included, and how many respondents have a say in it."""
+    possibilities = compute_rates(panel, method).possibilities
+    variances = least_variances(panel)
+    respondents = np.zeros(len(panel.events), dtype=np.intp)
+    for event, omitted in enumerate(omissions(panel, method)):
+        respondents[event] = n = omitted.experts.sum()
+        if n > 1 and not np.isnan(possibilities[event]):
+            without = np.nan_to_num(omitted.possibilities, nan=possibilities[event])
+            deviations = without - np.average(without, weights=omitted.experts)
+            spread = (n - 1) / n * (omitted.experts @ deviations**2)
+            variances[event] = max(spread, variances[event])
+    return variances, respondents
+
+
+def rate_intervals(panel: Panel, method: Method) -> tuple[Floats, Floats]:
+    """The ends of each rate's 90% interval. They are NaN with fewer than two respondents.
+
+    >>> from surveys.methods.scales import SEVEN_POINT
+    >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+    >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+    >>> [round(float(ends[0]), 4) for ends in rate_intervals(panel, Method())]
+    [0.0038, 0.0065]
+    """
+    possibilities = compute_rates(panel, method).possibilities
+    variances, respondents = possibility_variances(panel, method)
+    degrees = np.where(respondents > 1, respondents - 1, np.nan)
+    margins = student(degrees) * np.sqrt(variances)
+    lowest, highest = scale_ends(panel)
+    # With a custom scale, a pooled opinion can lie a little outside its terms' own centres.
+    low = np.maximum(possibilities - margins, np.minimum(lowest, possibilities))
+    high = np.minimum(possibilities + margins, np.maximum(highest, possibilities))
+    return onisawa(low, method.criterion), onisawa(high, method.criterion)
+
+
+class Jackknife:
+    """Intervals for anything that is worked out from a panel's rates.
+
+    ``cases`` has a row for each event and a column for each set of rates to work it out from: the
+    panel's own; without each expert; with each rate a little lower; and with each a little higher.
+    Every event must have a rate. Above ``MOST_GROUPS`` experts, the rows' order sets the groups.
+    """
+
+    def __init__(self, panel: Panel, method: Method) -> None:
+        own = compute_rates(panel, method)
+        self._floors = least_variances(panel)
+        self._variances, self.respondents = possibility_variances(panel, method)
+        without, self._answered = _leave_out_groups(panel, method)
+        without = np.where(np.isnan(without), own.possibilities[:, None], without)
+
+        lowest, highest = scale_ends(panel)
+        lower = np.maximum(own.possibilities - np.sqrt(self._floors), lowest)
+        higher = np.minimum(own.possibilities + np.sqrt(self._floors), highest)
+        self._spans = higher - lower
+        self.cases = np.hstack(
+            [
+                own.rates[:, None],
+                onisawa(without, method.criterion),
+                _each_changed(own.rates, onisawa(lower, method.criterion)),
+                _each_changed(own.rates, onisawa(higher, method.criterion)),
+            ]
+        )
+
+    def interval(self, results: Floats) -> tuple[float, float] | None:
+        """The 90% interval of a probability, from its value in each of ``cases``.
+
+        It is None where one expert is behind it, and has no width where none is.
+        """
+        estimate = float(results[0])
+        on_logarithms = bool((results > 0).all())
+        changes = np.log(results / estimate) if on_logarithms else results - estimate
+        changes[np.abs(results - estimate) <= _SAME * estimate] = 0
+        events, groups = self._answered.shape
+        without, lower, higher = np.split(changes[1:], [groups, groups + events])
+        slopes = np.divide(higher - lower, self._spans, out=np.zeros(events), where=self._spans > 0)
+
+        involved = self._answered[slopes != 0].any(axis=0) | (without != 0)
+        n = int(involved.sum())
+        if n == 0:
+            return estimate, estimate
+        if n == 1:
+            return None
+        without = without[involved]
+        bias = (n - 1) * without.mean()
+        variance = max((n - 1) * without.var(), slopes**2 @ self._floors)
+        margin = student(min(n - 1, self._degrees(slopes))) * np.sqrt(variance)
+        below, above = min(-bias, 0) - margin, max(-bias, 0) + margin
+        if on_logarithms:
+            high = np.exp(min(np.log(estimate) + above, 0))
+            return float(estimate * np.exp(below)), max(float(high), estimate)
+        return float(max(estimate + below, 0)), float(min(estimate + above, 1))
+
+    def _degrees(self, slopes: Floats) -> float:
+        """Satterthwaite's, which are few where a result turns on a question that few answered."""
+        parts = slopes**2 * self._variances
+        if not parts.any():
+            return np.inf
+        shares = parts / parts.sum()
+        return float(1 / (shares**2 / np.maximum(self.respondents - 1, 1)).sum())
+
+
+def _each_changed(rates: Floats, changed: Floats) -> Floats:
+    cases = np.repeat(rates[:, None], len(rates), axis=1)
+    np.fill_diagonal(cases, changed)
+    return cases
+
+
+def _leave_out_groups(panel: Panel, method: Method) -> tuple[Floats, NDArray[np.bool_]]:
+    """Event by group: the possibility without the group, and whether it has a say in the event."""
+    experts, size = len(panel.experts), len(panel.scale.terms) + 1
+    count = min(experts, MOST_GROUPS)
+    # Shuffled, because groups that were dealt from sorted rows would be too much alike.
+    groups = np.random.default_rng(0).permutation(experts) % count
+    has_say = method.has_say(panel.scores)
+    possibilities = np.zeros((len(panel.events), count))
+    answered = np.zeros(possibilities.shape, dtype=bool)
+    others = 1 - np.eye(count)
+    for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
+        cells = groups * size + codes
+        counts = np.bincount(cells, minlength=count * size).reshape(count, size)[:, 1:]
+        scores = np.bincount(cells, panel.scores, count * size).reshape(count, size)[:, 1:]
+        possibilities[event] = possibilities_from_tallies(
+            others @ counts, others @ scores, panel.scale, method
+        )
+        answered[event, groups[has_say & (codes > 0)]] = True
+    return possibilities, answered

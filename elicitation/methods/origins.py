@@ -1,0 +1,91 @@
+"""Where a number comes from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from likelypath.text import listing, quote, scientific
+
+TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
+# A share of 1 from comparisons that no known rate scales. It ranks events, and is no rate.
+PRIORITY = "priority"
+# From a rates table that does not say how it was made.
+LISTED = "listed"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """``question`` is a code, and ``replaced`` are the typed values that its rate stands in for.
+
+    A typed number has a question if it is linked to one whose rate was not used.
+    """
+
+    kind: str
+    value: float | None
+    question: str = ""
+    wording: str = ""
+    source: str = ""
+    replaced: tuple[float, ...] = ()
+
+    def describe(self) -> str:
+        """In a few words.
+
+        >>> Origin(ELICITED, 0.005, "X1", "Valve failure", replaced=(0.3,)).describe()
+        'Elicited from question X1, “Valve failure”, in place of the typed 0.3'
+        """
+        question = f"question {self.question}"
+        if self.wording not in ("", self.question):
+            question += f", {quote(self.wording)}"
+        text = {
+            TYPED: f"Typed, not a rate from {question}" if self.question else "Typed",
+            ELICITED: f"Elicited from {question}",
+            MEASURED: f"Measured, for {question}",
+            PRIORITY: f"A relative priority, not a rate, from {question}",
+            LISTED: f"From the rates table, as {self.question}",
+        }[self.kind]
+        if self.source:
+            text += f" ({self.source})"
+        if self.replaced:
+            text += f", in place of the typed {listing([scientific(v) for v in self.replaced], 3)}"
+        return text
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "value": self.value,
+            "question": self.question,
+            "wording": self.wording,
+            "source": self.source,
+            "replaced": list(self.replaced),
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Origin":
+        return cls(
+            kind=stored["kind"],
+            value=stored["value"],
+            question=stored["question"],
+            wording=stored["wording"],
+            source=stored["source"],
+            replaced=tuple(stored["replaced"]),
+        )
+
+
+def rate_origins(records: Iterable[Mapping[str, Any]], kind: str = ELICITED) -> dict[str, Origin]:
+    """By question, for the records that have a rate. One with a source is measured."""
+    origins = {}
+    for record in records:
+        if record["rate"] is not None:
+            source = record.get("source") or ""
+            origins[record["event"]] = Origin(
+                MEASURED if source else kind,
+                record["rate"],
+                record["event"],
+                record.get("label", ""),
+                source,
+            )
+    return origins
+
+
+def rates_of(origins: Mapping[str, Origin]) -> dict[str, float]:
+    return {name: origin.value for name, origin in origins.items() if origin.value is not None}

@@ -1,0 +1,53 @@
+"""Telling which paths are one cause: those that need the same basic events."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from riskmodels.methods.networks import Network
+from riskmodels.methods.trees import BASIC, Tree
+
+Nodes = tuple[str, ...]
+
+
+def needs_in_tree(
+    tree: Tree, events: Mapping[str, str], paths: Sequence[Nodes]
+) -> dict[Nodes, Nodes]:
+    """For each path, the basic events without which it cannot happen.
+
+    ``events`` gives the event behind each node. A path through an AND gate also needs what the
+    gate's other inputs need.
+    """
+    on_paths = {path: [events[node] for node in path if node in events] for path in paths}
+    needed = _necessary_events(tree, {name for names in on_paths.values() for name in names})
+    return {
+        path: tuple(sorted({basic for name in names for basic in needed[name]}))
+        for path, names in on_paths.items()
+    }
+
+
+def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[str]]:
+    needed: dict[str, frozenset[str]] = {}
+    for name in tree.below(roots):
+        event = tree.events[name]
+        inputs = set(event.inputs)
+        enough = {"or": 1, "xor": 1, "and": len(inputs), "atleast": event.at_least}
+        if event.kind == BASIC:
+            needed[name] = frozenset([name])
+        elif event.kind in enough:
+            # Without it, so many inputs could not occur that too few would be left.
+            stopped = Counter(basic for given in inputs for basic in needed[given])
+            spare = len(inputs) - enough[event.kind]
+            needed[name] = frozenset(basic for basic, count in stopped.items() if count > spare)
+        else:
+            needed[name] = frozenset()
+    return needed
+
+
+def needs_in_network(network: Network, paths: Sequence[Nodes]) -> dict[Nodes, Nodes]:
+    """A network's basic events are the nodes that a source leads to, and those with a question."""
+    needs = {}
+    for path in paths:
+        first = path[1] if len(path) > 2 else path[0]
+        asked = (name for name in path[1:] if network.node(name).question)
+        needs[path] = tuple(sorted({first, *asked}))
+    return needs

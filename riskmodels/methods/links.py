@@ -1,0 +1,114 @@
+"""Links from basic events to questions. On the site, nothing else gives an event a rate."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+from likelypath.text import Names, fold, listing
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.trees import BASIC, Event
+
+UPGRADE_ORIGIN = "turning matches by id into links"
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A link for an admin to look at. It is ``likely`` if it can be ticked for them."""
+
+    event: Event
+    question: str
+    wording: str
+    likely: bool
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self.event.question)
+
+    @property
+    def wording_differs(self) -> bool:
+        return bool(self.event.label) and fold(self.event.label) != fold(self.wording)
+
+
+def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
+    """The links that await review, and those that a shared wording or id suggests.
+
+    ``questions`` gives each code's wording. A link that would replace a typed value is never
+    likely. Nor is one by an id that the editor made up, which says nothing of any question.
+    """
+    codes = Names(questions)
+    by_wording: dict[str, list[str]] = {}
+    for code, wording in questions.items():
+        by_wording.setdefault(fold(wording), []).append(code)
+    proposals = []
+    for event in draft.events.values():
+        if event.kind != BASIC:
+            continue
+        awaited = event.id in draft.to_review
+        if event.question:
+            if awaited:
+                wording = questions.get(codes.find(event.question) or "", "")
+                proposals.append(Proposal(event, event.question, wording, likely=True))
+            continue
+        same_id = codes.find(event.id)
+        same_wording = by_wording.get(fold(event.label), [])
+        found = same_wording[0] if len(same_wording) == 1 else same_id
+        if found is not None:
+            likely = event.probability is None and (awaited or found in same_wording)
+            proposals.append(Proposal(event, found, questions[found], likely))
+    return proposals
+
+
+def set_links(draft: Draft, links: Mapping[str, str]) -> Draft:
+    """Give each of these events that question, or none for "", as an admin's own choice."""
+    changed = {name: replace(draft.events[name], question=code) for name, code in links.items()}
+    return Draft({**draft.events, **changed}, draft.top, draft.to_review - set(links))
+
+
+def link_for_review(draft: Draft, links: Mapping[str, str]) -> Draft:
+    return replace(set_links(draft, links), to_review=draft.to_review | set(links))
+
+
+def with_proposals(draft: Draft, questions: Mapping[str, str]) -> Draft:
+    proposed = {proposal.event.id for proposal in propose_links(draft, questions)}
+    return replace(draft, to_review=frozenset(proposed))
+
+
+def link_the_blank(draft: Draft) -> Draft:
+    """An event in a file that has neither a number nor a question can only mean its id's rate."""
+    basics = (event for event in draft.events.values() if event.kind == BASIC)
+    blank = (e.id for e in basics if e.probability is None and not e.question)
+    return link_for_review(draft, {name: name for name in blank})
+
+
+def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collection[str]) -> Draft:
+    """Turn the matches by id of release 0.1.0 into links that await review.
+
+    ``rated`` are those of the questions' ``codes`` that have a rate. A typed value that no rate has
+    replaced yet stays in use, and its link is only proposed. A link to a real question stays.
+    """
+    questions, rates = Names(codes), Names(rated)
+    links, proposed = {}, set()
+    for event in draft.events.values():
+        code = questions.find(event.id)
+        if event.kind != BASIC or code is None or questions.find(event.question):
+            continue
+        if rates.find(code) or (event.probability is None and not event.question):
+            links[event.id] = code
+        elif not event.question:
+            proposed.add(event.id)
+    return link_for_review(replace(draft, to_review=draft.to_review | proposed), links)
+
+
+def review_warnings(draft: Draft) -> list[str]:
+    waiting = [draft.events[name] for name in sorted(draft.to_review)]
+    warnings = []
+    if linked := [event.name for event in waiting if event.question]:
+        warnings.append(
+            f"Linked to a question by id alone, and not yet reviewed: {listing(linked, 6)}. "
+            "Review the links on the Model page."
+        )
+    if proposed := [event.name for event in waiting if not event.question]:
+        warnings.append(
+            f"Not linked to the question of the same id or wording: {listing(proposed, 6)}. "
+            "Review the links on the Model page."
+        )
+    return warnings

@@ -1,0 +1,33 @@
+"""Telling what rates did to a model, when they were matched to it by id as well as by link."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from likelypath.text import listing, scientific
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """``place`` is an event or an edge, whose ``typed`` value gave way to the rate of ``key``."""
+
+    place: str
+    typed: float
+    key: str
+
+
+def matching_warnings(
+    rates: Mapping[str, float], used: Iterable[str], replacements: Iterable[Replacement]
+) -> list[str]:
+    """They name every typed value that a rate replaced, and every rate that matched nothing."""
+    warnings = []
+    replaced = [
+        f"{r.place} ({scientific(r.typed)}, now {scientific(rates[r.key])} from {r.key})"
+        for r in replacements
+        if r.typed != rates[r.key]
+    ]
+    if replaced:
+        warnings.append(f"Rates replaced these typed values: {listing(replaced, len(replaced))}.")
+    matched = set(used)
+    if unused := [key for key in rates if key not in matched]:
+        warnings.append(f"These rates match nothing in the model: {listing(unused, len(unused))}.")
+    return warnings

@@ -1,0 +1,48 @@
+"""Where each of a model's numbers comes from."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from elicitation.methods.origins import PRIORITY, TYPED, Origin
+from likelypath.text import Names
+from riskmodels.methods.networks import Network, rated_nodes
+from riskmodels.methods.trees import BASIC, Event, Tree, rated_events
+
+Origins = Mapping[str, Origin]
+
+
+def model_origins(model: Tree | Network, of_rates: Origins) -> dict[str, Origin]:
+    """For each basic event; or in a network, for each node whose edges take a rate."""
+    if isinstance(model, Tree):
+        return event_origins(model.of_kind(BASIC), of_rates, model.links_only)
+    keys = rated_nodes(model, of_rates)
+    origins: dict[str, Origin] = {}
+    for head, typed in model.edges_into(keys):
+        origin = origins.get(head, of_rates[keys[head]])
+        if not math.isnan(typed) and typed not in (*origin.replaced, origin.value):
+            origin = replace(origin, replaced=(*origin.replaced, typed))
+        origins[head] = origin
+    return origins
+
+
+def event_origins(
+    events: Iterable[Event], of_rates: Origins, links_only: bool = True
+) -> dict[str, Origin]:
+    """An event that has no number yet is left out."""
+    events = list(events)
+    keys = rated_events(events, Names(of_rates), links_only)
+    origins = {}
+    for event in events:
+        if event.id in keys:
+            origin = of_rates[keys[event.id]]
+            if event.probability is not None and event.probability != origin.value:
+                origin = replace(origin, replaced=(event.probability,))
+            origins[event.id] = origin
+        elif event.probability is not None:
+            origins[event.id] = Origin(TYPED, event.probability, event.question)
+    return origins
+
+
+def rests_on_priorities(origins: Origins) -> bool:
+    return any(origin.kind == PRIORITY for origin in origins.values())

@@ -1,0 +1,150 @@
+"""Recognising rows and experts that were imported before, without storing who they are.
+
+A response keeps three marks of its row: a keyed hash of its id, background and answers; a keyed
+hash of its place in its file; and a plain hash of its answers. The key is the questionnaire's own,
+and goes along in an archive with identities. Where it is lost, only the plain mark is left.
+
+A questionnaire without a key had rows imported by release 0.1.0, which used the site's secret key.
+"""
+
+import hashlib
+import json
+import secrets
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from django.utils.crypto import salted_hmac
+
+from surveys.methods.criteria import FIELD
+from surveys.models import Expert, Questionnaire, Response
+
+_PLAIN = "="
+
+
+def new_import_key() -> str:
+    return secrets.token_hex(32)
+
+
+def keyed(questionnaire: Questionnaire, *parts: object) -> str:
+    """A hash that cannot be checked against a guessed name without the key."""
+    key = questionnaire.import_key or None
+    text = json.dumps(parts if key else [questionnaire.pk, *parts], sort_keys=True)
+    return salted_hmac("import", text, key, algorithm="sha256").hexdigest()[:32]
+
+
+def _plain_mark(answers: str) -> str:
+    return _PLAIN + hashlib.sha256(answers.encode()).hexdigest()[:24]
+
+
+def _stored_plain_mark(response: Response) -> str:
+    """A response that has none holds just the answers that it came with."""
+    marks = (mark for mark in response.fingerprints.split() if mark.startswith(_PLAIN))
+    return next(marks, None) or _plain_mark(response.answers)
+
+
+def _keyed_marks(response: Response) -> list[str]:
+    return [mark for mark in response.fingerprints.split() if not mark.startswith(_PLAIN)]
+
+
+def levels_of(background: Mapping[str, str]) -> dict[str, str]:
+    return {key: level for key, level in background.items() if key != FIELD}
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a row is known by. ``expert`` is "" where the file gives no id."""
+
+    expert: str
+    content: str
+    place: str
+    answers: str
+    levels: dict[str, str]
+    weight: float | None
+
+    @property
+    def fingerprints(self) -> str:
+        return f"{self.content} {self.place} {_plain_mark(self.answers)}"
+
+
+class Earlier:
+    """The experts who came from a file or a dataset. ``responses`` holds the latest of each."""
+
+    def __init__(self, questionnaire: Questionnaire) -> None:
+        self.round_number = questionnaire.round_number
+        imported = questionnaire.responses.filter(expert__invitation=None).select_related("expert")
+        self._all = list(imported.order_by("round_number", "pk"))
+        self._latest = {response.expert_id: response for response in self._all}
+        self.responses = list(self._latest.values())
+        self._by_mark = {mark: r for r in self._all for mark in _keyed_marks(r)}
+        marked = {response.expert_id for response in self._by_mark.values()}
+        self.unmarked = [r for r in self.responses if r.expert_id not in marked]
+        self._by_id: dict[str, list[Response]] = defaultdict(list)
+        for response in self.responses:
+            self._by_id[response.expert.imported_id].append(response)
+
+    def repeated_by(self, marks: Marks) -> Response | None:
+        """The response that this row was imported as before."""
+        same = self._by_mark.get(marks.content) or self._by_mark.get(marks.place)
+        return same if same and not self._could_be_a_return(same) else None
+
+    def _could_be_a_return(self, same: Response) -> bool:
+        """In a new round, an expert may go back to answers that they had given up."""
+        latest = self._latest[same.expert_id]
+        return latest != same and latest.round_number < self.round_number
+
+    def find(self, marks: Marks) -> Response | None:
+        """Survey tools number every export from 1, so backgrounds must agree where given."""
+        namesakes = self._by_id.get(marks.expert, []) if marks.expert else []
+        found = [
+            r for r in namesakes if not marks.levels or levels_of(r.background) == marks.levels
+        ]
+        return found[0] if len(found) == 1 else None
+
+    def lookalikes(self, rows: Mapping[int, Marks]) -> tuple[dict[int, Response], bool]:
+        """For rows, a response with no keyed mark that has their answers; and whether they are it.
+
+        Two experts can answer alike by chance, so it takes most of the rows, or of those responses.
+        """
+        waiting: dict[str, list[Response]] = defaultdict(list)
+        unmarked = [response for response in self._all if not _keyed_marks(response)]
+        for response in unmarked:
+            waiting[_stored_plain_mark(response)].append(response)
+        found = {}
+        for index, marks in rows.items():
+            known = self.find(marks)
+            alike = waiting.get(_plain_mark(marks.answers), [])
+            fitting = (r for r in alike if _could_be(r, marks, known))
+            # Of experts who answered alike, the one with this weight is this one.
+            if same := min(fitting, key=lambda r: r.weight != marks.weight, default=None):
+                alike.remove(same)
+                found[index] = same
+        return found, 2 * len(found) > min(len(rows), len(unmarked))
+
+
+def _could_be(response: Response, marks: Marks, known: Response | None) -> bool:
+    if known:
+        return response.expert_id == known.expert_id
+    if marks.expert and response.expert.imported_id:
+        return False
+    levels = levels_of(response.background)
+    return not levels or marks.levels.items() <= levels.items()
+
+
+def remember(recognised: Mapping[Response, Marks]) -> None:
+    """Give responses their marks back, so that a further round finds their experts by id."""
+    for response, marks in recognised.items():
+        response.fingerprints = marks.fingerprints
+        response.expert.imported_id = marks.expert or response.expert.imported_id
+    Response.objects.bulk_update(recognised, ["fingerprints"], batch_size=500)
+    Expert.objects.bulk_update([r.expert for r in recognised], ["imported_id"], batch_size=500)
+
+
+def forget_identities(questionnaire: Questionnaire) -> None:
+    """Drop all that was hashed with an id, and the key too. The caller saves the questionnaire."""
+    questionnaire.import_key = new_import_key()
+    questionnaire.experts.update(imported_id="")
+    marked = list(questionnaire.responses.exclude(fingerprints="").only("fingerprints", "answers"))
+    for response in marked:
+        response.fingerprints = _stored_plain_mark(response)
+    Response.objects.bulk_update(marked, ["fingerprints"], batch_size=500)
