@@ -166,5 +166,6 @@ def _importance(
 
 def _on_the_side(measure: Floats, neutral: Floats | float, birnbaum: Floats) -> Floats:
     """Rounding must not put a measure on the other side of ``neutral`` from Birnbaum's sign."""
+    birnbaum = np.nan_to_num(birnbaum)  # An event that the evidence settles changes nothing.
     measure = np.where(birnbaum >= 0, np.maximum(measure, neutral), measure)
     return np.where(birnbaum <= 0, np.minimum(measure, neutral), measure)

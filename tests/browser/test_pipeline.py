@@ -55,6 +55,7 @@ def test_from_a_new_study_to_the_path_on_screen(new_page, installation, broker):
     page.locator("[name=questions]").fill("X1: Valve failure\nX2: Gasket failure")
     press(page, "Add questions")
     follow(page, "Invite the panel")
+    page.get_by_label("How likely is each event").fill("per transfer")
     press(page, "Open the questionnaire")
     page.locator("[name=invitees]").fill("First\nSecond")
     press(page, "Add invitees")
@@ -76,7 +77,7 @@ def test_from_a_new_study_to_the_path_on_screen(new_page, installation, broker):
     follow(page, "Studies")
     press(page, "Find the accident paths")
     expect(page.locator(".lead-answer")).to_have_text(
-        "Most likely path: Start → Valve failure → Leak, 5.0×10⁻³ (about 1 in 200)."
+        "Most likely path: Start → Valve failure → Leak, 5.0×10⁻³ (about 1 in 200) per transfer."
     )
     expect(page.locator(".drawing .node.chosen")).to_have_text(
         [re.compile(name) for name in ("Start", "Valve failure", "Leak")]

@@ -172,3 +172,32 @@ def test_what_cannot_be_answered_is_said(cli, file, monkeypatch):
     monkeypatch.setenv("LIKELYPATH_MAX_DIAGRAM_NODES", "20")
     output = cli("tree", WHARF)
     assert (output.status, "limit of 20 decision diagram nodes" in output.err) == (2, True)
+
+
+@given(
+    brute_force.trees(brute_force.COHERENT, st.floats(-19, 0).map(lambda power: 10**power)),
+    st.booleans(),
+)
+@settings(max_examples=400)
+def test_rounding_never_makes_a_cause_look_protective(tree, with_evidence):
+    risk = analyse_tree(tree, given=["b0"] if with_evidence else [])
+    for measures in risk.events.values():
+        birnbaum, structural, criticality, raw, rrw = (
+            measures[key] for key in ("birnbaum", "structural", "criticality", "raw", "rrw")
+        )
+        assert structural >= 0
+        assert birnbaum is None or birnbaum >= 0
+        assert criticality is None or 0 <= criticality <= 1
+        assert raw is None or raw >= 1
+        assert rrw is None or rrw >= 1
+        assert measures["posterior"] >= measures["probability"]
+
+
+def test_evidence_on_a_gate_may_still_explain_a_cause_away():
+    tree = Tree.of(
+        Event("T", "and", ("b", "c")),
+        Event("G", "or", ("a", "b")),
+        *(Event(name, "basic", probability=0.1) for name in "abc"),
+        top="T",
+    )
+    assert analyse_tree(tree, given=["G"]).events["a"]["birnbaum"] == pytest.approx(0.01 - 0.1)

@@ -1,0 +1,115 @@
+"""What release 0.1.0 stored stays as it was computed, and says where it misleads."""
+
+import pytest
+from django.contrib.auth.models import User
+from django.test import Client
+
+from elicitation.models import DatasetVersion
+from elicitation.services.rate_sets import latest_rate_set
+from likelypath.models import Study
+from likelypath.tables.source import Source
+from riskmodels.services import advice_settings
+from riskmodels.services.versions import current_draft
+from surveys.services import imports
+from tests.elicitation.test_intervals import FIRST_RELEASE
+from tests.released.making import FOLDER
+from tests.riskmodels.test_links import ticked, top
+from tests.riskmodels.test_pages import analyse
+from tests.support import run_jobs
+
+UPGRADED = {
+    "links": {"X1": "X1", "X2": "X2", "h": "X3"},
+    "to_review": ["X1", "X2", "X4"],
+    "settings": ["budget", "measures", "tolerability"],
+    "versions of the analyses": [1, 1, 1, 1],
+    "rows that the same file adds": 0,
+    "review": ["X1 X1", "X2 X2"],
+}
+
+
+def upgraded():
+    study, client = Study.objects.get(), Client(headers={"Host": "localhost"})
+    client.force_login(User.objects.get(username="owner"))
+    draft, responses = current_draft(study), Source.open(FIRST_RELEASE / "responses.csv")
+    return {
+        "links": {name: e.question for name, e in draft.events.items() if e.question},
+        "to_review": sorted(draft.to_review),
+        "settings": sorted(advice_settings.current(study)),
+        "versions of the analyses": [a.version.number for a in study.analyses.all()],
+        "rows that the same file adds": len(
+            imports.import_responses(study.questionnaire, responses).rows
+        ),
+        "review": ticked(client.get(study.url("links")).text, "link"),
+    }
+
+
+@pytest.fixture
+def old(upload):
+    upload("/studies/import/", file=FIRST_RELEASE / "study.zip")
+    return Study.objects.get()
+
+
+def test_an_archive_is_upgraded(old):
+    assert upgraded() == UPGRADED
+
+
+@pytest.mark.own_database
+def test_a_database_is_upgraded(installation):
+    installation.environment.pop("DATABASE_URL", None)
+    done = installation.run("restore", FIRST_RELEASE / "backup.zip")
+    assert done.returncode == 0, done.stderr
+    assert installation.call(f"{__name__}:upgraded") == UPGRADED
+
+
+def test_the_numbers_stay_until_the_links_are_reviewed(admin, old):
+    before = old.analyses.get(kind="risk").result["probability"]
+    assert top(admin, old) == pytest.approx(before)
+    assert "not yet reviewed: Pump trip and Gasket failure" in admin.get(old.url("risk")).text
+    admin.post(old.url("links"), {"version": 2, "link": "X2 X2"})
+    assert 0.3 < top(admin, old) < 0.31
+    admin.post(old.url("restore-model"), {"number": 1})
+    assert sorted(current_draft(old).to_review) == ["X1", "X2", "X4"]
+
+
+def test_an_old_result_says_where_it_misleads(admin, old):
+    advice = old.analyses.get(kind="advice")
+    for url in (advice.get_absolute_url(), old.url("advice-report", advice.number)):
+        page = admin.get(url).text
+        assert advice.headline in page
+        assert "percentiles of resampled panels" in page
+        assert "at most one accident a year" in page
+        assert "X1 was typed as 0.3, but took the rate" in page
+        assert ("No verdict" in page, "Intolerable" in page) == (True, False)
+    assert "No shutdown raises Jet fire most: 100-fold" in admin.get(old.url("scenarios")).text
+    assert "in place of the typed 0.3" in admin.get(old.url("origins", 1)).text
+    assert "Most likely path" not in admin.get(old.url("study")).text
+    for analysis in old.analyses.all():
+        for extension in ("csv", "xlsx"):
+            url = old.url(f"{analysis.kind}-table", analysis.number, extension)
+            assert admin.get(url).status_code == 200
+
+
+@pytest.mark.parametrize("route", ["rates", "launch-advice"])
+def test_old_intervals_are_named_and_replaced_by_a_new_rate_set(admin, old, route):
+    first = latest_rate_set(old)
+    assert "percentiles of resampled panels" in admin.get(old.url("rates")).text
+    admin.post(old.url(route))
+    run_jobs()
+    second = latest_rate_set(old)
+    assert (first.intervals, second.intervals) == ("percentile", "jackknife")
+    assert second.by_event() == first.by_event()
+    assert old.rate_sets.get(number=1).records == first.records
+    assert "percentiles" not in admin.get(old.url("rates")).text
+    assert "percentiles" not in analyse(admin, old, "launch-advice")
+
+
+def test_a_dataset_that_it_published_verifies_and_names_its_intervals(
+    upload, client, cli, tmp_path
+):
+    for archive in (FOLDER / "0.1.0").glob("study-*.zip"):
+        upload("/studies/import/", file=archive)
+    DatasetVersion.objects.update(elsewhere=False)
+    url = DatasetVersion.objects.get().get_absolute_url()
+    assert "percentiles of resampled panels" in client.get(url).text
+    (tmp_path / "dataset.zip").write_bytes(client.get(url + "dataset.zip").content)
+    assert cli("dataset", "--verify", tmp_path / "dataset.zip").status == 0
