@@ -1,4 +1,4 @@
-"""The 10 best paths through a large simulated network, from a CSV file, against NetworkX."""
+"""The 10 best paths through a large simulated network, from a CSV file, against three peers."""
 
 import csv
 import itertools
@@ -7,11 +7,13 @@ import math
 import random
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
-from measuring import LIKELYPATH, measure, print_machine, print_row
+from measuring import LIKELYPATH, print_machine, print_row, side_by_side
 
 NODES, EDGES_A_NODE = 100_000, 5
+LAYERS = (10, 20, 50)
 
 
 def write_network(path: Path, layers: int) -> None:
@@ -29,49 +31,74 @@ def write_network(path: Path, layers: int) -> None:
                 )
 
 
-def with_networkx(path: str) -> None:
+def read_edges(path: str) -> list[tuple[str, str, float]]:
+    with Path(path).open() as file:
+        rows = itertools.islice(csv.reader(file), 1, None)
+        return [(tail, head, -math.log(float(p))) for tail, head, p in rows]
+
+
+def with_networkx(path: str) -> list[list[str]]:
     import networkx
 
     graph = networkx.DiGraph()
-    with Path(path).open() as file:
-        rows = itertools.islice(csv.reader(file), 1, None)
-        graph.add_weighted_edges_from((tail, head, -math.log(float(p))) for tail, head, p in rows)
-    paths = networkx.shortest_simple_paths(graph, "start", "end", "weight")
-    print(json.dumps(list(itertools.islice(paths, 10))))
+    graph.add_weighted_edges_from(read_edges(path))
+    return list(
+        itertools.islice(networkx.shortest_simple_paths(graph, "start", "end", "weight"), 10)
+    )
 
 
-def main(folder: str, layers: int) -> None:
+def with_igraph(path: str) -> list[list[str]]:
+    import igraph
+
+    graph = igraph.Graph.TupleList(read_edges(path), directed=True, weights=True)
+    routes = graph.get_k_shortest_paths("start", "end", k=10, weights="weight")
+    return [graph.vs[route]["name"] for route in routes]
+
+
+def with_scipy(path: str) -> list[list[str]]:
+    import numpy as np
+    import pandas as pd
+    from scipy.sparse import csgraph, csr_array
+
+    edges = pd.read_csv(path)
+    ends, names = pd.factorize(pd.concat([edges["source"], edges["target"]]))
+    lengths, shape = -np.log(edges["probability"].to_numpy()), (len(names), len(names))
+    graph = csr_array((lengths, np.split(ends.astype(np.int32), 2)), shape=shape)
+    start, end = names.get_loc("start"), names.get_loc("end")
+    routes = []
+    for before in csgraph.yen(graph, start, end, 10, return_predecessors=True)[1]:
+        route = [end]
+        while route[0] != start:
+            route.insert(0, before[route[0]])
+        routes.append(list(names[route]))
+    return routes
+
+
+PEERS = {"igraph": with_igraph, "SciPy": with_scipy, "NetworkX": with_networkx}
+
+
+def main(folder: str, depths: Sequence[int]) -> None:
     path = Path(folder, "edges.csv")
-    write_network(path, layers)
-    ours = measure(
-        [
-            *LIKELYPATH,
-            "paths",
-            path,
-            "--from",
-            "start",
-            "--to",
-            "end",
-            "--top",
-            10,
-            "--format",
-            "json",
-        ]
-    )
-    theirs = measure([sys.executable, __file__, "--networkx", path])
-    assert [found["nodes"] for found in json.loads(ours.output)["paths"]] == json.loads(
-        theirs.output
-    )
+    options = ("--from", "start", "--to", "end", "--top", 10, "--format", "json")
+    commands = {name: [sys.executable, __file__, name, path] for name in PEERS}
     print_machine()
-    print_row("Layers", "Seconds", "Peak MB", "NetworkX's seconds", "Times faster")
-    print_row(
-        layers, ours.seconds, round(ours.megabytes), theirs.seconds, theirs.seconds / ours.seconds
-    )
+    print_row("Layers", "Seconds", "Peak MB", *PEERS, "× the fastest peer's time")
+    for layers in depths:
+        write_network(path, layers)
+        costs = side_by_side({"ours": [*LIKELYPATH, "paths", path, *options], **commands}, runs=3)
+        ours = costs.pop("ours")
+        routes = [found["nodes"] for found in json.loads(ours.output)["paths"]]
+        if others := [name for name, cost in costs.items() if json.loads(cost.output) != routes]:
+            raise SystemExit(f"These found other paths: {others}")
+        seconds = [cost.seconds for cost in costs.values()]
+        print_row(
+            layers, ours.seconds, round(ours.megabytes), *seconds, ours.seconds / min(seconds)
+        )
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--networkx"]:
-        with_networkx(sys.argv[2])
+    if sys.argv[1:] and sys.argv[1] in PEERS:
+        print(json.dumps(PEERS[sys.argv[1]](sys.argv[2])))
     else:
         with tempfile.TemporaryDirectory() as scratch:
-            main(scratch, int(sys.argv[1]) if sys.argv[1:] else 50)
+            main(scratch, [int(layers) for layers in sys.argv[1:]] or LAYERS)
