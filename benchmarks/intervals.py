@@ -67,6 +67,7 @@ def draw_panel(generator: np.random.Generator, centres: Floats, size: int, skipp
 def results(models: dict[str, TreeCases], rates: Floats) -> dict[str, Floats]:
     found = {name: model.evaluate(rates)[0]["top"] for name, model in models.items()}
     found["Path of 2"] = rates[0] * rates[1]
+    found["Best of 15 paths"] = (rates[:15] * rates[15:]).max(axis=0)
     found["Annual risk"] = ANNUAL.risk({"top": found["OR of 15 ANDs"]})
     return found
 

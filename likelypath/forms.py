@@ -69,10 +69,15 @@ class PercentField(NumberField):
         reading = numbers.interpret(text)
         if reading and reading.is_percentage:
             return round(100 * reading.value, 12)
+        if reading and 0 < reading.value < 1:
+            small, large = f"{reading.value:.4g}%", f"{100 * reading.value:.4g}%"
+            raise InputError(f"That could be {small} or {large}. Write it with the % sign.")
         return numbers.read_number(text, [numbers.POINT, numbers.COMMA])
 
     def prepare_value(self, value: Any) -> Any:
-        return f"{100 * value:.12g}" if isinstance(value, float) else value
+        if not isinstance(value, float):
+            return value
+        return f"{100 * value:.12g}%" if 0 < value < 0.01 else f"{100 * value:.12g}"
 
     def clean(self, value: Any) -> float | None:
         percent = super().clean(value)

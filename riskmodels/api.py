@@ -59,8 +59,13 @@ class AnalysisSummary(Schema):
 class AnalysisOut(AnalysisSummary):
     changed: list[str] = Field(description="The inputs that have changed since.")
     unit: str = Field(description="What its probabilities are per, if the study said.")
+    current_headline: str = Field(description="As the site shows it, in the light of later advice.")
     corrections: list[str] = Field(description="Where a result of an earlier release misleads.")
     result: dict[str, Any]
+
+    @staticmethod
+    def resolve_current_headline(analysis: Analysis) -> str:
+        return readings.current_headline(analysis)
 
     @staticmethod
     def resolve_corrections(analysis: Analysis) -> list[str]:

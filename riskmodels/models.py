@@ -6,10 +6,12 @@ from django.utils import timezone
 from elicitation.models import RateSet
 from likelypath.models import Study
 
+FIRST_RELEASE = "0.1.0"
+
 
 class ModelVersionManager(models.Manager["ModelVersion"]):
     def get_queryset(self) -> models.QuerySet["ModelVersion"]:
-        return super().get_queryset().defer("content")
+        return super().get_queryset().defer("content", "slots")
 
 
 class ModelVersion(models.Model):
@@ -26,6 +28,7 @@ class ModelVersion(models.Model):
     origin = models.CharField(max_length=255, help_text="The file or edit that it came from.")
     content = models.BinaryField(help_text="See riskmodels.files.storage.")
     summary = models.CharField(max_length=200)
+    slots = models.JSONField(default=dict, help_text="Of the questions that its links then named.")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -102,7 +105,7 @@ class Analysis(models.Model):
     @property
     def is_from_first_release(self) -> bool:
         """Then its events took rates by id too, and it has no origins and no unit."""
-        return self.software == "0.1.0"
+        return self.software == FIRST_RELEASE
 
     @property
     def described_settings(self) -> list[str]:

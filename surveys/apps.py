@@ -13,4 +13,5 @@ class SurveysConfig(AppConfig):
         study_created.connect(questionnaires.create_questionnaire)
         study_copied.connect(questionnaires.copy_questionnaire)
         archives.PARTS.extend(archiving.PARTS)
+        archives.UPGRADES[2].append(archiving.upgrade_partial_rounds)
         archives.AFTER_IMPORT.append(archiving.settle_import_key)

@@ -53,6 +53,8 @@ def run(options: argparse.Namespace) -> int:
         unit=options.unit,
     )
     panel, settings, notes = read_inputs(options)
+    if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
+        notes.append(f"Warning: {conflict}")
     panel = replace(panel, simulated=[options.simulated] * len(panel.experts))
     if not options.total_scores_only and (warning := exposure_warning(panel)):
         notes.append(f"Warning: {warning} --total-scores-only leaves backgrounds out.")

@@ -87,13 +87,14 @@ def least_variances(panel: Panel) -> Floats:
 
 def possibility_variances(panel: Panel, method: Method) -> tuple[Floats, NDArray[np.intp]]:
     """Each event's variance, floor included, and how many respondents have a say in it."""
-    possibilities = compute_rates(panel, method).possibilities
     variances = least_variances(panel)
     respondents = np.zeros(len(panel.events), dtype=np.intp)
     for event, omitted in enumerate(omissions(panel, method)):
         respondents[event] = n = omitted.experts.sum()
-        if n > 1 and not np.isnan(possibilities[event]):
-            without = np.nan_to_num(omitted.possibilities, nan=possibilities[event])
+        if np.isnan(omitted.possibilities).any():  # Only one of them has a weight.
+            respondents[event] = 1
+        elif n > 1:
+            without = omitted.possibilities
             deviations = without - np.average(without, weights=omitted.experts)
             spread = (n - 1) / n * (omitted.experts @ deviations**2)
             variances[event] = max(spread, variances[event])

@@ -10,7 +10,11 @@ from likelypath.text import fold, quote
 HOURS_IN_A_YEAR = 8784
 
 _PER = r"(?:(?:per|an?|each|every|in an?|in one|in any) |/ ?)(?:(?!half)[a-z]+[- ])?"
-_YEAR = re.compile(rf"{_PER}(?:year|yr|annum)(?: of \w+)?|annual(?:ly)?|yearly|每年|一年内")
+# Also within longer wordings, such as "per tank per year", unless they hold a count.
+_YEAR = re.compile(
+    rf"{_PER}(?:year|yr)(?: of \w+)?|annual(?:ly| probability| frequency)?|yearly|一年内"
+    r"|\D*(?:(?:\bper |/ ?)(?:(?!half)[a-z]+[- ])?(?:year|yr|annum)\b|\bp\.a\b|每年)\D*"
+)
 _HOUR = re.compile(rf"{_PER}(?:hour|hr|h)(?: of \w+)?|hourly|每小时")
 # Each period's longest length in hours, and how many a year can touch.
 _PERIODS = {

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from likelypath.errors import InputError, located
-from likelypath.tables.numbers import COMMA, POINT, interpret, parse_number, read_number
+from likelypath.tables.numbers import COMMA, POINT, Reading, interpret, parse_number, read_number
 from likelypath.text import quote, squash
 
 
@@ -40,12 +40,23 @@ class Table:
         """
         if column not in self._marks_by_column:
             positions = self._positions.get(squash(column), [])
-            readings = map(interpret, {row[p] for row in self.rows for p in positions})
-            shown = {r.decimal_mark for r in readings if r and r.as_thousands is None} - {""}
+            cells = dict.fromkeys(row[position] for row in self.rows for position in positions)
+            readings = {cell: reading for cell in cells if (reading := interpret(cell))}
+            shown = {r.decimal_mark for r in readings.values() if r.as_thousands is None} - {""}
             if not shown:
                 shown = {COMMA if self.decimal_comma else POINT}
+                self._note_the_guess(column, readings)
             self._marks_by_column[column] = shown if len(shown) == 1 else set()
         return self._marks_by_column[column]
+
+    def _note_the_guess(self, column: str, readings: dict[str, Reading]) -> None:
+        for cell, reading in readings.items():
+            if reading.as_thousands is not None:
+                self.notes.append(
+                    f"Warning: In {self.name}, column {quote(column)}, {quote(cell)} is read as "
+                    f"{reading.value:g}, not as {reading.as_thousands:.0f}, and others like it."
+                )
+                return
 
     def position(self, column: str) -> int | None:
         found = self._positions.get(squash(column), [])

@@ -18,6 +18,7 @@ from riskmodels.files.headlines import verdict
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.networks import Network
+from riskmodels.methods.origins import rests_on_priorities
 from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
 
 _ROWS_SHOWN = 10
@@ -66,17 +67,24 @@ def run(options: argparse.Namespace) -> None:
         of_rates = rate_origins(record | wording.get(record["event"], {}) for record in records)
         notes = [*opened.reading_notes, *notes, settings.caveat]
         opened = replace(opened, of_rates=of_rates, reading_notes=notes)
+    measures, notes = read_measures(Source.open(options.costs)) if options.costs else ({}, [])
+    wanted = _tolerability(
+        options, exposure_of(options.hours_per_operation, options.hours_per_year)
+    )
+    if wanted and rests_on_priorities(opened.origins):
+        wanted = None
+        notes.append("Warning: There is no annual risk, because the rates are relative priorities.")
     request = Request(
         options.source,
         options.target,
         options.gate_rule,
         options.fix,
-        read_measures(Source.open(options.costs)) if options.costs else {},
+        measures,
         options.budget,
-        _tolerability(options, exposure_of(options.hours_per_operation, options.hours_per_year)),
+        wanted,
     )
     advice, findings = advise(opened.model, opened.rates, request, panel, settings)
-    notes = opened.notes(advice.pop("warnings"))
+    notes += opened.notes(advice.pop("warnings"))
     if request.tolerability:
         exposure = request.tolerability.exposure
         notes.append(
@@ -91,7 +99,7 @@ def run(options: argparse.Namespace) -> None:
             ["item", "ids", "probability", "low", "high", "share", "exact"], _rows(advice)
         )
     else:
-        _print_tables(advice, opened.model, findings)
+        _print_tables(advice, opened.model, request, findings)
 
 
 def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:
@@ -124,7 +132,9 @@ def _rows(advice: dict[str, Any]) -> list[list[Any]]:
     ]
 
 
-def _print_tables(advice: dict[str, Any], model: Model, findings: Findings) -> None:
+def _print_tables(
+    advice: dict[str, Any], model: Model, request: Request, findings: Findings
+) -> None:
     network, labels = findings.network, labels_in(advice, model, findings)
 
     def spread(value: float, facts: dict[str, Any]) -> str:
@@ -147,7 +157,7 @@ def _print_tables(advice: dict[str, Any], model: Model, findings: Findings) -> N
             for p in advice["stability"][:_ROWS_SHOWN]
         )
         terminal.print_table(
-            ["best in", "probability", "path"], rows, tell_story(advice, labels, findings)
+            ["best in", "probability", "path"], rows, tell_story(advice, model, request, findings)
         )
     lowered = "the best path's probability" if isinstance(model, Network) else "it"
     for key, verb in (("fix", "Removing"), ("plan", "Within the budget, dealing with")):
@@ -159,6 +169,8 @@ def _print_tables(advice: dict[str, Any], model: Model, findings: Findings) -> N
             print(f"{verb} {names} lowers {lowered} to {remaining} ({search}).{tie}")
         elif fix:
             print(f"No such choice of events lowers {lowered}.")
+    if advice["answered_once"]:
+        print(f"Ask more experts about {listing(advice['answered_once'])}: only one answered.")
     if advice["questions"]:
         codes = [question["question"] for question in advice["questions"][:5]]
         print(f"Ask again about {listing(codes)}: they cause the most uncertainty.")

@@ -9,7 +9,7 @@ from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
-from likelypath.text import listing, quote
+from likelypath.text import fold, listing, quote
 from riskmodels.files import headlines
 from riskmodels.files.results import Inputs, Result, store_findings
 from riskmodels.methods.accidents import Findings, Model, Report, describe_nodes
@@ -25,8 +25,8 @@ _MOST_CONTENDERS_KEPT = 200
 _MOST_EVENTS_KEPT = 500
 
 
-def read_measures(source: Source) -> dict[str, Measure]:
-    """``event`` and ``cost``; ``reduction`` is 1, a full removal, unless given."""
+def read_measures(source: Source) -> tuple[dict[str, Measure], list[str]]:
+    """With notes. ``event`` and ``cost``; ``reduction`` is 1, a full removal, unless given."""
     table = read_table(source, ("event", "cost"))
     measures = {}
     rows = zip(table.ids("event"), table.column("cost"), table.column("reduction"), strict=True)
@@ -35,7 +35,7 @@ def read_measures(source: Source) -> dict[str, Measure]:
         if (amount := table.number(index, "cost", cost)) < 0:
             raise table.error(index, "cost", f"{cost} is below 0. Give a cost of 0 or more.")
         measures[event] = Measure(amount, share)
-    return measures
+    return measures, table.notes
 
 
 def request_from(settings: Mapping[str, Any]) -> Request:
@@ -103,6 +103,12 @@ def _why_no_verdict(wanted: Mapping[str, Any], model: Model, basis: headlines.Ba
     outcomes = fatal_outcomes(model)
     if missing := [quote(e.name) for e in outcomes if e.id not in wanted["fatalities"]]:
         return f"There is no fatality probability for {listing(missing)}."
+    named = wanted.get("labels", {})
+    if others := [e for e in outcomes if fold(named.get(e.id, e.name)) != fold(e.name)]:
+        return (
+            f"The fatality probability of {quote(others[0].name)} was given for "
+            f"{quote(named[others[0].id])}, which had its id. Set the probabilities again."
+        )
     exposure = Exposure(wanted["hours_per_operation"], wanted["hours_per_year"])
     return exposure.conflict_with(basis.unit)
 
@@ -119,10 +125,23 @@ def labels_in(advice: Mapping[str, Any], model: Model, findings: Findings) -> di
     return labels | {name: label_of(model, name) for name in events}
 
 
-def tell_story(advice: Mapping[str, Any], labels: Mapping[str, str], findings: Findings) -> str:
+def source_label(request: Request, findings: Findings) -> str:
+    return findings.network.label(findings.sources[0]) if request.source else ""
+
+
+def tell_story(
+    advice: Mapping[str, Any], model: Model, request: Request, findings: Findings
+) -> str:
     firsts = (outcome.paths[0].path for outcome in findings.outcomes if outcome.paths)
     best = min(firsts, key=lambda path: round(path.entropy, 9), default=None)
-    return headlines.story(advice, labels, best.nodes if best else ())
+    labels, source = labels_in(advice, model, findings), source_label(request, findings)
+    return headlines.story(advice, labels, best.nodes if best else (), source)
+
+
+def _is_overall(advice: Mapping[str, Any], model: Model, request: Request) -> bool:
+    """Whether it is about the accident itself and all its causes, and so can speak for a study."""
+    whole = advice["targets"] == [model.top] if isinstance(model, Tree) else not request.target
+    return whole and not request.source and request.gate_rule == "conditional"
 
 
 def analyse_advice(inputs: Inputs, report: Report) -> Result:
@@ -138,7 +157,7 @@ def analyse_advice(inputs: Inputs, report: Report) -> Result:
     request = request_from(usable.settings)
     advice, findings = advise(model, inputs.rates, request, panel, settings, report)
     advice["warnings"] += usable.warnings + _other_hours(request, settings)
-    story = tell_story(advice, labels_in(advice, model, findings), findings)
+    story = tell_story(advice, model, request, findings)
 
     advice["stability"] = advice["stability"][:_MOST_CONTENDERS_KEPT]
     advice["causes"] = advice["causes"][:_MOST_CONTENDERS_KEPT]
@@ -161,9 +180,12 @@ def analyse_advice(inputs: Inputs, report: Report) -> Result:
         "labels": labels,
         "exact": exact,
         "story": story,
+        "overall": _is_overall(advice, model, request),
         "no_verdict": usable.no_verdict,
     }
-    return headlines.advice_headline(advice, labels, exact, inputs.basis), inputs.complete(result)
+    source = source_label(request, findings)
+    headline = headlines.advice_headline(advice, labels, exact, inputs.basis, source)
+    return headline, inputs.complete(result)
 
 
 def _other_hours(request: Request, settings: Settings | None) -> list[str]:

@@ -10,11 +10,13 @@ from typing import Any
 
 from likelypath.text import chain, listing, percent, quote, scientific, with_odds
 from riskmodels.methods.accidents import Findings, Query
+from riskmodels.methods.firmness import ONE_ANSWER, UNSEEN_CAUSE
 from riskmodels.methods.graphs import TIE
 from riskmodels.methods.networks import Network
 
 MOST_LIKELY = "Most likely path"
 AT_POOLED_RATES = "That is at the panel's pooled rates; another panel could put another path first."
+UNSEEN = "A cause that no path can show may matter more."
 ON_PRIORITIES = "It rests on relative priorities, so it ranks causes and is no true probability."
 
 Record = Mapping[str, Any]
@@ -76,6 +78,8 @@ def paths_headline(findings: Findings, query: Query, basis: Basis, from_panel: b
     rivals = (path for path in others if not _overlap(path.nodes, ranked.path.nodes))
     if ranked.tied or any(path.entropy <= ranked.path.entropy + TIE for path in rivals):
         headline += " Another path ties with it."
+    if findings.unseen:
+        headline += f" {UNSEEN}"
     if from_panel:
         headline += f" {AT_POOLED_RATES}"
     return basis.qualify(headline)
@@ -96,10 +100,12 @@ def target_name(advice: Record, labels: Mapping[str, str]) -> str:
     return labels[advice["targets"][0]] if len(advice["targets"]) == 1 else "an accident"
 
 
-def advice_headline(advice: Record, labels: Mapping[str, str], exact: bool, basis: Basis) -> str:
+def advice_headline(
+    advice: Record, labels: Mapping[str, str], exact: bool, basis: Basis, source: str
+) -> str:
     what = target_name(advice, labels)
     if not exact:
-        what = f"the best path to {what}"
+        what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
     amount = with_interval(basis.amount(advice["probability"]), advice)
     headline = basis.qualify(f"The probability of {what} is {amount}.")
     annual = advice["tolerability"]
@@ -127,11 +133,16 @@ def cause_name(events: Sequence[str], labels: Mapping[str, str]) -> str:
     return " with ".join(quote(labels[name], 200) for name in events) or "A certain event"
 
 
-def story(advice: Record, labels: Mapping[str, str], best: Sequence[str]) -> str:
-    """Whether one cause stands out, or "" if that was not tested. ``best`` is the best path."""
+def story(advice: Record, labels: Mapping[str, str], best: Sequence[str], source: str) -> str:
+    """Whether one cause stands out, or "" if that was not tested.
+
+    ``best`` is the best path, and ``source`` the label of the one source that was searched, if any.
+    """
     if not advice["causes"]:
         return ""
     leader, target = advice["causes"][0], target_name(advice, labels)
+    if source:
+        target += f" from {source}"
     name = cause_name(leader["events"], labels)
     # Rounded down, so that a share just short of a clear win is not shown as one.
     share = percent(math.floor(round(100 * leader["share"], 9)) / 100)
@@ -140,6 +151,12 @@ def story(advice: Record, labels: Mapping[str, str], best: Sequence[str]) -> str
         text = (
             f"{name} is the most likely cause of {target}: it comes first in {share} of the draws "
             f"of the panel{routes}."
+        )
+    elif advice["doubt"]:
+        why = {UNSEEN_CAUSE: UNSEEN, ONE_ANSWER: "That rests on one expert's answer."}
+        text = (
+            f"No one cause of {target} is clearly the most likely. {name} comes first in {share} "
+            f"of the draws of the panel{routes}. {why[advice['doubt']]}"
         )
     else:
         text = (

@@ -95,6 +95,7 @@ def analyse_paths(inputs: Inputs, report: Report) -> Result:
         report(0.95, "Measuring centrality")
         result["centrality"] = asdict(measure_centrality(network))
         result["nodes"] = describe_nodes(network, network.ids)
+    result["unseen"] = findings.unseen
     result["held_to"] = headlines.restriction(query, network)
     if isinstance(inputs.model, Tree):
         behind = lay_out(inputs.model).events

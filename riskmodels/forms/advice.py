@@ -13,6 +13,7 @@ from likelypath.forms import (
     ProbabilityField,
     WholeNumberField,
 )
+from likelypath.tables.numbers import interpret
 from riskmodels.files.advice import FIX, label_of
 from riskmodels.forms.analyses import RouteForm, own_probabilities_field
 from riskmodels.methods.accidents import Model
@@ -55,7 +56,8 @@ class CostsForm(GridForm):
     ) -> None:
         super().__init__(**options)
         self.rows = []
-        for name, label in list(events.items())[:MOST_ROWS]:
+        absent = {name: "Not in the model now" for name in measures if name not in events}
+        for name, label in [*list(events.items())[:MOST_ROWS], *absent.items()]:
             cost, reduction = measures.get(name, (None, 1.0))
             cells = [
                 self.add_cell(f"cost-{name}", f"{label}, cost", cost, number=True),
@@ -135,7 +137,8 @@ class TolerabilityForm(forms.Form):
             self.add_error(None, "Give both of your own criteria, or choose the IMO's.")
         fatalities = {o.id: given.pop(f"fatality-{o.id}", None) for o in self._outcomes}
         unit = given.pop("unit", "")
-        return {"tolerability": given | {"fatalities": fatalities}, "unit": unit}
+        labels = {outcome.id: outcome.name for outcome in self._outcomes}
+        return {"tolerability": given | {"fatalities": fatalities, "labels": labels}, "unit": unit}
 
 
 class ScenarioForm(GridForm):
@@ -194,7 +197,12 @@ class ScenarioForm(GridForm):
             kind, _, subject = (chosen or "").partition(":")
             if kind == OUT_OF_SERVICE:
                 value = 1
-            if kind and (value is None or value < 0 or (kind == VALUE and value > 1)):
+            typed = interpret(str(cells[1].data or ""))
+            if kind == FACTOR and typed and typed.is_percentage:
+                self.add_error(
+                    None, f"Change {number} takes a factor: 1.5 for 50% more, and 0.5 for half."
+                )
+            elif kind and (value is None or value < 0 or (kind == VALUE and value > 1)):
                 self.add_error(
                     None,
                     f"Change {number} needs a factor of 0 or more, or a probability from 0 to 1.",

@@ -10,6 +10,7 @@ from typing import Any
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import listing, quote, scientific
+from riskmodels.methods.causes import causes_without_a_path
 from riskmodels.methods.colonies import Colony, run_colony
 from riskmodels.methods.graphs import TIE, Path
 from riskmodels.methods.networks import Network, apply_rates
@@ -108,10 +109,13 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Findings:
+    """``unseen`` are the labels of causes that no path can show."""
+
     network: Network
     sources: list[str]
     outcomes: list[Outcome]
     warnings: list[str]
+    unseen: list[str] = field(default_factory=list)
 
 
 def quantify(
@@ -153,7 +157,15 @@ def find_accident_paths(
         outcomes.append(Outcome(target, ranked, exact.get(target), optimum, convergence))
     if query.source is None:
         warnings += _mismatches(network, outcomes, restricted=bool(via or avoid))
-    return Findings(network, sources, outcomes, warnings)
+    unseen = []
+    if isinstance(model, Tree):
+        unseen = [model.events[name].name for name in causes_without_a_path(model)]
+    if unseen:
+        warnings.append(
+            f"No path can show {listing([quote(name) for name in unseen])}, which needs no basic "
+            "event to occur. It may matter more than any path."
+        )
+    return Findings(network, sources, outcomes, warnings, unseen)
 
 
 def _mismatches(network: Network, outcomes: list[Outcome], restricted: bool) -> Iterator[str]:

@@ -4,23 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from elicitation.methods.intervals import JACKKNIFE
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.review import Settings
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
 from riskmodels.methods import fixes
 from riskmodels.methods.accidents import Findings, Model, Query, Report, find_accident_paths
+from riskmodels.methods.evaluating import Evaluator
+from riskmodels.methods.firmness import allow_for_rivals, describe_firmness, qualify_firmness
 from riskmodels.methods.fixes import Measure
 from riskmodels.methods.outcomes import NetworkCases, TreeCases, rate_keys
 from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
 from riskmodels.methods.trees import CONSEQUENCE, Tree
 from riskmodels.methods.uncertainty import (
-    CLEAR,
     MOST_PATHS,
-    Evaluator,
-    Interval,
-    Uncertainty,
     panel_behind,
     propagate,
 )
@@ -77,12 +74,12 @@ def advise(
         (r.path for o in findings.outcomes for r in o.paths),
         key=lambda path: round(path.entropy, 9),
     )
-    settings = settings or Settings()
+    settings, keys = settings or Settings(), rate_keys(model, rates)
     if settings.resamples is None:
         settings = replace(settings, resamples=RESAMPLES)
     if panel:
         check_draws(settings.resamples or 0, settings.seed)
-        panel = panel_behind(panel, settings, set(rate_keys(model, rates).values()))
+        panel = panel_behind(panel, settings, set(keys.values()))
     questions = panel.events if panel else ()
     cases: TreeCases | NetworkCases
     if tree:
@@ -109,57 +106,22 @@ def advise(
         evaluator = Evaluator(cases, network, sources, targets, likeliest[:MOST_PATHS])
         leading = [path.nodes for path in ranked[:3]]
         uncertainty = propagate(evaluator, panel, settings, leading, report)
-        warnings += _thinly_answered(panel, uncertainty)
+    how_sure = describe_firmness(probability, outcomes, uncertainty)
+    if uncertainty:
+        warnings += qualify_firmness(how_sure, uncertainty, keys, bool(findings.unseen))
+    if uncertainty and tree is None:
+        allow_for_rivals(how_sure, uncertainty)
     report(0.75, "Searching for what to fix")
     advice = {
         "targets": targets,
         "probability": probability,
         "experts": len(panel.experts) if panel else 0,
-        **_how_sure(probability, outcomes, uncertainty),
+        **how_sure,
         **_fixes(tree, cases, findings, targets, request),
         "tolerability": place_risk(wanted, outcomes, uncertainty) if wanted else None,
         "warnings": warnings,
     }
     return advice, findings
-
-
-def _thinly_answered(panel: Panel, uncertainty: Uncertainty) -> list[str]:
-    respondents = zip(panel.events, uncertainty.jackknife.respondents, strict=True)
-    alone = [question for question, count in respondents if count == 1]
-    if not alone:
-        return []
-    return [
-        f"Only one expert answered {listing(alone)}. The intervals and the draws cannot show how "
-        "far others would differ there."
-    ]
-
-
-def _ends(interval: Interval) -> dict[str, float | None]:
-    low, high = interval or (None, None)
-    return {"low": low, "high": high}
-
-
-def _how_sure(
-    probability: float, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
-) -> Record:
-    listed = [{"id": name, "probability": p, **_ends(None)} for name, p in outcomes.items()]
-    if uncertainty is None:
-        unknown = dict.fromkeys(("low", "high", "intervals", "share_above", "clear_winner"))
-        return unknown | {"outcomes": listed, "stability": [], "causes": [], "questions": []}
-    jackknife, causes = uncertainty.jackknife, uncertainty.causes
-    for name, outcome in zip(outcomes, listed, strict=True):
-        if name in uncertainty.cases.outcomes:
-            outcome.update(_ends(jackknife.interval(uncertainty.cases.outcomes[name])))
-    return {
-        **_ends(jackknife.interval(uncertainty.cases.target)),
-        "intervals": JACKKNIFE.name,
-        "share_above": uncertainty.share_above(uncertainty.draws.target, probability),
-        "clear_winner": round(causes[0].share, 12) >= CLEAR if causes else None,
-        "outcomes": listed,
-        "stability": [asdict(contender) for contender in uncertainty.contenders],
-        "causes": [asdict(cause) for cause in causes],
-        "questions": [{"question": q, "share": s} for q, s in uncertainty.questions.items()],
-    }
 
 
 def candidates(model: Model) -> list[str]:

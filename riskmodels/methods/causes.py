@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import BASIC, Tree
+from riskmodels.methods.trees import BASIC, HOUSE, Event, Tree
 
 Nodes = tuple[str, ...]
 
@@ -25,18 +25,40 @@ def needs_in_tree(
     }
 
 
+def _inputs_needed(event: Event) -> int:
+    """How many must occur for a gate to. It is 0 for what occurs without any."""
+    needed = {"or": 1, "xor": 1, "and": len(set(event.inputs)), "atleast": event.at_least}
+    return needed.get(event.kind, 0)
+
+
+def causes_without_a_path(tree: Tree) -> list[str]:
+    """The not gates and true house events that can alone cause the top event or fail a barrier.
+
+    A path starts from a basic event that occurs, so it cannot show these.
+    """
+    roots = [tree.top, *tree.barriers]
+    unseen: dict[str, frozenset[str]] = {}
+    for name in tree.below(roots):
+        event = tree.events[name]
+        inputs = [unseen[given] for given in set(event.inputs) if given in unseen]
+        if event.kind == "not" or (event.kind == HOUSE and event.probability):
+            unseen[name] = frozenset([name])
+        elif inputs and len(inputs) >= _inputs_needed(event):
+            unseen[name] = frozenset().union(*inputs)
+    return sorted({name for root in roots for name in unseen.get(root, ())})
+
+
 def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[str]]:
     needed: dict[str, frozenset[str]] = {}
     for name in tree.below(roots):
         event = tree.events[name]
         inputs = set(event.inputs)
-        enough = {"or": 1, "xor": 1, "and": len(inputs), "atleast": event.at_least}
         if event.kind == BASIC:
             needed[name] = frozenset([name])
-        elif event.kind in enough:
+        elif enough := _inputs_needed(event):
             # Without it, so many inputs could not occur that too few would be left.
             stopped = Counter(basic for given in inputs for basic in needed[given])
-            spare = len(inputs) - enough[event.kind]
+            spare = len(inputs) - enough
             needed[name] = frozenset(basic for basic, count in stopped.items() if count > spare)
         else:
             needed[name] = frozenset()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from likelypath.text import Names, fold, listing
 from riskmodels.methods.drafts import Draft
+from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, Event
 
 UPGRADE_ORIGIN = "turning matches by id into links"
@@ -61,6 +62,18 @@ def set_links(draft: Draft, links: Mapping[str, str]) -> Draft:
     """Give each of these events that question, or none for "", as an admin's own choice."""
     changed = {name: replace(draft.events[name], question=code) for name, code in links.items()}
     return Draft({**draft.events, **changed}, draft.top, draft.to_review - set(links))
+
+
+def links_of(model: Draft | Network) -> dict[str, str]:
+    parts = model.events if isinstance(model, Draft) else model.nodes
+    return {name: part.question for name, part in parts.items() if part.question}
+
+
+def relink(model: Draft | Network, links: Mapping[str, str]) -> Draft | Network:
+    if isinstance(model, Draft):
+        return set_links(model, links)
+    nodes = {name: replace(model.node(name), question=code) for name, code in links.items()}
+    return replace(model, nodes={**model.nodes, **nodes})
 
 
 def link_for_review(draft: Draft, links: Mapping[str, str]) -> Draft:

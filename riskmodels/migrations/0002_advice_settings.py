@@ -10,6 +10,13 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="modelversion",
+            name="slots",
+            field=models.JSONField(
+                default=dict, help_text="Of the questions that its links then named."
+            ),
+        ),
+        migrations.AddField(
             model_name="analysis",
             name="unit",
             field=models.CharField(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -15,7 +15,7 @@ from likelypath.services.studies import lock_study
 from likelypath.text import Names, fold, quote
 from riskmodels.files.storage import load_draft
 from riskmodels.methods.drafts import Draft, free_id
-from riskmodels.methods.links import UPGRADE_ORIGIN, make_matches_explicit, set_links
+from riskmodels.methods.links import UPGRADE_ORIGIN, links_of, make_matches_explicit, relink
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC
 from riskmodels.services.versions import (
@@ -73,20 +73,10 @@ def _typed(values: list[float | None]) -> tuple[float, ...]:
     return tuple(dict.fromkeys(v for v in values if v is not None and not math.isnan(v)))
 
 
-def _links_of(model: Draft | Network) -> dict[str, str]:
-    parts = model.events if isinstance(model, Draft) else model.nodes
-    return {name: part.question for name, part in parts.items() if part.question}
-
-
 def _store_links(
     study: Study, user: User | None, model: Draft | Network, links: Mapping[str, str], origin: str
 ) -> None:
-    if isinstance(model, Draft):
-        model = set_links(model, links)
-    else:
-        nodes = {name: replace(model.node(name), question=code) for name, code in links.items()}
-        model = replace(model, nodes={**model.nodes, **nodes})
-    store_version(prepare_version(study, model, origin, user))
+    store_version(prepare_version(study, relink(model, links), origin, user))
 
 
 @transaction.atomic
@@ -113,7 +103,7 @@ def generate_questions(
         raise InputError("No event is chosen. Tick those that the experts are to judge.")
 
     existing = Names(wordings)
-    taken = {*map(fold, wordings), *map(fold, _links_of(model).values())}
+    taken = {*map(fold, wordings), *map(fold, links_of(model).values())}
     made: dict[str, Prompt] = {}
     links = {}
     for event in events:
@@ -151,7 +141,7 @@ def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:
     model, question = current_draft(study), Names([old])
     if model is None:
         return
-    linked = [name for name, code in _links_of(model).items() if question.find(code)]
+    linked = [name for name, code in links_of(model).items() if question.find(code)]
     if not linked:
         return
     if isinstance(model, Network) and not new:

@@ -73,14 +73,19 @@ def story_of(story: str | None, clear_winner: bool | None) -> str:
 
 
 def advice_on(paths: Analysis, target: str) -> Analysis | None:
-    """The last advice that drew the panel again on the question that ``paths`` answers."""
+    """The last advice that drew the panel again on the question that ``paths`` answers.
+
+    Its inputs are the same, or newer.
+    """
     settings = paths.settings
     if settings.get("via") or settings.get("avoid") or paths.rate_set_id is None:
         return None
-    same_inputs = paths.study.analyses.filter(
-        kind=Analysis.Kind.ADVICE, version=paths.version_id, revision=paths.revision
+    no_older = paths.study.analyses.filter(
+        kind=Analysis.Kind.ADVICE,
+        version__number__gte=paths.version.number,
+        revision__gte=paths.revision,
     )
-    for advice in same_inputs.defer("result").order_by("-number")[:10]:
+    for advice in no_older.defer("result").order_by("-number")[:10]:
         if _route(advice) == _route(paths) and target in advice.result["targets"]:
             return advice
     return None

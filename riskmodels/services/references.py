@@ -19,12 +19,12 @@ def referred_to(study: Study) -> set[str]:
     return names | {change["subject"] for change in changes if change["kind"] != FACTOR}
 
 
-def follow(study: Study, old: str, new: str | None) -> None:
-    """After an event is renamed, or with None deleted. The study must be locked.
+def follow(study: Study, old: str, new: str | None, label: str = "") -> None:
+    """After an event is edited, or with None deleted. The study must be locked.
 
     A scenario goes on naming a deleted event, so that it is refused and not quietly changed.
     """
-    if old == new or old not in referred_to(study):
+    if old not in referred_to(study):
         return
 
     def renamed(by_id: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,6 +36,8 @@ def follow(study: Study, old: str, new: str | None) -> None:
         settings["measures"] = renamed(settings["measures"])
     if tolerability := settings.get("tolerability"):
         tolerability["fatalities"] = renamed(tolerability["fatalities"])
+        if old in (labels := tolerability.get("labels", {})):
+            tolerability["labels"] = renamed(labels | {old: label})
     advice_settings.store(study, settings)
     for scenario in study.scenarios.all() if new else ():
         for change in scenario.changes:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from django.contrib.auth.models import User
-from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from elicitation.models import RateSet
 from likelypath.models import Job, Membership
 from likelypath.text import counted
-from riskmodels.models import Analysis, ModelVersion
+from riskmodels.models import FIRST_RELEASE, Analysis, ModelVersion
 from riskmodels.services.analyses import JOBS
 from riskmodels.services.readings import story_of
 from surveys.models import Expert, Question, Response
@@ -34,6 +34,7 @@ class Standing:
     next_step: tuple[str, str]
     launches: bool
     headline: str
+    out_of_date: bool
     simulated: bool
 
 
@@ -49,8 +50,9 @@ def memberships_of(user: User) -> QuerySet[Membership]:
     versions = ModelVersion.objects.filter(**here).order_by("-number")
     paths = Analysis.objects.filter(**here, kind=Analysis.Kind.PATHS).order_by("-number")
     advice = Analysis.objects.filter(**here, kind=Analysis.Kind.ADVICE).order_by("-number")
-    same_inputs = advice.filter(
-        version__number=OuterRef("paths_model"), revision=OuterRef("paths_revision")
+    unrestricted = Q(settings__source__isnull=True, settings__target__isnull=True)
+    overall = advice.exclude(revision=None).filter(
+        Q(result__overall=True) | (Q(software=FIRST_RELEASE) & unrestricted)
     )
     submitted = Response.objects.exclude(submitted_at=None).filter(exclusion="")
     searches = Job.objects.filter(**here, task=JOBS[Analysis.Kind.PATHS].task, state__in=Job.ACTIVE)
@@ -69,8 +71,10 @@ def memberships_of(user: User) -> QuerySet[Membership]:
         paths_revision=Subquery(paths.values("revision")[:1]),
         searching=Exists(searches),
         advised=Exists(advice),
-        story=Subquery(same_inputs.values("result__story")[:1]),
-        clear_winner=Subquery(same_inputs.values("result__clear_winner")[:1]),
+        story=Subquery(overall.values("result__story")[:1]),
+        clear_winner=Subquery(overall.values("result__clear_winner")[:1]),
+        story_model=Subquery(overall.values("version__number")[:1]),
+        story_revision=Subquery(overall.values("revision")[:1]),
     )
 
 
@@ -127,6 +131,11 @@ def assess(member: Membership) -> Standing:
         Stage("Model", "model", *model),
         Stage("Paths", "paths", *paths),
     ]
-    # Advice on the same inputs knows better than the search how likely its best path is.
-    headline = story_of(facts["story"], facts["clear_winner"]) or facts["headline"] or ""
-    return Standing(member, stages, step, launches, headline, facts["simulated"])
+    headline, out_of_date = facts["headline"] or "", not paths_current
+    # Advice knows better than the search how likely its best path is, unless its inputs are older.
+    if story := story_of(facts["story"], facts["clear_winner"]):
+        told_of = (facts["story_model"], facts["story_revision"])
+        if told_of >= (facts["paths_model"] or 0, facts["paths_revision"] or 0):
+            headline = story
+            out_of_date = told_of != (facts["model_number"], questionnaire.revision)
+    return Standing(member, stages, step, launches, headline, out_of_date, facts["simulated"])

@@ -16,7 +16,7 @@ from likelypath.text import Names, counted
 from riskmodels.files.reading import read_model
 from riskmodels.files.storage import dump_model, load_draft
 from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import link_the_blank, set_links, with_proposals
+from riskmodels.methods.links import link_the_blank, links_of, set_links, with_proposals
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import ModelVersion
@@ -38,6 +38,10 @@ def question_wordings(study: Study) -> dict[str, str]:
     return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "label"))
 
 
+def question_slots(study: Study) -> dict[str, int]:
+    return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "slot"))
+
+
 def prepare_version(
     study: Study, model: Draft | Network, origin: str, user: User | None
 ) -> ModelVersion:
@@ -50,9 +54,17 @@ def prepare_version(
     else:
         kind = ModelVersion.Kind.NETWORK
         summary = f"{counted(len(model.ids), 'node')}, {counted(len(model.tails), 'edge')}"
-    content = dump_model(model)
+    slots = question_slots(study)
+    codes = Names(slots)
+    linked = {link: codes.find(link) for link in links_of(model).values()}
     return ModelVersion(
-        study=study, kind=kind, origin=origin[:255], content=content, summary=summary, user=user
+        study=study,
+        kind=kind,
+        origin=origin[:255],
+        content=dump_model(model),
+        summary=summary,
+        slots={link: slots[code] for link, code in linked.items() if code},
+        user=user,
     )
 
 
@@ -95,6 +107,6 @@ def store_version(version: ModelVersion) -> None:
 
 def copy_model(study: Study, original: Study, **signal: Any) -> None:
     if version := current_version(original):
-        version.refresh_from_db(fields=["content"])
+        version.refresh_from_db(fields=["content", "slots"])
         version.pk, version.study = None, study
         store_version(version)

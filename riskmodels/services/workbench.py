@@ -1,6 +1,6 @@
 """Changing a study's model in the browser. Each change makes a new version."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -11,13 +11,14 @@ from likelypath.models import Study
 from likelypath.services.studies import lock_study
 from riskmodels.files.storage import load_draft, matched_by_id
 from riskmodels.methods.drafts import Draft, free_id, put_event, put_node, remove_event
-from riskmodels.methods.links import with_proposals
+from riskmodels.methods.links import links_of, relink, with_proposals
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event
 from riskmodels.services import references
 from riskmodels.services.versions import (
     current_draft,
     prepare_version,
+    question_slots,
     question_wordings,
     store_version,
 )
@@ -65,7 +66,7 @@ def save_event(
     event = build(draft, {*draft.events, *references.referred_to(study)})
     origin = f"{'editing' if old else 'adding'} {event.label or old}"
     store_version(prepare_version(study, put_event(draft, event, old, feeds), origin, user))
-    references.follow(study, old, event.id)
+    references.follow(study, old, event.id, event.name)
     return event
 
 
@@ -105,5 +106,20 @@ def restore_version(study: Study, user: User | None, number: int) -> list[str]:
     model = load_draft(version.content)
     if isinstance(model, Draft) and matched_by_id(version.content):
         model = with_proposals(model, question_wordings(study))
+    model = _follow_questions(study, model, version.slots)
     store_version(prepare_version(study, model, f"restoring version {number}", user))
     return references.changed_meanings(study, latest, model)
+
+
+def _follow_questions(
+    study: Study, model: Draft | Network, slots: Mapping[str, int]
+) -> Draft | Network:
+    """Questions may have been recoded or deleted since, and their codes given to others."""
+    codes = {slot: code for code, slot in question_slots(study).items()}
+    changed = {}
+    for name, link in links_of(model).items():
+        if link in slots and codes.get(slots[link]) != link:
+            # A network's edges may have no other number, so its node goes on naming a question.
+            gone = "" if isinstance(model, Draft) else f"{link}-deleted"
+            changed[name] = codes.get(slots[link], gone)
+    return relink(model, changed)

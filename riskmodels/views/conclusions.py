@@ -101,6 +101,7 @@ def present(analysis: Analysis, origins: dict[str, Origin]) -> dict[str, Any]:
     wording = (
         {r["event"]: r["label"] for r in analysis.rate_set.records} if analysis.rate_set else {}
     )
+    answered_once = [{"question": q, "share": None} for q in result.get("answered_once", ())]
     outcomes = [outcome | {"label": labels[outcome["id"]]} for outcome in result["outcomes"]]
     return {
         "result": result,
@@ -117,7 +118,7 @@ def present(analysis: Analysis, origins: dict[str, Origin]) -> dict[str, Any]:
         "windows": list(windows.values()),
         "questions": [
             q | {"label": wording.get(q["question"], ""), "ticked": i < _TICKED}
-            for i, q in enumerate(result["questions"][:_ROWS])
+            for i, q in enumerate([*answered_once[:_ROWS], *result["questions"][:_ROWS]])
         ],
         "outcomes": outcomes,
         "chart": log_chart(

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpResponse
@@ -38,10 +39,15 @@ def overview(request: MemberRequest, study: Study) -> HttpResponse:
         for section in questionnaire.sections.all()
         if (target := section.target or questionnaire.target)
     ]
+    standing = assess(memberships_of(request.user).get(study=study))
+    summaries = {kind: _summary(study, kind) for kind in Analysis.Kind.values}
+    paths = summaries[Analysis.Kind.PATHS]
+    if paths["analysis"] and standing.headline == paths["analysis"].headline:
+        standing = replace(standing, headline=paths["headline"])
     context = {
-        "standing": assess(memberships_of(request.user).get(study=study)),
+        "standing": standing,
         "jobs": study.jobs.filter(state__in=Job.ACTIVE).order_by("id")[:5],
         "targets": targets,
-        "analyses": [_summary(study, kind) for kind in Analysis.Kind.values],
+        "analyses": list(summaries.values()),
     }
     return render(request, "riskmodels/overview.html", context)

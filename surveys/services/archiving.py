@@ -1,6 +1,7 @@
 """This stage's part of a study's archive."""
 
 from likelypath.models import Study
+from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
 from surveys.methods.packing import unpack
 from surveys.methods.pairwise import SAATY
@@ -15,8 +16,9 @@ from surveys.models import (
     Round,
     Section,
 )
+from surveys.services.changes import note_panel_change
 from surveys.services.invitations import new_token
-from surveys.services.recognition import forget_identities
+from surveys.services.recognition import RESTORED, forget_identities, restore_dropped_answers
 
 
 def _new_key(key: str, new_ids: NewIds) -> str:
@@ -52,6 +54,15 @@ def _adapt_response(row: Row, new_ids: NewIds) -> None:
 def _check_response(response: Response) -> None:
     if unpack([response.answers], range(len(response.answers))).max(initial=0) > len(SAATY.terms):
         raise ValueError("An answer is no code.")
+
+
+def upgrade_partial_rounds(study: Study) -> None:
+    questionnaire = study.questionnaire
+    imported = questionnaire.responses.exclude(fingerprints="").order_by("round_number")
+    if mended := restore_dropped_answers(imported):
+        Response.objects.bulk_update(mended, ["answers", "fingerprints"], batch_size=500)
+        audit.record(study, RESTORED)
+        note_panel_change(questionnaire)
 
 
 def settle_import_key(study: Study) -> None:

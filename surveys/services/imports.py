@@ -27,7 +27,7 @@ from surveys.methods.criteria import FIELD
 from surveys.methods.packing import overlay, pack
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
 from surveys.services.changes import lock, note_panel_change
-from surveys.services.recognition import Earlier, Marks, keyed, levels_of, remember
+from surveys.services.recognition import Earlier, Lookalikes, Marks, keyed, levels_of, remember
 
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
 IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
@@ -184,15 +184,16 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
         if index not in forced and (same := earlier.repeated_by(marks))
     }
     others = {i: marks for i, marks in enumerate(all_marks) if i not in repeats and i not in forced}
-    lookalikes, same_file = earlier.lookalikes(others)
+    alike = earlier.lookalikes(others)
     left_out = dict(found.left_out) | {found.numbers[index]: REPEATED for index in repeats}
     recognised = {}
-    if same_file:
-        for index, response in lookalikes.items():
-            why = f"{response.expert} has the same answers, so {REPEATED}"
-            left_out[found.numbers[index]] = why
-            recognised[response] = all_marks[index]
-        repeats |= lookalikes
+    if alike.are_the_same:
+        for index, response in alike.responses.items():
+            left_out[found.numbers[index]] = (
+                f"{response.expert} has the same answers, so {REPEATED}"
+            )
+        recognised = {alike.responses[index]: all_marks[index] for index in alike.unmistakable}
+        repeats |= alike.responses
 
     rows, namesakes = [], 0
     for index, marks in enumerate(all_marks):
@@ -205,7 +206,7 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
     reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
     warnings = [
-        *_recognition_warnings(earlier, rows, [found.numbers[i] for i in lookalikes], same_file),
+        *_recognition_warnings(earlier, rows, alike, found.numbers),
         *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
@@ -229,8 +230,14 @@ def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> I
 
 
 def _recognition_warnings(
-    earlier: Earlier, rows: list[Row], lookalikes: list[int], same_file: bool
+    earlier: Earlier, rows: list[Row], alike: Lookalikes, numbers: list[int]
 ) -> Iterator[str]:
+    if returns := [numbers[row.index] for row in rows if earlier.is_a_return(row.marks)]:
+        yield (
+            f"Rows {listing(returns)} go back to an earlier round's answers. If this is that "
+            "round's file, do not import it: it would undo the later rounds."
+        )
+    lookalikes, same_file = [numbers[index] for index in alike.responses], alike.are_the_same
     if lookalikes and same_file:
         yield (
             f"Left out as imported before, because earlier experts have the same answers: rows "
@@ -241,8 +248,8 @@ def _recognition_warnings(
             f"Earlier experts, whose ids are not known here, have the same answers as rows "
             f"{listing(lookalikes)}. The rows count as further experts: leave out any that are not."
         )
-    unknown = len(earlier.unmarked) - (len(lookalikes) if same_file else 0)
-    if earlier.round_number > 1 and unknown and any(not row.revised for row in rows):
+    unknown = len(earlier.unmarked) - (len(alike.unmistakable) if same_file else 0)
+    if earlier.round_number > 1 and unknown > 0 and any(not row.revised for row in rows):
         yield (
             f"The ids of {counted(unknown, 'earlier expert')} are not known here, so a row of "
             "theirs would count them twice. Import their earlier file again first: that adds "

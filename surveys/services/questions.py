@@ -109,9 +109,8 @@ def _reload(row: Section | Question) -> None:
         raise InputError(f"{quote(str(row))} has been deleted meanwhile.") from error
 
 
-def _announce(question: Question, new_code: str) -> None:
-    study = question.questionnaire.study
-    question_recoded.send(Question, study=study, old=question.code, new=new_code)
+def _announce(questionnaire: Questionnaire, old_code: str, new_code: str) -> None:
+    question_recoded.send(Question, study=questionnaire.study, old=old_code, new=new_code)
 
 
 def edit_question(
@@ -134,11 +133,12 @@ def edit_question(
             edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
             question.section = section
             question.position = _next_position(questionnaire.questions.all())
-        if code != question.code:
-            _announce(question, code)
+        old_code = question.code
         edit.reword(question, "a code", affects_rates=True, code=code)
         edit.reword(question, code, affects_rates=True, label=label, label_zh=label_zh)
         question.save()
+        if code != old_code:
+            _announce(questionnaire, old_code, code)
 
 
 def delete_question(question: Question, user: User | None) -> None:
@@ -147,7 +147,7 @@ def delete_question(question: Question, user: User | None) -> None:
         if is_answered(question.questionnaire, question.slot):
             raise InputError(f"{question.code} has answers, so it cannot be deleted.")
         edit.record(f"Deleted {question.code}: “{question.label}”.", affects_rates=True)
-        _announce(question, "")
+        _announce(question.questionnaire, question.code, "")
         question.delete()
 
 
@@ -193,7 +193,7 @@ def delete_section(section: Section, user: User | None) -> None:
             raise InputError("The section cannot be deleted: an expert has commented on it.")
         edit.record(f"Deleted the section “{section.title}”.", affects_rates=True)
         for question in section.questions.all():
-            _announce(question, "")
+            _announce(section.questionnaire, question.code, "")
         section.delete()
 
 

@@ -11,13 +11,16 @@ import hashlib
 import json
 import secrets
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from django.utils.crypto import salted_hmac
 
 from surveys.methods.criteria import FIELD
+from surveys.methods.packing import overlay
 from surveys.models import Expert, Questionnaire, Response
+
+RESTORED = "Restored the earlier answers that a later round's file had left out."
 
 _PLAIN = "="
 
@@ -67,6 +70,19 @@ class Marks:
         return f"{self.content} {self.place} {_plain_mark(self.answers)}"
 
 
+@dataclass(frozen=True)
+class Lookalikes:
+    """Earlier ``responses``, by row. Two experts can answer alike by chance, so they
+    ``are_the_same`` only if most of the rows match, or most of the earlier responses.
+
+    The ``unmistakable`` rows could be no other expert's, and so may give theirs an id.
+    """
+
+    responses: dict[int, Response]
+    are_the_same: bool
+    unmistakable: set[int]
+
+
 class Earlier:
     """The experts who came from a file or a dataset. ``responses`` holds the latest of each."""
 
@@ -85,8 +101,13 @@ class Earlier:
 
     def repeated_by(self, marks: Marks) -> Response | None:
         """The response that this row was imported as before."""
-        same = self._by_mark.get(marks.content) or self._by_mark.get(marks.place)
-        return same if same and not self._could_be_a_return(same) else None
+        same = self._by_mark.get(marks.content)
+        if same is None or self._could_be_a_return(same):
+            return self._by_mark.get(marks.place)
+        return same
+
+    def is_a_return(self, marks: Marks) -> bool:
+        return marks.content in self._by_mark and self.repeated_by(marks) is None
 
     def _could_be_a_return(self, same: Response) -> bool:
         """In a new round, an expert may go back to answers that they had given up."""
@@ -101,25 +122,34 @@ class Earlier:
         ]
         return found[0] if len(found) == 1 else None
 
-    def lookalikes(self, rows: Mapping[int, Marks]) -> tuple[dict[int, Response], bool]:
-        """For rows, a response with no keyed mark that has their answers; and whether they are it.
-
-        Two experts can answer alike by chance, so it takes most of the rows, or of those responses.
-        """
+    def lookalikes(self, rows: Mapping[int, Marks]) -> Lookalikes:
+        """The responses with no keyed mark that have the answers of these rows."""
         waiting: dict[str, list[Response]] = defaultdict(list)
         unmarked = [response for response in self._all if not _keyed_marks(response)]
         for response in unmarked:
             waiting[_stored_plain_mark(response)].append(response)
-        found = {}
+        found: dict[int, Response] = {}
+        doubtful: set[int] = set()
         for index, marks in rows.items():
-            known = self.find(marks)
-            alike = waiting.get(_plain_mark(marks.answers), [])
-            fitting = (r for r in alike if _could_be(r, marks, known))
-            # Of experts who answered alike, the one with this weight is this one.
-            if same := min(fitting, key=lambda r: r.weight != marks.weight, default=None):
-                alike.remove(same)
-                found[index] = same
-        return found, 2 * len(found) > min(len(rows), len(unmarked))
+            known, alike = self.find(marks), waiting.get(_plain_mark(marks.answers), [])
+            fitting = [response for response in alike if _could_be(response, marks, known)]
+            fitting = [r for r in fitting if r.weight == marks.weight] or fitting
+            if len({self._standing(response) for response in fitting}) > 1:
+                doubtful.update(response.pk for response in fitting)
+            if fitting:
+                found[index] = fitting[0]
+                alike.remove(fitting[0])
+        return Lookalikes(
+            found,
+            are_the_same=2 * len(found) > min(len(rows), len(unmarked)),
+            unmistakable={index for index, same in found.items() if same.pk not in doubtful},
+        )
+
+    def _standing(self, response: Response) -> tuple[object, ...]:
+        """Experts who are alike in this can stand in for each other."""
+        latest = self._latest[response.expert_id]
+        levels = frozenset(levels_of(latest.background).items())
+        return latest.answers, levels, latest.weight, latest.score, latest.exclusion
 
 
 def _could_be(response: Response, marks: Marks, known: Response | None) -> bool:
@@ -148,3 +178,20 @@ def forget_identities(questionnaire: Questionnaire) -> None:
     for response in marked:
         response.fingerprints = _stored_plain_mark(response)
     Response.objects.bulk_update(marked, ["fingerprints"], batch_size=500)
+
+
+def restore_dropped_answers(imported: Iterable[Response]) -> list[Response]:
+    """Release 0.1.0 let a round's file drop the answers that it left out. Gives the mended.
+
+    ``imported`` are responses that came from files, in the order of their rounds.
+    """
+    answers: dict[int, str] = {}
+    mended = []
+    for response in imported:
+        whole = overlay(answers.get(response.expert_id, ""), response.answers)
+        answers[response.expert_id] = whole
+        if whole != response.answers:
+            response.fingerprints += f" {_plain_mark(response.answers)}"
+            response.answers = whole
+            mended.append(response)
+    return mended

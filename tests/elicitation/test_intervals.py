@@ -46,7 +46,8 @@ def test_an_interval_stays_within_the_scale():
 def test_an_expert_without_a_say_is_no_respondent():
     assert ends([4, 7], [1, 0]) == (None, None)
     assert ends([3, 5, 7], [1, 2, 0]) == ends([3, 5], [1, 2])
-    assert None not in ends([4, 7], [1, 0], "sam")
+    assert ends([4, 7], [1, 0], "sam") == (None, None)
+    assert ends([3, 5, 7], [1, 2, 0], "sam") != ends([3, 5], [1, 2], "sam")
 
 
 def test_the_command_says_why_a_rate_has_no_interval(cli, file):

@@ -117,3 +117,9 @@ def test_a_percentage_needs_no_sign(text):
 def test_a_form_reads_back_what_it_shows(number):
     field = NumberField()
     assert field.clean(field.prepare_value(float(number))) == pytest.approx(float(number), 1e-14)
+
+
+def test_a_column_that_shows_no_mark_names_the_guess(cli, file):
+    tree = file("id,kind,inputs,probability\nT,or,a,\na,basic,,0.1\n", "tree.csv")
+    output = cli("advise", tree, "--costs", file("event;cost\na;10,000\n"), "--budget", 100)
+    assert "“10,000” is read as 10, not as 10000" in output.err

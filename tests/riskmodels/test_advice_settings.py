@@ -16,7 +16,7 @@ COSTS = {"budget": 3, "cost-a": 2, "reduction-a": 50}
 
 @pytest.fixture
 def typed(study, upload):
-    upload(study.url("import-model"), file=SHUTDOWN)
+    upload(study.url("import-model"), file=SHUTDOWN + "S,Parts,source,a b,\n")
     return study
 
 
@@ -62,6 +62,7 @@ def test_a_network_sets_them_aside_and_the_tree_gets_them_back(admin, typed, upl
         assert "needs a tree" in page
         assert "The plan leaves out a" in page
     assert "--fatality" not in admin.get(typed.url("advice-report", 5)).text
+    assert 'name="cost-a" value="2"' in admin.get(typed.url("costs")).text
     admin.post(typed.url("restore-model"), {"number": 1})
     analyse(admin, typed, "launch-advice")
     assert None not in (result(typed)["plan"], result(typed)["tolerability"])
@@ -95,6 +96,9 @@ def test_they_follow_a_renamed_event_and_do_not_pass_to_a_new_one(admin, typed, 
     [
         ("tolerability", TOLERABILITY | {"hours_per_year": "8,760"}, "could be 8.76 or 8760"),
         ("costs", COSTS | {"budget": "10,000"}, "could be 10 or 10000"),
+        ("costs", COSTS | {"reduction-a": "1/2"}, "could be 0.5% or 50%"),
+        ("new-scenarios", {"name": "It", "change1": "factor:Parts", "value1": "+50%"}, "1.5 for"),
+        ("tolerability", TOLERABILITY | {"unit": "per tank per year"}, "makes 10 of them a year"),
         ("tolerability", TOLERABILITY | {"unit": ""}, "Say what a probability is per"),
         ("tolerability", TOLERABILITY | {"unit": "per year"}, "makes 10 of them a year"),
         ("tolerability", TOLERABILITY | {"limit": "1e-5"}, "Choose “My own”"),
@@ -113,3 +117,15 @@ def test_the_verdict_goes_when_its_unit_does(admin, typed, unit, why):
     assert "the unit changed" in admin.get(typed.url("advice")).text
     assert why in analyse(admin, typed, "launch-advice")
     assert result(typed)["tolerability"] is None
+
+
+def test_a_fatality_follows_a_reworded_consequence_but_not_another_with_its_id(
+    admin, typed, upload
+):
+    analyse(admin, typed, "tolerability", **TOLERABILITY)
+    stages = {"stage-T": "occurs", "stage-c": "occurs"}
+    admin.post(typed.url("edit-event") + "?id=fire", {"label": "Torch fire", **stages})
+    assert "No verdict" not in analyse(admin, typed, "launch-advice")
+    swapped = SHUTDOWN.replace("fire,Jet", "spill,Jet").replace("spill,Spill", "fire,Spill")
+    upload(typed.url("import-model"), file=swapped)
+    assert "of “Jet fire” was given for “Spill”" in analyse(admin, typed, "launch-advice")

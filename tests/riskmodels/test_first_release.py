@@ -10,7 +10,7 @@ from likelypath.models import Study
 from likelypath.tables.source import Source
 from riskmodels.services import advice_settings
 from riskmodels.services.versions import current_draft
-from surveys.services import imports
+from surveys.services import imports, panels
 from tests.elicitation.test_intervals import FIRST_RELEASE
 from tests.released.making import FOLDER
 from tests.riskmodels.test_links import ticked, top
@@ -23,12 +23,19 @@ UPGRADED = {
     "settings": ["budget", "measures", "tolerability"],
     "versions of the analyses": [1, 1, 1, 1],
     "rows that the same file adds": 0,
+    "answers after a partial round": [[1, 7, 5], [1, 5, 3], [1, 4, 4]],
+    "respondents in each rate set": [[2, 3, 2], [3, 3, 3]],
     "review": ["X1 X1", "X2 X2"],
 }
 
 
 def upgraded():
-    study, client = Study.objects.get(), Client(headers={"Host": "localhost"})
+    run_jobs()
+    partial = Study.objects.get(title__startswith="A partial round")
+    study, client = (
+        Study.objects.get(title__startswith="Matches"),
+        Client(headers={"Host": "localhost"}),
+    )
     client.force_login(User.objects.get(username="owner"))
     draft, responses = current_draft(study), Source.open(FIRST_RELEASE / "responses.csv")
     return {
@@ -39,6 +46,11 @@ def upgraded():
         "rows that the same file adds": len(
             imports.import_responses(study.questionnaire, responses).rows
         ),
+        "answers after a partial round": panels.load_panel(partial.questionnaire)[0].codes.tolist(),
+        "respondents in each rate set": [
+            [record["responses"] for record in rate_set.records]
+            for rate_set in partial.rate_sets.order_by("number")
+        ],
         "review": ticked(client.get(study.url("links")).text, "link"),
     }
 
@@ -49,7 +61,8 @@ def old(upload):
     return Study.objects.get()
 
 
-def test_an_archive_is_upgraded(old):
+def test_archives_are_upgraded(old, upload):
+    upload("/studies/import/", file=FIRST_RELEASE / "partial-round.zip")
     assert upgraded() == UPGRADED
 
 

@@ -5,6 +5,7 @@ import pytest
 from riskmodels.services.examples import load_examples
 from surveys.services import questionnaires
 from tests.elicitation.test_anp import judgements, pairwise  # noqa: F401
+from tests.likelypath.test_api import holder
 from tests.riskmodels.test_advice_pages import TOLERABILITY
 from tests.riskmodels.test_pages import BOW_TIE, analyse
 from tests.support import respond, run_jobs
@@ -123,3 +124,42 @@ def test_a_command_warns_of_priorities_that_came_as_a_rates_table(cli, file):
     for anchor, warned in (((), True), (("--anchor", "a=0.01"), False)):
         rates = file(cli("anp", comparisons, *anchor, "--format", "csv").out, "rates.csv")
         assert ("relative priorities" in cli("tree", tree, "--rates", rates).err) == warned
+        hours = ("--hours-per-operation", 1, "--hours-per-year", 1, "--fatality", "T=0.001")
+        assert ("Tolerable" in cli("advise", tree, "--rates", rates, *hours).out) != warned
+
+
+@pytest.fixture
+def two_sources(study, upload):
+    for answers in ((6, 2), (7, 1), (6, 2)):
+        respond(study, q0=answers[0], q1=answers[1])
+    upload(study.url("import-model"), file=BOW_TIE + "H,Hardware,source,a,,\nS,Seals,source,b,,\n")
+    return study
+
+
+def test_advice_on_one_source_says_so_and_does_not_speak_for_the_study(admin, two_sources):
+    analyse(admin, two_sources)
+    page = analyse(admin, two_sources, "new-advice", fix=1, resamples=100, seed=0, source="S")
+    assert "“Gasket failure” is the most likely cause of Leak from Seals:" in page
+    for url in (two_sources.url("study"), "/"):
+        assert "Gasket failure" not in admin.get(url).text
+
+
+def test_advice_on_newer_answers_corrects_an_older_search(admin, owner, two_sources):
+    analyse(admin, two_sources)
+    for _ in range(3):
+        respond(two_sources, q0=2, q1=6)
+    analyse(admin, two_sources, "launch-advice")
+    overview = admin.get(two_sources.url("study")).text
+    assert 'lead-answer">No one cause of Leak' in overview
+    assert "Most likely path" not in overview
+    served = holder(owner).get(f"/api/v1/studies/{two_sources.pk}/analyses/1").json()
+    assert served["current_headline"].startswith("First path, but not clearly")
+
+
+def test_a_question_with_one_answer_is_the_first_to_ask(admin, study, upload):
+    respond(study, q0=2, q1=3, q2=7)
+    respond(study, q0=3, q1=1)
+    upload(study.url("import-model"), file=BOW_TIE.replace("X2", "X3"))
+    page = analyse(admin, study, "launch-advice")
+    assert 'verdict">Smoking</p><p>Only one expert' in page
+    assert "rests on one expert&#x27;s answer" in admin.get(study.url("study")).text

@@ -177,3 +177,13 @@ def test_the_library_matches_by_id_and_names_what_that_did():
             "These rates match nothing in the model: b.",
         ],
     )
+
+
+def test_a_restored_version_s_links_lead_to_the_questions_that_they_meant(admin, study, upload):
+    upload(study.url("import-model"), file=BOW_TIE)
+    first, second, third = study.questionnaire.ordered_questions()
+    questions.edit_question(first, None, "V1", first.label, "", first.section)
+    questions.delete_question(second, None)
+    questions.edit_question(third, None, "X2", third.label, "", third.section)
+    admin.post(study.url("restore-model"), {"number": 1})
+    assert links(study) == {"a": "V1"}

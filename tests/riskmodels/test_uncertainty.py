@@ -202,3 +202,35 @@ def test_a_consequence_without_a_fatality_probability_is_named(cli, file):
     )
     hours = ("--hours-per-operation", 1, "--hours-per-year", 1)
     assert "harmless: fire" in cli("advise", file(HEADER + rows), *hours, "--fatality=spill=0").err
+
+
+def test_a_typed_best_path_s_interval_reaches_its_rival_s():
+    edges = source("source,target,probability\ns,a,\na,t,1\ns,b,0.0105\nb,t,1\n")
+    network, _ = read_model(edges, source("id,question\ns,\na,a\nb,\nt,\n"))
+    panel = panel_of(a=[3, 4, 5])
+    found = advice_for(network, panel)
+    rival = result_interval(panel, Method(), lambda rates: rates["a"])
+    assert ends(found) == ends(found["outcomes"][0]) == pytest.approx((0.0105, rival[1]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("T,or,N a,,\nN,not,b,,\n", "unseen cause"),
+        ("T,or,h a,,\nh,house,,1,\n", "unseen cause"),
+        ("T,and,N a,,\nN,not,b,,\n", None),
+    ],
+)
+def test_no_cause_wins_clearly_over_one_that_no_path_can_show(rows, doubt):
+    found = advice_for(rows + "a,basic,,,\nb,basic,,,\n", panel_of(a=[2, 2, 3], b=[6, 6, 7]))
+    assert (found["clear_winner"], found["doubt"]) == (doubt is None, doubt)
+    assert any("No path can show" in warning for warning in found["warnings"]) == bool(doubt)
+
+
+def test_no_cause_wins_clearly_on_one_expert_s_answer():
+    found = advice_for(EITHER, panel_of(a=[7, 0, 0, 0], b=[2, 1, 2, 3]))
+    assert (found["clear_winner"], found["doubt"], found["answered_once"]) == (
+        False,
+        "one answer",
+        ["a"],
+    )

@@ -90,3 +90,26 @@ def test_an_extended_dataset_knows_its_own_rows_but_takes_a_chance_likeness(admi
     plan = load(extended, "expert,weight,X1,X2,X3\nD,1,7,2,1\nE,1,3,3,3\nF,1,5,5,5\n")
     assert (len(plan.rows), "same answers as rows 2." in " ".join(plan.warnings)) == (3, True)
     assert load(extended, FIRST).rows == []
+
+
+def test_an_earlier_round_s_file_does_not_undo_a_later_round(study):
+    load(study, FIRST)
+    panels.start_round(study.questionnaire)
+    load(study, SECOND)
+    panels.start_round(study.questionnaire)
+    assert load(study, FIRST).rows == []
+    saved_again = imports.prepare_import(study.questionnaire, source(FIRST.replace(",", ";")))
+    assert "Rows 2 and 3 go back to an earlier round" in " ".join(saved_again.preview["warnings"])
+
+
+def test_an_id_is_not_given_back_where_it_could_be_another_expert_s(study):
+    load(study, FIRST)
+    panels.start_round(study.questionnaire)
+    load(study, "expert,X2\nA,5\nB,5\n")
+    panels.erase_identities(study.questionnaire, None)
+    panels.start_round(study.questionnaire)
+    assert load(study, "expert,X2\nB,5\nA,5\n").rows == []
+    assert not study.questionnaire.experts.exclude(imported_id="").exists()
+    load(study, FIRST)
+    load(study, "expert,X1\nA,3\n")
+    assert answers(study) == [[3, 5, 1], [1, 5, 0], [1, 4, 0]]

@@ -1,0 +1,85 @@
+"""A model's target and outcomes for many sets of a panel's rates."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from elicitation.methods.resampling import distinct_draws
+from elicitation.methods.review import Settings
+from riskmodels.methods.causes import Nodes, needs_in_network, needs_in_tree
+from riskmodels.methods.networks import Network
+from riskmodels.methods.outcomes import BestPaths, NetworkCases, TreeCases
+from surveys.methods.panel import Floats, Panel
+
+_CELLS = 2_000_000
+
+
+@dataclass
+class Series:
+    """The target's probability and each outcome's, in each of many sets of rates."""
+
+    target: Floats = field(default_factory=lambda: np.zeros(0))
+    outcomes: dict[str, Floats] = field(default_factory=dict)
+
+    def extend(self, more: "Series") -> None:
+        self.target = np.append(self.target, more.target)
+        for name, values in more.outcomes.items():
+            self.outcomes[name] = np.append(self.outcomes.get(name, []), values)
+
+
+class Evaluator:
+    """A model's results for sets of rates, which have a row for each question and are columns.
+
+    ``ends`` are the outcomes of a plain network, each of which needs a search of its own.
+    """
+
+    def __init__(
+        self,
+        model: TreeCases | NetworkCases,
+        network: Network,
+        sources: Sequence[str],
+        targets: Sequence[str],
+        ends: Sequence[str] = (),
+    ) -> None:
+        self.model, self.network = model, network
+        self._sources, self._targets = sources, targets
+        self._ends = {name: BestPaths(network, sources, [name]) for name in ends}
+        self.step = max(1, _CELLS // (len(network.tails) + len(network.ids)))
+
+    @cached_property
+    def search(self) -> BestPaths:
+        return BestPaths(self.network, self._sources, self._targets)
+
+    def chunks(self, rates: Floats) -> Iterator[Floats]:
+        for start in range(0, rates.shape[1], self.step):
+            yield rates[:, start : start + self.step]
+
+    def evaluate(self, rates: Floats) -> tuple[Series, Floats]:
+        """The outcomes, and each edge's probability."""
+        outcomes, edges = self.model.evaluate(rates)
+        outcomes |= {name: paths.probabilities(edges) for name, paths in self._ends.items()}
+        return Series(self._target(outcomes, edges), outcomes), edges
+
+    def target(self, rates: Floats) -> Floats:
+        parts = [self._target(*self.model.evaluate(part)) for part in self.chunks(rates)]
+        return np.concatenate(parts)
+
+    def _target(self, outcomes: Mapping[str, Floats], edges: Floats) -> Floats:
+        if isinstance(self.model, TreeCases):
+            return outcomes[self._targets[0]]
+        return self.search.probabilities(edges)
+
+    def needs(self, paths: Sequence[Nodes]) -> dict[Nodes, Nodes]:
+        if isinstance(self.model, TreeCases):
+            return needs_in_tree(self.model.tree, self.model.events, paths)
+        return needs_in_network(self.network, paths)
+
+
+def draws_of(panel: Panel, settings: Settings, step: int) -> Iterator[tuple[Floats, np.ndarray]]:
+    """Question by draw, and how often each draw was made, at most ``step`` draws at a time."""
+    resamples = settings.resamples or 1
+    for rates, times in distinct_draws(panel, settings.method, resamples, settings.seed):
+        for start in range(0, len(rates), step):
+            yield rates[start : start + step].T, times[start : start + step]

@@ -1,0 +1,97 @@
+"""How firm a result is, as the keys of advice. docs/researcher.md describes them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from elicitation.methods.intervals import JACKKNIFE
+from likelypath.text import listing
+from riskmodels.methods.graphs import TIE
+from riskmodels.methods.uncertainty import CLEAR, Contender, Interval, Uncertainty
+from surveys.methods.panel import Floats
+
+# Why the leading cause is no clear winner, however many draws it wins.
+UNSEEN_CAUSE, ONE_ANSWER = "unseen cause", "one answer"
+
+Record = dict[str, Any]
+
+
+def _ends(interval: Interval) -> dict[str, float | None]:
+    low, high = interval or (None, None)
+    return {"low": low, "high": high}
+
+
+def describe_firmness(
+    probability: float, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
+) -> Record:
+    listed = [{"id": name, "probability": p, **_ends(None)} for name, p in outcomes.items()]
+    if uncertainty is None:
+        unknown = dict.fromkeys(
+            ("low", "high", "intervals", "share_above", "clear_winner", "doubt")
+        )
+        return unknown | {
+            "outcomes": listed,
+            "stability": [],
+            "causes": [],
+            "questions": [],
+            "answered_once": [],
+        }
+    jackknife, causes = uncertainty.jackknife, uncertainty.causes
+    for name, outcome in zip(outcomes, listed, strict=True):
+        if name in uncertainty.cases.outcomes:
+            outcome.update(_ends(jackknife.interval(uncertainty.cases.outcomes[name])))
+    return {
+        **_ends(jackknife.interval(uncertainty.cases.target)),
+        "intervals": JACKKNIFE.name,
+        "share_above": uncertainty.share_above(uncertainty.draws.target, probability),
+        "clear_winner": round(causes[0].share, 12) >= CLEAR if causes else None,
+        "doubt": None,
+        "answered_once": uncertainty.answered_once,
+        "outcomes": listed,
+        "stability": [asdict(contender) for contender in uncertainty.contenders],
+        "causes": [asdict(cause) for cause in causes],
+        "questions": [{"question": q, "share": s} for q, s in uncertainty.questions.items()],
+    }
+
+
+def qualify_firmness(
+    how_sure: Record, uncertainty: Uncertainty, questions: Mapping[str, str], unseen: bool
+) -> list[str]:
+    """Withdraw a clear win that the draws cannot vouch for. Gives warnings.
+
+    ``questions`` are those of the model's events, and ``unseen`` says that a cause has no path.
+    """
+    if uncertainty.causes:
+        behind = {questions.get(event) for event in uncertainty.causes[0].events}
+        if unseen:
+            how_sure.update(clear_winner=False, doubt=UNSEEN_CAUSE)
+        elif behind.intersection(uncertainty.answered_once):
+            how_sure.update(clear_winner=False, doubt=ONE_ANSWER)
+    if not uncertainty.answered_once:
+        return []
+    return [
+        f"Only one expert answered {listing(uncertainty.answered_once)}. The intervals and the "
+        "draws cannot show how far others would differ there."
+    ]
+
+
+def allow_for_rivals(how_sure: Record, uncertainty: Uncertainty) -> None:
+    """Where a typed path is the best, leaving out one expert may never let a rival take over.
+
+    The best path is no less likely than any rival, so its interval reaches as far as theirs.
+    """
+    rivals = [path for path in uncertainty.contenders if path.high is not None]
+    _reach_rivals(how_sure, rivals, uncertainty.draws.target)
+    for outcome in how_sure["outcomes"]:
+        if outcome["id"] in uncertainty.draws.outcomes:
+            own = [path for path in rivals if path.nodes[-1] == outcome["id"]]
+            _reach_rivals(outcome, own, uncertainty.draws.outcomes[outcome["id"]])
+
+
+def _reach_rivals(subject: Record, paths: list[Contender], drawn: Floats) -> None:
+    best = max(paths, key=lambda path: path.probability, default=None)
+    is_typed = best.low == best.high if best else subject["low"] == subject["high"]
+    if subject["high"] is not None and is_typed:
+        highest = max((path.high or 0 for path in paths), default=float(drawn.max()))
+        if highest > subject["high"] * (1 + TIE):
+            subject["high"] = highest

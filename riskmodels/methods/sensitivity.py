@@ -1,0 +1,58 @@
+"""Which questions cause the uncertainty of a model's target."""
+
+import numpy as np
+
+from elicitation.methods.review import Settings
+from riskmodels.methods.evaluating import Evaluator, draws_of
+from riskmodels.methods.graphs import TIE
+from riskmodels.methods.outcomes import TreeCases
+from surveys.methods.panel import Floats, Panel
+
+# Where the target is not linear in a rate, it is worked out at this many values of that rate.
+_CURVE_POINTS = 49
+
+
+def _curves(
+    evaluator: Evaluator, own: Floats, least: Floats, most: Floats
+) -> dict[int, tuple[Floats, Floats]]:
+    """For each question that varies: values of its rate alone, and the change in the target."""
+    model = evaluator.model
+    slopes = model.slopes(len(own)) if isinstance(model, TreeCases) else {}
+    centre = evaluator.target(own[:, None])[0]
+    curves = {}
+    for row in np.flatnonzero(most - least > TIE * most).tolist():
+        if row in slopes:
+            values = np.array([least[row], most[row]])
+            curves[row] = values, slopes[row] * (values - own[row])
+            continue
+        # Closer together at the low end, where most draws of a rate lie.
+        values = least[row] + (most[row] - least[row]) * np.linspace(0, 1, _CURVE_POINTS) ** 2
+        rates = np.repeat(own[:, None], len(values), axis=1)
+        rates[row] = values
+        changes = evaluator.target(rates) - centre
+        curves[row] = values, np.where(np.abs(changes) > 1e-13 * centre, changes, 0)
+    return curves
+
+
+def question_shares(
+    evaluator: Evaluator, panel: Panel, settings: Settings, own: Floats, least: Floats, most: Floats
+) -> dict[str, float]:
+    """The variance that each question causes while the others keep their ``own`` rates, as shares.
+
+    In the draws of the panel, each rate lies between its ``least`` and its ``most``.
+    """
+    curves = _curves(evaluator, own, least, most)
+    resamples = settings.resamples or 1
+    sums, squares = np.zeros((2, len(panel.events)))
+    for rates, times in draws_of(panel, settings, resamples):
+        for row, (values, changes) in curves.items():
+            change = np.interp(rates[row], values, changes)
+            sums[row] += times @ change
+            squares[row] += times @ change**2
+    variances = np.maximum(squares / resamples - (sums / resamples) ** 2, 0)
+    shares = {
+        panel.events[row]: float(variances[row] / variances.sum())
+        for row in curves
+        if variances[row] > 1e-12 * variances.max()
+    }
+    return dict(sorted(shares.items(), key=lambda pair: (-round(pair[1], 12), pair[0])))
