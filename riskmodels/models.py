@@ -61,6 +61,7 @@ class AdviceSettings(models.Model):
     study = models.OneToOneField(Study, models.CASCADE, related_name="+")
     budget = models.FloatField(null=True)
     measures = models.JSONField(default=dict, help_text="Each event's cost and reduction.")
+    cost_labels = models.JSONField(default=dict, help_text="Of those events, when last confirmed.")
     tolerability = models.JSONField(null=True)
 
     def __str__(self) -> str:

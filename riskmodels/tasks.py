@@ -5,7 +5,7 @@ from riskmodels.files.scenarios import analyse_scenarios
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.links import review_warnings
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, references, versions
+from riskmodels.services import analyses, versions, workbench
 
 
 @job_task(versions.IMPORT_MODEL)
@@ -13,16 +13,14 @@ def import_model(run: Run) -> None:
     study, source, parameters = run.study, run.main_file(), run.job.parameters
     linking = versions.Linking(parameters.get("linking", versions.Linking.NONE))
     model, notes = versions.read_draft(study, source, run.file("nodes"), parameters["top"], linking)
-    if earlier := versions.current_draft(study):
-        notes += references.changed_meanings(study, earlier, model)
-    version = versions.prepare_version(study, model, source.name, run.job.user)
     page = "model"
     if isinstance(model, Draft) and model.to_review:
         page = "links"
         notes += review_warnings(model) if linking != versions.Linking.NONE else []
     with run.finishing() as result:
-        versions.store_version(version)
-        result.update(url=study.url(page), message=f"Imported {version.summary}.", warnings=notes)
+        notes = workbench.replace_model(study, run.job.user, model, source.name) + notes
+        summary = study.model_versions.latest("number").summary
+        result.update(url=study.url(page), message=f"Imported {summary}.", warnings=notes)
 
 
 @job_task(analyses.JOBS[Analysis.Kind.RISK])

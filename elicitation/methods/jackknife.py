@@ -149,6 +149,11 @@ class Jackknife:
             ]
         )
 
+    @property
+    def is_shift(self) -> NDArray[np.bool_]:
+        """Which of ``cases`` move one rate by its least deviation."""
+        return np.arange(self.cases.shape[1]) > self._answered.shape[1]
+
     def interval(self, results: Floats) -> tuple[float, float] | None:
         """The 90% interval of a probability, from its value in each of ``cases``.
 

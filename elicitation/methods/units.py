@@ -45,6 +45,12 @@ class Exposure:
         """In a year."""
         return self.hours_per_year / self.hours_per_operation
 
+    def describe(self) -> str:
+        return (
+            f"{self.hours_per_year:,g} hours a year at {self.hours_per_operation:,g} an operation "
+            f"makes {self.operations:,g} operations a year"
+        )
+
     def annual(self, rate: float) -> float:
         """The probability of at least one occurrence in a year. The example of Fan et al.:
 
@@ -58,12 +64,12 @@ class Exposure:
 
         >>> Exposure(5, 124).conflict_with("per bunkering operation")
         ''
-        >>> "makes 24.8 of them a year" in Exposure(5, 124).conflict_with("per year")
+        >>> "makes 24.8 operations a year" in Exposure(5, 124).conflict_with("per year")
         True
         """
         text = fold(unit).rstrip(".")
         remedy = ""
-        if _YEAR.fullmatch(text) and self.operations != 1:
+        if is_yearly(unit) and self.operations != 1:
             remedy = "A year is one operation, so give the same number of hours for both."
         elif _HOUR.fullmatch(text) and self.hours_per_operation != 1:
             remedy = "Give 1 hour per operation."
@@ -73,11 +79,11 @@ class Exposure:
                 remedy = "Give the operating hours in one such period as the hours per operation."
         if not remedy:
             return ""
-        return (
-            f"The probabilities are {quote(unit)}, but {self.hours_per_year:g} hours at "
-            f"{self.hours_per_operation:g} an operation makes {self.operations:g} of them a year. "
-            f"{remedy}"
-        )
+        return f"The probabilities are {quote(unit)}, but {self.describe()}. {remedy}"
+
+
+def is_yearly(unit: str) -> bool:
+    return bool(_YEAR.fullmatch(fold(unit).rstrip(".")))
 
 
 def exposure_of(hours_per_operation: float | None, hours_per_year: float | None) -> Exposure | None:

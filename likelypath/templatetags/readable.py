@@ -17,8 +17,8 @@ def scientific(value: float | str | None, digits: int = 3) -> str:
 
 @register.filter
 def plain(value: float) -> str:
-    """A number that someone typed, with all its digits."""
-    return f"{value:,.12g}"
+    """An amount such as hours, with the digits that anyone would type."""
+    return f"{value:,.7g}"
 
 
 @register.filter

@@ -83,6 +83,13 @@ def usable_settings(settings: Mapping[str, Any], model: Model, basis: headlines.
         warnings.append(
             f"The plan leaves out {listing(stray)}, which cannot be fixed in this model."
         )
+    named = settings.get("cost_labels", {})
+    if changed := [
+        f"{quote(label_of(model, name))} (given for {quote(named[name])})"
+        for name in sorted(usable["measures"])
+        if name in named and fold(named[name]) != fold(label_of(model, name))
+    ]:
+        warnings.append(f"Check the costs of {listing(changed)}, and save them again.")
     if not usable["measures"]:
         usable.pop("budget", None)
     if wanted := usable.pop("tolerability", None):
@@ -179,7 +186,7 @@ def analyse_advice(inputs: Inputs, report: Report) -> Result:
         "edges": stored["edges"],
         "labels": labels,
         "exact": exact,
-        "story": story,
+        "story": story and inputs.basis.qualify(story),
         "overall": _is_overall(advice, model, request),
         "no_verdict": usable.no_verdict,
     }

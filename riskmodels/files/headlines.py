@@ -5,12 +5,12 @@ A headline states the worst thing that its result holds, and claims no more than
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from likelypath.text import chain, listing, percent, quote, scientific, with_odds
+from likelypath.text import chain, counted, listing, percent, quote, scientific, with_odds
 from riskmodels.methods.accidents import Findings, Query
-from riskmodels.methods.firmness import ONE_ANSWER, UNSEEN_CAUSE
+from riskmodels.methods.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
 from riskmodels.methods.graphs import TIE
 from riskmodels.methods.networks import Network
 
@@ -24,10 +24,14 @@ Record = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Basis:
-    """What a result's numbers are: per ``unit``, or only ``relative`` to each other."""
+    """What a result's numbers are: per ``unit``, or only ``relative`` to each other.
+
+    ``unreviewed`` counts the typed values that a rate replaced by a link that awaits review.
+    """
 
     unit: str = ""
     relative: bool = False
+    unreviewed: int = 0
 
     def amount(self, probability: float) -> str:
         if self.relative:
@@ -35,13 +39,17 @@ class Basis:
         return f"{with_odds(probability)} {self.unit}".strip()
 
     def qualify(self, headline: str) -> str:
-        return f"{headline} {ON_PRIORITIES}" if self.relative else headline
+        if self.relative:
+            headline += f" {ON_PRIORITIES}"
+        if self.unreviewed:
+            headline += f" Unreviewed links replace {counted(self.unreviewed, 'typed value')}."
+        return headline
 
 
 def risk_headline(top: str, probability: float, has_evidence: bool, basis: Basis) -> str:
     condition = " given the evidence" if has_evidence else ""
     if has_evidence:
-        basis = Basis(relative=basis.relative)
+        basis = replace(basis, unit="")
     return basis.qualify(f"The probability of {top}{condition} is {basis.amount(probability)}.")
 
 
@@ -113,6 +121,8 @@ def advice_headline(
         headline += " The annual fatality risk is above the tolerable limit."
     elif annual and annual["worst_region"] == "intolerable":
         headline += " The annual fatality risk may be above the tolerable limit."
+    elif annual and annual["unaccounted"]:
+        headline += " The annual fatality risk leaves out cases that no consequence covers."
     return headline
 
 
@@ -124,6 +134,8 @@ def verdict(annual: Record) -> str:
         return "Intolerable"
     if reaches_limit:
         return "Not settled: it may be intolerable"
+    if annual.get("unaccounted"):
+        return "Not settled: some cases have no consequence"
     if region == "negligible" and annual["settled"]:
         return "Negligible"
     return "Tolerable, if as low as reasonably practicable"
@@ -153,7 +165,11 @@ def story(advice: Record, labels: Mapping[str, str], best: Sequence[str], source
             f"of the panel{routes}."
         )
     elif advice["doubt"]:
-        why = {UNSEEN_CAUSE: UNSEEN, ONE_ANSWER: "That rests on one expert's answer."}
+        why = {
+            UNSEEN_CAUSE: UNSEEN,
+            ONE_ANSWER: "That rests on one expert's answer.",
+            CLOSE_CALL: "But another is closer to it than the scale's terms can tell apart.",
+        }
         text = (
             f"No one cause of {target} is clearly the most likely. {name} comes first in {share} "
             f"of the draws of the panel{routes}. {why[advice['doubt']]}"
@@ -195,10 +211,12 @@ def scenarios_headline(columns: Sequence[Record], exact: bool, basis: Basis) -> 
         size = f"by {percent(worst.factor - 1)}, "
     elif worst.factor < math.inf:
         size = f"{float(f'{worst.factor:.2g}'):,g}-fold, "
-    return basis.qualify(
-        f"{worst.scenario} raises {what} most: {size}from {before} to {after} {basis.unit}".strip()
-        + "."
-    )
+    amounts = f"from {before} to {after} {basis.unit}".strip()
+    headline = f"{worst.scenario} raises {what} most: {size}{amounts}."
+    alike = (rise for rise in rises if rise.scenario == worst.scenario and rise is not worst)
+    if others := sorted(rise.outcome for rise in alike if rise.order()[0] == worst.order()[0]):
+        headline += f" It raises {listing(others, 4)} as much."
+    return basis.qualify(headline)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,9 @@ class Inputs:
 
     @property
     def basis(self) -> headlines.Basis:
-        return headlines.Basis(self.unit, rests_on_priorities(self.origins))
+        waiting = self._stored.to_review if isinstance(self._stored, Draft) else ()
+        unreviewed = sum(bool(self.origins[n].replaced) for n in waiting if n in self.origins)
+        return headlines.Basis(self.unit, rests_on_priorities(self.origins), unreviewed)
 
     def complete(self, result: dict[str, Any]) -> dict[str, Any]:
         """``result`` with what every kind has: the origins, and warnings about the links."""

@@ -13,7 +13,7 @@ from likelypath.forms import (
     ProbabilityField,
     WholeNumberField,
 )
-from likelypath.tables.numbers import interpret
+from likelypath.tables.numbers import interpret, parse_number
 from riskmodels.files.advice import FIX, label_of
 from riskmodels.forms.analyses import RouteForm, own_probabilities_field
 from riskmodels.methods.accidents import Model
@@ -117,7 +117,15 @@ class TolerabilityForm(forms.Form):
             )
         else:
             self.fields["unit"] = unit_field()
-            self.order_fields(["unit"])
+        self.fields["seldom"] = forms.BooleanField(
+            required=False,
+            label="Yes, there is less than one operation a year",
+            widget=forms.CheckboxInput
+            if self._is_seldom(self.data or stored)
+            else forms.HiddenInput,
+            initial=self._is_seldom(stored),
+        )
+        self.order_fields(["unit", "hours_per_operation", "hours_per_year", "seldom"])
         self._outcomes = fatal_outcomes(tree)[:MOST_ROWS]
         for outcome in self._outcomes:
             self.fields[f"fatality-{outcome.id}"] = ProbabilityField(
@@ -125,8 +133,16 @@ class TolerabilityForm(forms.Form):
                 initial=stored.get("fatalities", {}).get(outcome.id),
             )
 
+    @staticmethod
+    def _is_seldom(values: Mapping[str, Any]) -> bool:
+        each = parse_number(str(values.get("hours_per_operation")))
+        in_a_year = parse_number(str(values.get("hours_per_year")))
+        return bool(each and in_a_year and each > in_a_year)
+
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
+        if not given.pop("seldom") and self._is_seldom(given):
+            self.add_error("seldom", "One operation outlasts a year's hours. Are the two swapped?")
         if given.get("criteria") in IMO_LIMITS:
             typed = (given.get("limit"), given.get("negligible"))
             if any(value is not None for value in typed):

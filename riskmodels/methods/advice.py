@@ -14,8 +14,9 @@ from riskmodels.methods.evaluating import Evaluator
 from riskmodels.methods.firmness import allow_for_rivals, describe_firmness, qualify_firmness
 from riskmodels.methods.fixes import Measure
 from riskmodels.methods.outcomes import NetworkCases, TreeCases, rate_keys
+from riskmodels.methods.sequences import find_gaps
 from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
-from riskmodels.methods.trees import CONSEQUENCE, Tree
+from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
 from riskmodels.methods.uncertainty import (
     MOST_PATHS,
     panel_behind,
@@ -59,11 +60,13 @@ def advise(
     intervals. A plain network has no exact probability, so its best path's stands in.
     """
     tree = model if isinstance(model, Tree) else None
-    wanted, warnings = request.tolerability, list[str]()
+    wanted, warnings, unaccounted = request.tolerability, list[str](), 0.0
     if wanted and tree is None:
         raise InputError(NEEDS_A_TREE)
     if wanted and tree:
-        wanted, warnings = for_tree(wanted, tree)
+        gaps = find_gaps(tree, assign_probabilities(tree, rates)[0])
+        wanted, warnings = for_tree(wanted, tree, gaps)
+        unaccounted = 0.0 if wanted.fatalities.get(tree.top) else gaps.probability
     query = Query(
         request.source, request.target or (tree.top if tree else None), gate_rule=request.gate_rule
     )
@@ -111,6 +114,8 @@ def advise(
         warnings += qualify_firmness(how_sure, uncertainty, keys, bool(findings.unseen))
     if uncertainty and tree is None:
         allow_for_rivals(how_sure, uncertainty)
+    if isinstance(cases, TreeCases) and request.budget is not None:
+        warnings += _passed_over(cases, targets[0], request.measures)
     report(0.75, "Searching for what to fix")
     advice = {
         "targets": targets,
@@ -118,7 +123,7 @@ def advise(
         "experts": len(panel.experts) if panel else 0,
         **how_sure,
         **_fixes(tree, cases, findings, targets, request),
-        "tolerability": place_risk(wanted, outcomes, uncertainty) if wanted else None,
+        "tolerability": place_risk(wanted, outcomes, uncertainty, unaccounted) if wanted else None,
         "warnings": warnings,
     }
     return advice, findings
@@ -140,6 +145,20 @@ def _known(measures: Mapping[str, Measure], names: Sequence[str]) -> dict[str, M
             f"There are costs for {listing(unknown)}, which cannot be fixed here. Remove them."
         )
     return {known.find(name) or name: measure for name, measure in measures.items()}
+
+
+def _passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) -> list[str]:
+    """A plan lowers the target alone, so it never buys a better barrier for the top event."""
+    events, bearing = cases.tree.events, cases.diagram.support(cases.roots[target])
+    costed = _known(measures, candidates(cases.tree))
+    others = [quote(events[name].name) for name in sorted(costed) if name not in bearing]
+    if not others:
+        return []
+    return [
+        f"The plan lowers {events[cases.events.get(target, target)].name}, and so passes over "
+        f"{listing(others)}, which cannot affect it. A barrier may still save more lives: choose "
+        "a consequence as the target to plan for that."
+    ]
 
 
 def _fixes(

@@ -11,7 +11,7 @@ from riskmodels.methods.uncertainty import CLEAR, Contender, Interval, Uncertain
 from surveys.methods.panel import Floats
 
 # Why the leading cause is no clear winner, however many draws it wins.
-UNSEEN_CAUSE, ONE_ANSWER = "unseen cause", "one answer"
+UNSEEN_CAUSE, ONE_ANSWER, CLOSE_CALL = "unseen cause", "one answer", "close call"
 
 Record = dict[str, Any]
 
@@ -67,6 +67,8 @@ def qualify_firmness(
             how_sure.update(clear_winner=False, doubt=UNSEEN_CAUSE)
         elif behind.intersection(uncertainty.answered_once):
             how_sure.update(clear_winner=False, doubt=ONE_ANSWER)
+        elif how_sure["clear_winner"] and uncertainty.within_reach - {uncertainty.causes[0].events}:
+            how_sure.update(clear_winner=False, doubt=CLOSE_CALL)
     if not uncertainty.answered_once:
         return []
     return [

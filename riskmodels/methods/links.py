@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from likelypath.text import Names, fold, listing
+from likelypath.text import Names, fold, listing, scientific
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, Event
@@ -32,8 +32,9 @@ class Proposal:
 def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
     """The links that await review, and those that a shared wording or id suggests.
 
-    ``questions`` gives each code's wording. A link that would replace a typed value is never
-    likely. Nor is one by an id that the editor made up, which says nothing of any question.
+    ``questions`` gives each code's wording. A link that replaces a typed value is not likely,
+    unless it is in use and the wordings agree. Nor is one by an id that the editor made up, which
+    says nothing of any question.
     """
     codes = Names(questions)
     by_wording: dict[str, list[str]] = {}
@@ -47,7 +48,8 @@ def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
         if event.question:
             if awaited:
                 wording = questions.get(codes.find(event.question) or "", "")
-                proposals.append(Proposal(event, event.question, wording, likely=True))
+                likely = event.probability is None or fold(wording) == fold(event.label)
+                proposals.append(Proposal(event, event.question, wording, likely))
             continue
         same_id = codes.find(event.id)
         same_wording = by_wording.get(fold(event.label), [])
@@ -111,10 +113,16 @@ def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collectio
     return link_for_review(replace(draft, to_review=draft.to_review | proposed), links)
 
 
+def _with_typed(event: Event) -> str:
+    if event.probability is None:
+        return event.name
+    return f"{event.name} (in place of the typed {scientific(event.probability)})"
+
+
 def review_warnings(draft: Draft) -> list[str]:
     waiting = [draft.events[name] for name in sorted(draft.to_review)]
     warnings = []
-    if linked := [event.name for event in waiting if event.question]:
+    if linked := [_with_typed(event) for event in waiting if event.question]:
         warnings.append(
             f"Linked to a question by id alone, and not yet reviewed: {listing(linked, 6)}. "
             "Review the links on the Model page."

@@ -8,7 +8,8 @@ import numpy as np
 
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
-from likelypath.text import Names, listing, quote
+from likelypath.text import Names, listing, quote, scientific
+from riskmodels.methods.sequences import Gaps
 from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
 from riskmodels.methods.uncertainty import Uncertainty
 from surveys.methods.panel import Floats
@@ -56,7 +57,7 @@ def fatal_outcomes(tree: Tree) -> list[Event]:
     return tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]]
 
 
-def for_tree(wanted: Tolerability, tree: Tree) -> tuple[Tolerability, list[str]]:
+def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability, list[str]]:
     """With its ids spelt as the tree does, and warnings."""
     names = Names([tree.top, *(event.id for event in fatal_outcomes(tree))])
     if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
@@ -75,13 +76,26 @@ def for_tree(wanted: Tolerability, tree: Tree) -> tuple[Tolerability, list[str]]
         warnings.append(
             f"With no fatality probability, these count as harmless: {listing(missing)}."
         )
+    if gaps.probability and not fatalities.get(tree.top):
+        warnings.append(
+            f"No consequence covers “{gaps.likeliest}”. Such cases, of probability "
+            f"{scientific(gaps.probability)} in all, count as harmless. Add their consequences."
+        )
+    if wanted.exposure.operations < 1:
+        warnings.append(f"{wanted.exposure.describe()}. Check that the hours are not swapped.")
     return replace(wanted, fatalities=fatalities), warnings
 
 
 def place_risk(
-    wanted: Tolerability, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
+    wanted: Tolerability,
+    outcomes: Mapping[str, float],
+    uncertainty: Uncertainty | None,
+    unaccounted: float,
 ) -> dict[str, Any]:
-    """The annual risk with its interval and its region, fit for JSON."""
+    """The annual risk with its interval and its region, fit for JSON.
+
+    ``unaccounted`` is the probability of a top event that no consequence follows.
+    """
     risk = float(wanted.risk(outcomes))
     interval = share_intolerable = None
     if uncertainty:
@@ -99,6 +113,8 @@ def place_risk(
         "region": wanted.region(risk),
         "worst_region": worst,
         "settled": best == worst,
+        "unaccounted": unaccounted,
+        "operations": exposure.operations,
         "limit": wanted.limit,
         "negligible": wanted.negligible,
         "hours_per_operation": exposure.hours_per_operation,

@@ -53,6 +53,7 @@ class Uncertainty:
     """``cases`` holds the results for the jackknife, and ``draws`` those of each distinct draw.
 
     ``questions`` gives each question's share of the variance of the target's probability.
+    ``within_reach`` are the causes that come first when one rate moves by its least deviation.
     """
 
     jackknife: Jackknife
@@ -63,6 +64,7 @@ class Uncertainty:
     causes: list[Cause]
     questions: dict[str, float]
     answered_once: list[str]
+    within_reach: set[Nodes]
 
     def share_above(self, drawn: Floats, value: float) -> float:
         return float(np.average(drawn > value * (1 + TIE), weights=self.times_drawn))
@@ -125,8 +127,11 @@ def propagate(
     ]
     cases = Series()
     products: dict[int, list[Floats]] = {place: [] for place in shown}
+    shifted_wins: Counter[Route] = Counter()
     for rates in evaluator.chunks(jackknife.cases):
         series, edges = evaluator.evaluate(rates)
+        is_shift = jackknife.is_shift[len(cases.target) :][: rates.shape[1]]
+        shifted_wins.update(evaluator.search.shares(edges, is_shift.astype(float)))
         cases.extend(series)
         for place in shown:
             products[place].append(edges[steps[contenders[place].nodes]].prod(axis=0))
@@ -134,6 +139,7 @@ def propagate(
         if interval := jackknife.interval(np.concatenate(products[place])):
             contenders[place] = replace(contenders[place], low=interval[0], high=interval[1])
 
+    near = [tuple(network.ids[n] for n in route) for route, won in shifted_wins.items() if won]
     return Uncertainty(
         jackknife,
         cases,
@@ -143,6 +149,7 @@ def propagate(
         _causes(contenders),
         question_shares(evaluator, panel, settings, jackknife.cases[:, 0], least, most),
         sorted(q for q, n in zip(panel.events, jackknife.respondents, strict=True) if n == 1),
+        set(evaluator.needs(near).values()),
     )
 
 

@@ -37,6 +37,12 @@ class Migration(migrations.Migration):
                     "measures",
                     models.JSONField(default=dict, help_text="Each event's cost and reduction."),
                 ),
+                (
+                    "cost_labels",
+                    models.JSONField(
+                        default=dict, help_text="Of those events, when last confirmed."
+                    ),
+                ),
                 ("tolerability", models.JSONField(null=True)),
                 (
                     "study",

@@ -16,7 +16,7 @@ from riskmodels.models import AdviceSettings, Analysis
 from surveys.services import questionnaires
 from surveys.services.changes import lock
 
-KEYS = ("budget", "measures", "tolerability")
+KEYS = ("budget", "measures", "cost_labels", "tolerability")
 
 
 def current(study: Study) -> dict[str, Any]:
@@ -35,8 +35,16 @@ def store(study: Study, values: Mapping[str, Any]) -> None:
 
 
 @transaction.atomic
-def set_costs(study: Study, budget: float | None, measures: Mapping[str, Sequence[float]]) -> None:
-    values = {"budget": budget, "measures": measures}
+def set_costs(
+    study: Study,
+    budget: float | None,
+    measures: Mapping[str, Sequence[float]],
+    labels: Mapping[str, str] | None = None,
+) -> None:
+    """``labels`` are those of the model's events, by which a later model's can be told apart."""
+    known = {**current(study).get("cost_labels", {}), **(labels or {})}
+    cost_labels = {name: known[name] for name in measures if name in known}
+    values = {"budget": budget, "measures": measures, "cost_labels": cost_labels}
     request_from(values)
     store(study, values)
     audit.record(study, "Changed the costs and the budget.")

@@ -20,45 +20,62 @@ def referred_to(study: Study) -> set[str]:
 
 
 def follow(study: Study, old: str, new: str | None, label: str = "") -> None:
-    """After an event is edited, or with None deleted. The study must be locked.
+    """After an event is edited, or with None deleted. The study must be locked."""
+    if old in referred_to(study):
+        _rename(study, {old: new}, {old: label} if label else {})
 
-    A scenario goes on naming a deleted event, so that it is refused and not quietly changed.
+
+def carry_over(study: Study, before: Draft | Network, after: Draft | Network) -> list[str]:
+    """To another model, in which an event is known by its label. Gives warnings.
+
+    The study must be locked.
     """
-    if old not in referred_to(study):
-        return
-
-    def renamed(by_id: Mapping[str, Any]) -> dict[str, Any]:
-        others = {name: value for name, value in by_id.items() if name not in (old, new)}
-        return others | {new: by_id[old]} if new and old in by_id else others
-
-    settings = advice_settings.current(study)
-    if "measures" in settings:
-        settings["measures"] = renamed(settings["measures"])
-    if tolerability := settings.get("tolerability"):
-        tolerability["fatalities"] = renamed(tolerability["fatalities"])
-        if old in (labels := tolerability.get("labels", {})):
-            tolerability["labels"] = renamed(labels | {old: label})
-    advice_settings.store(study, settings)
-    for scenario in study.scenarios.all() if new else ():
-        for change in scenario.changes:
-            if change["kind"] != FACTOR and change["subject"] == old:
-                change["subject"] = new
-        scenario.save(update_fields=["changes"])
-
-
-def changed_meanings(study: Study, before: Draft | Network, after: Draft | Network) -> list[str]:
-    """A warning, if another model gives ids that are referred to to other events."""
+    old_labels, new_labels = _labels(before), _labels(after)
+    bearers: dict[str, list[str]] = {}
+    for name, label in new_labels.items():
+        bearers.setdefault(fold(label), []).append(name)
+    moves: dict[str, str | None] = {}
     changed = []
-    for name in sorted(referred_to(study)):
-        was, now = _label(before, name), _label(after, name)
-        if was and now and fold(was) != fold(now):
-            changed.append(f"{name} (was {quote(was)}, is {quote(now)})")
+    for name in sorted(referred_to(study) & set(old_labels)):
+        same = bearers.get(fold(old_labels[name]), [])
+        if len(same) == 1 and same != [name] and same[0] not in moves.values():
+            moves[name] = same[0]
+        elif name in new_labels and name not in same:
+            changed.append(f"{name} (was {quote(old_labels[name])}, is {quote(new_labels[name])})")
+    if moves:
+        _rename(study, moves, {})
     if not changed:
         return []
     return [f"Check the costs, fatalities and scenarios that name {listing(changed)}."]
 
 
-def _label(model: Draft | Network, name: str) -> str:
+def _labels(model: Draft | Network) -> dict[str, str]:
     if isinstance(model, Network):
-        return model.label(name) if name in model.index else ""
-    return model.events[name].name if name in model.events else ""
+        return {name: model.label(name) for name in model.ids}
+    return {name: event.name for name, event in model.events.items()}
+
+
+def _rename(study: Study, moves: Mapping[str, str | None], labels: Mapping[str, str]) -> None:
+    """A scenario goes on naming a deleted event, so that it is refused and not quietly changed."""
+
+    def moved(by_id: Mapping[str, Any]) -> dict[str, Any]:
+        replaced = {*moves, *moves.values()}
+        kept = {name: value for name, value in by_id.items() if name not in replaced}
+        return kept | {new: by_id[old] for old, new in moves.items() if new and old in by_id}
+
+    def relabelled(stored: Mapping[str, str]) -> dict[str, str]:
+        return moved({name: labels.get(name, label) for name, label in stored.items()})
+
+    settings = advice_settings.current(study)
+    settings["measures"] = moved(settings.get("measures", {}))
+    settings["cost_labels"] = relabelled(settings.get("cost_labels", {}))
+    if tolerability := settings.get("tolerability"):
+        tolerability["fatalities"] = moved(tolerability["fatalities"])
+        if "labels" in tolerability:
+            tolerability["labels"] = relabelled(tolerability["labels"])
+    advice_settings.store(study, settings)
+    for scenario in study.scenarios.all():
+        for change in scenario.changes:
+            if change["kind"] != FACTOR:
+                change["subject"] = moves.get(change["subject"]) or change["subject"]
+        scenario.save(update_fields=["changes"])

@@ -84,7 +84,7 @@ def save_node(study: Study, user: User | None, old: str, name: str, node: Node) 
     name = name or old or free_id("N", {*network.ids, *references.referred_to(study)})
     origin = f"{'editing' if old else 'adding'} {name}"
     store_version(prepare_version(study, put_node(network, name, node, old), origin, user))
-    references.follow(study, old, name)
+    references.follow(study, old, name, node.label or name)
     return name
 
 
@@ -97,18 +97,28 @@ def delete_node(study: Study, user: User | None, name: str) -> None:
 
 
 @transaction.atomic
+def replace_model(
+    study: Study, user: User | None, model: Draft | Network, origin: str
+) -> list[str]:
+    """With one from a file or an earlier version. Gives warnings."""
+    lock_study(study)
+    earlier = current_draft(study)
+    store_version(prepare_version(study, model, origin, user))
+    return references.carry_over(study, earlier, model) if earlier else []
+
+
+@transaction.atomic
 def restore_version(study: Study, user: User | None, number: int) -> list[str]:
     """Gives warnings."""
     lock_study(study)
-    version, latest = study.model_versions.filter(number=number).first(), current_draft(study)
-    if version is None or latest is None:
+    version = study.model_versions.filter(number=number).first()
+    if version is None:
         raise InputError("There is no such version of the model.")
     model = load_draft(version.content)
     if isinstance(model, Draft) and matched_by_id(version.content):
         model = with_proposals(model, question_wordings(study))
     model = _follow_questions(study, model, version.slots)
-    store_version(prepare_version(study, model, f"restoring version {number}", user))
-    return references.changed_meanings(study, latest, model)
+    return replace_model(study, user, model, f"restoring version {number}")
 
 
 def _follow_questions(

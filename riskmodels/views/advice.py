@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from elicitation.methods.intervals import PERCENTILE
+from elicitation.methods.units import is_yearly
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.models import Job, Role, Study
@@ -78,15 +79,16 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def costs(request: MemberRequest, study: Study) -> HttpResponse:
     model, stored = current_model(study), advice_settings.current(study)
+    labels = {name: label_of(model, name) for name in candidates(model)}
 
     def save(budget: float | None, measures: dict[str, list[float]]) -> Job:
-        advice_settings.set_costs(study, budget, measures)
+        advice_settings.set_costs(study, budget, measures, labels)
         return _relaunch(request, study, model)
 
     form = bind(
         request,
         CostsForm,
-        events={name: label_of(model, name) for name in candidates(model)},
+        events=labels,
         measures=stored.get("measures", {}),
         initial={"budget": stored.get("budget")},
     )
@@ -112,6 +114,8 @@ def tolerability(request: MemberRequest, study: Study) -> HttpResponse:
         "hours_per_year": study.rate_settings.hours_per_year,
     }
     unit = study.questionnaire.unit
+    if is_yearly(unit):
+        hours = dict.fromkeys(hours, 8760)
     return form_page(
         request,
         bind(request, TolerabilityForm, tree=model, stored=stored or hours, unit=unit),

@@ -9,7 +9,7 @@ from likelypath.models import Job, Role, Study
 from likelypath.views.access import MemberRequest, signed_in, study_view
 from likelypath.views.pages import paginate
 from riskmodels.models import Analysis
-from riskmodels.services.readings import current_headline
+from riskmodels.services import readings
 from riskmodels.services.stages import assess, memberships_of
 from riskmodels.views.analyses import page_context
 
@@ -24,7 +24,11 @@ def dashboard(request: MemberRequest) -> HttpResponse:
 def _summary(study: Study, kind: str) -> dict[str, Any]:
     context = page_context(study, kind, None)
     analysis = context["analysis"]
-    return context | {"kind": kind, "headline": analysis and current_headline(analysis)}
+    if analysis:
+        context["headline"] = readings.current_headline(analysis)
+    if analysis and analysis.is_from_first_release:
+        context["misleads"] = bool(readings.corrections(analysis, readings.origins_of(analysis)))
+    return context | {"kind": kind}
 
 
 @study_view(get=Role.VIEWER)

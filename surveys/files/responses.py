@@ -18,6 +18,10 @@ from surveys.methods.panel import Codes, Floats, Panel, Prompt
 from surveys.methods.scales import FIVE_POINT, SEVEN_POINT, Scale
 
 TERM = "term"
+FITS_FIVE_TERMS = (
+    "Every answer also fits a five-term scale, but was read on the seven-point scale. "
+    "If the experts chose among five terms these rates are wrong: choose five-point."
+)
 
 _UNKNOWN_CODE = 255
 _MOST_UNKNOWN = 100
@@ -327,8 +331,5 @@ def _scale_warnings(scale: Scale, spellings: dict[str, int]) -> list[str]:
     if not scale.is_ascending and any(text[0].isdigit() for text in answers):
         return [f"The scale is not in order, and numbers are read by position: {scale.describe()}."]
     if scale == SEVEN_POINT and all(map(FIVE_POINT.code, answers)):
-        return [
-            "Every answer also fits a five-term scale, but was read on the seven-point scale. "
-            "If the experts chose among five terms these rates are wrong: choose five-point."
-        ]
+        return [FITS_FIVE_TERMS]
     return []

@@ -22,7 +22,7 @@ from likelypath.tables.table import Table
 from likelypath.text import counted, listing
 from surveys.files import columns
 from surveys.files.exports import Mapping, drop_personal_columns, open_export
-from surveys.files.responses import Responses, read_responses
+from surveys.files.responses import FITS_FIVE_TERMS, Responses, read_responses
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import overlay, pack
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
@@ -172,6 +172,8 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     questions = list(questionnaire.ordered_questions())
     prompts = [question.prompt for question in questions]
     found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)
+    if questionnaire.round_number > 1:  # The first round has settled the scale.
+        found.warnings = [warning for warning in found.warnings if warning != FITS_FIVE_TERMS]
     if found.unknown:
         return Plan(found, [], found.left_out, found.warnings)
     earlier = Earlier(questionnaire)

@@ -96,11 +96,16 @@ def test_they_follow_a_renamed_event_and_do_not_pass_to_a_new_one(admin, typed, 
     [
         ("tolerability", TOLERABILITY | {"hours_per_year": "8,760"}, "could be 8.76 or 8760"),
         ("costs", COSTS | {"budget": "10,000"}, "could be 10 or 10000"),
+        ("tolerability", TOLERABILITY | {"hours_per_year": 2}, "Are the two swapped?"),
         ("costs", COSTS | {"reduction-a": "1/2"}, "could be 0.5% or 50%"),
         ("new-scenarios", {"name": "It", "change1": "factor:Parts", "value1": "+50%"}, "1.5 for"),
-        ("tolerability", TOLERABILITY | {"unit": "per tank per year"}, "makes 10 of them a year"),
+        (
+            "tolerability",
+            TOLERABILITY | {"unit": "per tank per year"},
+            "makes 10 operations a year",
+        ),
         ("tolerability", TOLERABILITY | {"unit": ""}, "Say what a probability is per"),
-        ("tolerability", TOLERABILITY | {"unit": "per year"}, "makes 10 of them a year"),
+        ("tolerability", TOLERABILITY | {"unit": "per year"}, "makes 10 operations a year"),
         ("tolerability", TOLERABILITY | {"limit": "1e-5"}, "Choose “My own”"),
     ],
 )
@@ -110,7 +115,9 @@ def test_what_would_give_a_false_verdict_is_asked_about(admin, typed, route, fie
     assert (advice_settings.current(typed), typed.questionnaire.unit) == ({}, "")
 
 
-@pytest.mark.parametrize(("unit", "why"), [("", "does not say what"), ("per year", "makes 10 of")])
+@pytest.mark.parametrize(
+    ("unit", "why"), [("", "does not say what"), ("per year", "makes 10 operations")]
+)
 def test_the_verdict_goes_when_its_unit_does(admin, typed, unit, why):
     analyse(admin, typed, "tolerability", **TOLERABILITY)
     questionnaires.set_texts(typed.questionnaire, None, unit=unit)
@@ -126,6 +133,45 @@ def test_a_fatality_follows_a_reworded_consequence_but_not_another_with_its_id(
     stages = {"stage-T": "occurs", "stage-c": "occurs"}
     admin.post(typed.url("edit-event") + "?id=fire", {"label": "Torch fire", **stages})
     assert "No verdict" not in analyse(admin, typed, "launch-advice")
+    upload(typed.url("import-model"), file=SHUTDOWN.replace("Jet fire", "Fireball"))
+    assert "of “Fireball” was given for “Torch fire”" in analyse(admin, typed, "launch-advice")
+
+
+def test_they_are_carried_to_the_events_of_the_same_names_in_another_version(admin, typed, upload):
+    analyse(admin, typed, "costs", **COSTS)
+    analyse(admin, typed, "tolerability", **TOLERABILITY)
+    before, risk = advice_settings.current(typed), result(typed)["tolerability"]["risk"]
     swapped = SHUTDOWN.replace("fire,Jet", "spill,Jet").replace("spill,Spill", "fire,Spill")
-    upload(typed.url("import-model"), file=swapped)
-    assert "of “Jet fire” was given for “Spill”" in analyse(admin, typed, "launch-advice")
+    upload(typed.url("import-model"), file=swapped.replace("a,V", "v,V").replace("a b", "v b"))
+    analyse(admin, typed, "launch-advice")
+    assert (result(typed)["tolerability"]["risk"], result(typed)["plan"]["events"]) == (risk, ["v"])
+    admin.post(typed.url("restore-model"), {"number": 1})
+    assert advice_settings.current(typed) == before
+
+
+def test_a_cost_that_was_given_for_another_event_is_named_until_it_is_saved(admin, typed, upload):
+    analyse(admin, typed, "costs", **COSTS)
+    upload(typed.url("import-model"), file=SHUTDOWN.replace("Valve failure", "Corrosion"))
+    assert "“Corrosion” (given for “Valve failure”)" in analyse(admin, typed, "launch-advice")
+    assert "given for" not in analyse(admin, typed, "costs", **COSTS)
+
+
+def test_a_plan_says_that_it_passes_over_a_barrier(admin, typed):
+    page = analyse(admin, typed, "costs", **COSTS, **{"cost-c": 1, "reduction-c": 100})
+    assert "passes over “Shutdown fails”" in page
+
+
+def test_less_than_one_operation_a_year_can_be_confirmed(admin, typed):
+    page = analyse(
+        admin, typed, "tolerability", **TOLERABILITY | {"hours_per_year": 2}, seldom="on"
+    )
+    assert "At 0.4 operations a year" in page
+
+
+def test_a_branch_without_a_consequence_is_not_called_tolerable(admin, typed):
+    analyse(admin, typed, "tolerability", **TOLERABILITY | {"fatality-spill": "1e-4"})
+    admin.post(typed.url("edit-event") + "?id=fire", {"delete": ""})
+    page = analyse(admin, typed, "launch-advice")
+    assert "No consequence covers “Leak; Shutdown fails”" in page
+    assert ("Not settled: some cases" in page, "Tolerable, if" in page) == (True, False)
+    assert result(typed)["tolerability"]["unaccounted"] == pytest.approx(0.0199 * 0.0111)

@@ -25,7 +25,7 @@ UPGRADED = {
     "rows that the same file adds": 0,
     "answers after a partial round": [[1, 7, 5], [1, 5, 3], [1, 4, 4]],
     "respondents in each rate set": [[2, 3, 2], [3, 3, 3]],
-    "review": ["X1 X1", "X2 X2"],
+    "review": ["X2 X2"],
 }
 
 
@@ -77,7 +77,10 @@ def test_a_database_is_upgraded(installation):
 def test_the_numbers_stay_until_the_links_are_reviewed(admin, old):
     before = old.analyses.get(kind="risk").result["probability"]
     assert top(admin, old) == pytest.approx(before)
-    assert "not yet reviewed: Pump trip and Gasket failure" in admin.get(old.url("risk")).text
+    assert "reviewed: Pump trip (in place of the typed 0.3)" in admin.get(old.url("risk")).text
+    overview = admin.get(old.url("study")).text
+    assert "Unreviewed links replace 1 typed value." in overview
+    assert overview.count("May mislead") == 3
     admin.post(old.url("links"), {"version": 2, "link": "X2 X2"})
     assert 0.3 < top(admin, old) < 0.31
     admin.post(old.url("restore-model"), {"number": 1})

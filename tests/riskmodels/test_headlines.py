@@ -28,7 +28,12 @@ def headline(study):
     ("change", "value", "expected"),
     [
         ("out:c", "", "It raises Jet fire most: 90-fold, from 2.2×10⁻⁴ to 2.0×10⁻²."),
-        ("value:a", "0.015", "It raises Leak most: by 25%, from 2.0×10⁻² to 2.5×10⁻²."),
+        (
+            "value:a",
+            "0.015",
+            "It raises Leak most: by 25%, from 2.0×10⁻² to 2.5×10⁻². "
+            "It raises Jet fire and Spill as much.",
+        ),
         ("value:a", "0.001", "No scenario raises any outcome."),
     ],
 )

@@ -234,3 +234,10 @@ def test_no_cause_wins_clearly_on_one_expert_s_answer():
         "one answer",
         ["a"],
     )
+
+
+@pytest.mark.parametrize(("typed", "doubt"), [(0.0049, "close call"), (0.003, None)])
+def test_a_unanimous_panel_does_not_make_a_near_tie_a_clear_win(typed, doubt):
+    found = advice_for(f"T,or,a b,,\na,basic,,,\nb,basic,,{typed},\n", panel_of(a=[4, 4, 4]))
+    assert found["causes"][0]["share"] == 1
+    assert (found["clear_winner"], found["doubt"]) == (doubt is None, doubt)
