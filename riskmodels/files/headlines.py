@@ -184,10 +184,12 @@ def story(advice: Record, labels: Mapping[str, str], best: Sequence[str], source
     if first is None:
         return text
     equals = (p for p in paths if math.isclose(p["probability"], first["probability"], rel_tol=TIE))
-    if all(path["cause"] != leader["events"] for path in equals):
+    firsts = {path["cause"] for path in equals}
+    if leader["events"] not in firsts:
+        place = "first" if len(firsts) == 1 else "joint first"
         own = next(cause for cause in advice["causes"] if cause["events"] == first["cause"])
         text += (
-            f" {cause_name(own['events'], labels)} is first at the pooled rates, and in "
+            f" {cause_name(own['events'], labels)} is {place} at the pooled rates, and first in "
             f"{percent(own['share'])} of the draws."
         )
     return text

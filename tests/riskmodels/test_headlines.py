@@ -58,7 +58,7 @@ def test_overview_paths_and_advice_tell_one_story_and_a_network_s_fix_is_of_its_
     ammonia = studies["ammonia"]
     story = ammonia.analyses.get(kind="advice").result["story"]
     assert story.startswith("No one cause of Leakage accident is clearly the most likely.")
-    assert "is first at the pooled rates" in story
+    assert "is joint first at the pooled rates" in story
     for page in ("study", "paths", "advice"):
         text = admin.get(ammonia.url(page)).text
         assert (story in text, "Most likely path" in text) == (True, False), page
