@@ -10,6 +10,7 @@ from surveys.methods.panel import Floats, Panel
 
 # Where the target is not linear in a rate, it is worked out at this many values of that rate.
 _CURVE_POINTS = 49
+_CURVES_AT_ONCE = 32
 
 
 def _curves(
@@ -18,19 +19,26 @@ def _curves(
     """For each question that varies: values of its rate alone, and the change in the target."""
     model = evaluator.model
     slopes = model.slopes(len(own)) if isinstance(model, TreeCases) else {}
-    centre = evaluator.target(own[:, None])[0]
-    curves = {}
+    curves, bent = {}, []
     for row in np.flatnonzero(most - least > TIE * most).tolist():
         if row in slopes:
             values = np.array([least[row], most[row]])
             curves[row] = values, slopes[row] * (values - own[row])
-            continue
-        # Closer together at the low end, where most draws of a rate lie.
-        values = least[row] + (most[row] - least[row]) * np.linspace(0, 1, _CURVE_POINTS) ** 2
-        rates = np.repeat(own[:, None], len(values), axis=1)
-        rates[row] = values
-        changes = evaluator.target(rates) - centre
-        curves[row] = values, np.where(np.abs(changes) > 1e-13 * centre, changes, 0)
+        else:
+            bent.append(row)
+
+    centre = evaluator.target(own[:, None])[0]
+    # Closer together at the low end, where most draws of a rate lie.
+    spacing = np.linspace(0, 1, _CURVE_POINTS) ** 2
+    for start in range(0, len(bent), _CURVES_AT_ONCE):
+        rows = bent[start : start + _CURVES_AT_ONCE]
+        grids = least[rows, None] + (most - least)[rows, None] * spacing
+        rates = np.repeat(own[:, None], grids.size, axis=1)
+        rates[np.repeat(rows, _CURVE_POINTS), np.arange(grids.size)] = grids.ravel()
+        changes = evaluator.target(rates).reshape(grids.shape) - centre
+        changes[np.abs(changes) <= 1e-13 * centre] = 0
+        for row, values, change in zip(rows, grids, changes, strict=True):
+            curves[row] = values, change
     return curves
 
 
