@@ -13,6 +13,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from django.utils.crypto import salted_hmac
 
@@ -23,6 +24,8 @@ from surveys.models import Expert, Questionnaire, Response
 RESTORED = "Restored the earlier answers that a later round's file had left out."
 
 _PLAIN = "="
+# With few questions, thousands answer alike. Nobody could tell so many apart.
+_MOST_ALIKE = 50
 
 
 def new_import_key() -> str:
@@ -132,9 +135,9 @@ class Earlier:
         doubtful: set[int] = set()
         for index, marks in rows.items():
             known, alike = self.find(marks), waiting.get(_plain_mark(marks.answers), [])
-            fitting = [response for response in alike if _could_be(response, marks, known)]
-            fitting = [r for r in fitting if r.weight == marks.weight] or fitting
-            if len({self._standing(response) for response in fitting}) > 1:
+            possible = list(islice((r for r in alike if _could_be(r, marks, known)), _MOST_ALIKE))
+            fitting = [r for r in possible if r.weight == marks.weight] or possible
+            if len(possible) == _MOST_ALIKE or len(set(map(self._standing, fitting))) > 1:
                 doubtful.update(response.pk for response in fitting)
             if fitting:
                 found[index] = fitting[0]
