@@ -67,7 +67,8 @@ def run(options: argparse.Namespace) -> None:
         of_rates = rate_origins(record | wording.get(record["event"], {}) for record in records)
         notes = [*opened.reading_notes, *notes, settings.caveat]
         opened = replace(opened, of_rates=of_rates, reading_notes=notes)
-    measures, notes = read_measures(Source.open(options.costs)) if options.costs else ({}, [])
+    notes = []
+    measures = read_measures(Source.open(options.costs), notes) if options.costs else {}
     wanted = _tolerability(
         options, exposure_of(options.hours_per_operation, options.hours_per_year)
     )

@@ -25,8 +25,11 @@ _MOST_CONTENDERS_KEPT = 200
 _MOST_EVENTS_KEPT = 500
 
 
-def read_measures(source: Source) -> tuple[dict[str, Measure], list[str]]:
-    """With notes. ``event`` and ``cost``; ``reduction`` is 1, a full removal, unless given."""
+def read_measures(source: Source, notes: list[str] | None = None) -> dict[str, Measure]:
+    """``event`` and ``cost``; ``reduction`` is 1, a full removal, unless given.
+
+    What was guessed in reading it is added to ``notes``.
+    """
     table = read_table(source, ("event", "cost"))
     measures = {}
     rows = zip(table.ids("event"), table.column("cost"), table.column("reduction"), strict=True)
@@ -35,7 +38,9 @@ def read_measures(source: Source) -> tuple[dict[str, Measure], list[str]]:
         if (amount := table.number(index, "cost", cost)) < 0:
             raise table.error(index, "cost", f"{cost} is below 0. Give a cost of 0 or more.")
         measures[event] = Measure(amount, share)
-    return measures, table.notes
+    if notes is not None:
+        notes += table.notes
+    return measures
 
 
 def request_from(settings: Mapping[str, Any]) -> Request:

@@ -56,6 +56,7 @@ def test_an_export_is_reviewed_and_imported(admin_page, empty_study):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
+@pytest.mark.own_database
 def test_the_examples_pages_are_accessible_and_fit(admin_page, owner, width):
     studies = load_examples(owner)
     invite(studies["lng"], "A", "a-rather-long-address@a-rather-long-domain.example.org")

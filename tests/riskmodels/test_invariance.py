@@ -184,6 +184,7 @@ def read(admin, url):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.own_database
 def test_renaming_reordering_and_moving_change_no_result(admin, build, upload, seed):
     files, chance = random_study(seed), random.Random(seed)
     study = build(files)
