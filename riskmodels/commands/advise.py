@@ -18,7 +18,7 @@ from riskmodels.files.headlines import verdict
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import rests_on_priorities
+from riskmodels.methods.origins import origins_json, rests_on_priorities
 from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
 
 _ROWS_SHOWN = 10
@@ -94,7 +94,7 @@ def run(options: argparse.Namespace) -> None:
         )
     terminal.print_notes(notes)
     if options.format == "json":
-        terminal.print_json(advice | {"origins": opened.origins_json()})
+        terminal.print_json(advice | {"origins": origins_json(opened.origins)})
     elif options.format == "csv":
         terminal.print_csv(
             ["item", "ids", "probability", "low", "high", "share", "exact"], _rows(advice)

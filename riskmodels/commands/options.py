@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from elicitation.files.rates import read_rate_origins
 from elicitation.methods.origins import Origin, rates_of
@@ -52,9 +51,6 @@ class Opened:
     @cached_property
     def origins(self) -> dict[str, Origin]:
         return model_origins(self.model, self.of_rates or {})
-
-    def origins_json(self) -> dict[str, Any]:
-        return {name: origin.to_json() for name, origin in self.origins.items()}
 
     def notes(self, warnings: Iterable[str]) -> list[str]:
         warnings = list(warnings)

@@ -16,6 +16,7 @@ from riskmodels.methods.accidents import (
     describe_nodes,
     find_accident_paths,
 )
+from riskmodels.methods.origins import origins_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         centrality = measure_centrality(findings.network)
 
     if options.format == "json":
-        more = {"origins": opened.origins_json()}
+        more = {"origins": origins_json(opened.origins)}
         if centrality:
             more["centrality"] = vars(centrality)
         _print_json(findings, ranked, more)

@@ -8,7 +8,7 @@ from likelypath.errors import located
 from likelypath.text import listing, scientific
 from riskmodels.commands.options import add_model_arguments, open_model
 from riskmodels.methods.inference import Risk, analyse_tree
-from riskmodels.methods.origins import Origins
+from riskmodels.methods.origins import Origins, origins_json
 from riskmodels.methods.trees import Tree
 
 
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> None:
             result["cut_sets"] = (
                 asdict(risk.cut_sets) if risk.cut_sets else {"count": None, "best": []}
             )
-        terminal.print_json(result | {"origins": opened.origins_json()})
+        terminal.print_json(result | {"origins": origins_json(opened.origins)})
     elif options.format == "csv":
         others = risk.gates | risk.consequences
         blank = dict.fromkeys(next(iter(risk.events.values()), ()))

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from elicitation.methods.origins import ELICITED, Origin, rates_of
+from elicitation.methods.origins import Origin, rates_of
 from likelypath.errors import InputError
 from likelypath.text import listing
 from riskmodels.files import headlines
@@ -24,7 +24,12 @@ from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.links import review_warnings
 from riskmodels.methods.mapping import lay_out
 from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import model_origins, rests_on_priorities
+from riskmodels.methods.origins import (
+    model_origins,
+    origins_json,
+    rests_on_panel,
+    rests_on_priorities,
+)
 from riskmodels.methods.trees import Tree
 
 Result = tuple[str, dict[str, Any]]
@@ -70,7 +75,7 @@ class Inputs:
         """``result`` with what every kind has: the origins, and warnings about the links."""
         unreviewed = review_warnings(self._stored) if isinstance(self._stored, Draft) else []
         return result | {
-            "origins": {name: origin.to_json() for name, origin in self.origins.items()},
+            "origins": origins_json(self.origins),
             "warnings": [*unreviewed, *result["warnings"]],
         }
 
@@ -102,7 +107,7 @@ def analyse_paths(inputs: Inputs, report: Report) -> Result:
     if isinstance(inputs.model, Tree):
         behind = lay_out(inputs.model).events
         result["repeats"] = {node: event for node, event in behind.items() if node != event}
-    from_panel = any(origin.kind == ELICITED for origin in inputs.origins.values())
+    from_panel = rests_on_panel(inputs.origins)
     headline = headlines.paths_headline(findings, query, inputs.basis, from_panel)
     return headline, inputs.complete(result)
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
-from elicitation.methods.origins import PRIORITY, TYPED, Origin
+from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin
 from likelypath.text import Names
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.trees import BASIC, Event, Tree, rated_events
@@ -46,3 +47,11 @@ def event_origins(
 
 def rests_on_priorities(origins: Origins) -> bool:
     return any(origin.kind == PRIORITY for origin in origins.values())
+
+
+def rests_on_panel(origins: Origins) -> bool:
+    return any(origin.kind == ELICITED for origin in origins.values())
+
+
+def origins_json(origins: Origins) -> dict[str, Any]:
+    return {name: origin.to_json() for name, origin in origins.items()}

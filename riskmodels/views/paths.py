@@ -6,7 +6,7 @@ import pygraphviz
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from elicitation.methods.origins import ELICITED, TYPED, Origin
+from elicitation.methods.origins import TYPED, Origin
 from likelypath.models import Role, Study
 from likelypath.text import chain
 from likelypath.views.access import MemberRequest, study_view
@@ -15,6 +15,7 @@ from riskmodels.figures import networks
 from riskmodels.forms.analyses import PathsForm, node_suggestions
 from riskmodels.methods.accidents import Query, resolve
 from riskmodels.methods.mapping import shape_of
+from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.trees import Tree
 from riskmodels.models import Analysis, ModelVersion
 from riskmodels.services import analyses, readings
@@ -181,7 +182,7 @@ def result(request: MemberRequest, study: Study, number: int | None = None) -> H
             context |= {
                 "contested": contested,
                 "story": story,
-                "from_panel": any(origin.kind == ELICITED for origin in origins.values()),
+                "from_panel": rests_on_panel(origins),
                 "sentence": chain([stored["nodes"][name][0] for name in path["nodes"]], 24),
                 "odds": context["basis"].amount(path["probability"]),
                 "steps": _steps(analysis, origins, path)[:200],
