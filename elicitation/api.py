@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
@@ -7,11 +5,14 @@ from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from elicitation.files.datasets.metadata import Metadata, parse_creator, parse_doi
+from elicitation.files.datasets.storage import METADATA
+from elicitation.files.settings import SETTINGS
 from elicitation.models import DatasetVersion, RateSet
 from elicitation.services import datasets, rate_sets
 from likelypath.addresses import site_address
 from likelypath.api.access import ApiRequest, JobOut, find_study
 from likelypath.models import Job, Role
+from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.tables.reading import clean
 
@@ -29,11 +30,15 @@ class RateSetSummary(Schema):
 
 class RateSetOut(RateSetSummary):
     current: bool = Field(description="False once the responses or the settings have changed.")
-    settings: dict[str, Any] = Field(alias="stored_settings")
-    rates: list[dict[str, Any]] = Field(alias="records")
+    settings: Json
+    rates: list[Json] = Field(alias="records")
     quantity: str = Field(description="rate; or priority, where no known rate scales comparisons.")
     intervals: str | None = Field(description="jackknife; or percentile, which is too narrow.")
     warnings: list[str]
+
+    @staticmethod
+    def resolve_settings(rate_set: RateSet) -> Json:
+        return SETTINGS.as_stored(rate_set.stored_settings)
 
     @staticmethod
     def resolve_current(rate_set: RateSet) -> bool:
@@ -54,9 +59,17 @@ class DatasetIn(Schema):
 class DatasetOut(Schema):
     dataset_id: int
     number: int
-    metadata: dict[str, Any] = Field(alias="stored_metadata")
-    citation: str = Field(alias="metadata.citation")
+    metadata: Json
+    citation: str
     files: dict[str, str] = Field(description="Each file's path on this site.")
+
+    @staticmethod
+    def resolve_metadata(version: DatasetVersion) -> Json:
+        return METADATA.as_stored(version.stored_metadata)
+
+    @staticmethod
+    def resolve_citation(version: DatasetVersion) -> str:
+        return version.metadata.citation()
 
     @staticmethod
     def resolve_files(version: DatasetVersion) -> dict[str, str]:

@@ -1,43 +1,88 @@
-"""The panel behind a rate set, frozen into bytes. Every release must read every older form."""
+"""The panel behind a rate set, frozen: a line of JSON, then the codes row by row, compressed."""
 
 import json
 import zlib
-from dataclasses import asdict
+from typing import TypedDict
 
 import numpy as np
 
-from surveys.methods.criteria import criteria_from_json, criteria_to_json
+from likelypath.schemas import Json, Schema
+from surveys.files.storage import dump_criteria, dump_scale, load_criteria, load_scale
 from surveys.methods.panel import Panel, Prompt
-from surveys.methods.scales import Scale
+
+
+class StoredPrompt(TypedDict):
+    code: str
+    label: str
+    section: str
+    required: bool
+    label_zh: str
+    section_zh: str
+
+
+class StoredPanel(TypedDict):
+    """The scale and the criteria have versions of their own."""
+
+    experts: list[str]
+    scores: list[float]
+    scale: Json
+    prompts: list[StoredPrompt]
+    criteria: list[Json]
+    backgrounds: list[dict[str, str]]
+    simulated: list[bool]
+    given_weights: bool
+
+
+PANEL = Schema[StoredPanel]("panel")
 
 
 def freeze(panel: Panel) -> bytes:
-    """One line of JSON, then the codes row by row, all compressed."""
-    head = {
-        "experts": panel.experts,
-        "scores": panel.scores.tolist(),
-        "scale": panel.scale.to_json(),
-        "prompts": [asdict(prompt) for prompt in panel.questions],
-        "criteria": criteria_to_json(panel.criteria),
-        "backgrounds": panel.backgrounds,
-        "simulated": panel.simulated,
-        "given_weights": panel.given_weights,
-    }
-    return zlib.compress(json.dumps(head).encode() + b"\n" + panel.codes.tobytes(), 1)
+    prompts = [
+        StoredPrompt(
+            code=prompt.code,
+            label=prompt.label,
+            section=prompt.section,
+            required=prompt.required,
+            label_zh=prompt.label_zh,
+            section_zh=prompt.section_zh,
+        )
+        for prompt in panel.questions
+    ]
+    head = StoredPanel(
+        experts=list(panel.experts),
+        scores=panel.scores.tolist(),
+        scale=dump_scale(panel.scale),
+        prompts=prompts,
+        criteria=dump_criteria(panel.criteria),
+        backgrounds=[dict(background) for background in panel.backgrounds],
+        simulated=list(panel.simulated),
+        given_weights=panel.given_weights,
+    )
+    return zlib.compress(json.dumps(PANEL.write(head)).encode() + b"\n" + panel.codes.tobytes(), 1)
 
 
 def thaw(frozen: bytes | memoryview) -> Panel:
     line, _, codes = zlib.decompress(frozen).partition(b"\n")
-    head = json.loads(line)
-    prompts = [Prompt(**prompt) for prompt in head["prompts"]]
+    head = PANEL.read(json.loads(line))
+    prompts = [
+        Prompt(
+            code=prompt["code"],
+            label=prompt["label"],
+            section=prompt["section"],
+            required=prompt["required"],
+            label_zh=prompt["label_zh"],
+            section_zh=prompt["section_zh"],
+        )
+        for prompt in head["prompts"]
+    ]
     return Panel(
         events=tuple(prompt.code for prompt in prompts),
         experts=tuple(head["experts"]),
         codes=np.frombuffer(codes, np.uint8).reshape(len(head["experts"]), len(prompts)),
         scores=np.array(head["scores"], dtype=float),
-        scale=Scale.from_json(head["scale"]),
+        scale=load_scale(head["scale"]),
         prompts=prompts,
-        criteria=criteria_from_json(head["criteria"]),
+        criteria=load_criteria(head["criteria"]),
         backgrounds=head["backgrounds"],
         simulated=head["simulated"],
         given_weights=head["given_weights"],

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from elicitation.methods import diagnostics
-from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE, PERCENTILE
+from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
 from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally, term_shares
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.units import Exposure
@@ -54,22 +54,6 @@ class Settings:
 
     def without_intervals(self) -> "Settings":
         return replace(self, resamples=None)
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Settings":
-        return cls(
-            Method(**stored["method"]),
-            stored["equal_weights"],
-            stored["resamples"],
-            stored["seed"],
-            stored["exposure"] and Exposure(**stored["exposure"]),
-            {event: Measurement(**entry) for event, entry in stored["measured"].items()},
-            stored["targets"],
-            stored.get("intervals", PERCENTILE.name),
-        )
 
 
 def finite(value: float | None) -> float | None:

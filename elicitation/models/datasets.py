@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.storage import load_metadata
 from likelypath.models import Study
 
 
@@ -40,7 +41,7 @@ class DatasetVersion(models.Model):
 
     @property
     def metadata(self) -> Metadata:
-        return Metadata.from_json(self.stored_metadata)
+        return load_metadata(self.stored_metadata)
 
 
 class DatasetFile(models.Model):

@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from elicitation.files.settings import load_settings
 from elicitation.methods.intervals import JACKKNIFE
 from elicitation.methods.origins import ELICITED, PRIORITY, Origin, rate_origins
 from elicitation.methods.rates import DEFAULT_METHOD
@@ -86,7 +87,7 @@ class RateSet(models.Model):
 
     @property
     def settings(self) -> Settings:
-        return Settings.from_json(self.stored_settings)
+        return load_settings(self.stored_settings)
 
     @property
     def relative(self) -> bool:

@@ -23,10 +23,27 @@ def _adapt_version(row: Row, new_ids: NewIds) -> None:
 
 
 PARTS = [
-    Part(RateSettings, "study"),
-    Part(MeasuredRate, "question__questionnaire__study"),
-    Part(RateSet, "study", check=_check_rate_set),
-    Part(Dataset, "study"),
-    Part(DatasetVersion, "dataset__study", adapt=_adapt_version, check=lambda v: v.metadata),
-    Part(DatasetFile, "version__dataset__study"),
+    Part(
+        RateSettings,
+        "study",
+        "study_id method beta criterion equal_weights resamples seed hours_per_operation "
+        "hours_per_year anchor_event anchor_rate",
+    ),
+    Part(MeasuredRate, "question__questionnaire__study", "question_id rate source"),
+    Part(
+        RateSet,
+        "study",
+        "study_id number round_number revision variant pairwise stored_settings inputs records "
+        "subgroups facts experts simulated warnings software created_at",
+        check=_check_rate_set,
+    ),
+    Part(Dataset, "study", "study_id"),
+    Part(
+        DatasetVersion,
+        "dataset__study",
+        "dataset_id number stored_metadata preview search_text elsewhere withdrawal",
+        adapt=_adapt_version,
+        check=lambda version: version.metadata,
+    ),
+    Part(DatasetFile, "version__dataset__study", "version_id name content"),
 ]

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from elicitation.files.datasets import reading
 from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.storage import dump_metadata, load_metadata
 from elicitation.files.datasets.writing import FILES, MANIFEST, package_snapshot
 from elicitation.files.snapshots import thaw
 from elicitation.models import Dataset, DatasetFile, DatasetVersion, RateSet
@@ -85,7 +86,7 @@ def request_publication(
     )
     parameters = {
         "rate_set": rate_set.pk,
-        "metadata": metadata.to_json(),
+        "metadata": dump_metadata(metadata),
         "totals_only": totals_only,
     }
     return enqueue(PUBLISH, study, user, parameters, origin=study.url("publish", rate_set.number))
@@ -94,7 +95,7 @@ def request_publication(
 def publish(run: Run) -> None:
     study, parameters = run.study, run.job.parameters
     rate_set = study.rate_sets.get(pk=parameters["rate_set"])
-    metadata = Metadata.from_json(parameters["metadata"])
+    metadata = load_metadata(parameters["metadata"])
     settings = replace(rate_set.settings, targets=targets(study.questionnaire))
     files = run.isolated(
         package_snapshot, bytes(rate_set.inputs), settings, metadata, parameters["totals_only"]
@@ -109,7 +110,7 @@ def publish(run: Run) -> None:
         check_publishable(rate_set)
         version = study.dataset.versions.create(
             number=metadata.version,
-            stored_metadata=metadata.to_json(),
+            stored_metadata=dump_metadata(metadata),
             preview={
                 "records": [{key: record.get(key) for key in shown} for record in rate_set.records],
                 "description": rate_set.description,

@@ -6,13 +6,14 @@ from typing import Any
 
 from django.db import transaction
 
+from elicitation.files.settings import dump_settings
 from elicitation.files.snapshots import freeze
 from elicitation.methods.diagnostics import straight_liners, subgroup_rates
 from elicitation.methods.rates import rate_bounds
 from elicitation.methods.review import Record, Settings, complete_records, review_rates
 from elicitation.models import RateSet
 from elicitation.services.pairwise import pairwise_rates
-from elicitation.services.settings import load_settings
+from elicitation.services.settings import current_settings
 from likelypath import __version__
 from likelypath.models import Study
 from likelypath.services.jobs import JobKind, enqueue_once
@@ -49,7 +50,7 @@ def prepare_rate_set(study: Study, variant: Mapping[str, Any] | None = None) -> 
     if not variant and (stored := _stored(study, questionnaire.revision)):
         return stored
     round_number = (variant or {}).get("round_number", questionnaire.round_number)
-    settings, anchor = load_settings(study, variant)
+    settings, anchor = current_settings(study, variant)
     panel, warnings = load_panel(questionnaire, round_number)
     if not panel.experts and not settings.measured:
         return None
@@ -79,7 +80,7 @@ def prepare_rate_set(study: Study, variant: Mapping[str, Any] | None = None) -> 
         revision=questionnaire.revision,
         variant=bool(variant),
         pairwise=questionnaire.pairwise,
-        stored_settings=settings.to_json(),
+        stored_settings=dump_settings(settings),
         inputs=freeze(panel),
         records=[r | wording.get(r["event"], {"section": "", "label": ""}) for r in records],
         subgroups=subgroups,

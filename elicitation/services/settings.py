@@ -45,7 +45,7 @@ def measurements(study: Study) -> dict[str, Measurement]:
     return {code: Measurement(rate, source) for code, rate, source in columns}
 
 
-def load_settings(
+def current_settings(
     study: Study, changes: Mapping[str, Any] | None = None
 ) -> tuple[Settings, tuple[str, float] | None]:
     """The study's settings with ``changes`` to their fields, and a pairwise study's anchor."""
@@ -66,7 +66,7 @@ def load_settings(
 
 def change_settings(study: Study, user: User | None, **changes: Any) -> None:
     with editing(study.questionnaire, user) as edit:
-        load_settings(study, changes)
+        current_settings(study, changes)
         before = vars(RateSettings.objects.get(study=study))
         RateSettings.objects.filter(study=study).update(**changes)
         for name, value in changes.items():

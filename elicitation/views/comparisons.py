@@ -36,7 +36,7 @@ def _side_by_side(
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def compare(request: MemberRequest, study: Study) -> HttpResponse:
     def save(**variant: Any) -> object:
-        settings.load_settings(study, variant)
+        settings.current_settings(study, variant)
         return enqueue(rate_sets.COMPUTE_VARIANT, study, request.user, variant, origin=request.path)
 
     def chosen(name: str) -> RateSet | None:

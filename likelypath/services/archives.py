@@ -1,8 +1,7 @@
 """A whole study as one zip, to move to another installation.
 
-Each stage registers its tables. A row is stored under its field names, so a later release reads
-an older archive as long as a new field has a default. Any other change to a registered model
-needs a new ``FORMAT``, and a step in ``UPGRADES``.
+Each stage registers its tables, and lists their columns. Changing a listed column needs a new
+``FORMAT``, and an upgrader in its ``Part``.
 """
 
 import base64
@@ -12,7 +11,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -21,6 +20,7 @@ from django.db import DataError, IntegrityError, models, transaction
 from likelypath import __version__, limits
 from likelypath.errors import InputError, located
 from likelypath.models import AuditEntry, Job, Study
+from likelypath.schemas import Json, Upgrader
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.studies import create_study, lock_study
@@ -32,15 +32,24 @@ IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"
 
-Row = dict[str, Any]
+Row = Json
 # For each model, the new id of each row's id in the archive.
 NewIds = dict[type[models.Model], dict[int, int]]
 
 
+class Manifest(TypedDict):
+    format: int
+    software: str
+    identities: bool
+    title: str
+    description: str
+
+
 @dataclass(frozen=True)
 class Part:
-    """``path`` leads from the model to its study.
+    """``path`` leads from the model to its study. ``columns`` are a row's keys, but for ``id``.
 
+    ``upgraders`` gives, for a format, what brings a row of the format before up to it.
     ``identities`` gives what stands in for each identifying field. ``adapt`` mends a row as it
     comes in, and ``check`` reads it once it is stored, so that a damaged one is refused. A table
     with one row for a study must have it, unless it is ``optional``.
@@ -48,6 +57,8 @@ class Part:
 
     model: type[models.Model]
     path: str
+    columns: str
+    upgraders: Mapping[int, Upgrader] = field(default_factory=dict)
     identities: Mapping[str, object] = field(default_factory=dict)
     adapt: Callable[[Row, NewIds], None] | None = None
     check: Callable[[Any], object] | None = None
@@ -58,12 +69,22 @@ class Part:
         own = (column for column in self.model._meta.fields if column.related_model is Study)
         return not self.optional and any(column.one_to_one and not column.null for column in own)
 
+    @property
+    def keys(self) -> list[str]:
+        return ["id", *self.columns.split()]
+
+    def upgrade(self, row: Row, stored_format: int) -> Row:
+        for later_format in range(stored_format + 1, FORMAT + 1):
+            if later_format in self.upgraders:
+                row = self.upgraders[later_format](row)
+        return row
+
     def rows(self, study: Study) -> models.QuerySet[Any]:
         return self.model._default_manager.filter(**{self.path: study}).defer(None).order_by("pk")
 
 
 # Parents come before the rows that refer to them.
-PARTS = [Part(AuditEntry, "study")]
+PARTS = [Part(AuditEntry, "study", "study_id username action made_at")]
 # For each format, what brings a study from an older archive up to it, once its rows are stored.
 UPGRADES: dict[int, list[Callable[[Study], None]]] = defaultdict(list)
 # What every imported study needs after that.
@@ -84,17 +105,17 @@ def export_study(study: Study, identities: bool) -> bytes:
     tables = {}
     # Children first: whatever a row refers to is then there, even if more arrives meanwhile.
     for part in reversed(PARTS):
-        rows = part.rows(study).values()
+        rows = part.rows(study).values(*part.keys)
         tables[part.model._meta.label_lower] = [
             row if identities else {**row, **part.identities} for row in rows
         ]
-    manifest = {
-        "format": FORMAT,
-        "software": __version__,
-        "identities": identities,
-        "title": study.title,
-        "description": study.description,
-    }
+    manifest = Manifest(
+        format=FORMAT,
+        software=__version__,
+        identities=identities,
+        title=study.title,
+        description=study.description,
+    )
     audit.record(study, f"Exported the study {'with' if identities else 'without'} identities.")
     return zip_bytes(
         {
@@ -104,7 +125,7 @@ def export_study(study: Study, identities: bool) -> bytes:
     )
 
 
-def _read_json(source: Source, name: str) -> dict[str, Any]:
+def _read_json(source: Source, name: str) -> Json:
     try:
         return dict(json.loads(unzip(source, [name])[name]))
     except (KeyError, ValueError, TypeError, RecursionError) as error:
@@ -113,20 +134,23 @@ def _read_json(source: Source, name: str) -> dict[str, Any]:
         ) from error
 
 
-def _read_manifest(source: Source) -> dict[str, Any]:
-    manifest = _read_json(source, _MANIFEST)
-    if manifest.get("format") not in range(1, FORMAT + 1):
+def _read_manifest(source: Source) -> Manifest:
+    given = _read_json(source, _MANIFEST)
+    if given.get("format") not in range(1, FORMAT + 1):
         raise located(source.name, "It was made by a newer Likelypath. Upgrade to import it.")
-    return manifest
+    return Manifest(
+        format=int(given["format"]),
+        software=str(given.get("software", "")),
+        identities=bool(given.get("identities")),
+        title=str(given.get("title", "")).replace("\0", ""),
+        description=str(given.get("description", "")).replace("\0", ""),
+    )
 
 
 @transaction.atomic
 def request_import(user: User, source: Source) -> Job:
     manifest = _read_manifest(source)
-    title, description = (
-        str(manifest.get(key, "")).replace("\0", "") for key in ("title", "description")
-    )
-    study = create_study(user, title[:200] or "Imported study", description)
+    study = create_study(user, manifest["title"][:200] or "Imported study", manifest["description"])
     return enqueue(IMPORT_ARCHIVE, study, user, files={"file": source})
 
 
@@ -143,7 +167,8 @@ def import_study(study: Study, source: Source) -> None:
     for part in PARTS:
         name = part.model._meta.label_lower
         try:
-            rows = sorted(tables.get(name, []), key=lambda row: row["id"])
+            rows = [part.upgrade(row, stored_format) for row in tables.get(name, [])]
+            rows.sort(key=lambda row: row["id"])
             made = part.model._default_manager.bulk_create(
                 _instances(part, rows, study, new_ids), batch_size=500
             )
@@ -169,7 +194,7 @@ def import_study(study: Study, source: Source) -> None:
                 source.name, f"Its table {name} is damaged. Export the study again."
             ) from error
     imported = Study.objects.get(pk=study.pk)  # Without the rows that were just replaced.
-    for later_format in range(int(stored_format) + 1, FORMAT + 1):
+    for later_format in range(stored_format + 1, FORMAT + 1):
         for upgrade in UPGRADES[later_format]:
             upgrade(imported)
     for settle in AFTER_IMPORT:
@@ -185,9 +210,9 @@ def _instances(
             part.adapt(row, new_ids)
         values = {}
         for column in part.model._meta.fields:
-            if column.primary_key or (column.attname not in row and not column.is_relation):
+            if column.primary_key:
                 continue
-            value = row.get(column.attname)
+            value = row[column.attname]
             if column.related_model is Study:
                 value = study.pk
             elif column.is_relation:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from elicitation.files.settings import load_settings
 from elicitation.files.snapshots import thaw
 from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure
@@ -164,7 +165,7 @@ def analyse_advice(inputs: Inputs, report: Report) -> Result:
     }
     if inputs.panel and inputs.rate_settings:
         panel = thaw(inputs.panel)
-        settings = replace(Settings.from_json(inputs.rate_settings), **draws)
+        settings = replace(load_settings(inputs.rate_settings), **draws)
     usable = usable_settings(inputs.settings, model, inputs.basis)
     request = request_from(usable.settings)
     advice, findings = advise(model, inputs.rates, request, panel, settings, report)

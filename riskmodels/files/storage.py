@@ -1,69 +1,176 @@
-"""A model as the database keeps it: compressed JSON. Every release must read every older form.
-
-In version 1, which has no ``version``, an event without a link took the rate of its id.
-"""
+"""A model as the database keeps it: compressed JSON."""
 
 import json
 import math
 import zlib
-from typing import Any
+from typing import Literal, TypedDict
 
 import numpy as np
 
+from likelypath.schemas import Json, Schema
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event, Tree
 
-VERSION = 2
+
+class StoredEvent(TypedDict):
+    id: str
+    kind: str
+    inputs: list[str]
+    label: str
+    probability: float | None
+    question: str
+    at_least: int
+    holding: list[str]
+    notes: dict[str, str]
+    place: str
+    category: str
+
+
+class StoredTree(TypedDict):
+    shape: Literal["tree"]
+    events: list[StoredEvent]
+    top: str
+    to_review: list[str]
+
+
+class StoredNode(TypedDict):
+    label: str
+    role: str
+    question: str
+    notes: dict[str, str]
+    place: str
+    category: str
+
+
+class StoredNetwork(TypedDict):
+    shape: Literal["network"]
+    ids: list[str]
+    tails: list[int]
+    heads: list[int]
+    probabilities: list[float | None]
+    nodes: dict[str, StoredNode]
+    edge_notes: dict[str, dict[str, str]]
+
+
+def _add_links_to_review(old: Json) -> Json:
+    """In version 1 an event without a link took the rate of its id. See ``matched_by_id``."""
+    if "events" in old:
+        return old | {"to_review": []}
+    return old
+
+
+def _name_the_shape(old: Json) -> Json:
+    return old | {"shape": "tree" if "events" in old else "network"}
+
+
+MODEL = Schema[StoredTree | StoredNetwork]("model", [_add_links_to_review, _name_the_shape])
 
 
 def dump_model(model: Draft | Network) -> bytes:
-    stored: dict[str, Any]
-    if isinstance(model, Draft):
-        events = [
-            vars(event) | {"holding": sorted(event.holding)} for event in model.events.values()
-        ]
-        stored = {"events": events, "top": model.top, "to_review": sorted(model.to_review)}
-    else:
-        stored = {
-            "ids": list(model.ids),
-            "tails": model.tails.tolist(),
-            "heads": model.heads.tolist(),
-            "probabilities": [None if math.isnan(p) else p for p in model.probabilities.tolist()],
-            "nodes": {name: vars(node) for name, node in model.nodes.items()},
-            "edge_notes": model.edge_notes,
-        }
-    return zlib.compress(json.dumps({"version": VERSION, **stored}).encode(), 1)
+    stored = _store_tree(model) if isinstance(model, Draft) else _store_network(model)
+    return zlib.compress(json.dumps(MODEL.write(stored)).encode(), 1)
 
 
 def load_draft(content: bytes | memoryview) -> Draft | Network:
     """The model as it is, complete or not."""
-    stored = json.loads(zlib.decompress(content))
-    if "events" in stored:
-        events = (
-            Event(
-                **event | {"inputs": tuple(event["inputs"]), "holding": frozenset(event["holding"])}
-            )
-            for event in stored["events"]
-        )
-        to_review = frozenset(stored.get("to_review", ()))
-        return Draft({event.id: event for event in events}, stored["top"], to_review)
-    return Network(
-        stored["ids"],
-        np.array(stored["tails"], dtype=np.intp),
-        np.array(stored["heads"], dtype=np.intp),
-        np.array(stored["probabilities"], dtype=float),
-        {name: Node(**node) for name, node in stored["nodes"].items()},
-        edge_notes={int(edge): notes for edge, notes in stored["edge_notes"].items()},
-        links_only=True,
-    )
-
-
-def matched_by_id(content: bytes | memoryview) -> bool:
-    return "version" not in json.loads(zlib.decompress(content))
+    stored = MODEL.read(json.loads(zlib.decompress(content)))
+    if stored["shape"] == "tree":
+        return _load_tree(stored)
+    return _load_network(stored)
 
 
 def load_model(content: bytes | memoryview) -> Tree | Network:
     """The model, if it is fit to analyse."""
     model = load_draft(content)
     return model.tree() if isinstance(model, Draft) else model
+
+
+def matched_by_id(content: bytes | memoryview) -> bool:
+    return MODEL.version_of(json.loads(zlib.decompress(content))) == 1
+
+
+def _store_tree(draft: Draft) -> StoredTree:
+    events = [
+        StoredEvent(
+            id=event.id,
+            kind=event.kind,
+            inputs=list(event.inputs),
+            label=event.label,
+            probability=event.probability,
+            question=event.question,
+            at_least=event.at_least,
+            holding=sorted(event.holding),
+            notes=dict(event.notes),
+            place=event.place,
+            category=event.category,
+        )
+        for event in draft.events.values()
+    ]
+    return StoredTree(shape="tree", events=events, top=draft.top, to_review=sorted(draft.to_review))
+
+
+def _load_tree(stored: StoredTree) -> Draft:
+    events = {
+        event["id"]: Event(
+            id=event["id"],
+            kind=event["kind"],
+            inputs=tuple(event["inputs"]),
+            label=event["label"],
+            probability=event["probability"],
+            question=event["question"],
+            at_least=event["at_least"],
+            holding=frozenset(event["holding"]),
+            notes=event["notes"],
+            place=event["place"],
+            category=event["category"],
+        )
+        for event in stored["events"]
+    }
+    return Draft(events, stored["top"], frozenset(stored["to_review"]))
+
+
+def _store_network(network: Network) -> StoredNetwork:
+    nodes = {
+        name: StoredNode(
+            label=node.label,
+            role=node.role,
+            question=node.question,
+            notes=dict(node.notes),
+            place=node.place,
+            category=node.category,
+        )
+        for name, node in network.nodes.items()
+    }
+    return StoredNetwork(
+        shape="network",
+        ids=list(network.ids),
+        tails=network.tails.tolist(),
+        heads=network.heads.tolist(),
+        probabilities=[None if math.isnan(p) else p for p in network.probabilities.tolist()],
+        nodes=nodes,
+        edge_notes={str(edge): dict(notes) for edge, notes in network.edge_notes.items()},
+    )
+
+
+def _load_network(stored: StoredNetwork) -> Network:
+    nodes = {
+        name: Node(
+            label=node["label"],
+            role=node["role"],
+            question=node["question"],
+            notes=node["notes"],
+            place=node["place"],
+            category=node["category"],
+        )
+        for name, node in stored["nodes"].items()
+    }
+    return Network(
+        ids=stored["ids"],
+        tails=np.array(stored["tails"], dtype=np.intp),
+        heads=np.array(stored["heads"], dtype=np.intp),
+        probabilities=np.array(stored["probabilities"], dtype=float),
+        nodes=nodes,
+        edge_notes={int(edge): notes for edge, notes in stored["edge_notes"].items()},
+        links_only=True,
+    )

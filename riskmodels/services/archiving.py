@@ -12,8 +12,27 @@ def _check_version(version: ModelVersion) -> object:
 
 
 PARTS = [
-    Part(ModelVersion, "study", check=_check_version),
-    Part(Scenario, "study"),
-    Part(AdviceSettings, "study", check=lambda row: request_from(vars(row)), optional=True),
-    Part(Analysis, "study", check=lambda analysis: analysis.get_absolute_url()),
+    Part(
+        ModelVersion,
+        "study",
+        "study_id number kind origin content summary slots user_id created_at",
+        upgraders={2: lambda row: row | {"slots": {}}},
+        check=_check_version,
+    ),
+    Part(Scenario, "study", "study_id name changes"),
+    Part(
+        AdviceSettings,
+        "study",
+        "study_id budget measures cost_labels tolerability",
+        check=lambda row: request_from(vars(row)),
+        optional=True,
+    ),
+    Part(
+        Analysis,
+        "study",
+        "study_id number kind version_id rate_set_id revision settings unit headline result "
+        "software created_at",
+        upgraders={2: lambda row: row | {"unit": ""}},
+        check=lambda analysis: analysis.get_absolute_url(),
+    ),
 ]

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from likelypath.text import fold, squash
 
@@ -72,30 +71,6 @@ def total_score(criteria: Sequence[Criterion], background: Mapping[str, str]) ->
     if not all(levels):
         return None
     return sum(level.score for level in levels if level)
-
-
-def criteria_to_json(criteria: Sequence[Criterion]) -> list[dict[str, Any]]:
-    return [
-        asdict(criterion)
-        | {
-            "levels": [
-                asdict(level) | {"aliases": list(level.aliases), "years": list(level.years or ())}
-                for level in criterion.levels
-            ]
-        }
-        for criterion in criteria
-    ]
-
-
-def criteria_from_json(stored: list[dict[str, Any]]) -> tuple[Criterion, ...]:
-    def level(item: dict[str, Any]) -> Level:
-        aliases, years = tuple(item["aliases"]), tuple(item["years"]) or None
-        return Level(item["code"], item["label"], item["score"], item["label_zh"], aliases, years)
-
-    return tuple(
-        Criterion(item["key"], item["label"], tuple(map(level, item["levels"])), item["label_zh"])
-        for item in stored
-    )
 
 
 # The levels and scores are those of Fan et al. (2022).

@@ -1,9 +1,8 @@
 """Linguistic scales: each term stands for a trapezoidal fuzzy number."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from likelypath.errors import InputError
 from likelypath.text import fold, listing, quote, squash
@@ -99,21 +98,6 @@ class Scale:
 
     def describe(self) -> str:
         return listing([f"{code} {term.label}" for code, term in enumerate(self.terms, 1)])
-
-    def to_json(self) -> dict[str, Any]:
-        terms = [
-            asdict(term) | {"trapezoid": list(term.trapezoid), "aliases": list(term.aliases)}
-            for term in self.terms
-        ]
-        return {"name": self.name, "terms": terms}
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Scale":
-        terms = (
-            Term(term["label"], tuple(term["trapezoid"]), term["label_zh"], tuple(term["aliases"]))
-            for term in stored["terms"]
-        )
-        return cls(stored["name"], tuple(terms))
 
 
 _WORDS = {

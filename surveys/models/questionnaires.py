@@ -3,7 +3,8 @@ from django.db import models
 from django.utils import timezone
 
 from likelypath.models import Study
-from surveys.methods.criteria import Criterion, criteria_from_json
+from surveys.files.storage import load_criteria, load_scale
+from surveys.methods.criteria import Criterion
 from surveys.methods.pairwise import SAATY
 from surveys.methods.panel import Prompt
 from surveys.methods.sample_size import sample_size
@@ -55,7 +56,7 @@ class Questionnaire(models.Model):
 
     @property
     def scale(self) -> Scale:
-        return Scale.from_json(self.stored_scale)
+        return load_scale(self.stored_scale)
 
     @property
     def answer_scale(self) -> Scale:
@@ -64,7 +65,7 @@ class Questionnaire(models.Model):
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
-        return criteria_from_json(self.stored_criteria)
+        return load_criteria(self.stored_criteria)
 
     @property
     def status(self) -> str:

@@ -78,22 +78,41 @@ PARTS = [
     Part(
         Questionnaire,
         "study",
-        {"open_token": None, "import_key": ""},
-        _adapt_questionnaire,
-        lambda q: (q.scale, q.criteria),
+        "study_id pairwise state closes_at open_token title_zh introduction introduction_zh "
+        "consent consent_zh unit unit_zh stored_scale stored_criteria population margin confidence "
+        "proportion round_number version meaning revision design_key import_key slots_used "
+        "pseudonyms_used",
+        upgraders={2: lambda row: row | {"import_key": ""}},
+        identities={"open_token": None, "import_key": ""},
+        adapt=_adapt_questionnaire,
+        check=lambda questionnaire: (questionnaire.scale, questionnaire.criteria),
     ),
-    Part(Section, _OWN),
-    Part(Question, _OWN),
-    Part(Question.influences.through, f"question__{_OWN}"),
-    Part(Pair, _OWN, adapt=_adapt_pair),
-    Part(Change, _OWN),
-    Part(Round, _OWN),
-    Part(Expert, _OWN, {"imported_id": ""}),
+    Part(Section, _OWN, "questionnaire_id position title title_zh required target"),
+    Part(Question, _OWN, "questionnaire_id section_id position slot code label label_zh"),
+    Part(Question.influences.through, f"question__{_OWN}", "question_id section_id"),
+    Part(Pair, _OWN, "questionnaire_id slot control first second", adapt=_adapt_pair),
+    Part(Change, _OWN, "questionnaire_id version description user_id made_at"),
+    Part(Round, _OWN, "questionnaire_id number feedback slots started_at"),
+    Part(
+        Expert,
+        _OWN,
+        "questionnaire_id number simulated withdrawn imported_id",
+        identities={"imported_id": ""},
+    ),
     Part(
         Invitation,
         f"expert__{_OWN}",
-        {"name": "", "email": "", "token": None, "mail_error": ""},
-        _adapt_invitation,
+        "expert_id name email language token by_open_link mailed_round mail_state "
+        "mail_is_reminder mail_error mail_job_id",
+        identities={"name": "", "email": "", "token": None, "mail_error": ""},
+        adapt=_adapt_invitation,
     ),
-    Part(Response, _OWN, adapt=_adapt_response, check=_check_response),
+    Part(
+        Response,
+        _OWN,
+        "questionnaire_id expert_id round_number version answers background comments weight score "
+        "fingerprints edits stamps writers consented_at submitted_at exclusion",
+        adapt=_adapt_response,
+        check=_check_response,
+    ),
 ]

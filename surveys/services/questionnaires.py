@@ -13,7 +13,8 @@ from likelypath.models import Study
 from likelypath.services import audit
 from likelypath.tables.reading import clean
 from likelypath.text import quote
-from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion, criteria_to_json
+from surveys.files.storage import dump_criteria, dump_scale
+from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion
 from surveys.methods.scales import SEVEN_POINT, Scale
 from surveys.models import Question, Questionnaire, Round
 from surveys.services.changes import editing, lock
@@ -37,8 +38,8 @@ def create_questionnaire(study: Study, **signal: Any) -> None:
     questionnaire = Questionnaire.objects.create(
         study=study,
         import_key=new_import_key(),
-        stored_scale=SEVEN_POINT.to_json(),
-        stored_criteria=criteria_to_json(DEFAULT_CRITERIA),
+        stored_scale=dump_scale(SEVEN_POINT),
+        stored_criteria=dump_criteria(DEFAULT_CRITERIA),
     )
     Round.objects.create(questionnaire=questionnaire, number=1)
 
@@ -127,7 +128,7 @@ def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> 
                 f"The scale cannot change, because experts have answered on it. {_COPY_INSTEAD}"
             )
         edit.record(f"Set the scale: {scale.describe()}.")
-        questionnaire.stored_scale = scale.to_json()
+        questionnaire.stored_scale = dump_scale(scale)
         questionnaire.meaning += 1
 
 
@@ -153,7 +154,7 @@ def set_criteria(
                 chosen = {background.get(criterion.key) for background in given}
                 for description in _criterion_changes(old, criterion, chosen):
                     edit.record(description, affects_rates=True)
-        questionnaire.stored_criteria = criteria_to_json(criteria)
+        questionnaire.stored_criteria = dump_criteria(criteria)
 
 
 def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list[str]:

@@ -3,10 +3,10 @@
 import html
 import json
 import re
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from likelypath.errors import InputError
+from likelypath.schemas import Json
 from likelypath.tables.reading import clean
 from likelypath.text import listing, quote
 
@@ -88,14 +88,6 @@ class Metadata:
         if self.licence not in LICENCES:
             raise InputError(f"The licence is unknown. Use {listing(list(LICENCES), last='or')}.")
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Metadata":
-        creators = tuple(Creator(**creator) for creator in stored["creators"])
-        return replace(cls(**stored), creators=creators, keywords=tuple(stored["keywords"]))
-
     @property
     def abstract(self) -> str:
         text = self.description or "Occurrence rates from expert judgement, with the raw answers."
@@ -137,12 +129,15 @@ class Metadata:
         body = ",\n".join(f"  {name} = {{{value}}}" for name, value in fields.items() if value)
         return f"@misc{{{family or 'dataset'}{self.date[:4]}v{self.version},\n{body}\n}}"
 
-    def zenodo(self) -> dict[str, Any]:
+    def zenodo(self) -> Json:
         """The body of a deposit request. Zenodo reads the description as HTML."""
         metadata = {
             "upload_type": "dataset",
             "title": self.title,
-            "creators": [_filled(asdict(creator)) for creator in self.creators],
+            "creators": [
+                _filled({"name": c.name, "affiliation": c.affiliation, "orcid": c.orcid})
+                for c in self.creators
+            ],
             "description": "".join(f"<p>{html.escape(p)}</p>" for p in self.abstract.split("\n\n")),
             "access_right": "open",
             "license": self.licence.lower(),
@@ -183,7 +178,7 @@ class Metadata:
             lines.append("  - " + "\n    ".join(line(*field) for field in _filled(author).items()))
         return "\n".join(lines) + "\n"
 
-    def schema_org(self, downloads: dict[str, str]) -> dict[str, Any]:
+    def schema_org(self, downloads: dict[str, str]) -> Json:
         """``downloads`` gives each file's address and media type."""
         creators = [
             {
@@ -220,5 +215,5 @@ def _orcid_url(creator: Creator) -> str:
     return creator.orcid and f"https://orcid.org/{creator.orcid}"
 
 
-def _filled(fields: dict[str, Any]) -> dict[str, Any]:
+def _filled(fields: Json) -> Json:
     return {name: value for name, value in fields.items() if value}

@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.datasets.storage import load_metadata
 from elicitation.files.datasets.tables import DataTable, criterion_columns, dataset_tables
 from elicitation.files.datasets.writing import FILES, FORMAT, MANIFEST, checksum
+from elicitation.files.settings import load_settings
 from elicitation.methods.review import Settings, review_rates
 from likelypath.errors import InputError, located
 from likelypath.tables.archives import unzip
@@ -25,7 +27,8 @@ from surveys.files.exports import Mapping as ColumnMapping
 from surveys.files.questionnaires import read_questionnaire
 from surveys.files.responses import read_responses
 from surveys.files.scales import read_scale
-from surveys.methods.criteria import FIELD, Criterion, criteria_from_json
+from surveys.files.storage import load_criteria
+from surveys.methods.criteria import FIELD, Criterion
 from surveys.methods.panel import Panel
 from surveys.methods.scales import BUILT_IN, Scale
 
@@ -64,9 +67,9 @@ def read_manifest(files: Files) -> Manifest:
         if own["format"] > FORMAT:
             raise located(MANIFEST, "It was made by a newer Likelypath. Upgrade to read it.")
         return Manifest(
-            Metadata.from_json(own["metadata"]),
-            Settings.from_json(own["settings"]),
-            criteria_from_json(own["criteria"]),
+            load_metadata(own["metadata"]),
+            load_settings(own["settings"]),
+            load_criteria(own["criteria"]),
             own["given_weights"],
             {resource["path"]: resource["hash"] for resource in package["resources"]},
         )

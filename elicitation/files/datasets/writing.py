@@ -4,19 +4,23 @@ import hashlib
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.privacy import for_publication
 from elicitation.files.datasets.readme import write_readme
+from elicitation.files.datasets.storage import (
+    dump_metadata,
+)
 from elicitation.files.datasets.tables import NO_RESPONSE, DataTable, dataset_tables
 from elicitation.files.datasets.workbook import write_workbook
+from elicitation.files.settings import dump_settings
 from elicitation.files.snapshots import thaw
 from elicitation.methods.review import Settings, review_rates
 from likelypath import __version__
+from likelypath.schemas import Json
 from likelypath.tables.archives import media_type
 from likelypath.tables.writing import csv_bytes, guard
-from surveys.methods.criteria import criteria_to_json
+from surveys.files.storage import dump_criteria
 from surveys.methods.panel import Panel
 
 # 2 names the kind of interval in its settings. Those of 1 are percentiles.
@@ -55,9 +59,9 @@ def build_dataset(
         "likelypath": {
             "format": FORMAT,
             "software": __version__,
-            "metadata": metadata.to_json(),
-            "settings": settings.to_json(),
-            "criteria": criteria_to_json(panel.criteria),
+            "metadata": dump_metadata(metadata),
+            "settings": dump_settings(settings),
+            "criteria": dump_criteria(panel.criteria),
             "given_weights": panel.given_weights,
         },
     }
@@ -80,7 +84,7 @@ def checksum(content: bytes) -> str:
     return f"sha256:{hashlib.sha256(content).hexdigest()}"
 
 
-def _resource(name: str, content: bytes, table: DataTable | None) -> dict[str, Any]:
+def _resource(name: str, content: bytes, table: DataTable | None) -> Json:
     resource = {
         "name": table.name if table else name.lower(),
         "path": name,

@@ -1,0 +1,92 @@
+"""A dataset's description, and what its public page shows, as they are stored."""
+
+from typing import TypedDict
+
+from elicitation.files.datasets.metadata import Creator, Metadata
+from elicitation.files.settings import name_the_intervals
+from likelypath.schemas import Json, Schema
+
+
+class StoredCreator(TypedDict):
+    name: str
+    affiliation: str
+    orcid: str
+
+
+class StoredMetadata(TypedDict):
+    title: str
+    creators: list[StoredCreator]
+    description: str
+    keywords: list[str]
+    licence: str
+    doi: str
+    version: int
+    date: str
+    url: str
+    unit: str
+    simulated: bool
+
+
+class ShownRate(TypedDict):
+    event: str
+    label: str
+    responses: int
+    rate: float | None
+    low: float | None
+    high: float | None
+    source: str | None
+
+
+class Preview(TypedDict):
+    """``sizes`` has each file's name and bytes."""
+
+    records: list[ShownRate]
+    description: str
+    bounds: tuple[float, float]
+    intervals: str
+    sizes: list[tuple[str, int]]
+
+
+# Its ``version`` is the dataset's own.
+METADATA = Schema[StoredMetadata]("dataset", key="schema")
+PREVIEW = Schema[Preview]("dataset", [name_the_intervals])
+
+
+def dump_metadata(metadata: Metadata) -> Json:
+    stored = StoredMetadata(
+        title=metadata.title,
+        creators=[
+            StoredCreator(name=creator.name, affiliation=creator.affiliation, orcid=creator.orcid)
+            for creator in metadata.creators
+        ],
+        description=metadata.description,
+        keywords=list(metadata.keywords),
+        licence=metadata.licence,
+        doi=metadata.doi,
+        version=metadata.version,
+        date=metadata.date,
+        url=metadata.url,
+        unit=metadata.unit,
+        simulated=metadata.simulated,
+    )
+    return METADATA.write(stored)
+
+
+def load_metadata(content: Json) -> Metadata:
+    stored = METADATA.read(content)
+    return Metadata(
+        title=stored["title"],
+        creators=tuple(
+            Creator(creator["name"], creator["affiliation"], creator["orcid"])
+            for creator in stored["creators"]
+        ),
+        description=stored["description"],
+        keywords=tuple(stored["keywords"]),
+        licence=stored["licence"],
+        doi=stored["doi"],
+        version=stored["version"],
+        date=stored["date"],
+        url=stored["url"],
+        unit=stored["unit"],
+        simulated=stored["simulated"],
+    )
