@@ -79,7 +79,11 @@ class DatasetOut(Schema):
 @router.get("/studies/{int:study_id}/rate-sets", response=list[RateSetSummary])
 @paginate
 def list_rate_sets(request: ApiRequest, study_id: int) -> QuerySet[RateSet]:
-    return find_study(request, study_id, Role.VIEWER).rate_sets.defer("records").order_by("number")
+    return (
+        find_study(request, study_id, Role.VIEWER)
+        .rate_sets.defer("stored_records")
+        .order_by("number")
+    )
 
 
 def _exported(rate_set: RateSet | None) -> RateSet:

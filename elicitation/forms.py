@@ -4,6 +4,7 @@ from django import forms
 from django.utils.html import format_html
 
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
+from elicitation.methods.pooling import POOLING_METHODS
 from likelypath.forms import (
     LineField,
     NumberField,
@@ -12,6 +13,7 @@ from likelypath.forms import (
     text_area,
 )
 from likelypath.tables.reading import clean
+from surveys.kinds import kind_of
 from surveys.models import Questionnaire
 
 
@@ -20,10 +22,7 @@ class VariantForm(forms.Form):
 
     method = forms.ChoiceField(
         widget=forms.RadioSelect,
-        choices=[
-            ("pool", "Linear pool: the weighted mean of the opinions"),
-            ("sam", "Similarity aggregation: also weighs each expert by agreement with the others"),
-        ],
+        choices=lambda: [(m.name, f"{m.label}: {m.summary}") for m in POOLING_METHODS],
     )
     beta = NumberField(
         min_value=0,
@@ -41,7 +40,7 @@ class VariantForm(forms.Form):
         self, questionnaire: Questionnaire, choose_round: bool = False, **options: Any
     ) -> None:
         super().__init__(**options)
-        if questionnaire.pairwise:
+        if not kind_of(questionnaire).uses_scale:
             del self.fields["method"], self.fields["beta"], self.fields["criterion"]
         if choose_round and (last := questionnaire.round_number) > 1:
             rounds = [(number, f"Round {number}") for number in range(last, 0, -1)]
@@ -62,7 +61,7 @@ class MethodForm(VariantForm):
         super().__init__(questionnaire, **options)
         if unit := questionnaire.unit:
             self.fields["hours_per_operation"].help_text = format_html("Rates are {}.", unit)
-        if questionnaire.pairwise:
+        if kind_of(questionnaire).gives_priorities:
             events = [(q.code, f"{q.code}: {q.label}") for q in questionnaire.ordered_questions()]
             self.fields["anchor_event"] = forms.ChoiceField(
                 required=False,
@@ -113,7 +112,7 @@ class PublishForm(forms.Form):
 
 def form_values(metadata: Metadata) -> dict[str, str]:
     """An earlier version's description, to start the next from. A DOI belongs to one version."""
-    lines = ("; ".join(filter(None, vars(creator).values())) for creator in metadata.creators)
+    lines = ("; ".join(filter(None, (c.name, c.affiliation, c.orcid))) for c in metadata.creators)
     return {
         "title": metadata.title,
         "creators": "\n".join(lines),

@@ -68,3 +68,12 @@ class Schema(Generic[T]):
 
     def read_each(self, stored: Iterable[Json]) -> list[T]:
         return [self.read(item) for item in stored]
+
+
+def renaming(**new_keys: str) -> Upgrader:
+    """An upgrader that gives keys new names.
+
+    >>> renaming(feet="length")({"feet": 10, "bore": 2})
+    {'length': 10, 'bore': 2}
+    """
+    return lambda old: {new_keys.get(key, key): value for key, value in old.items()}

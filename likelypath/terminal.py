@@ -10,7 +10,7 @@ from typing import Any
 
 from likelypath.errors import InputError, located
 from likelypath.tables import numbers
-from likelypath.tables.writing import Cell, csv_text
+from likelypath.tables.writing import Cell, csv_text, pick
 from likelypath.text import quote, scientific
 
 
@@ -91,11 +91,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], title: str
     console.print(table)
 
 
-def print_records(records: Sequence[Mapping[str, Any]], output: str, title: str = "") -> None:
+def print_records(records: Sequence[Mapping[str, object]], output: str, title: str = "") -> None:
     """Records that share their keys, as CSV or as a rounded table."""
     header = list(records[0]) if records else []
     if output == "csv":
-        print_csv(header, (list(record.values()) for record in records))
+        print_csv(header, (list(pick(record, header).values()) for record in records))
     else:
         print_table(header, ([_rounded(value) for value in r.values()] for r in records), title)
 

@@ -12,6 +12,7 @@ from likelypath.forms import source_of
 from likelypath.models import Job, Role
 from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
+from surveys.kinds import COMPARISON
 from surveys.methods.scales import BUILT_IN
 from surveys.models import Question, Questionnaire, Response
 from surveys.services import imports, questionnaires, questions
@@ -31,11 +32,16 @@ class QuestionnaireOut(Schema):
     scale: str = Field(alias="scale.name")
     unit: str
     state: str = Field(alias="status")
+    kind: str = Field(description="The kind of question, such as rating or comparison.")
     pairwise: bool
     round_number: int
     version: int
     closes_at: datetime | None
     warnings: list[str]
+
+    @staticmethod
+    def resolve_pairwise(questionnaire: Questionnaire) -> bool:
+        return questionnaire.kind == COMPARISON.name
 
     @staticmethod
     def resolve_warnings(questionnaire: Questionnaire) -> list[str]:

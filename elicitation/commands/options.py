@@ -1,19 +1,31 @@
 """The options of ``rates``, which other commands take too."""
 
 import argparse
+from typing import NamedTuple
 
 from elicitation.files.rates import read_measurements
-from elicitation.methods.rates import DEFAULT_METHOD, METHODS, Method, rate_bounds
+from elicitation.methods.pooling import POOLING_METHODS
+from elicitation.methods.rates import DEFAULT_METHOD, Method, rate_bounds
 from elicitation.methods.review import Settings
 from elicitation.methods.units import exposure_of
 from likelypath import terminal
 from likelypath.tables.source import Source
-from likelypath.text import counted, scientific
+from likelypath.text import counted, listing, scientific
 from surveys.files.questionnaires import read_questionnaire
 from surveys.files.responses import read_panel
 from surveys.files.scales import find_scale
 from surveys.methods.panel import Panel
 from surveys.methods.scales import BUILT_IN, SEVEN_POINT
+
+
+class RateInputs(NamedTuple):
+    panel: Panel
+    settings: Settings
+    notes: list[str]
+
+
+def _methods_with_beta() -> str:
+    return listing([method.name for method in POOLING_METHODS if method.uses_beta], last="or")
 
 
 def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,15 +40,16 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         type=str.lower,
-        choices=METHODS,
+        choices=POOLING_METHODS.names,
         default=DEFAULT_METHOD.name,
-        help="the linear opinion pool (default) or similarity aggregation",
+        help="; ".join(f"{m.name}: {m.label.lower()}" for m in POOLING_METHODS)
+        + " (default: %(default)s)",
     )
     add(
         "--beta",
         metavar="B",
         action=terminal.Number,
-        help="with sam, the share of weight (default: 0.5)",
+        help=f"with {_methods_with_beta()}, the share of weight (default: 0.5)",
     )
     add("--equal-weights", action="store_true", help="ignore scores and weights")
     add(
@@ -78,7 +91,8 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
 
 def given_panel_options(options: argparse.Namespace) -> list[str]:
     """The flags that were changed from their defaults, and that mean nothing without a panel."""
-    add_rate_arguments(parser := argparse.ArgumentParser())
+    parser = argparse.ArgumentParser()
+    add_rate_arguments(parser)
     return [
         "--" + name.replace("_", "-")
         for name, default in vars(parser.parse_args([])).items()
@@ -86,8 +100,7 @@ def given_panel_options(options: argparse.Namespace) -> list[str]:
     ]
 
 
-def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]]:
-    """The panel, the settings and notes."""
+def read_inputs(options: argparse.Namespace) -> RateInputs:
     beta = DEFAULT_METHOD.beta if options.beta is None else options.beta
     method = Method(options.method, beta, options.criterion)
     prompts = []
@@ -96,13 +109,13 @@ def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]
     scale = find_scale(options.scale)
     panel, notes = read_panel(Source.open(options.responses), prompts, scale, options.equal_weights)
     settings = Settings(
-        method,
-        options.equal_weights,
-        options.resamples,
-        options.seed,
-        exposure_of(options.hours_per_operation, options.hours_per_year),
-        read_measurements(Source.open(options.measured)) if options.measured else {},
-        dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
+        method=method,
+        equal_weights=options.equal_weights,
+        resamples=options.resamples,
+        seed=options.seed,
+        exposure=exposure_of(options.hours_per_operation, options.hours_per_year),
+        measured=read_measurements(Source.open(options.measured)) if options.measured else {},
+        targets=dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
     )
     lowest, highest = rate_bounds(scale, method.criterion)
     summary = (
@@ -110,6 +123,6 @@ def read_inputs(options: argparse.Namespace) -> tuple[Panel, Settings, list[str]
         f"{scale.name} scale. On this scale a rate lies between {scientific(lowest)} "
         f"and {scientific(highest)}."
     )
-    if options.beta is not None and method.name != "sam":
-        notes.append("Warning: --beta has no effect without --method sam.")
-    return panel, settings, [summary, *notes]
+    if options.beta is not None and not method.pooling.uses_beta:
+        notes.append(f"Warning: --beta has no effect without --method {_methods_with_beta()}.")
+    return RateInputs(panel, settings, [summary, *notes])

@@ -6,22 +6,21 @@ from collections.abc import Iterator
 from elicitation.commands.options import add_rate_arguments, read_inputs
 from elicitation.files.rates import read_rates
 from elicitation.methods.diagnostics import straight_liners, subgroup_rates
-from elicitation.methods.review import (
-    Record,
-    Settings,
-    compare_rates,
-    finite,
-    review_rates,
-    working,
-)
+from elicitation.methods.records import RateRecord, finite
+from elicitation.methods.review import Settings, compare_rates, review_rates
+from elicitation.methods.working import working
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.source import Source
+from likelypath.tables.writing import Cell, pick
 from likelypath.text import Names, listing, quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
 from surveys.methods.panel import Panel
 
 _NOT_IN_THE_TABLE = {*"abcd", "expert_left_out", "elicited_rate"}
+
+# By event.
+Rows = dict[str, dict[str, Cell]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,45 +41,57 @@ def run(options: argparse.Namespace) -> None:
     panel, settings, notes = read_inputs(options)
     records = review_rates(panel, settings)
     notes += _remarks(panel, settings, records)
+    rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:
-        other = read_rates(Source.open(options.compare))
-        names, by_event = Names(other), {record["event"]: record for record in records}
-        matched = {event: other.get(names.find(event) or "") for event in by_event}
-        for row in compare_rates(matched, {event: r["rate"] for event, r in by_event.items()}):
-            by_event[row["event"]] |= {"other_rate": row["first"], "ratio": row["ratio"]}
+        _add_comparison(rows, records, read_rates(Source.open(options.compare)))
     if options.by:
-        groups = subgroup_rates(settings.weigh(panel), options.by, settings.method)
-        if not groups:
-            raise InputError(f"No expert gives a {options.by}. Add that column to the responses.")
-        notes.append(f"Subgroups: {listing([f'{name} ({n})' for name, (n, _) in groups.items()])}.")
-        for index, record in enumerate(records):
-            record |= {f"rate: {name}": finite(r.rates[index]) for name, (_, r) in groups.items()}
-    result: dict[str, object] = {"rates": records, "straight_liners": straight_liners(panel)}
-    terms = []
+        notes.append(_add_subgroups(rows, panel, settings, options.by))
+    shown, terms = list(rows.values()), []
     if options.explain:
         if (event := Names(panel.events).find(options.explain)) is None:
             raise InputError(
                 f"There is no event {quote(options.explain)}. Use one of {listing(panel.events)}."
             )
-        terms = working(panel, settings, event)
-        records = [record for record in records if record["event"] == event]
-        result |= {"rates": records, "working": terms}
+        shown, terms = [rows[event]], working(panel, settings, event)
 
     terminal.print_notes(notes)
     if options.format == "json":
+        result: dict[str, object] = {"rates": shown, "straight_liners": straight_liners(panel)}
+        if terms:
+            result["working"] = terms
         terminal.print_json(result)
     elif options.format == "csv":
-        terminal.print_records(terms or records, "csv")
+        terminal.print_records(terms or shown, "csv")
     elif terms:
         terminal.print_records(terms, "table")
-        terminal.print_records(records, "table")
+        terminal.print_records(shown, "table")
     else:
-        labels = {prompt.code: {"label": prompt.label} for prompt in panel.prompts}
-        shown = ({k: v for k, v in r.items() if k not in _NOT_IN_THE_TABLE} for r in records)
-        terminal.print_records([row | labels.get(row["event"], {}) for row in shown], "table")
+        for prompt in panel.prompts:
+            rows[prompt.code]["label"] = prompt.label
+        keys = [key for key in shown[0] if key not in _NOT_IN_THE_TABLE]
+        terminal.print_records([pick(row, keys) for row in shown], "table")
 
 
-def _remarks(panel: Panel, settings: Settings, records: list[Record]) -> Iterator[str]:
+def _add_comparison(rows: Rows, records: list[RateRecord], other: dict[str, float]) -> None:
+    names = Names(other)
+    matched = {event: other.get(names.find(event) or "") for event in rows}
+    for change in compare_rates(matched, {record["event"]: record["rate"] for record in records}):
+        rows[change["event"]] |= {"other_rate": change["first"], "ratio": change["ratio"]}
+
+
+def _add_subgroups(rows: Rows, panel: Panel, settings: Settings, key: str) -> str:
+    """Gives a note on their sizes."""
+    groups = subgroup_rates(settings.weigh(panel), key, settings.method)
+    if not groups:
+        raise InputError(f"No expert gives a {key}. Add that column to the responses.")
+    for name, group in groups.items():
+        for event, rate in zip(panel.events, group.rates.rates, strict=True):
+            rows[event][f"rate: {name}"] = finite(rate)
+    sizes = [f"{name} ({group.experts})" for name, group in groups.items()]
+    return f"Subgroups: {listing(sizes)}."
+
+
+def _remarks(panel: Panel, settings: Settings, records: list[RateRecord]) -> Iterator[str]:
     if settings.resamples:
         yield settings.caveat
         rated = (r for r in records if r["rate"] is not None and not r.get("source"))

@@ -6,9 +6,10 @@ from typing import TypedDict
 
 import numpy as np
 
+from likelypath.errors import InputError
 from likelypath.schemas import Json, Schema
 from surveys.files.storage import dump_criteria, dump_scale, load_criteria, load_scale
-from surveys.methods.panel import Panel, Prompt
+from surveys.methods.panel import BasePanel, Panel, Prompt
 
 
 class StoredPrompt(TypedDict):
@@ -21,11 +22,11 @@ class StoredPrompt(TypedDict):
 
 
 class StoredPanel(TypedDict):
-    """The scale and the criteria have versions of their own."""
+    """Only ratings have a ``scale``. It and the criteria have versions of their own."""
 
     experts: list[str]
     scores: list[float]
-    scale: Json
+    scale: Json | None
     prompts: list[StoredPrompt]
     criteria: list[Json]
     backgrounds: list[dict[str, str]]
@@ -33,10 +34,17 @@ class StoredPanel(TypedDict):
     given_weights: bool
 
 
-PANEL = Schema[StoredPanel]("panel")
+def _drop_the_stand_in_scale(old: Json) -> Json:
+    """In version 1, comparisons had a scale of this name, whose trapezoids meant nothing."""
+    if old["scale"]["name"] == "saaty":
+        return old | {"scale": None}
+    return old
 
 
-def freeze(panel: Panel) -> bytes:
+PANEL = Schema[StoredPanel]("panel", [_drop_the_stand_in_scale])
+
+
+def freeze(panel: BasePanel) -> bytes:
     prompts = [
         StoredPrompt(
             code=prompt.code,
@@ -51,7 +59,7 @@ def freeze(panel: Panel) -> bytes:
     head = StoredPanel(
         experts=list(panel.experts),
         scores=panel.scores.tolist(),
-        scale=dump_scale(panel.scale),
+        scale=dump_scale(panel.scale) if isinstance(panel, Panel) else None,
         prompts=prompts,
         criteria=dump_criteria(panel.criteria),
         backgrounds=[dict(background) for background in panel.backgrounds],
@@ -61,7 +69,7 @@ def freeze(panel: Panel) -> bytes:
     return zlib.compress(json.dumps(PANEL.write(head)).encode() + b"\n" + panel.codes.tobytes(), 1)
 
 
-def thaw(frozen: bytes | memoryview) -> Panel:
+def thaw(frozen: bytes | memoryview) -> BasePanel:
     line, _, codes = zlib.decompress(frozen).partition(b"\n")
     head = PANEL.read(json.loads(line))
     prompts = [
@@ -75,15 +83,22 @@ def thaw(frozen: bytes | memoryview) -> Panel:
         )
         for prompt in head["prompts"]
     ]
-    return Panel(
+    panel = BasePanel(
         events=tuple(prompt.code for prompt in prompts),
         experts=tuple(head["experts"]),
         codes=np.frombuffer(codes, np.uint8).reshape(len(head["experts"]), len(prompts)),
         scores=np.array(head["scores"], dtype=float),
-        scale=load_scale(head["scale"]),
         prompts=prompts,
         criteria=load_criteria(head["criteria"]),
         backgrounds=head["backgrounds"],
         simulated=head["simulated"],
         given_weights=head["given_weights"],
     )
+    return panel.on_scale(load_scale(head["scale"])) if head["scale"] else panel
+
+
+def thaw_ratings(frozen: bytes | memoryview) -> Panel:
+    panel = thaw(frozen)
+    if not isinstance(panel, Panel):
+        raise InputError("This needs experts' ratings, and the rate set has none.")
+    return panel

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,13 @@ class Comparison:
     of_clusters: bool = False
 
 
+class Anchor(NamedTuple):
+    """An event of known rate, to which priorities are scaled."""
+
+    event: str
+    rate: float
+
+
 @dataclass(frozen=True)
 class Matrix:
     """One set of comparisons. ``cluster`` is None where the clusters themselves are compared."""
@@ -48,14 +56,16 @@ class Matrix:
 
 
 @dataclass(frozen=True)
-class Network:
+class Synthesis:
+    """The limit priorities, and the sets of comparisons that they come from."""
+
     priorities: dict[str, float]
     matrices: list[Matrix]
 
 
 def run_anp(
     comparisons: Iterable[Comparison], clusters: Mapping[str, str] | None = None
-) -> Network:
+) -> Synthesis:
     """The limit priorities. ``clusters`` gives each element's; without it there is only one.
 
     >>> found = run_anp([Comparison("goal", "leak", "spark", 3)])
@@ -93,7 +103,7 @@ def run_anp(
     supermatrix += np.diag(~supermatrix.any(axis=0))
     limit = _limit(supermatrix / supermatrix.sum(axis=0))
     final = limit[:, index[GOAL]] if GOAL in index else limit.mean(axis=1)
-    return Network({name: float(final[i]) for name, i in index.items() if name != GOAL}, matrices)
+    return Synthesis({name: float(final[i]) for name, i in index.items() if name != GOAL}, matrices)
 
 
 def _local_matrices(comparisons: Iterable[Comparison], clusters: Mapping[str, str]) -> list[Matrix]:

@@ -1,25 +1,30 @@
 """Signs that a rate should not be taken at face value."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elicitation.methods.jackknife import omissions
 from elicitation.methods.rates import (
     Method,
     Rates,
-    centre_of_area,
     compute_rates,
     onisawa,
-    similarities,
-    trapezoids,
 )
+from elicitation.methods.trapezoids import centre_of_area, similarities, trapezoids
 from surveys.methods.panel import Floats, Panel
 from surveys.methods.scales import Scale
 
 # A panel is split when a quarter of it lies this far in possibility from another quarter.
 SPLIT_GAP = 0.4
 FEWEST_FOR_STRAIGHT_LINING = 3
+
+
+class Subgroup(NamedTuple):
+    experts: int
+    rates: Rates
 
 
 def agreement(counts: Floats, scale: Scale) -> Floats:
@@ -34,10 +39,11 @@ def is_split(counts: Floats, scale: Scale) -> list[bool]:
     centres = centre_of_area(trapezoids(scale))
     order = np.argsort(centres)
     quarter = counts.sum(axis=1, keepdims=True) / 4
-    low, high = (
-        centres[way][(counts[:, way].cumsum(axis=1) >= quarter).argmax(axis=1)]
-        for way in (order, order[::-1])
-    )
+
+    def quartile(way: NDArray[np.intp]) -> Floats:
+        return centres[way][(counts[:, way].cumsum(axis=1) >= quarter).argmax(axis=1)]
+
+    low, high = quartile(order), quartile(order[::-1])
     return ((high - low >= SPLIT_GAP - 1e-9) & (quarter[:, 0] > 0)).tolist()
 
 
@@ -64,9 +70,7 @@ def straight_liners(panel: Panel) -> list[str]:
     return [panel.experts[index] for index in np.flatnonzero(flagged).tolist()]
 
 
-def subgroup_rates(
-    panel: Panel, key: str, method: Method, most: int = 12
-) -> dict[str, tuple[int, Rates]]:
+def subgroup_rates(panel: Panel, key: str, method: Method, most: int = 12) -> dict[str, Subgroup]:
     """For each of the commonest answers to a background question: its experts, and their rates."""
     members: dict[str, list[int]] = {}
     for index, answer in enumerate(panel.answers_to(key)):
@@ -76,5 +80,5 @@ def subgroup_rates(
     for answer, rows in sorted(members.items(), key=lambda pair: -len(pair[1]))[:most]:
         experts = tuple(panel.experts[row] for row in rows)
         part = replace(panel, experts=experts, codes=panel.codes[rows], scores=panel.scores[rows])
-        groups[answer] = len(rows), compute_rates(part, method)
+        groups[answer] = Subgroup(len(rows), compute_rates(part, method))
     return groups

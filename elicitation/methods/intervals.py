@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from elicitation.methods import jackknife, resampling
 from elicitation.methods.rates import Method
+from likelypath.registry import Registry
 from surveys.methods.panel import Floats, Panel
 
 
@@ -31,4 +32,4 @@ PERCENTILE = IntervalKind(
     "They are too narrow: with three or four experts, they miss far more often than one time in "
     "ten.",
 )
-INTERVAL_KINDS = {kind.name: kind for kind in (JACKKNIFE, PERCENTILE)}
+INTERVAL_KINDS = Registry("kind of interval", JACKKNIFE, PERCENTILE)

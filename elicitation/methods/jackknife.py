@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from elicitation.methods.pooling.method import Tallies
 from elicitation.methods.rates import (
     Method,
-    centre_of_area,
     compute_rates,
     onisawa,
-    possibilities_from_tallies,
+    pooled_possibilities,
     tally,
-    trapezoids,
 )
+from elicitation.methods.trapezoids import centre_of_area, trapezoids
 from surveys.methods.panel import Floats, Panel
 
 LEVEL = 0.9
@@ -43,7 +43,7 @@ class Omissions:
 
 def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[Omissions]:
     """For each event in turn. Respondents who have no say are left out only with ``everyone``."""
-    counts, scores = tally(panel)
+    tallies = tally(panel)
     values, groups = np.unique(panel.scores, return_inverse=True)
     has_say = method.has_say(values) | everyone
     size = len(panel.scale.terms) + 1
@@ -55,9 +55,10 @@ def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[
         first_rows = np.zeros(len(experts), dtype=np.intp)
         first_rows[kinds[::-1]] = np.arange(len(kinds))[::-1]
         removed = np.eye(size - 1)[present % size - 1]
-        left = counts[event] - removed
-        rest = np.maximum(scores[event] - removed * values[present // size, None], 0) * (left > 0)
-        possibilities = possibilities_from_tallies(left, rest, panel.scale, method)
+        left = tallies.counts[event] - removed
+        rest = np.maximum(tallies.scores[event] - removed * values[present // size, None], 0)
+        rest[left == 0] = 0
+        possibilities = pooled_possibilities(Tallies(left, rest), panel.scale, method)
         yield Omissions(possibilities, experts[present], first_rows[present])
 
 
@@ -212,8 +213,8 @@ def _leave_out_groups(panel: Panel, method: Method) -> tuple[Floats, NDArray[np.
         cells = groups * size + codes
         counts = np.bincount(cells, minlength=count * size).reshape(count, size)[:, 1:]
         scores = np.bincount(cells, panel.scores, count * size).reshape(count, size)[:, 1:]
-        possibilities[event] = possibilities_from_tallies(
-            others @ counts, others @ scores, panel.scale, method
+        possibilities[event] = pooled_possibilities(
+            Tallies(others @ counts, others @ scores), panel.scale, method
         )
         answered[event, groups[has_say & (codes > 0)]] = True
     return possibilities, answered

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
+from elicitation.methods.records import RateRecord
 from likelypath.text import listing, quote, scientific
 
 TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
@@ -11,6 +12,15 @@ TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
 PRIORITY = "priority"
 # From a rates table that does not say how it was made.
 LISTED = "listed"
+
+
+class OriginRecord(TypedDict):
+    kind: str
+    value: float | None
+    question: str
+    wording: str
+    source: str
+    replaced: list[float]
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,7 @@ class Origin:
             text += f", in place of the typed {listing([scientific(v) for v in self.replaced], 3)}"
         return text
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> OriginRecord:
         return {
             "kind": self.kind,
             "value": self.value,
@@ -60,7 +70,7 @@ class Origin:
         }
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Origin":
+    def from_json(cls, stored: OriginRecord) -> "Origin":
         return cls(
             kind=stored["kind"],
             value=stored["value"],
@@ -71,7 +81,7 @@ class Origin:
         )
 
 
-def rate_origins(records: Iterable[Mapping[str, Any]], kind: str = ELICITED) -> dict[str, Origin]:
+def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[str, Origin]:
     """By question, for the records that have a rate. One with a source is measured."""
     origins = {}
     for record in records:

@@ -9,24 +9,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from elicitation.methods.pooling import POOLING_METHODS
+from elicitation.methods.pooling.method import PoolingMethod, Tallies
+from elicitation.methods.trapezoids import centre_of_area, trapezoids
 from likelypath.errors import InputError
 from surveys.methods.panel import Floats, Panel
 from surveys.methods.scales import Scale
 
-METHODS = ("pool", "sam")
-
 
 @dataclass(frozen=True)
 class Method:
-    """``pool`` is the linear opinion pool; ``sam`` is similarity aggregation (Hsu and Chen)."""
+    """A pooling method by ``name``, its ``beta`` if it uses one, and the safety criterion."""
 
     name: str = "pool"
     beta: float = 0.5
     criterion: float = 5e-3
 
     def __post_init__(self) -> None:
-        if self.name not in METHODS:
-            raise InputError(f"There is no method “{self.name}”. Use pool or sam.")
+        POOLING_METHODS.check(self.name)
         if not 0 <= self.beta <= 1:
             raise InputError(f"β is {self.beta:g}. Give a value from 0 to 1.")
         if not 0 < self.criterion < 1:
@@ -34,9 +34,13 @@ class Method:
                 f"The safety criterion is {self.criterion:g}. Give a value between 0 and 1."
             )
 
+    @property
+    def pooling(self) -> PoolingMethod:
+        return POOLING_METHODS[self.name]
+
     def has_say(self, scores: Floats) -> NDArray[np.bool_]:
-        """Whether experts with these scores can move a rate. Agreement counts without a score."""
-        return (scores > 0) | (self.name == "sam" and self.beta < 1)
+        """Whether experts with these scores can move a rate."""
+        return self.pooling.has_say(scores, self.beta)
 
 
 DEFAULT_METHOD = Method()
@@ -67,10 +71,10 @@ def compute_rates(panel: Panel, method: Method = DEFAULT_METHOD) -> Rates:
     >>> round(compute_rates(panel).by_event()["leak"], 6)
     0.005
     """
-    counts, scores = tally(panel)
-    pooled = pool(counts, scores, panel.scale, method)
+    tallies = tally(panel)
+    pooled = pool(tallies, panel.scale, method)
     possibilities = centre_of_area(pooled)
-    responses = counts.sum(axis=1).astype(int).tolist()
+    responses = tallies.counts.sum(axis=1).astype(int).tolist()
     rates = onisawa(possibilities, method.criterion)
     return Rates(panel.events, responses, pooled, possibilities, rates)
 
@@ -82,61 +86,31 @@ def event_weights(panel: Panel) -> Floats:
     return np.divide(scores, totals, out=scores, where=totals > 0)
 
 
-def tally(panel: Panel) -> tuple[Floats, Floats]:
+def tally(panel: Panel) -> Tallies:
     """Event by term: the number of experts who chose it, and their summed score."""
     size = len(panel.scale.terms) + 1
     counts, scores = np.zeros((2, len(panel.events), size))
     for event, codes in enumerate(np.ascontiguousarray(panel.codes.T)):
         counts[event] = np.bincount(codes, minlength=size)
         scores[event] = np.bincount(codes, panel.scores, minlength=size)
-    return counts[:, 1:], scores[:, 1:]
+    return Tallies(counts[:, 1:], scores[:, 1:])
 
 
-def trapezoids(scale: Scale) -> Floats:
-    return np.array([term.trapezoid for term in scale.terms], dtype=float)
-
-
-def similarities(scale: Scale) -> Floats:
-    """Term by term: one less the mean distance between the trapezoids' corners."""
-    corners = trapezoids(scale)
-    return 1 - np.abs(corners[:, None] - corners).mean(axis=2)
-
-
-def term_shares(counts: Floats, scores: Floats, scale: Scale, method: Method) -> Floats:
+def term_shares(tallies: Tallies, scale: Scale, method: Method) -> Floats:
     """Each term's share of the pooled opinion. Terms lie on the last axis."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        weights = scores / scores.sum(axis=-1, keepdims=True)
-        if method.name == "pool":
-            return weights
-        # Less 1 for each expert's likeness to themselves. The mean's divisor cancels below.
-        agreement = counts * np.maximum(counts @ similarities(scale) - 1, 0)
-        agreement = np.where(agreement.any(axis=-1, keepdims=True), agreement, counts)
-        relative = agreement / agreement.sum(axis=-1, keepdims=True)
-    return method.beta * weights + (1 - method.beta) * relative
+        shares = method.pooling.shares(tallies, scale, method.beta)
+    # Whatever a method makes of it, an event that nobody with a score answered has no rate.
+    return np.where(tallies.scores.any(axis=-1, keepdims=True), shares, np.nan)
 
 
-def pool(counts: Floats, scores: Floats, scale: Scale, method: Method) -> Floats:
+def pool(tallies: Tallies, scale: Scale, method: Method) -> Floats:
     """The pooled trapezoids, with their corners on the last axis."""
-    return term_shares(counts, scores, scale, method) @ trapezoids(scale)
+    return term_shares(tallies, scale, method) @ trapezoids(scale)
 
 
-def possibilities_from_tallies(
-    counts: Floats, scores: Floats, scale: Scale, method: Method
-) -> Floats:
-    return centre_of_area(pool(counts, scores, scale, method))
-
-
-def rates_from_tallies(counts: Floats, scores: Floats, scale: Scale, method: Method) -> Floats:
-    return onisawa(possibilities_from_tallies(counts, scores, scale, method), method.criterion)
-
-
-def centre_of_area(corners: Floats) -> Floats:
-    """Measured from the first corner, because the usual form loses digits on a narrow shape."""
-    a = corners[..., 0]
-    b, c, d = (corners[..., corner] - a for corner in (1, 2, 3))
-    width = 3 * (c + d - b)
-    offset = np.divide(c * c + c * d + d * d - b * b, width, out=np.zeros_like(a), where=width > 0)
-    return np.clip(a + offset, 0, 1)
+def pooled_possibilities(tallies: Tallies, scale: Scale, method: Method) -> Floats:
+    return centre_of_area(pool(tallies, scale, method))
 
 
 def onisawa(possibility: Floats, criterion: float = DEFAULT_METHOD.criterion) -> Floats:

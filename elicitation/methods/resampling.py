@@ -1,5 +1,6 @@
 """Panels drawn again with replacement, for how often a result would change."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -7,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elicitation.methods.jackknife import LEVEL
-from elicitation.methods.rates import Method, compute_rates, rates_from_tallies, tally
+from elicitation.methods.pooling.method import Tallies
+from elicitation.methods.rates import Method, compute_rates, onisawa, pooled_possibilities, tally
 from likelypath import limits
 from likelypath.errors import InputError
 from surveys.methods.panel import Floats, Panel
@@ -31,7 +33,7 @@ def in_standard_order(panel: Panel) -> Panel:
     It does not depend on the order of rows or columns, or on the experts' ids. The questions'
     wording and codes decide only between experts whom nothing else tells apart.
     """
-    by_tally = np.unique(tally(panel)[0], axis=0, return_inverse=True)[1].ravel()
+    by_tally = np.unique(tally(panel).counts, axis=0, return_inverse=True)[1].ravel()
     names = [(prompt.label, prompt.code) for prompt in panel.questions]
     by_name = np.argsort(sorted(range(len(names)), key=names.__getitem__))
     rows = np.lexsort((_digests(panel, by_name), _digests(panel, by_tally), panel.scores))
@@ -88,19 +90,18 @@ def distinct_draws(
             part = slice(first, first + block)
             chose = (panel.codes[part, :, None] == terms).reshape(-1, width).astype(float)
             scores += (times[:, part] * panel.scores[part]) @ chose
-            if method.name != "pool":  # The linear pool does not look at the counts.
+            if method.pooling.uses_counts:
                 counts += times[:, part].astype(float) @ chose
         shape = (len(times), events, len(terms))
-        rates = rates_from_tallies(
-            counts.reshape(shape), scores.reshape(shape), panel.scale, method
-        )
+        tallies = Tallies(counts.reshape(shape), scores.reshape(shape))
+        rates = onisawa(pooled_possibilities(tallies, panel.scale, method), method.criterion)
         yield np.where(np.isnan(rates), full, rates), weights
 
 
 def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> NDArray[np.uint8]:
     """Draw by expert. A count above 255 has a probability below 10⁻⁵⁰⁰."""
     times = np.empty((draws, experts), dtype=np.uint8)
-    for rows in np.array_split(times, -(-times.size // _CELLS)):
+    for rows in np.array_split(times, math.ceil(times.size / _CELLS)):
         picks = (
             generator.integers(experts, size=rows.shape) + experts * np.arange(len(rows))[:, None]
         )

@@ -1,22 +1,23 @@
 """Rates with all that a reviewer needs to judge them, as plain records."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypedDict, TypeVar
 
 import numpy as np
 
 from elicitation.methods import diagnostics
 from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
-from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally, term_shares
+from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally
+from elicitation.methods.records import RateRecord, finite
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
 from likelypath.text import Names, quote
-from surveys.methods.panel import Panel
+from surveys.methods.panel import BasePanel, Floats, Panel
 
-Record = dict[str, Any]
+AnyPanel = TypeVar("AnyPanel", bound=BasePanel)
 
 
 @dataclass(frozen=True)
@@ -42,55 +43,75 @@ class Settings:
     intervals: str = JACKKNIFE.name
 
     def __post_init__(self) -> None:
-        if self.intervals not in INTERVAL_KINDS:
-            raise InputError(f"There is no kind of interval {quote(self.intervals)}.")
+        INTERVAL_KINDS.check(self.intervals)
 
     @property
     def caveat(self) -> str:
         return INTERVAL_KINDS[self.intervals].caveat
 
-    def weigh(self, panel: Panel) -> Panel:
+    def weigh(self, panel: AnyPanel) -> AnyPanel:
         return replace(panel, scores=np.ones(len(panel.experts))) if self.equal_weights else panel
 
     def without_intervals(self) -> "Settings":
         return replace(self, resamples=None)
 
 
-def finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
-
-
-def review_rates(panel: Panel, settings: Settings) -> list[Record]:
+def review_rates(panel: Panel, settings: Settings) -> list[RateRecord]:
     """One record per event, fit for JSON. docs/researcher.md describes the keys."""
     panel, method = settings.weigh(panel), settings.method
     rates = compute_rates(panel, method)
-    counts, _ = tally(panel)
-    numbers = dict(zip("abcd", rates.trapezoids.T, strict=True))
-    numbers |= {"possibility": rates.possibilities, "rate": rates.rates}
-    if settings.resamples is not None:
-        check_draws(settings.resamples, settings.seed)
-        low = high = rates.rates
-        if panel.experts:
-            kind = INTERVAL_KINDS[settings.intervals]
-            low, high = kind.compute(panel, method, settings.resamples, settings.seed)
-        numbers |= {"low": low, "high": high}
-    numbers["agreement"] = diagnostics.agreement(counts, panel.scale)
-    numbers["rate_without_one"], left_out = diagnostics.leave_one_out(panel, method)
+    counts = tally(panel).counts
+    intervals = _intervals(panel, settings, rates.rates)
+    agreement = diagnostics.agreement(counts, panel.scale)
+    without_one, left_out = diagnostics.leave_one_out(panel, method)
     split = diagnostics.is_split(counts, panel.scale)
     records = []
     for index, event in enumerate(panel.events):
-        record: Record = {"event": event, "responses": rates.responses[index]}
-        record |= {key: finite(values[index]) for key, values in numbers.items()}
-        flags = {
-            "below-target": record["responses"] < settings.targets.get(event, 0),
-            "split": split[index],
+        flags = []
+        if rates.responses[index] < settings.targets.get(event, 0):
+            flags.append("below-target")
+        if split[index]:
+            flags.append("split")
+        a, b, c, d = map(finite, rates.trapezoids[index])
+        record: RateRecord = {
+            "event": event,
+            "responses": rates.responses[index],
+            "a": a,
+            "b": b,
+            "c": c,
+            "d": d,
+            "possibility": finite(rates.possibilities[index]),
+            "rate": finite(rates.rates[index]),
+            **intervals[index],
+            "agreement": finite(agreement[index]),
+            "rate_without_one": finite(without_one[index]),
+            "expert_left_out": left_out[index],
+            "flags": " ".join(flags),
         }
-        record |= {"expert_left_out": left_out[index], "flags": " ".join(filter(flags.get, flags))}
         records.append(record)
     return complete_records(records, settings)
 
 
-def complete_records(records: list[Record], settings: Settings) -> list[Record]:
+class _Ends(TypedDict, total=False):
+    low: float | None
+    high: float | None
+
+
+def _intervals(panel: Panel, settings: Settings, rates: Floats) -> list[_Ends]:
+    """For each event. They are empty unless the settings ask for them."""
+    if settings.resamples is None:
+        return [_Ends() for _ in rates]
+    check_draws(settings.resamples, settings.seed)
+    lows = highs = rates
+    if panel.experts:
+        kind = INTERVAL_KINDS[settings.intervals]
+        lows, highs = kind.compute(panel, settings.method, settings.resamples, settings.seed)
+    return [
+        _Ends(low=finite(low), high=finite(high)) for low, high in zip(lows, highs, strict=True)
+    ]
+
+
+def complete_records(records: list[RateRecord], settings: Settings) -> list[RateRecord]:
     """Put measured rates in, and add annual probabilities."""
     names = Names(record["event"] for record in records)
     measured = {}
@@ -100,77 +121,51 @@ def complete_records(records: list[Record], settings: Settings) -> list[Record]:
         measured[known] = measurement
     for record in records:
         if measured:
-            record |= {"elicited_rate": record["rate"], "source": ""}
-        if stand_in := measured.get(record["event"]):
-            # These describe the experts' rate, and would mislead beside a measured one.
-            stale = set(record) & {"low", "high", "rate_without_one", "expert_left_out"}
-            record |= dict.fromkeys(stale) | asdict(stand_in) | {"flags": "measured"}
+            record["elicited_rate"] = record["rate"]
+            record["source"] = ""
+        if record["event"] in measured:
+            _put_in(record, measured[record["event"]])
         if settings.exposure:
             rate = record["rate"]
             record["annual"] = None if rate is None else settings.exposure.annual(rate)
     return records
 
 
-def working(panel: Panel, settings: Settings, event: str) -> list[Record]:
-    """For each term: who chose it, their weight, and its share of the pooled opinion."""
-    column = panel.events.index(event)
-    panel = replace(settings.weigh(panel), events=(event,), codes=panel.codes[:, [column]])
-    counts, scores = tally(panel)
-    weights = term_shares(counts, scores, panel.scale, DEFAULT_METHOD)[0]
-    shares = term_shares(counts, scores, panel.scale, settings.method)[0]
-    return [
-        {
-            "term": term.label,
-            "experts": int(counts[0, i]),
-            "weight": finite(weights[i]),
-            "share": finite(shares[i]),
-        }
-        | dict(zip("abcd", term.trapezoid, strict=True))
-        for i, term in enumerate(panel.scale.terms)
-    ]
+def _put_in(record: RateRecord, measurement: Measurement) -> None:
+    record["rate"] = measurement.rate
+    record["source"] = measurement.source
+    record["flags"] = "measured"
+    # These describe the experts' rate, and would mislead beside a measured one.
+    if "low" in record:
+        record["low"] = record["high"] = None
+    if "rate_without_one" in record:
+        record["rate_without_one"] = record["expert_left_out"] = None
 
 
-def expert_shares(panel: Panel, settings: Settings, event: str) -> list[Record]:
-    """For each expert who answered: their term, score, weight and share of the pooled opinion."""
-    terms, beta = working(panel, settings, event), settings.method.beta
-    codes = panel.codes[:, panel.events.index(event)]
-    scores = settings.weigh(panel).scores
-    total = scores[codes > 0].sum()
-    rows = []
-    for index in np.flatnonzero(codes).tolist():
-        term, weight = terms[codes[index] - 1], float(scores[index] / total)
-        share = weight
-        if settings.method.name == "sam":  # Those who chose one term agree equally with the rest.
-            share = beta * weight + (term["share"] - beta * term["weight"]) / term["experts"]
-        rows.append(
-            {
-                "expert": panel.experts[index],
-                "term": term["term"],
-                "score": float(scores[index]),
-                "weight": weight,
-                "share": share,
-            }
-        )
-    return rows
+class RateChange(TypedDict):
+    """``ratio`` is the second over the first."""
+
+    event: str
+    first: float | None
+    second: float | None
+    ratio: float | None
 
 
 def compare_rates(
     first: Mapping[str, float | None], second: Mapping[str, float | None]
-) -> Sequence[Record]:
-    """Each event of either set, the most changed first. ``ratio`` is the second over the first."""
+) -> list[RateChange]:
+    """Each event of either set, the most changed first."""
     rows = []
     for event in {**first, **second}:
         one, two = first.get(event), second.get(event)
         ratio = two / one if one and two is not None else None
-        rows.append({"event": event, "first": one, "second": two, "ratio": ratio})
+        rows.append(RateChange(event=event, first=one, second=two, ratio=ratio))
+    return sorted(rows, key=_size_of, reverse=True)
 
-    def change(row: Record) -> float:
-        if row["ratio"]:
-            return abs(math.log(row["ratio"]))
-        return (
-            -1
-            if None in (row["first"], row["second"]) or row["first"] == row["second"]
-            else math.inf
-        )
 
-    return sorted(rows, key=change, reverse=True)
+def _size_of(change: RateChange) -> float:
+    if change["ratio"]:
+        return abs(math.log(change["ratio"]))
+    if change["first"] is None or change["second"] is None or change["first"] == change["second"]:
+        return -1
+    return math.inf

@@ -1,8 +1,10 @@
+from functools import cached_property
+
 from django.db import models
 from django.urls import reverse
 
 from elicitation.files.datasets.metadata import Metadata
-from elicitation.files.datasets.storage import load_metadata
+from elicitation.files.datasets.storage import PREVIEW, Preview, load_metadata
 from likelypath.models import Study
 
 
@@ -21,7 +23,7 @@ class DatasetVersion(models.Model):
     dataset = models.ForeignKey(Dataset, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()
     stored_metadata = models.JSONField()
-    preview = models.JSONField()
+    stored_preview = models.JSONField()
     search_text = models.TextField()
     elsewhere = models.BooleanField(
         default=False, help_text="It came in an archive, and is not public."
@@ -42,6 +44,11 @@ class DatasetVersion(models.Model):
     @property
     def metadata(self) -> Metadata:
         return load_metadata(self.stored_metadata)
+
+    @cached_property
+    def preview(self) -> Preview:
+        """A withdrawn version has none."""
+        return PREVIEW.read(self.stored_preview)
 
 
 class DatasetFile(models.Model):

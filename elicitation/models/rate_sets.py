@@ -1,21 +1,28 @@
+from functools import cached_property
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, Division, Facts
 from elicitation.files.settings import load_settings
 from elicitation.methods.intervals import JACKKNIFE
 from elicitation.methods.origins import ELICITED, PRIORITY, Origin, rate_origins
 from elicitation.methods.rates import DEFAULT_METHOD
-from elicitation.methods.review import Record, Settings
+from elicitation.methods.records import RateRecord, highest_first
+from elicitation.methods.review import Settings
 from likelypath.models import Study
+from likelypath.text import counted
+from surveys.kinds import QUESTION_KINDS
+from surveys.kinds.kind import QuestionKind
 from surveys.models import Question
 
 
 class RateSettings(models.Model):
-    """How a study's rates are computed. The anchor applies to a pairwise questionnaire."""
+    """How a study's rates are computed. The anchor applies to priorities."""
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="rate_settings")
-    method = models.CharField(max_length=10, default=DEFAULT_METHOD.name)
+    method = models.CharField(max_length=40, default=DEFAULT_METHOD.name)
     beta = models.FloatField(default=DEFAULT_METHOD.beta)
     criterion = models.FloatField(default=DEFAULT_METHOD.criterion)
     equal_weights = models.BooleanField(default=False)
@@ -41,15 +48,14 @@ class MeasuredRate(models.Model):
 
 class RateSetManager(models.Manager["RateSet"]):
     def get_queryset(self) -> models.QuerySet["RateSet"]:
-        return super().get_queryset().defer("inputs", "subgroups")
+        return super().get_queryset().defer("inputs", "stored_subgroups")
 
 
 class RateSet(models.Model):
     """Rates as they were computed once. It never changes; a newer one takes its place.
 
     ``records`` has one entry per event, as ``likelypath rates`` gives them, with its wording.
-    ``inputs`` holds the panel that they came from. ``facts`` says what else a reader needs: the
-    unit, and the scale and its bounds or else the consistency of the comparisons.
+    ``inputs`` holds the panel that they came from.
     """
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="rate_sets")
@@ -59,12 +65,12 @@ class RateSet(models.Model):
     variant = models.BooleanField(
         default=False, help_text="Made to compare with; no model uses it."
     )
-    pairwise = models.BooleanField(default=False)
+    question_kind = models.CharField(max_length=40, default="rating")
     stored_settings = models.JSONField()
     inputs = models.BinaryField()
-    records = models.JSONField()
-    subgroups = models.JSONField(default=list)
-    facts = models.JSONField()
+    stored_records = models.JSONField()
+    stored_subgroups = models.JSONField(default=list)
+    stored_facts = models.JSONField()
     experts = models.PositiveIntegerField()
     simulated = models.PositiveIntegerField(help_text="How many of the experts are simulated.")
     warnings = models.JSONField(default=list)
@@ -89,10 +95,26 @@ class RateSet(models.Model):
     def settings(self) -> Settings:
         return load_settings(self.stored_settings)
 
+    @cached_property
+    def records(self) -> list[RateRecord]:
+        return RECORD.read_each(self.stored_records)
+
+    @cached_property
+    def subgroups(self) -> list[Division]:
+        return DIVISION.read_each(self.stored_subgroups)
+
+    @property
+    def facts(self) -> Facts:
+        return FACTS.read(self.stored_facts)
+
+    @property
+    def kind(self) -> QuestionKind:
+        return QUESTION_KINDS[self.question_kind]
+
     @property
     def relative(self) -> bool:
         """Whether it holds priorities that no known rate scales, and so no rates."""
-        return self.pairwise and not self.facts["anchor"]
+        return self.kind.gives_priorities and not self.facts.get("anchor")
 
     @property
     def quantity(self) -> str:
@@ -100,7 +122,7 @@ class RateSet(models.Model):
 
     @property
     def intervals(self) -> str | None:
-        return None if self.pairwise else self.settings.intervals
+        return self.settings.intervals if self.kind.uses_scale else None
 
     @property
     def has_old_intervals(self) -> bool:
@@ -112,12 +134,8 @@ class RateSet(models.Model):
         method = settings.method
         parts = [
             f"round {self.round_number}",
-            f"{self.experts:,} expert{'s' * (self.experts != 1)}",
-            "pairwise"
-            if self.pairwise
-            else f"similarity, β = {method.beta:g}"
-            if method.name == "sam"
-            else "linear pool",
+            counted(self.experts, "expert"),
+            method.pooling.caption(method.beta) if self.kind.uses_scale else self.kind.caption,
             "equal weights" if settings.equal_weights else "scored weights",
         ]
         if method.criterion != DEFAULT_METHOD.criterion:
@@ -125,13 +143,12 @@ class RateSet(models.Model):
         return ", ".join(parts)
 
     @property
-    def rated(self) -> list[Record]:
+    def rated(self) -> list[RateRecord]:
         """The records that have a rate, highest first."""
-        rated = (record for record in self.records if record["rate"] is not None)
-        return sorted(rated, key=lambda record: -record["rate"])
+        return highest_first(self.records)
 
     def by_event(self) -> dict[str, float]:
-        return {record["event"]: record["rate"] for record in self.rated}
+        return {record["event"]: record["rate"] or 0.0 for record in self.rated}
 
     def origins(self) -> dict[str, Origin]:
         return rate_origins(self.records, PRIORITY if self.relative else ELICITED)

@@ -9,12 +9,19 @@ from elicitation.models import (
     RateSet,
     RateSettings,
 )
+from likelypath.schemas import renaming
 from likelypath.services.archives import NewIds, Part, Row, check_unpacked_size
+from surveys.services.archiving import kind_in_format_2
 
 
 def _check_rate_set(rate_set: RateSet) -> object:
     check_unpacked_size(rate_set.inputs)
     return thaw(rate_set.inputs), rate_set.description, rate_set.by_event()
+
+
+def _rate_set_to_3(row: Row) -> Row:
+    rename = renaming(records="stored_records", subgroups="stored_subgroups", facts="stored_facts")
+    return rename(row) | {"question_kind": kind_in_format_2(row)}
 
 
 def _adapt_version(row: Row, new_ids: NewIds) -> None:
@@ -33,15 +40,18 @@ PARTS = [
     Part(
         RateSet,
         "study",
-        "study_id number round_number revision variant pairwise stored_settings inputs records "
-        "subgroups facts experts simulated warnings software created_at",
+        "study_id number round_number revision variant question_kind stored_settings inputs "
+        "stored_records stored_subgroups stored_facts experts simulated warnings software "
+        "created_at",
+        upgraders={3: _rate_set_to_3},
         check=_check_rate_set,
     ),
     Part(Dataset, "study", "study_id"),
     Part(
         DatasetVersion,
         "dataset__study",
-        "dataset_id number stored_metadata preview search_text elsewhere withdrawal",
+        "dataset_id number stored_metadata stored_preview search_text elsewhere withdrawal",
+        upgraders={3: renaming(preview="stored_preview")},
         adapt=_adapt_version,
         check=lambda version: version.metadata,
     ),

@@ -10,9 +10,10 @@ from django.utils import timezone
 
 from elicitation.files.datasets import reading
 from elicitation.files.datasets.metadata import Metadata
-from elicitation.files.datasets.storage import dump_metadata, load_metadata
+from elicitation.files.datasets.storage import PREVIEW, Preview, dump_metadata, load_metadata
 from elicitation.files.datasets.writing import FILES, MANIFEST, package_snapshot
 from elicitation.files.snapshots import thaw
+from elicitation.methods.records import RateRecord
 from elicitation.models import Dataset, DatasetFile, DatasetVersion, RateSet
 from elicitation.services import settings as rate_settings
 from elicitation.services.rate_sets import targets
@@ -25,6 +26,7 @@ from likelypath.services.studies import create_study, lock_study
 from likelypath.tables.archives import zip_bytes
 from likelypath.tables.source import Source
 from likelypath.text import fold, listing
+from surveys.kinds import kind_of
 from surveys.services import questionnaires, questions
 from surveys.services.panels import adopt_panel
 
@@ -48,14 +50,14 @@ def search(words: str) -> QuerySet[DatasetVersion]:
     """The latest public version of each dataset that has all the words."""
     public = published().filter(withdrawal="")
     later = public.filter(dataset=OuterRef("dataset"), number__gt=OuterRef("number"))
-    found = public.filter(~Exists(later)).defer("preview", "search_text").order_by("-pk")
+    found = public.filter(~Exists(later)).defer("stored_preview", "search_text").order_by("-pk")
     for word in fold(words.replace("\0", "")).split()[:10]:
         found = found.filter(search_text__contains=word)
     return found
 
 
 def check_publishable(rate_set: RateSet) -> None:
-    if rate_set.pairwise or not rate_set.experts:
+    if not (rate_set.kind.uses_scale and rate_set.experts):
         raise InputError("A dataset is made from experts' ratings, and this rate set has none.")
     withdrawn = rate_set.study.questionnaire.experts.filter(withdrawn=True)
     if gone := sorted(set(map(str, withdrawn)) & set(thaw(rate_set.inputs).experts)):
@@ -92,6 +94,20 @@ def request_publication(
     return enqueue(PUBLISH, study, user, parameters, origin=study.url("publish", rate_set.number))
 
 
+def _shown(record: RateRecord) -> RateRecord:
+    """Only what the public page shows."""
+    return RateRecord(
+        event=record["event"],
+        label=record["label"],
+        responses=record["responses"],
+        rate=record["rate"],
+        low=record.get("low"),
+        high=record.get("high"),
+        source=record.get("source", ""),
+        flags="",
+    )
+
+
 def publish(run: Run) -> None:
     study, parameters = run.study, run.job.parameters
     rate_set = study.rate_sets.get(pk=parameters["rate_set"])
@@ -101,7 +117,13 @@ def publish(run: Run) -> None:
         package_snapshot, bytes(rate_set.inputs), settings, metadata, parameters["totals_only"]
     )
     files[ZIP] = zip_bytes(files)
-    shown = ("event", "label", "responses", "rate", "low", "high", "source")
+    preview = Preview(
+        records=[_shown(record) for record in rate_set.records],
+        description=rate_set.description,
+        bounds=rate_set.facts["bounds"],
+        intervals=settings.intervals,
+        sizes=[(name, len(content)) for name, content in files.items()],
+    )
     texts = [metadata.title, metadata.abstract, metadata.doi, *metadata.keywords]
     texts += [
         f"{creator.name} {creator.affiliation} {creator.orcid}" for creator in metadata.creators
@@ -111,13 +133,7 @@ def publish(run: Run) -> None:
         version = study.dataset.versions.create(
             number=metadata.version,
             stored_metadata=dump_metadata(metadata),
-            preview={
-                "records": [{key: record.get(key) for key in shown} for record in rate_set.records],
-                "description": rate_set.description,
-                "bounds": rate_set.facts["bounds"],
-                "intervals": rate_set.intervals,
-                "sizes": [[name, len(content)] for name, content in files.items()],
-            },
+            stored_preview=PREVIEW.write(preview),
             search_text=fold(" ".join([*texts, *(record["label"] for record in rate_set.records)])),
         )
         for name, content in files.items():
@@ -137,7 +153,7 @@ def withdraw(version: DatasetVersion, reason: str) -> None:
     audit.record(version.dataset.study, f"Withdrew version {version.number}: {reason}")
     version.files.only("pk").delete()
     DatasetVersion.objects.filter(pk=version.pk).update(
-        withdrawal=reason, preview={}, search_text=""
+        withdrawal=reason, stored_preview={}, search_text=""
     )
 
 
@@ -166,21 +182,22 @@ def import_dataset(study: Study, user: User | None, files: reading.Files) -> int
     panel, settings = reading.read_dataset_panel(files, manifest), manifest.settings
     questionnaire = study.questionnaire
     with transaction.atomic():
-        if questionnaire.questions.exists() or questionnaire.pairwise:
+        if questionnaire.questions.exists() or not kind_of(questionnaire).uses_scale:
             raise InputError("This study has a questionnaire already. Import into a new study.")
         questionnaires.set_scale(questionnaire, user, panel.scale)
         questionnaires.set_criteria(questionnaire, user, panel.criteria)
         questionnaires.set_texts(questionnaire, user, unit=manifest.metadata.unit[:200])
         questions.add_questions(questionnaire, user, panel.prompts)
-        rate_settings.change_settings(
-            study,
-            user,
+        changes = rate_settings.SettingsChanges(
             method=settings.method.name,
             beta=settings.method.beta,
             criterion=settings.method.criterion,
             equal_weights=settings.equal_weights,
-            **(vars(settings.exposure) if settings.exposure else {}),
         )
+        if exposure := settings.exposure:
+            changes["hours_per_operation"] = exposure.hours_per_operation
+            changes["hours_per_year"] = exposure.hours_per_year
+        rate_settings.change_settings(study, user, **changes)
         for code, measurement in settings.measured.items():
             rate_settings.set_measurement(
                 questionnaire.questions.get(code__iexact=code), user, measurement

@@ -1,25 +1,23 @@
 """Keeping a study's rates in step with its responses."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
 
+from elicitation.files.rate_sets import DIVISION, FACTS, RECORD
 from elicitation.files.settings import dump_settings
 from elicitation.files.snapshots import freeze
-from elicitation.methods.diagnostics import straight_liners, subgroup_rates
-from elicitation.methods.rates import rate_bounds
-from elicitation.methods.review import Record, Settings, complete_records, review_rates
+from elicitation.methods.records import RateRecord
+from elicitation.methods.review import complete_records
 from elicitation.models import RateSet
-from elicitation.services.pairwise import pairwise_rates
-from elicitation.services.settings import current_settings
+from elicitation.services.pooled import pooler_of
+from elicitation.services.settings import SettingsChanges, current_settings
 from likelypath import __version__
 from likelypath.models import Study
 from likelypath.services.jobs import JobKind, enqueue_once
 from likelypath.services.studies import lock_study
-from surveys.methods.criteria import FIELD
-from surveys.methods.panel import Panel
+from surveys.kinds import kind_of
 from surveys.models import Questionnaire
 from surveys.services.panels import load_panel
 
@@ -40,16 +38,20 @@ def is_current(rate_set: RateSet, questionnaire: Questionnaire) -> bool:
     return rate_set.revision == questionnaire.revision
 
 
-def prepare_rate_set(study: Study, variant: Mapping[str, Any] | None = None) -> RateSet | None:
-    """The rates of the responses as they stand: a stored set, or one that is yet to be stored.
+class Variant(SettingsChanges, total=False):
+    """Changes to the study's settings for one rate set alone, which may be of an earlier round."""
 
-    ``variant`` changes the study's settings for this set alone, and may give a ``round_number``.
-    """
+    round_number: int
+
+
+def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | None:
+    """The rates of the responses as they stand: a stored set, or one that is yet to be stored."""
     # The revision is read first. A response that arrives after that puts the set out of date.
     questionnaire = Questionnaire.objects.get(study=study)
     if not variant and (stored := _stored(study, questionnaire.revision)):
         return stored
-    round_number = (variant or {}).get("round_number", questionnaire.round_number)
+    round_number = (variant or Variant()).get("round_number", questionnaire.round_number)
+    kind = kind_of(questionnaire)
     settings, anchor = current_settings(study, variant)
     panel, warnings = load_panel(questionnaire, round_number)
     if not panel.experts and not settings.measured:
@@ -57,53 +59,31 @@ def prepare_rate_set(study: Study, variant: Mapping[str, Any] | None = None) -> 
     if settings.exposure and (conflict := settings.exposure.conflict_with(questionnaire.unit)):
         warnings.append(f"There are no annual probabilities. {conflict}")
         settings = replace(settings, exposure=None)
-    subgroups = []
-    if questionnaire.pairwise:
-        if anchor is None:  # A priority has no annual probability.
-            settings = replace(settings, exposure=None)
-        records, facts, more = pairwise_rates(questionnaire, settings.weigh(panel), anchor)
-        records, warnings = complete_records(records, settings), warnings + more
-    else:
-        records, subgroups = review_rates(panel, settings), _subgroups(panel, settings)
-        facts = {
-            "scale": panel.scale.name,
-            "bounds": rate_bounds(panel.scale, settings.method.criterion),
-            "straight_liners": straight_liners(panel),
-        }
-    wording = {
-        q.code: {"section": q.section.title, "label": q.label}
-        for q in questionnaire.ordered_questions()
-    }
+    if kind.gives_priorities and anchor is None:  # A priority has no annual probability.
+        settings = replace(settings, exposure=None)
+    pooled = pooler_of(kind)(questionnaire, settings.weigh(panel), settings, anchor)
+    records = complete_records(pooled.records, settings)
+    questions = {question.code: question for question in questionnaire.ordered_questions()}
+    for record in records:
+        question = questions.get(record["event"])
+        record["section"] = question.section.title if question else ""
+        record["label"] = question.label if question else ""
     return RateSet(
         study=study,
         round_number=round_number,
         revision=questionnaire.revision,
         variant=bool(variant),
-        pairwise=questionnaire.pairwise,
+        question_kind=kind.name,
         stored_settings=dump_settings(settings),
         inputs=freeze(panel),
-        records=[r | wording.get(r["event"], {"section": "", "label": ""}) for r in records],
-        subgroups=subgroups,
-        facts=facts | {"unit": questionnaire.unit},
+        stored_records=RECORD.write_each(records),
+        stored_subgroups=DIVISION.write_each(pooled.subgroups),
+        stored_facts=FACTS.write(pooled.facts),
         experts=len(panel.experts),
         simulated=sum(panel.simulated),
-        warnings=warnings,
+        warnings=warnings + pooled.warnings,
         software=__version__,
     )
-
-
-def _subgroups(panel: Panel, settings: Settings) -> list[dict[str, Any]]:
-    questions = {FIELD: "Professional field"} | {c.key: c.label for c in panel.criteria}
-    found = []
-    for key, title in questions.items():
-        groups = subgroup_rates(settings.weigh(panel), key, settings.method)
-        if len(groups) > 1:
-            members = [
-                {"name": name, "experts": n, "rates": r.by_event()}
-                for name, (n, r) in groups.items()
-            ]
-            found.append({"key": key, "title": title, "groups": members})
-    return found
 
 
 def _stored(study: Study, revision: int) -> RateSet | None:
@@ -131,12 +111,11 @@ def targets(questionnaire: Questionnaire) -> dict[str, int]:
     return {code: wanted for code, target in own if (wanted := target or overall)}
 
 
-def flagged_records(rate_set: RateSet, questionnaire: Questionnaire) -> list[Record]:
+def flagged_records(rate_set: RateSet, questionnaire: Questionnaire) -> list[RateRecord]:
     """The records, flagged against today's targets. A new target changes no rate."""
     wanted = targets(questionnaire)
-    return [
-        record | {"flags": f"below-target {record['flags']}".strip()}
-        if record["responses"] < wanted.get(record["event"], 0) and not record.get("source")
-        else record
-        for record in rate_set.records
-    ]
+    records = [record.copy() for record in rate_set.records]
+    for record in records:
+        if record["responses"] < wanted.get(record["event"], 0) and not record.get("source"):
+            record["flags"] = f"below-target {record['flags']}".strip()
+    return records

@@ -1,10 +1,10 @@
 """A study's choice of method, and its measured rates."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 from django.contrib.auth.models import User
 
+from elicitation.methods.anp import Anchor
 from elicitation.methods.rates import Method
 from elicitation.methods.review import Measurement, Settings
 from elicitation.methods.units import exposure_of
@@ -14,6 +14,26 @@ from likelypath.errors import InputError
 from likelypath.models import Study
 from surveys.models import Question
 from surveys.services.changes import editing, note_panel_change
+
+
+class SettingsChanges(TypedDict, total=False):
+    """Fields of ``RateSettings``."""
+
+    method: str
+    beta: float
+    criterion: float
+    equal_weights: bool
+    resamples: int
+    seed: int
+    hours_per_operation: float | None
+    hours_per_year: float | None
+    anchor_event: str
+    anchor_rate: float | None
+
+
+class StudySettings(NamedTuple):
+    settings: Settings
+    anchor: Anchor | None
 
 
 def create_settings(study: Study, **signal: Any) -> None:
@@ -45,35 +65,36 @@ def measurements(study: Study) -> dict[str, Measurement]:
     return {code: Measurement(rate, source) for code, rate, source in columns}
 
 
-def current_settings(
-    study: Study, changes: Mapping[str, Any] | None = None
-) -> tuple[Settings, tuple[str, float] | None]:
-    """The study's settings with ``changes`` to their fields, and a pairwise study's anchor."""
-    row = vars(RateSettings.objects.get(study=study)) | dict(changes or {})
-    limits.RESAMPLES.check(row["resamples"])
-    if bool(row["anchor_event"]) != (row["anchor_rate"] is not None):
+def current_settings(study: Study, changes: SettingsChanges | None = None) -> StudySettings:
+    """The study's settings, as they would be with ``changes``."""
+    row = RateSettings.objects.get(study=study)
+    for name, value in (changes or {}).items():
+        setattr(row, name, value)
+    limits.RESAMPLES.check(row.resamples)
+    anchor = None
+    if row.anchor_event and row.anchor_rate is not None:
+        anchor = Anchor(row.anchor_event, row.anchor_rate)
+    elif row.anchor_event or row.anchor_rate is not None:
         raise InputError("Give both the event of known rate and that rate, or neither.")
     settings = Settings(
-        Method(row["method"], row["beta"], row["criterion"]),
-        row["equal_weights"],
-        row["resamples"],
-        row["seed"],
-        exposure_of(row["hours_per_operation"], row["hours_per_year"]),
-        measurements(study),
+        method=Method(row.method, row.beta, row.criterion),
+        equal_weights=row.equal_weights,
+        resamples=row.resamples,
+        seed=row.seed,
+        exposure=exposure_of(row.hours_per_operation, row.hours_per_year),
+        measured=measurements(study),
     )
-    return settings, (row["anchor_event"], row["anchor_rate"]) if row["anchor_event"] else None
+    return StudySettings(settings, anchor)
 
 
-def change_settings(study: Study, user: User | None, **changes: Any) -> None:
+def change_settings(study: Study, user: User | None, **changes: Unpack[SettingsChanges]) -> None:
     with editing(study.questionnaire, user) as edit:
         current_settings(study, changes)
-        before = vars(RateSettings.objects.get(study=study))
+        before = RateSettings.objects.get(study=study)
         RateSettings.objects.filter(study=study).update(**changes)
         for name, value in changes.items():
-            if value != before[name]:
-                edit.record(
-                    f"Set the rates' {name.replace('_', ' ')} to {value}, from {before[name]}."
-                )
+            if value != (old := getattr(before, name)):
+                edit.record(f"Set the rates' {name.replace('_', ' ')} to {value}, from {old}.")
         if edit.descriptions:
             note_panel_change(study.questionnaire)
 
@@ -85,6 +106,7 @@ def set_measurement(question: Question, user: User | None, measurement: Measurem
             MeasuredRate.objects.filter(question=question).delete()
             edit.record(f"Removed the measured rate of {question.code}.")
         else:
-            MeasuredRate.objects.update_or_create(question=question, defaults=vars(measurement))
+            values = {"rate": measurement.rate, "source": measurement.source}
+            MeasuredRate.objects.update_or_create(question=question, defaults=values)
             edit.record(f"Measured {question.code} as {measurement.rate:g}: {measurement.source}")
         note_panel_change(question.questionnaire)

@@ -1,12 +1,13 @@
 """Two rate sets, or two subgroups of one, side by side."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from elicitation.forms import VariantForm
+from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.review import compare_rates
 from elicitation.models import RateSet
 from elicitation.services import rate_sets, settings
@@ -23,8 +24,9 @@ def _side_by_side(
     first: Mapping[str, float], second: Mapping[str, float], *sets: RateSet
 ) -> dict[str, Any]:
     labels = {record["event"]: record["label"] for rate_set in sets for record in rate_set.records}
-    rows = [row | {"label": labels[row["event"]]} for row in compare_rates(first, second)]
-    dots = [Dot(row["event"], row["label"], row["first"], other=row["second"]) for row in rows]
+    changes = compare_rates(first, second)
+    rows = [{**change, "label": labels[change["event"]]} for change in changes]
+    dots = [Dot(c["event"], labels[c["event"]], c["first"], other=c["second"]) for c in changes]
     return {
         "rows": rows,
         "chart": log_chart(dots),
@@ -35,16 +37,18 @@ def _side_by_side(
 
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def compare(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(**variant: Any) -> object:
+    def save(**variant: Unpack[rate_sets.Variant]) -> object:
         settings.current_settings(study, variant)
         return enqueue(rate_sets.COMPUTE_VARIANT, study, request.user, variant, origin=request.path)
 
     def chosen(name: str) -> RateSet | None:
         return study.rate_sets.filter(number=whole_number(request.GET.get(name))).first()
 
-    listed = study.rate_sets.defer("records", "facts").order_by("-number")
+    listed = study.rate_sets.defer("stored_records", "stored_facts").order_by("-number")
     first = chosen("first") or rate_sets.latest_rate_set(study)
-    second = chosen("second") or (listed.exclude(pk=first.pk).first() if first else None)
+    second = chosen("second")
+    if first and not second:
+        second = listed.exclude(pk=first.pk).first()
     context: dict[str, Any] = {"first": first, "second": second}
     if first and second:
         context |= _side_by_side(first.by_event(), second.by_event(), first, second)
@@ -52,9 +56,10 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
             rate_set.number: rate_set for rate_set in [first, second, *listed[:_MOST_CHOICES]]
         }
         context["choices"] = [choices[number] for number in sorted(choices, reverse=True)]
-    initial = vars(study.rate_settings) | {
-        "method": "sam" if study.rate_settings.method == "pool" else "pool"
-    }
+    other_method = next(
+        name for name in POOLING_METHODS.names if name != study.rate_settings.method
+    )
+    initial = vars(study.rate_settings) | {"method": other_method}
     form = bind(
         request, VariantForm, questionnaire=study.questionnaire, choose_round=True, initial=initial
     )
@@ -68,10 +73,8 @@ def subgroups(request: MemberRequest, study: Study, number: int) -> HttpResponse
     if splits := rate_set.subgroups:
         split = next((s for s in splits if s["key"] == request.GET.get("by")), splits[0])
         groups = split["groups"]
-        first, second = (
-            groups[whole_number(request.GET.get(name), default) % len(groups)]
-            for default, name in enumerate(("first", "second"))
-        )
+        first = groups[whole_number(request.GET.get("first"), 0) % len(groups)]
+        second = groups[whole_number(request.GET.get("second"), 1) % len(groups)]
         context |= _side_by_side(first["rates"], second["rates"], rate_set)
         context |= {"split": split, "first": first, "second": second}
     return render(request, "elicitation/subgroups.html", context)

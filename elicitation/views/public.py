@@ -8,7 +8,7 @@ from django.utils.http import content_disposition_header
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
-from elicitation.methods.intervals import INTERVAL_KINDS, PERCENTILE
+from elicitation.methods.intervals import INTERVAL_KINDS
 from elicitation.services import datasets
 from elicitation.views.rates import rate_chart
 from likelypath.addresses import site_address
@@ -55,7 +55,7 @@ def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResp
     context |= {
         "chart": rate_chart(version.preview["records"]),
         "schema": mark_safe(schema),
-        "caveat": INTERVAL_KINDS[version.preview.get("intervals", PERCENTILE.name)].caveat,
+        "caveat": INTERVAL_KINDS[version.preview["intervals"]].caveat,
     }
     return render(request, "elicitation/dataset.html", context)
 

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from elicitation.files.datasets.privacy import exposure_warning
-from elicitation.files.snapshots import thaw
+from elicitation.files.snapshots import thaw_ratings
 from elicitation.forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
 from elicitation.services import datasets, rate_sets
 from likelypath.addresses import site_address
@@ -38,7 +38,7 @@ def download_version(request: MemberRequest, study: Study, number: int) -> HttpR
 def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     rate_set = get_object_or_404(study.rate_sets, number=number)
     datasets.check_publishable(rate_set)
-    exposure = exposure_warning(thaw(rate_set.inputs))
+    exposure = exposure_warning(thaw_ratings(rate_set.inputs))
     last = datasets.versions_of(study).first()
     initial = form_values(last.metadata) if last else {"title": study.title}
     form = bind(request, PublishForm, initial={**initial, "totals_only": bool(exposure)})

@@ -1,20 +1,24 @@
 """A rate set, each event's working, and the method."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from elicitation.files.snapshots import thaw
+from elicitation.files.snapshots import thaw_ratings
 from elicitation.forms import MeasurementForm, MethodForm
-from elicitation.methods.review import Measurement, Record, expert_shares, working
+from elicitation.methods.records import RateRecord, highest_first
+from elicitation.methods.review import Measurement
+from elicitation.methods.working import expert_shares, working
 from elicitation.models import MeasuredRate
 from elicitation.services import rate_sets, settings
 from likelypath.models import Role, Study
+from likelypath.tables.writing import pick
 from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.charts import Dot, log_chart
+from likelypath.views.charts import Chart, Dot, log_chart
 from likelypath.views.pages import bind, download_table, form_page, paginate
 
 # PostgreSQL does not keep the order of a JSON object's keys.
@@ -25,19 +29,23 @@ _COLUMNS = (
 )
 
 
-def rate_chart(records: list[Record]) -> dict[str, Any] | None:
-    rated = sorted((r for r in records if r["rate"] is not None), key=lambda r: -r["rate"])
-    return log_chart(
-        [
-            Dot(
-                r["event"], r["label"], r["rate"], r.get("low"), r.get("high"), url=r.get("url", "")
-            )
-            for r in rated
-        ]
-    )
+def rate_chart(records: list[RateRecord], urls: Mapping[str, str] | None = None) -> Chart | None:
+    """``urls`` are by event."""
+    dots = [
+        Dot(
+            code=record["event"],
+            label=record["label"],
+            value=record["rate"],
+            low=record.get("low"),
+            high=record.get("high"),
+            url=(urls or {}).get(record["event"], ""),
+        )
+        for record in highest_first(records)
+    ]
+    return log_chart(dots)
 
 
-def _shift(record: Record) -> float | None:
+def _shift(record: RateRecord) -> float | None:
     without = record.get("rate_without_one")
     return without / record["rate"] - 1 if without is not None and record["rate"] else None
 
@@ -56,22 +64,21 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
         "job": rate_sets.COMPUTE_RATES.jobs(study).first(),
     }
     if rate_set:
-        records: list[Record] = [
-            record | {"url": study.url("event", rate_set.number, position), "shift": _shift(record)}
-            for position, record in enumerate(
-                rate_sets.flagged_records(rate_set, study.questionnaire), 1
-            )
-        ]
+        records = rate_sets.flagged_records(rate_set, study.questionnaire)
+        urls = {
+            record["event"]: study.url("event", rate_set.number, position)
+            for position, record in enumerate(records, 1)
+        }
         context |= {
-            "records": records,
-            "chart": rate_chart(records),
+            "records": [{**r, "url": urls[r["event"]], "shift": _shift(r)} for r in records],
+            "chart": rate_chart(records, urls),
             "caveat": rate_set.settings.caveat,
             "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
             "split": [r["event"] for r in records if "split" in r["flags"]],
             "annual": "annual" in records[0] and not rate_set.relative,
             "current": rate_sets.is_current(rate_set, study.questionnaire),
             "is_latest": number is None,
-            "tied": count_ties([record["rate"] for record in rate_set.rated]),
+            "tied": count_ties(list(rate_set.by_event().values())),
         }
     return render(request, "elicitation/rates.html", context)
 
@@ -80,12 +87,14 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
 def rates_table(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     rate_set = get_object_or_404(study.rate_sets, number=number)
     records = rate_sets.flagged_records(rate_set, study.questionnaire)
-    rows = [{key: record[key] for key in _COLUMNS if key in record} for record in records]
-    origins = rate_set.origins()
-    for row in rows:
-        row["origin"] = origins[row["event"]].kind if row["event"] in origins else None
-        if rate_set.intervals:
-            row["intervals"] = rate_set.intervals
+    origins, intervals = rate_set.origins(), rate_set.intervals
+    rows = []
+    for record in records:
+        row, origin = pick(record, _COLUMNS), origins.get(record["event"])
+        row["origin"] = origin.kind if origin else None
+        if intervals:
+            row["intervals"] = intervals
+        rows.append(row)
     return download_table(
         {"rates": rows}, f"{study.title} rates {number}", extension, bool(rate_set.simulated)
     )
@@ -117,11 +126,11 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
         "caveat": rate_set.settings.caveat,
         "back": study.url("rates"),
     }
-    if not rate_set.pairwise and record["possibility"] is not None:
-        panel = thaw(rate_set.inputs)
+    if rate_set.kind.uses_scale and record["possibility"] is not None:
+        panel = thaw_ratings(rate_set.inputs)
         context |= {
             "scale": panel.scale,
-            "pooled": [record[corner] for corner in "abcd"],
+            "pooled": [record["a"], record["b"], record["c"], record["d"]],
             "terms": working(panel, rate_set.settings, record["event"]),
             "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
         }

@@ -27,7 +27,7 @@ from likelypath.services.studies import create_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
 from likelypath.tables.source import Source
 
-FORMAT = 2
+FORMAT = 3
 IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 Cell = str | int | float | None
 
@@ -39,3 +40,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]], separator: 
     """Beyond ASCII it starts with a byte-order mark, without which Excel garbles the text."""
     text = csv_text(header, rows, separator)
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def pick(record: Mapping[str, object], keys: Iterable[str]) -> dict[str, Cell]:
+    """A row of those of ``keys`` that ``record`` has, in their order. Each must hold a cell."""
+    return {key: cast(Cell, record[key]) for key in keys if key in record}

@@ -6,7 +6,6 @@ It is a grid of text and small SVG strips, so that it stays legible at any width
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from likelypath.text import power_of_ten
 
@@ -26,7 +25,26 @@ class Dot:
     url: str = ""
 
 
-def log_chart(dots: Sequence[Dot]) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class Row:
+    """A dot's values as places on the axis."""
+
+    dot: Dot
+    x: str | None
+    low: str
+    high: str | None
+    other: str | None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Each of ``ticks`` is a label and its place."""
+
+    rows: list[Row]
+    ticks: list[tuple[str, str]]
+
+
+def log_chart(dots: Sequence[Dot]) -> Chart | None:
     values = [v for dot in dots for v in (dot.value, dot.low, dot.high, dot.other) if v]
     if not values:
         return None
@@ -39,15 +57,6 @@ def log_chart(dots: Sequence[Dot]) -> dict[str, Any] | None:
     def x(value: float | None) -> str | None:
         return place(math.log10(value)) if value else None
 
-    rows = [
-        {
-            "dot": dot,
-            "x": x(dot.value),
-            "low": x(dot.low) or "0",
-            "high": x(dot.high),
-            "other": x(dot.other),
-        }
-        for dot in dots
-    ]
+    rows = [Row(dot, x(dot.value), x(dot.low) or "0", x(dot.high), x(dot.other)) for dot in dots]
     exponents = range(first, last + 1, math.ceil((last - first + 1) / _MOST_TICKS))
-    return {"rows": rows, "ticks": [(power_of_ten(e), place(e)) for e in exponents]}
+    return Chart(rows, [(power_of_ten(e), place(e)) for e in exponents])

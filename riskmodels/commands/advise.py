@@ -63,8 +63,10 @@ def run(options: argparse.Namespace) -> None:
     if options.responses:
         panel, settings, notes = read_inputs(options)
         records = review_rates(panel, settings.without_intervals())
-        wording = {prompt.code: {"label": prompt.label} for prompt in panel.prompts}
-        of_rates = rate_origins(record | wording.get(record["event"], {}) for record in records)
+        wording = {prompt.code: prompt.label for prompt in panel.prompts}
+        for record in records:
+            record["label"] = wording.get(record["event"], "")
+        of_rates = rate_origins(records)
         notes = [*opened.reading_notes, *notes, settings.caveat]
         opened = replace(opened, of_rates=of_rates, reading_notes=notes)
     notes = []

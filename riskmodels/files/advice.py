@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from elicitation.files.settings import load_settings
-from elicitation.files.snapshots import thaw
+from elicitation.files.snapshots import thaw_ratings
 from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure
 from likelypath.tables.reading import read_table
@@ -164,7 +164,7 @@ def analyse_advice(inputs: Inputs, report: Report) -> Result:
         "seed": inputs.settings.get("seed", 0),
     }
     if inputs.panel and inputs.rate_settings:
-        panel = thaw(inputs.panel)
+        panel = thaw_ratings(inputs.panel)
         settings = replace(load_settings(inputs.rate_settings), **draws)
     usable = usable_settings(inputs.settings, model, inputs.basis)
     request = request_from(usable.settings)

@@ -64,7 +64,7 @@ def repeat_run(
         method = settings.method
         options |= {
             "method": method.name,
-            "beta": method.beta if method.name == "sam" else None,
+            "beta": method.beta if method.pooling.uses_beta else None,
             "criterion": method.criterion,
         }
         options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}

@@ -54,6 +54,8 @@ class Migration(migrations.Migration):
         ("riskmodels", "0002_advice_settings"),
         ("surveys", "0001_initial"),
     ]
+    # That one renames the rate sets' records.
+    run_before = [("elicitation", "0003_mark_stored_json")]
 
     operations = [
         migrations.RunPython(make_links_explicit),

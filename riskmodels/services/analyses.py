@@ -92,7 +92,7 @@ def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result
     inputs = Inputs(bytes(version.content), settings, study.questionnaire.unit)
     if rate_set:
         inputs = replace(inputs, of_rates=rate_set.origins())
-    if rate_set and not rate_set.pairwise:
+    if rate_set and rate_set.kind.uses_scale:
         inputs = replace(
             inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.stored_settings
         )

@@ -117,7 +117,7 @@ def present(analysis: Analysis, origins: dict[str, Origin]) -> dict[str, Any]:
         "plan": described(result["plan"]),
         "windows": list(windows.values()),
         "questions": [
-            q | {"label": wording.get(q["question"], ""), "ticked": i < _TICKED}
+            q | {"label": wording.get(str(q["question"]), ""), "ticked": i < _TICKED}
             for i, q in enumerate([*answered_once[:_ROWS], *result["questions"][:_ROWS]])
         ],
         "outcomes": outcomes,

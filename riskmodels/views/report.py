@@ -27,13 +27,13 @@ from riskmodels.services.analyses import what_changed
 from riskmodels.services.readings import model_used
 from riskmodels.views.analyses import find_analysis, origin_rows, provenance
 from riskmodels.views.conclusions import present
-from surveys.methods.panel import Panel
+from surveys.methods.panel import BasePanel, Panel
 
 _RATES_SHOWN = 20
 _PATHS_DRAWN = 4
 
 
-def _make_up(panel: Panel) -> list[tuple[str, list[tuple[str, int]]]]:
+def _make_up(panel: BasePanel) -> list[tuple[str, list[tuple[str, int]]]]:
     tallies = ((c.label, Counter(filter(None, panel.answers_to(c.key)))) for c in panel.criteria)
     return [(title, tally.most_common()) for title, tally in tallies if tally]
 
@@ -85,8 +85,9 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
         context |= {"rate_set": rate_set, "rates_chart": rate_chart(in_use[:_RATES_SHOWN])}
         context["make_up"] = _make_up(whole_panel := thaw(rate_set.inputs))
         context["split"] = [r["label"] for r in in_use if "split" in r["flags"]]
-        context["experts"] = rate_set.experts if rate_set.pairwise else analysis.result["experts"]
-        if not rate_set.pairwise:
+        context["experts"] = rate_set.experts
+        if isinstance(whole_panel, Panel):
+            context["experts"] = analysis.result["experts"]
             panel, settings = whole_panel, rate_set.settings
             context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):

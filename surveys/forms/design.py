@@ -9,6 +9,7 @@ from django.utils import timezone
 from likelypath.forms import LineField, PercentField, SourceField, WholeNumberField, text_area
 from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
+from surveys.kinds import QUESTION_KINDS, kind_of
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire
 from surveys.services.questionnaires import LONGEST_UNIT
@@ -91,21 +92,18 @@ class SectionForm(forms.Form):
 
 
 class DesignForm(forms.Form):
-    pairwise = forms.TypedChoiceField(
+    kind = forms.ChoiceField(
         label="What experts do",
         widget=forms.RadioSelect,
-        coerce=lambda value: value == "True",
-        choices=[
-            ("False", "Rate each event on the scale"),
-            ("True", "Compare events in pairs, on Saaty's scale (ANP)"),
-        ],
+        choices=lambda: [(kind.name, kind.label) for kind in QUESTION_KINDS],
     )
 
     def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
-        super().__init__(initial={"pairwise": str(questionnaire.pairwise)}, **options)
+        super().__init__(initial={"kind": questionnaire.kind}, **options)
+        if not kind_of(questionnaire).has_influences:
+            return
         sections = [(section.pk, section.title) for section in questionnaire.sections.all()]
-        questions = questionnaire.ordered_questions().prefetch_related("influences")
-        for question in questions if questionnaire.pairwise else ():
+        for question in questionnaire.ordered_questions().prefetch_related("influences"):
             self.fields[str(question.pk)] = forms.TypedMultipleChoiceField(
                 label=f"Feedback: compare by influence on {question.code}, {question.label}",
                 choices=sections,
@@ -117,7 +115,7 @@ class DesignForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         influences = {int(pk): ids for pk, ids in self.cleaned_data.items() if pk.isdecimal()}
-        return {"pairwise": self.cleaned_data.get("pairwise"), "influences": influences}
+        return {"kind": self.cleaned_data.get("kind"), "influences": influences}
 
 
 class TextsForm(forms.Form):

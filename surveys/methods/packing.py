@@ -12,6 +12,7 @@ from surveys.methods.panel import Codes
 
 BLANK = "."
 _CHARACTERS = ".123456789ABCDEFGH"
+MOST_CODES = len(_CHARACTERS) - 1
 _TO_CHARACTERS = bytes.maketrans(bytes(range(len(_CHARACTERS))), _CHARACTERS.encode())
 _TO_CODES = bytes.maketrans(_CHARACTERS.encode(), bytes(range(len(_CHARACTERS))))
 

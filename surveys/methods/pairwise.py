@@ -7,18 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
-from surveys.methods.scales import SAATY_NAME, Scale, Term
-
 ACCEPTABLE = 0.1
 EQUAL_CODE = 9
 
 # Codes 1 to 17 run from "the first, 9 times" through "equal" to "the second, 9 times".
 RATIOS = (*range(9, 0, -1), *(1 / times for times in range(2, 10)))
-# Only the terms' number and names mean anything: comparisons are not fuzzy numbers.
-SAATY = Scale(
-    SAATY_NAME,
-    tuple(Term(f"{r}:1" if r >= 1 else f"1:{1 / r:.0f}", (0, 0, 0, 0)) for r in RATIOS),
-)
 # Saaty's mean consistency index of random matrices, from 3 elements up.
 _RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.54, 1.56, 1.57, 1.59)
 

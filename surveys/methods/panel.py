@@ -1,7 +1,7 @@
 """A panel's answers as arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,18 +26,19 @@ class Prompt:
 
 
 @dataclass(frozen=True)
-class Panel:
-    """``codes`` has a row per expert and a column per event; 0 is no response.
+class BasePanel:
+    """Answers to questions of any kind. ``codes`` has a row per expert and a column per event.
 
-    With ``given_weights`` the scores are only relative to each other, not totals of ``criteria``.
-    ``prompts``, ``backgrounds`` and ``simulated`` may be empty where they are unknown.
+    Code 0 is no response. With ``given_weights`` the scores are only relative to each other, not
+    totals of ``criteria``. ``prompts``, ``backgrounds`` and ``simulated`` may be empty where they
+    are unknown.
     """
 
     events: tuple[str, ...]
     experts: tuple[str, ...]
     codes: Codes
     scores: Floats
-    scale: Scale
+    _: KW_ONLY
     prompts: Sequence[Prompt] = ()
     criteria: Sequence[Criterion] = ()
     backgrounds: Sequence[Mapping[str, str]] = ()
@@ -47,8 +48,6 @@ class Panel:
     def __post_init__(self) -> None:
         if self.codes.shape != (len(self.experts), len(self.events)):
             raise ValueError("codes needs a row per expert and a column per event")
-        if self.codes.max(initial=0) > len(self.scale.terms):
-            raise ValueError("a code lies beyond the scale")
         if self.scores.shape != (len(self.experts),):
             raise ValueError("scores needs one value per expert")
         if not (np.isfinite(self.scores) & (self.scores >= 0)).all():
@@ -68,6 +67,32 @@ class Panel:
             return [spellings.setdefault(text.casefold(), text) for text in given]
         words = {v.code: v.label for c in self.criteria if c.key == key for v in c.levels}
         return [words.get(code, "") for code in given]
+
+    def on_scale(self, scale: Scale) -> "Panel":
+        return Panel(
+            self.events,
+            self.experts,
+            self.codes,
+            self.scores,
+            scale,
+            prompts=self.prompts,
+            criteria=self.criteria,
+            backgrounds=self.backgrounds,
+            simulated=self.simulated,
+            given_weights=self.given_weights,
+        )
+
+
+@dataclass(frozen=True)
+class Panel(BasePanel):
+    """Ratings: a code is the position of a term of ``scale``, counted from 1."""
+
+    scale: Scale
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.codes.max(initial=0) > len(self.scale.terms):
+            raise ValueError("a code lies beyond the scale")
 
 
 def merge_weights(scores: Floats, given: Floats) -> Floats:

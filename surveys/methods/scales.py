@@ -9,7 +9,6 @@ from likelypath.text import fold, listing, quote, squash
 
 FEWEST_TERMS = 3
 MOST_TERMS = 11
-SAATY_NAME = "saaty"
 
 _NUMBER = re.compile(r"(\d{1,9})(?:[.,]0*)?(?:e\+?0+)?")
 _NUMBER_THEN_WORDS = re.compile(r"\(?(\d{1,2})(?![\d.,]*\d)\W*(.+)")
@@ -41,7 +40,7 @@ class Scale:
     terms: tuple[Term, ...]
 
     def __post_init__(self) -> None:
-        if self.name != SAATY_NAME and not FEWEST_TERMS <= len(self.terms) <= MOST_TERMS:
+        if not FEWEST_TERMS <= len(self.terms) <= MOST_TERMS:
             raise InputError(
                 f"The scale has {len(self.terms)} terms. Give it {FEWEST_TERMS} to {MOST_TERMS}."
             )

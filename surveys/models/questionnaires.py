@@ -5,7 +5,6 @@ from django.utils import timezone
 from likelypath.models import Study
 from surveys.files.storage import load_criteria, load_scale
 from surveys.methods.criteria import Criterion
-from surveys.methods.pairwise import SAATY
 from surveys.methods.panel import Prompt
 from surveys.methods.sample_size import sample_size
 from surveys.methods.scales import Scale
@@ -20,9 +19,7 @@ class Questionnaire(models.Model):
         CLOSED = "closed"
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="questionnaire")
-    pairwise = models.BooleanField(
-        default=False, help_text="Experts compare events, not rate them."
-    )
+    kind = models.CharField(max_length=40, default="rating", help_text="See surveys.kinds.")
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     closes_at = models.DateTimeField(null=True)
     open_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
@@ -57,11 +54,6 @@ class Questionnaire(models.Model):
     @property
     def scale(self) -> Scale:
         return load_scale(self.stored_scale)
-
-    @property
-    def answer_scale(self) -> Scale:
-        """What the stored codes mean."""
-        return SAATY if self.pairwise else self.scale
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
@@ -140,7 +132,7 @@ class Question(models.Model):
 
 
 class Pair(models.Model):
-    """A comparison that a pairwise questionnaire asks for. See ``services.items``.
+    """A comparison that a pairwise questionnaire asks for. See ``surveys.kinds.pairs``.
 
     The three are each ``q<question id>`` or ``s<section id>``; the control may also be ``goal``.
     """

@@ -10,19 +10,21 @@ and ``b-<key>`` for the background. Two rules keep an old value from replacing a
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from django.db import connection, transaction
 from django.utils import timezone
 
 from likelypath.tables.reading import clean
+from surveys.kinds import items_of, kind_of
+from surveys.kinds.items import Item
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import code_at, with_code
 from surveys.models import Expert, Invitation, Questionnaire, Response
 from surveys.services.changes import lock, note_panel_change
-from surveys.services.items import Item, items_of
 
 LONGEST_COMMENT = 5_000
 LONGEST_FIELD = 200
@@ -69,6 +71,13 @@ class Saved:
     changed: bool = False
     newer: dict[str, str] = field(default_factory=dict)
     kept: list[str] = field(default_factory=list)
+
+
+class Worded(NamedTuple):
+    """``answer`` is blank where there is none."""
+
+    item: Item
+    answer: str
 
 
 def value_of(response: Response, key: str) -> str:
@@ -206,17 +215,27 @@ class _Offer:
 def _offer(questionnaire_id: int, *state: object) -> _Offer:
     """``state`` changes whenever the questionnaire does, so a kept offer is never out of date."""
     questionnaire = Questionnaire.objects.get(pk=questionnaire_id)
-    codes = frozenset(
-        ["", *(str(code + 1) for code in range(len(questionnaire.answer_scale.terms)))]
-    )
-    rows = questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
+    kind = kind_of(questionnaire)
+    codes = frozenset(["", *(str(code + 1) for code in range(len(kind.answers(questionnaire))))])
     accepts: dict[str, frozenset[str] | int] = {f"b-{FIELD}": LONGEST_FIELD}
-    accepts |= {f"q{slot}": codes for slot in rows.values_list("slot", flat=True)}
+    accepts |= {f"q{slot}": codes for slot in kind.slots(questionnaire)}
     accepts |= {f"c{section.pk}": LONGEST_COMMENT for section in questionnaire.sections.all()}
     accepts |= {
         f"b-{c.key}": frozenset(["", *(v.code for v in c.levels)]) for c in questionnaire.criteria
     }
     return _Offer(questionnaire, accepts)
+
+
+def worded_answers(
+    questionnaire: Questionnaire, items: Iterable[Item], response: Response
+) -> list[Worded]:
+    kind = kind_of(questionnaire)
+    answers = kind.answers(questionnaire)
+    worded = []
+    for item in items:
+        code = code_at(response.answers, item.slot)
+        worded.append(Worded(item, kind.wording(answers, item, code) if code else ""))
+    return worded
 
 
 def lacks_background(questionnaire: Questionnaire, response: Response) -> bool:

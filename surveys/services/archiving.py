@@ -3,8 +3,8 @@
 from likelypath.models import Study
 from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
-from surveys.methods.packing import unpack
-from surveys.methods.pairwise import SAATY
+from surveys.kinds import COMPARISON, RATING, kind_of
+from surveys.methods.packing import MOST_CODES, unpack
 from surveys.models import (
     Change,
     Expert,
@@ -25,6 +25,14 @@ def _new_key(key: str, new_ids: NewIds) -> str:
     """Keys such as ``q12`` and ``s3`` hold a row's id, and so does a comment's ``c3``."""
     model = {"q": Question, "s": Section, "c": Section}.get(key[0])
     return f"{key[0]}{new_ids[model][int(key[1:])]}" if model else key
+
+
+def kind_in_format_2(row: Row) -> str:
+    return COMPARISON.name if row["pairwise"] else RATING.name
+
+
+def _questionnaire_to_3(row: Row) -> Row:
+    return row | {"kind": kind_in_format_2(row)}
 
 
 def _adapt_questionnaire(row: Row, new_ids: NewIds) -> None:
@@ -52,7 +60,7 @@ def _adapt_response(row: Row, new_ids: NewIds) -> None:
 
 
 def _check_response(response: Response) -> None:
-    if unpack([response.answers], range(len(response.answers))).max(initial=0) > len(SAATY.terms):
+    if unpack([response.answers], range(len(response.answers))).max(initial=0) > MOST_CODES:
         raise ValueError("An answer is no code.")
 
 
@@ -78,14 +86,14 @@ PARTS = [
     Part(
         Questionnaire,
         "study",
-        "study_id pairwise state closes_at open_token title_zh introduction introduction_zh "
+        "study_id kind state closes_at open_token title_zh introduction introduction_zh "
         "consent consent_zh unit unit_zh stored_scale stored_criteria population margin confidence "
         "proportion round_number version meaning revision design_key import_key slots_used "
         "pseudonyms_used",
-        upgraders={2: lambda row: row | {"import_key": ""}},
+        upgraders={2: lambda row: row | {"import_key": ""}, 3: _questionnaire_to_3},
         identities={"open_token": None, "import_key": ""},
         adapt=_adapt_questionnaire,
-        check=lambda questionnaire: (questionnaire.scale, questionnaire.criteria),
+        check=lambda q: (q.scale, q.criteria, kind_of(q)),
     ),
     Part(Section, _OWN, "questionnaire_id position title title_zh required target"),
     Part(Question, _OWN, "questionnaire_id section_id position slot code label label_zh"),

@@ -11,8 +11,8 @@ from django.db import transaction
 from django.db.models import F
 
 from likelypath.services import audit
+from surveys.kinds import QUESTION_KINDS, kind_of
 from surveys.models import Change, Questionnaire
-from surveys.services.items import update_pairs
 from surveys.signals import panel_changed
 
 
@@ -66,7 +66,8 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
         questionnaire.design_key = secrets.token_hex(16)
         edit = Edit(questionnaire)
         yield edit
-        update_pairs(questionnaire)
+        for kind in QUESTION_KINDS:
+            kind.arrange(questionnaire, in_use=kind is kind_of(questionnaire))
         if edit.descriptions:
             audit.record(questionnaire.study, " ".join(edit.descriptions))
         if edit.descriptions and edit.after_answers:

@@ -23,6 +23,7 @@ from likelypath.text import counted, listing
 from surveys.files import columns
 from surveys.files.exports import Mapping, drop_personal_columns, open_export
 from surveys.files.responses import FITS_FIVE_TERMS, Responses, read_responses
+from surveys.kinds import kind_of
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import overlay, pack
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
@@ -58,19 +59,17 @@ class Plan:
     recognised: dict[Response, Marks] = field(default_factory=dict)
 
 
-def _refuse_pairwise(questionnaire: Questionnaire) -> None:
-    if questionnaire.pairwise:
-        raise InputError(
-            "Ratings cannot be imported into a pairwise questionnaire. "
-            "For comparisons in a file, use the command `likelypath anp`."
-        )
+def _require_ratings(questionnaire: Questionnaire) -> None:
+    kind = kind_of(questionnaire)
+    if not kind.uses_scale:
+        raise InputError(kind.import_refusal())
 
 
 def prepare_import(
     questionnaire: Questionnaire, source: Source, simulated: bool = False
 ) -> ResponseImport:
     """Read a file into an import that is not yet saved, with its proposed mapping."""
-    _refuse_pairwise(questionnaire)
+    _require_ratings(questionnaire)
     prompts = [question.prompt for question in questionnaire.ordered_questions()]
     if not prompts:
         raise InputError("The study has no questions to match the columns to. Add them first.")
@@ -168,7 +167,7 @@ def update_preview(staged: ResponseImport) -> Plan | None:
 
 def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     questionnaire = staged.questionnaire
-    _refuse_pairwise(questionnaire)
+    _require_ratings(questionnaire)
     questions = list(questionnaire.ordered_questions())
     prompts = [question.prompt for question in questions]
     found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)

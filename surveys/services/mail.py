@@ -21,7 +21,7 @@ from likelypath.tables.reading import clean
 from surveys.models import Invitation, Questionnaire
 from surveys.services.changes import lock
 from surveys.services.invitations import list_invitations
-from surveys.services.wording import translated
+from surveys.wording import translated
 
 SEND_MAIL = JobKind("surveys.send_mail", "Send mail", queue="mail")
 AUDIENCES = ("invitation", "reminder", "retry")

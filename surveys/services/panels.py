@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from django.contrib.auth.models import User
@@ -15,12 +16,12 @@ from likelypath.errors import InputError
 from likelypath.models import Job
 from likelypath.services import audit, jobs
 from likelypath.text import counted
+from surveys.kinds import items_of, kind_of
 from surveys.methods.criteria import FIELD, Criterion, total_score
 from surveys.methods.packing import pack, unpack
-from surveys.methods.panel import Panel, merge_weights
+from surveys.methods.panel import BasePanel, Panel, merge_weights
 from surveys.models import Expert, Invitation, Questionnaire, Response, ResponseImport, Round
 from surveys.services.changes import editing, lock, note_panel_change
-from surveys.services.items import items_of
 from surveys.services.recognition import forget_identities
 
 # With fewer answers than this, a distribution would show one expert another's answer.
@@ -42,41 +43,40 @@ def counted_responses(questionnaire: Questionnaire, round_number: int = 0) -> Qu
     return latest.filter(exclusion="")
 
 
-def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> tuple[Panel, list[str]]:
+class Loaded(NamedTuple):
+    panel: BasePanel
+    warnings: list[str]
+
+
+def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> Loaded:
     """The experts who count, and warnings about their weights.
 
-    The events of a pairwise questionnaire's panel are its pairs, and the scale is Saaty's.
+    The panel's events are the items that were asked. It is a ``Panel`` if they use the scale.
     """
     columns = ("expert__number", "expert__simulated", "answers", "background", "score", "weight")
     responses = counted_responses(questionnaire, round_number).order_by("expert__number")
-    rows = list(responses.values_list(*columns))
-    numbers, simulated, answers, backgrounds, totals, given = (
-        zip(*rows, strict=True) if rows else [()] * 6
-    )
-    items = items_of(questionnaire)
-    criteria = questionnaire.criteria
-    scores = np.array(
-        [
-            total if total is not None or not criteria else total_score(criteria, background)
-            for total, background in zip(totals, backgrounds, strict=True)
-        ],
-        dtype=float,
-    )
-    weights = np.array(given, dtype=float)
+    rows = list(responses.values_list(*columns, named=True))
+    items, criteria = items_of(questionnaire), questionnaire.criteria
+    scores = np.array([row.score for row in rows], dtype=float)
+    if criteria:
+        for index in np.flatnonzero(np.isnan(scores)).tolist():
+            scores[index] = total_score(criteria, rows[index].background)
+    weights = np.array([row.weight for row in rows], dtype=float)
     weighted = int((~np.isnan(weights)).sum())
     neither = int((np.isnan(weights) & np.isnan(scores)).sum())
-    panel = Panel(
+    panel = BasePanel(
         events=tuple(item.code for item in items),
-        experts=tuple(f"E{number}" for number in numbers),
-        codes=unpack(answers, [item.slot for item in items]),
+        experts=tuple(f"E{row.expert__number}" for row in rows),
+        codes=unpack([row.answers for row in rows], [item.slot for item in items]),
         scores=merge_weights(scores, weights),
-        scale=questionnaire.answer_scale,
         prompts=[item.prompt for item in items],
         criteria=criteria,
-        backgrounds=backgrounds,
-        simulated=simulated,
+        backgrounds=[row.background for row in rows],
+        simulated=[row.expert__simulated for row in rows],
         given_weights=weighted + neither == len(rows),
     )
+    if kind_of(questionnaire).uses_scale:
+        panel = panel.on_scale(questionnaire.scale)
     warnings = []
     if weighted and not panel.given_weights:
         warnings.append(
@@ -85,7 +85,7 @@ def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> tuple[Pan
         )
     if 0 < neither < len(rows):
         warnings.append(f"Experts with no score or weight ({neither}) count as the panel's mean.")
-    return panel, warnings
+    return Loaded(panel, warnings)
 
 
 @transaction.atomic
@@ -199,7 +199,8 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
         raise InputError("Nobody has submitted in this round, so there is nothing to feed back.")
     slots = [item.slot for item in items_of(questionnaire)]
     codes = unpack(list(counted_responses(questionnaire).values_list("answers", flat=True)), slots)
-    size = len(questionnaire.answer_scale.terms) + 1
+    kind = kind_of(questionnaire)
+    size = len(kind.answers(questionnaire)) + 1
     tallies = (np.bincount(column, minlength=size)[1:].tolist() for column in codes.T)
     feedback = {
         slot: tally
@@ -207,7 +208,7 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
         if sum(tally) >= FEWEST_FOR_FEEDBACK
     }
     chosen = list(questionnaire.questions.filter(code__in=only).values_list("slot", flat=True))
-    if only and (questionnaire.pairwise or not chosen):
+    if only and not (kind.uses_scale and chosen):
         raise InputError("Those questions are not asked as ratings in this questionnaire.")
     questionnaire.round_number += 1
     questionnaire.state, questionnaire.closes_at = Questionnaire.State.OPEN, None

@@ -14,6 +14,8 @@ from likelypath.services import audit
 from likelypath.tables.reading import clean
 from likelypath.text import quote
 from surveys.files.storage import dump_criteria, dump_scale
+from surveys.kinds import COMPARISON, RATING, kind_of
+from surveys.kinds.kind import QuestionKind
 from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion
 from surveys.methods.scales import SEVEN_POINT, Scale
 from surveys.models import Question, Questionnaire, Round
@@ -29,7 +31,7 @@ NO_UNIT = (
 _COPIED = (
     *("title_zh", "introduction", "introduction_zh", "consent", "consent_zh", "unit", "unit_zh"),
     *("stored_scale", "stored_criteria", "population", "margin", "confidence", "proportion"),
-    *("slots_used", "pairwise"),
+    *("slots_used", "kind"),
 )
 _COPY_INSTEAD = "To ask it another way, copy the study."
 
@@ -67,27 +69,37 @@ def copy_questionnaire(study: Study, original: Study, **signal: Any) -> None:
                 question.influences.add(*(sections[pk] for pk in originals))
 
 
-def set_design(
+def set_kind(
     questionnaire: Questionnaire,
     user: User | None,
-    pairwise: bool,
+    kind: QuestionKind,
     influences: Mapping[int, Collection[int]],
 ) -> None:
     """``influences`` gives, for a question's id, the sections compared with respect to it."""
     with editing(questionnaire, user) as edit:
-        if pairwise != questionnaire.pairwise:
+        if kind.name != questionnaire.kind:
             if edit.after_answers:
                 raise InputError(
                     f"The kind of question cannot change after answers. {_COPY_INSTEAD}"
                 )
-            edit.record(f"Changed the questions to {'comparisons' if pairwise else 'ratings'}.")
-            questionnaire.pairwise = pairwise
+            edit.record(f"Changed the questions to {kind.plural}.")
+            questionnaire.kind = kind.name
             questionnaire.meaning += 1
         for question in questionnaire.questions.prefetch_related("influences"):
             wanted = set(influences.get(question.pk, ()))
             if wanted != {section.pk for section in question.influences.all()}:
                 question.influences.set(wanted)
                 edit.record(f"Changed what is compared with respect to {question.code}.", True)
+
+
+def set_design(
+    questionnaire: Questionnaire,
+    user: User | None,
+    pairwise: bool,
+    influences: Mapping[int, Collection[int]],
+) -> None:
+    """``set_kind``, as release 0.1.0 called it."""
+    set_kind(questionnaire, user, COMPARISON if pairwise else RATING, influences)
 
 
 def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> None:
@@ -193,8 +205,7 @@ def set_state(questionnaire: Questionnaire, state: str, closes_at: datetime | No
     if state == Questionnaire.State.OPEN:
         if not questionnaire.questions.exists():
             raise InputError("The questionnaire has no questions. Add some before opening it.")
-        if questionnaire.pairwise and not questionnaire.pairs.exists():
-            raise InputError("There is nothing to compare. Add another event before opening it.")
+        kind_of(questionnaire).check_ready(questionnaire)
         if closes_at and closes_at <= timezone.now():
             raise InputError("The closing time has passed. Choose a later one, or clear it.")
     if state == Questionnaire.State.DRAFT and questionnaire.responses.exclude(consented_at=None):

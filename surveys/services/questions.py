@@ -14,10 +14,10 @@ from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing, quote
 from surveys.files.questionnaires import code_problem, read_questionnaire
+from surveys.kinds.items import is_answered
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire, Section
 from surveys.services.changes import editing
-from surveys.services.items import is_answered
 from surveys.signals import question_recoded
 
 IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")

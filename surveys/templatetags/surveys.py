@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from surveys.methods.scales import Scale
-from surveys.services.wording import translated
+from surveys.wording import translated
 
 register = template.Library()
 register.filter("or_chinese", translated)

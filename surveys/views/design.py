@@ -17,11 +17,12 @@ from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, download, form_page, paginate, whole_number
 from surveys.files.questionnaires import write_questionnaire
 from surveys.forms.design import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
+from surveys.kinds import kind_of
 from surveys.models import Question, Questionnaire, Response, Section
 from surveys.services import questions
 from surveys.services.changes import has_answers
-from surveys.services.wording import translated
 from surveys.views.steps import REVIEW, WELCOME, Visit, choose_language
+from surveys.wording import translated
 
 
 def _find_row(questionnaire: Questionnaire, key: str) -> Section | Question:
@@ -37,9 +38,11 @@ def _outline(request: MemberRequest, questionnaire: Questionnaire) -> dict[str, 
     page = paginate(request, questionnaire.ordered_questions(), 200)
     shown = {pk: list(group) for pk, group in groupby(page, lambda question: question.section_id)}
     filled = set(questionnaire.questions.order_by().values_list("section", flat=True).distinct())
-    sections = list(questionnaire.sections.all())
+    sections, kind = list(questionnaire.sections.all()), kind_of(questionnaire)
     return {
         "questionnaire": questionnaire,
+        "kind": kind,
+        "kind_summary": kind.summary(questionnaire),
         "page": page,
         "sections": sections,
         "outline": [
@@ -152,7 +155,7 @@ def blank_form(request: MemberRequest, study: Study) -> HttpResponse:
     with translation.override(choose_language(request)):
         return _preview_visit(request, study).render(
             "blank",
-            terms=questionnaire.answer_scale.terms[:: 2 if questionnaire.pairwise else 1],
+            terms=kind_of(questionnaire).printed_answers(questionnaire),
             introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
             consent=translated(questionnaire.consent, questionnaire.consent_zh),
         )

@@ -12,13 +12,13 @@ from likelypath.services.jobs import enqueue
 from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page, paginate, whole_number
-from surveys.forms.experts import answer_wording
 from surveys.forms.panels import ExclusionForm, MappingForm, ResponseFileForm
+from surveys.kinds import items_of, kind_of
+from surveys.kinds.items import Group
 from surveys.methods.criteria import Criterion, total_score
-from surveys.methods.packing import code_at
 from surveys.models import Response
 from surveys.services import imports, panels
-from surveys.services.items import items_of
+from surveys.services.answering import worded_answers
 
 _MOST_ROWS_OFFERED = 500
 
@@ -27,6 +27,12 @@ def _summary(response: Response, criteria: tuple[Criterion, ...]) -> dict[str, A
     score = total_score(criteria, response.background) if response.score is None else response.score
     background = panels.describe_background(criteria, response.background)
     return {"response": response, "background": list(filter(None, background)), "score": score}
+
+
+def _comment_on(group: Group, response: Response) -> str:
+    if group.section is None or group.control:
+        return ""
+    return response.comments.get(f"c{group.section.pk}", "")
 
 
 def _find_response(study: Study, response_id: int) -> Response:
@@ -41,15 +47,14 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
     number = whole_number(request.GET.get("round"), questionnaire.round_number)
     submitted = questionnaire.responses.filter(round_number=number).exclude(submitted_at=None)
     page = paginate(request, submitted.select_related("expert").order_by("expert__number"))
-    criteria = questionnaire.criteria
+    criteria, kind = questionnaire.criteria, kind_of(questionnaire)
     context = {
         "page": page,
         "rows": [_summary(response, criteria) for response in page],
         "round_number": number,
         "rounds": range(1, questionnaire.round_number + 1),
-        "question_count": (
-            questionnaire.pairs if questionnaire.pairwise else questionnaire.questions
-        ).count(),
+        "kind": kind,
+        "question_count": len(kind.slots(questionnaire)),
         "counts": panels.count_panel(questionnaire),
         "waiting": imports.waiting_import(questionnaire),
     }
@@ -62,13 +67,8 @@ def response_page(request: MemberRequest, study: Study, response_id: int) -> Htt
     sections = [
         {
             "title": group.title or "The sections",
-            "answers": [
-                (item, answer_wording(questionnaire, item, code_at(response.answers, item.slot)))
-                for item in items
-            ],
-            "comment": group.section
-            and not group.control
-            and response.comments.get(f"c{group.section.pk}"),
+            "answers": worded_answers(questionnaire, items, response),
+            "comment": _comment_on(group, response),
         }
         for group, items in groupby(items_of(questionnaire), lambda item: item.group)
     ]

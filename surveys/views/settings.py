@@ -14,6 +14,7 @@ from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page
 from surveys.forms.design import DesignForm, RoundForm, StateForm, TargetForm, TextsForm
 from surveys.forms.scales import CriteriaForm, ScaleForm
+from surveys.kinds import QUESTION_KINDS
 from surveys.methods.scales import BUILT_IN
 from surveys.services import panels, questionnaires
 from surveys.services.changes import has_answers
@@ -32,10 +33,13 @@ def texts(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def design(request: MemberRequest, study: Study) -> HttpResponse:
+    def save(kind: str, influences: dict[int, list[int]]) -> None:
+        questionnaires.set_kind(study.questionnaire, request.user, QUESTION_KINDS[kind], influences)
+
     return form_page(
         request,
         bind(request, DesignForm, questionnaire=study.questionnaire),
-        partial(questionnaires.set_design, study.questionnaire, request.user),
+        save,
         heading="Ratings or comparisons",
         lead="In a pairwise questionnaire, experts compare the events within each section, and "
         "then the sections. Once it is pairwise, this page also offers feedback: for an event, "

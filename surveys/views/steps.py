@@ -14,13 +14,13 @@ from django.utils import translation
 from django.utils.translation import gettext
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from surveys.forms.experts import SaveForm, answer_wording, background_form, questions_form
+from surveys.forms.experts import SaveForm, background_form, questions_form
+from surveys.kinds import kind_of
+from surveys.kinds.items import Group, Item
 from surveys.methods.packing import code_at
-from surveys.methods.pairwise import RATIOS, contradiction
 from surveys.models import Questionnaire, Response
 from surveys.services import answering
-from surveys.services.items import Group, Item, key_of
-from surveys.services.wording import translated
+from surveys.wording import translated
 
 WELCOME, BACKGROUND, REVIEW = "welcome", "background", "review"
 
@@ -33,6 +33,7 @@ _MOST_ANSWERS_REVIEWED = 300
 class Page:
     step: str
     group: Group
+    stem: str
     items: list[Item]
     part: int
     parts: int
@@ -64,25 +65,33 @@ class Visit:
     path: Callable[[str], str]
     preview: bool = False
 
+    @property
+    def unit(self) -> str:
+        return translated(self.questionnaire.unit, self.questionnaire.unit_zh)
+
     @cached_property
     def pages(self) -> list[Page]:
         pages: list[Page] = []
-        for group, members in groupby(
-            answering.asked_items(self.questionnaire, self.response), lambda item: item.group
-        ):
-            items = list(members)
+        asked = answering.asked_items(self.questionnaire, self.response)
+        for group, members in groupby(asked, lambda item: item.group):
+            items, stem = list(members), kind_of(self.questionnaire).stem(group, self.unit)
             starts = range(0, len(items), QUESTIONS_A_PAGE)
             for part, start in enumerate(starts, start=1):
                 chunk = items[start : start + QUESTIONS_A_PAGE]
-                pages.append(Page(str(len(pages) + 1), group, chunk, part, len(starts)))
+                pages.append(Page(str(len(pages) + 1), group, stem, chunk, part, len(starts)))
         return pages
 
     @cached_property
     def steps(self) -> list[str]:
         return [WELCOME, BACKGROUND, *(page.step for page in self.pages), REVIEW]
 
+    @property
+    def _item_count(self) -> int:
+        return sum(len(page.items) for page in self.pages)
+
     def url(self, step: str, flag: str = "") -> str:
-        return f"{self.path(step)}?lang={translation.get_language()}" + (flag and f"&{flag}=1")
+        address = f"{self.path(step)}?lang={translation.get_language()}"
+        return f"{address}&{flag}=1" if flag else address
 
     def page(self, step: str) -> Page | None:
         return next((page for page in self.pages if page.step == step), None)
@@ -98,22 +107,16 @@ class Visit:
         return sum(bool(code_at(self.response.answers, item.slot)) for item in page.items)
 
     def contradiction(self, step: str) -> list[str]:
-        """On a group's last page, the comparisons that fit each other worst, if they clash."""
+        """On a group's last page, the answers that fit each other worst, if they clash."""
         page = self.page(step)
-        if not page or not self.questionnaire.pairwise or page.part < page.parts:
+        if not page or page.part < page.parts:
             return []
-        given = {
-            (key_of(item.first), key_of(item.second)): (item, code)
-            for other in self.pages
-            for item in (other.items if other.group == page.group else ())
-            if (code := code_at(self.response.answers, item.slot))
-        }
-        worst = set(contradiction({pair: RATIOS[code - 1] for pair, (_, code) in given.items()}))
-        return [
-            f"{item.label} → {answer_wording(self.questionnaire, item, code)}"
-            for pair, (item, code) in given.items()
-            if worst.issuperset(pair)
-        ]
+        items = [item for other in self.pages if other.group == page.group for item in other.items]
+        codes = {item: code_at(self.response.answers, item.slot) for item in items}
+        given = {item: code for item, code in codes.items() if code}
+        clashing = kind_of(self.questionnaire).clashes(given)
+        worded = answering.worded_answers(self.questionnaire, clashing, self.response)
+        return [f"{item.label} → {answer}" for item, answer in worded]
 
     def resume_step(self) -> str:
         """The first incomplete step, or else the page they last changed or the one after it."""
@@ -149,7 +152,7 @@ class Visit:
             "visit": self,
             "questionnaire": questionnaire,
             "title": translated(questionnaire.study.title, questionnaire.title_zh),
-            "unit": translated(questionnaire.unit, questionnaire.unit_zh),
+            "unit": self.unit,
         }
         return render(self.request, f"surveys/expert/{template}.html", context, status=status)
 
@@ -160,7 +163,7 @@ class Visit:
                 "welcome",
                 introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
                 consent=translated(questionnaire.consent, questionnaire.consent_zh),
-                question_count=sum(len(page.items) for page in self.pages),
+                announcement=kind_of(questionnaire).announcement(self._item_count),
                 **context,
             )
         check = "check" in self.request.GET
@@ -194,7 +197,7 @@ class Visit:
         return self.render("review", **self._review(), **context)
 
     def _review(self) -> dict[str, Any]:
-        in_full = sum(len(page.items) for page in self.pages) <= _MOST_ANSWERS_REVIEWED
+        in_full = self._item_count <= _MOST_ANSWERS_REVIEWED
         summaries = [
             {
                 "page": page,
@@ -202,15 +205,9 @@ class Visit:
                 "answered": self.answered(page),
                 "complete": self.is_complete(page.step),
                 "contradiction": self.contradiction(page.step),
-                "answers": [
-                    (
-                        item.label,
-                        answer_wording(
-                            self.questionnaire, item, code_at(self.response.answers, item.slot)
-                        ),
-                    )
-                    for item in (page.items if in_full else ())
-                ],
+                "answers": answering.worded_answers(
+                    self.questionnaire, page.items if in_full else (), self.response
+                ),
             }
             for page in self.pages
         ]

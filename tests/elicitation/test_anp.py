@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from elicitation.methods.anp import Comparison, run_anp
 from likelypath.errors import InputError
 from likelypath.models import Study
+from surveys.kinds import items_of
 from surveys.methods.pairwise import EQUAL_CODE
 from surveys.methods.panel import Prompt
 from surveys.models import Response
 from surveys.services import questionnaires, questions
-from surveys.services.items import items_of
 from tests.riskmodels.test_pages import BOW_TIE, analyse
 from tests.support import DATA, draft, invite, read_json, respond, run_jobs
 from tests.surveys.test_expert_pages import press
@@ -128,7 +128,7 @@ def test_feedback_set_on_the_page_gives_what_the_command_gives(admin, pairwise, 
     events = pairwise.questionnaire.questions.all()
     admin.post(
         pairwise.url("kind"),
-        {"pairwise": "True"} | {str(q.pk): [first.pk, second.pk] for q in events},
+        {"kind": "comparison"} | {str(q.pk): [first.pk, second.pk] for q in events},
     )
     pairwise.questionnaire.refresh_from_db()
     items = items_of(pairwise.questionnaire)

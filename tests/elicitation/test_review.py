@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from elicitation.methods.rates import Method, compute_rates
-from elicitation.methods.review import Exposure, Settings, expert_shares, review_rates
+from elicitation.methods.review import Settings, review_rates
+from elicitation.methods.units import Exposure
+from elicitation.methods.working import expert_shares
 from surveys.methods.scales import SEVEN_POINT
 from surveys.services import panels, questionnaires
 from tests.elicitation.test_rates import LNG, make_panel, plain_rate

@@ -27,18 +27,10 @@ def describe_method(panel: Panel, settings: Settings) -> list[str]:
         if settings.equal_weights
         else "An expert's weight W for an event is their share of its respondents' scores."
     )
-    pooling = "The pooled trapezoid is the weighted mean of the opinions (the linear opinion pool)."
-    if method.name == "sam":
-        pooling = (
-            "Opinions are pooled by similarity aggregation. Each has the share β W + (1 − β) RA, "
-            f"with β = {method.beta:g}. RA is their mean similarity to the other respondents, as a "
-            "share of all such means; similarity is 1 less the mean distance between two "
-            "trapezoids' corners."
-        )
     steps = [
         "Each answer stands for its term's trapezoid (a, b, c, d).",
         weighting,
-        pooling,
+        method.pooling.describe(method.beta),
         "The possibility F is the pooled trapezoid's centre of area.",
         f"The rate (Onisawa) is P^(((1 − F)/F)^(1/3)), with P = {method.criterion:g}.",
         f"On this scale an elicited rate lies from {scientific(lowest)} to {scientific(highest)}.",

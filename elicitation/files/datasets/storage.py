@@ -4,6 +4,7 @@ from typing import TypedDict
 
 from elicitation.files.datasets.metadata import Creator, Metadata
 from elicitation.files.settings import name_the_intervals
+from elicitation.methods.records import RateRecord
 from likelypath.schemas import Json, Schema
 
 
@@ -27,29 +28,24 @@ class StoredMetadata(TypedDict):
     simulated: bool
 
 
-class ShownRate(TypedDict):
-    event: str
-    label: str
-    responses: int
-    rate: float | None
-    low: float | None
-    high: float | None
-    source: str | None
-
-
 class Preview(TypedDict):
     """``sizes`` has each file's name and bytes."""
 
-    records: list[ShownRate]
+    records: list[RateRecord]
     description: str
     bounds: tuple[float, float]
     intervals: str
     sizes: list[tuple[str, int]]
 
 
+def _preview_to_2(old: Json) -> Json:
+    records = [{"flags": ""} | record for record in old["records"]]
+    return name_the_intervals(old) | {"records": records}
+
+
 # Its ``version`` is the dataset's own.
 METADATA = Schema[StoredMetadata]("dataset", key="schema")
-PREVIEW = Schema[Preview]("dataset", [name_the_intervals])
+PREVIEW = Schema[Preview]("dataset", [_preview_to_2])
 
 
 def dump_metadata(metadata: Metadata) -> Json:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from elicitation.methods.rates import event_weights
-from elicitation.methods.review import Record, Settings
-from likelypath.tables.writing import Cell
+from elicitation.methods.records import RateRecord
+from elicitation.methods.review import Settings
+from likelypath.tables.writing import Cell, pick
 from likelypath.text import squash
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD, Criterion
 from surveys.methods.panel import Panel
@@ -61,7 +62,7 @@ def criterion_columns(criteria: Sequence[Criterion]) -> dict[str, Criterion]:
     }
 
 
-def dataset_tables(panel: Panel, settings: Settings, records: list[Record]) -> list[DataTable]:
+def dataset_tables(panel: Panel, settings: Settings, records: list[RateRecord]) -> list[DataTable]:
     def by_event(kind: str, meaning: str) -> list[Column]:
         return [_EXPERT, *(Column(event, kind, meaning) for event in panel.events)]
 
@@ -93,7 +94,7 @@ def dataset_tables(panel: Panel, settings: Settings, records: list[Record]) -> l
             "rates",
             "The occurrence rates",
             [Column(key, *_RATE_COLUMNS[key]) for key in _RATE_COLUMNS if key in records[0]],
-            lambda: ([r[key] for key in _RATE_COLUMNS if key in r] for r in records),
+            lambda: (list(pick(record, _RATE_COLUMNS).values()) for record in records),
         ),
         DataTable(
             "questionnaire",

@@ -1,17 +1,22 @@
 """A dataset's workbook, whose calculation sheet works the rates out again in live formulas."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from openpyxl.utils import get_column_letter as letter
 
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.tables import DataTable
+from elicitation.methods.pooling import POOLING_METHODS
+from elicitation.methods.pooling.method import TermCells
 from elicitation.methods.review import Settings
 from likelypath.tables.workbooks import Formula, Row, xlsx_bytes
 from surveys.methods.panel import Panel
 
 # Above this many cells the weights, which no formula needs, are left to weights.csv.
 _MOST_WEIGHTS = 1_000_000
+_METHOD, _BETA, _CRITERION, _EQUAL_WEIGHTS = (f"about!$B${row}" for row in (5, 6, 7, 8))
+_BLOCKS = ("experts", "score", "agreement", "share")
 
 
 def write_workbook(
@@ -54,47 +59,66 @@ def _similarity(terms: int) -> Iterator[Row]:
 
 
 def _calculation(panel: Panel, score_column: str) -> Iterator[Row]:
-    codes = range(1, len(panel.scale.terms) + 1)
-    blocks = ("experts", "score", "agreement", "share")
+    terms = len(panel.scale.terms)
     yield [
         *("event", "rate", "possibility", *"abcd"),
-        *(f"{block} {code}" for block in blocks for code in codes),
+        *(f"{block} {code}" for block in _BLOCKS for code in range(1, terms + 1)),
     ]
     last = len(panel.experts) + 1
-    scores = f"experts!${score_column}$2:${score_column}${last}"
-    beta = 'IF(about!$B$5="sam",about!$B$6,1)'
+    all_scores = f"experts!${score_column}$2:${score_column}${last}"
     for row, event in enumerate(panel.events, start=2):
         answers = f"responses!{letter(row)}$2:{letter(row)}${last}"
-        experts, score, agreement, share = (
-            [f"{letter(7 + block * len(codes) + code)}{row}" for code in codes]
-            for block in range(4)
-        )
-        n, total, agreed = (f"SUM({cells[0]}:{cells[-1]})" for cells in (experts, score, agreement))
-        a, b, c, d = (f"{column}{row}" for column in "DEFG")
-        width = f"({c}+{d}-{a}-{b})"
-        answered = [
-            f"IF(C{row}=0,0,about!$B$7^((MAX(1-C{row},0)/C{row})^(1/3)))",
-            f"IF({width}<1E-12,{a},({a}+{b}+{c}+{d}-({c}*{d}-{a}*{b})/{width})/3)",
-            *(
-                "+".join(f"{cell}*scale!${column}${code + 1}" for code, cell in enumerate(share, 1))
-                for column in "CDEF"
-            ),
-        ]
-        tallies = [
-            *(f"COUNTIF({answers},{code})" for code in codes),
-            *(
-                f'IF(about!$B$8="yes",{cell},SUMIF({answers},{code},{scores}))'
-                for code, cell in enumerate(experts, start=1)
-            ),
-            *(
-                f"{cell}*(SUMPRODUCT({experts[0]}:{experts[-1]},"
-                f"similarity!$B${code + 1}:${letter(len(codes) + 1)}${code + 1})-1)"
-                for code, cell in enumerate(experts, start=1)
-            ),
-            *(
-                f"IF({total}=0,0,{beta}*{s}/{total}+(1-{beta})*IF({agreed}>0,{g}/{agreed},{e}/{n}))"
-                for e, s, g in zip(experts, score, agreement, strict=True)
-            ),
-        ]
-        guarded = (f'IF({total}=0,"",{formula})' for formula in answered)
-        yield [event, *map(Formula, (*guarded, *tallies))]
+        counts, scores, agreements, shares = (_cells(block, row, terms) for block in _BLOCKS)
+        formulas: dict[str, list[str]] = {block: [] for block in _BLOCKS}
+        unanswered = f"SUM({_span(scores)})=0"
+        for index, count in enumerate(counts):
+            code = index + 1
+            alike = f"similarity!$B${code + 1}:${letter(terms + 1)}${code + 1}"
+            cells = TermCells(
+                count=count,
+                score=scores[index],
+                agreement=agreements[index],
+                counts=_span(counts),
+                scores=_span(scores),
+                agreements=_span(agreements),
+                beta=_BETA,
+            )
+            formulas["experts"].append(f"COUNTIF({answers},{code})")
+            formulas["score"].append(
+                f'IF({_EQUAL_WEIGHTS}="yes",{count},SUMIF({answers},{code},{all_scores}))'
+            )
+            formulas["agreement"].append(f"{count}*(SUMPRODUCT({cells.counts},{alike})-1)")
+            formulas["share"].append(f"IF({unanswered},0,{_share(cells)})")
+        results = [f'IF({unanswered},"",{formula})' for formula in _results(row, shares)]
+        yield [event, *map(Formula, chain(results, *formulas.values()))]
+
+
+def _cells(block: str, row: int, terms: int) -> list[str]:
+    """A block has a column for each term. The first block starts in column H."""
+    first = 8 + _BLOCKS.index(block) * terms
+    return [f"{letter(first + index)}{row}" for index in range(terms)]
+
+
+def _span(cells: list[str]) -> str:
+    return f"{cells[0]}:{cells[-1]}"
+
+
+def _share(cells: TermCells) -> str:
+    """It follows the method that the about sheet names. An unknown name gives an error."""
+    formula = "NA()"
+    for pooling in reversed(list(POOLING_METHODS)):
+        formula = f'IF({_METHOD}="{pooling.name}",{pooling.formula(cells)},{formula})'
+    return formula
+
+
+def _results(row: int, shares: list[str]) -> list[str]:
+    """The rate, the possibility and the pooled trapezoid's corners."""
+    a, b, c, d = (f"{column}{row}" for column in "DEFG")
+    width = f"({c}+{d}-{a}-{b})"
+    rate = f"IF(C{row}=0,0,{_CRITERION}^((MAX(1-C{row},0)/C{row})^(1/3)))"
+    possibility = f"IF({width}<1E-12,{a},({a}+{b}+{c}+{d}-({c}*{d}-{a}*{b})/{width})/3)"
+    corners = [
+        "+".join(f"{cell}*scale!${column}${code + 1}" for code, cell in enumerate(shares, 1))
+        for column in "CDEF"
+    ]
+    return [rate, possibility, *corners]

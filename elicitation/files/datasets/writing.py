@@ -14,7 +14,7 @@ from elicitation.files.datasets.storage import (
 from elicitation.files.datasets.tables import NO_RESPONSE, DataTable, dataset_tables
 from elicitation.files.datasets.workbook import write_workbook
 from elicitation.files.settings import dump_settings
-from elicitation.files.snapshots import thaw
+from elicitation.files.snapshots import thaw_ratings
 from elicitation.methods.review import Settings, review_rates
 from likelypath import __version__
 from likelypath.schemas import Json
@@ -77,7 +77,7 @@ def package_snapshot(
 ) -> dict[str, bytes]:
     """``build_dataset`` for a stored rate set, in a job's child process."""
     report(0.2, "Writing the files")
-    return build_dataset(thaw(frozen), settings, metadata, totals_only)
+    return build_dataset(thaw_ratings(frozen), settings, metadata, totals_only)
 
 
 def checksum(content: bytes) -> str:

@@ -1,0 +1,46 @@
+"""A rate set's results, as the database keeps them."""
+
+from typing import NotRequired, TypedDict
+
+from elicitation.methods.records import RateRecord
+from likelypath.schemas import Schema
+
+
+class Consistency(TypedDict):
+    control: str
+    cluster: str
+    ratio: float
+    acceptable: bool
+
+
+class Facts(TypedDict):
+    """What else a reader needs. All but the unit depends on the kind of question."""
+
+    unit: str
+    # From ratings.
+    scale: NotRequired[str]
+    bounds: NotRequired[tuple[float, float]]
+    straight_liners: NotRequired[list[str]]
+    # From comparisons. ``anchor`` is the event of known rate, and that rate.
+    matrices: NotRequired[list[Consistency]]
+    anchor: NotRequired[tuple[str, float] | None]
+    inconsistent: NotRequired[list[str]]
+
+
+class SubgroupRates(TypedDict):
+    name: str
+    experts: int
+    rates: dict[str, float]
+
+
+class Division(TypedDict):
+    """The panel, divided by its answers to one background question."""
+
+    key: str
+    title: str
+    groups: list[SubgroupRates]
+
+
+RECORD = Schema[RateRecord]("rate set")
+FACTS = Schema[Facts]("rate set")
+DIVISION = Schema[Division]("rate set")

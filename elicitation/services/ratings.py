@@ -1,0 +1,40 @@
+"""From ratings to rates, by the study's pooling method."""
+
+from dataclasses import replace
+
+from elicitation.files.rate_sets import Division, Facts, SubgroupRates
+from elicitation.methods.anp import Anchor
+from elicitation.methods.diagnostics import straight_liners, subgroup_rates
+from elicitation.methods.rates import Method, rate_bounds
+from elicitation.methods.review import Settings, review_rates
+from elicitation.services.pooled import Pooled
+from surveys.methods.criteria import FIELD
+from surveys.methods.panel import BasePanel, Panel
+from surveys.models import Questionnaire
+
+
+def pool_ratings(
+    questionnaire: Questionnaire, panel: BasePanel, settings: Settings, anchor: Anchor | None
+) -> Pooled:
+    assert isinstance(panel, Panel)
+    records = review_rates(panel, replace(settings, measured={}, exposure=None))
+    facts = Facts(
+        unit=questionnaire.unit,
+        scale=panel.scale.name,
+        bounds=rate_bounds(panel.scale, settings.method.criterion),
+        straight_liners=straight_liners(panel),
+    )
+    return Pooled(records, facts, _divisions(panel, settings.method))
+
+
+def _divisions(panel: Panel, method: Method) -> list[Division]:
+    questions = {FIELD: "Professional field"} | {c.key: c.label for c in panel.criteria}
+    divisions = []
+    for key, title in questions.items():
+        groups = [
+            SubgroupRates(name=name, experts=group.experts, rates=group.rates.by_event())
+            for name, group in subgroup_rates(panel, key, method).items()
+        ]
+        if len(groups) > 1:
+            divisions.append(Division(key=key, title=title, groups=groups))
+    return divisions

@@ -1,0 +1,88 @@
+"""What a kind of question must supply."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+from surveys.kinds.fields import Choice, Option
+from surveys.kinds.items import Group, Item
+from surveys.models import Questionnaire
+
+
+class QuestionKind(ABC):
+    """An answer is one of a few codes, counted from 1, which ``surveys.methods.packing`` stores.
+
+    The defaults ask each question once. What experts read must be translated.
+    """
+
+    name: str
+    # For admins: what experts do, as in "Rate each event"; and "ratings" and "rated".
+    label: str
+    plural: str
+    past_tense: str
+    # The function that turns a panel's answers into rates. It belongs to a later stage, and so is
+    # named in a string. ``elicitation.services.pooled`` has its signature.
+    pooler: str
+    # The codes are the terms of the study's scale. Such answers have pooling methods, intervals
+    # and subgroups, can be imported or asked again one by one, and are exported as a dataset.
+    uses_scale = False
+    # The pooler gives priorities, which only an event of known rate turns into rates.
+    gives_priorities = False
+    # The admin may choose sections to be judged by their influence on an event.
+    has_influences = False
+
+    @property
+    def caption(self) -> str:
+        """A word within the description of a rate set that has no pooling method."""
+        return self.plural
+
+    def items(self, questionnaire: Questionnaire) -> list[Item]:
+        """In the order in which they are asked."""
+        questions = questionnaire.ordered_questions()
+        return [Item(q.slot, Group(q.section, q.section.required), q) for q in questions]
+
+    def slots(self, questionnaire: Questionnaire) -> list[int]:
+        """Those of ``items``, in any order, and found more quickly."""
+        return list(questionnaire.questions.values_list("slot", flat=True))
+
+    def arrange(self, questionnaire: Questionnaire, in_use: bool) -> None:
+        """After an edit, bring any rows of this kind's own into line with the design."""
+        return
+
+    def check_ready(self, questionnaire: Questionnaire) -> None:
+        """Raise ``InputError`` if a questionnaire that has questions still cannot open."""
+        return
+
+    def summary(self, questionnaire: Questionnaire) -> str:
+        return self.plural.capitalize()
+
+    def import_refusal(self) -> str:
+        """For a kind that does not use the scale."""
+        return f"Ratings cannot be imported into a questionnaire of {self.plural}."
+
+    @abstractmethod
+    def answers(self, questionnaire: Questionnaire) -> list[str]:
+        """Each code in words. No other code is accepted."""
+
+    def printed_answers(self, questionnaire: Questionnaire) -> list[str]:
+        """The columns of the paper form."""
+        return self.answers(questionnaire)
+
+    def wording(self, answers: list[str], item: Item, code: int) -> str:
+        """An answer that was given, in words. ``answers`` are this kind's."""
+        return answers[code - 1]
+
+    def field(self, answers: list[str], item: Item) -> Choice:
+        options = [Option(str(code), label) for code, label in enumerate(answers, start=1)]
+        return Choice(item.label, options, item.group.required)
+
+    def clashes(self, codes: Mapping[Item, int]) -> list[Item]:
+        """Those of one group's answers that contradict each other, for the expert to look at."""
+        return []
+
+    @abstractmethod
+    def announcement(self, items: int) -> str:
+        """Tells an expert what is to come."""
+
+    @abstractmethod
+    def stem(self, group: Group, unit: str) -> str:
+        """The question above a page of items."""
