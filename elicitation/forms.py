@@ -5,6 +5,8 @@ from django.utils.html import format_html
 
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
 from elicitation.methods.pooling import POOLING_METHODS
+from elicitation.services.rate_sets import Variant
+from elicitation.services.settings import SettingsChanges
 from likelypath.forms import (
     LineField,
     NumberField,
@@ -48,6 +50,21 @@ class VariantForm(forms.Form):
                 choices=rounds, coerce=int, label="Round"
             )
 
+    def changes(self) -> SettingsChanges:
+        given, changes = self.cleaned_data, SettingsChanges()
+        if "method" in given:
+            changes["method"] = given["method"]
+            changes["beta"] = given["beta"]
+            changes["criterion"] = given["criterion"]
+        changes["equal_weights"] = given["equal_weights"]
+        return changes
+
+    def variant(self) -> Variant:
+        variant: Variant = {**self.changes()}
+        if "round_number" in self.cleaned_data:
+            variant["round_number"] = self.cleaned_data["round_number"]
+        return variant
+
 
 class MethodForm(VariantForm):
     hours_per_operation = NumberField(required=False)
@@ -69,6 +86,15 @@ class MethodForm(VariantForm):
                 choices=[("", "None: give relative priorities only"), *events],
             )
             self.fields["anchor_rate"] = ProbabilityField(required=False, label="Its rate")
+
+    def changes(self) -> SettingsChanges:
+        given, changes = self.cleaned_data, super().changes()
+        changes["hours_per_operation"] = given["hours_per_operation"]
+        changes["hours_per_year"] = given["hours_per_year"]
+        if "anchor_event" in given:
+            changes["anchor_event"] = given["anchor_event"]
+            changes["anchor_rate"] = given["anchor_rate"]
+        return changes
 
 
 class MeasurementForm(forms.Form):

@@ -1,59 +1,60 @@
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_type_hints
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
+from pydantic import create_model
 
 from likelypath.api.access import ApiRequest, JobOut, find_study
-from likelypath.errors import InputError
 from likelypath.forms import source_of
 from likelypath.models import Job, Role
+from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import enqueue
-from likelypath.text import listing
+from riskmodels.analyses import ANALYSIS_KINDS
 from riskmodels.models import Analysis
-from riskmodels.services import analyses, readings, versions
+from riskmodels.services import analyses, results, versions
 
 router = Router(tags=["Models and analyses"])
 
-_ROUTE = {"source", "target", "gate_rule"}
-_SETTINGS = {
-    "risk": {"given", "cut_sets"},
-    "paths": {*_ROUTE, "via", "avoid", "top", "solver", "seed"},
-    "advice": {*_ROUTE, "fix", "resamples", "seed"},
-    "scenarios": set(),
-}
 
-
-class AnalysisIn(Schema):
-    """The settings are those of the commands. Give only those that the kind takes."""
-
+class AnalysisChoice(Schema):
     model_config = {"extra": "forbid"}
 
-    kind: Literal["risk", "paths", "advice", "scenarios"]
+    kind: str
     use_rates: bool = True
-    source: str | None = None
-    target: str | None = None
-    gate_rule: Literal["conditional", "complement"] | None = None
-    via: list[str] | None = None
-    avoid: list[str] | None = None
-    top: int | None = None
-    solver: Literal["dijkstra", "aco", "iaco"] | None = None
-    seed: int | None = None
-    given: list[str] | None = None
-    cut_sets: int | None = None
-    fix: int | None = None
-    resamples: int | None = None
+
+
+def _analysis_in() -> type[AnalysisChoice]:
+    """It has a field for each setting of each kind."""
+    fields: dict[str, Any] = {"kind": (Literal[tuple(ANALYSIS_KINDS.names)], ...)}
+    for kind in ANALYSIS_KINDS:
+        for name, annotation in get_type_hints(kind.asked).items():
+            field = (annotation | None, None)
+            if fields.setdefault(name, field) != field:
+                raise TypeError(f"Two kinds of analysis give the setting {name} different types.")
+    description = "The settings are those of the commands. Give only those that the kind takes."
+    return create_model("AnalysisIn", __base__=AnalysisChoice, __doc__=description, **fields)
+
+
+if TYPE_CHECKING:
+    AnalysisIn = AnalysisChoice
+else:
+    AnalysisIn = _analysis_in()
 
 
 class AnalysisSummary(Schema):
     number: int
     kind: str
     headline: str
-    settings: dict[str, Any]
+    settings: Json
     simulated: bool
     software: str
+
+    @staticmethod
+    def resolve_settings(analysis: Analysis) -> Json:
+        return ANALYSIS_KINDS[analysis.kind].settings.as_stored(analysis.stored_settings)
 
 
 class AnalysisOut(AnalysisSummary):
@@ -61,15 +62,19 @@ class AnalysisOut(AnalysisSummary):
     unit: str = Field(description="What its probabilities are per, if the study said.")
     current_headline: str = Field(description="As the site shows it, in the light of later advice.")
     corrections: list[str] = Field(description="Where a result of an earlier release misleads.")
-    result: dict[str, Any]
+    result: Json
+
+    @staticmethod
+    def resolve_result(analysis: Analysis) -> Json:
+        return ANALYSIS_KINDS[analysis.kind].results.as_stored(analysis.stored_result)
 
     @staticmethod
     def resolve_current_headline(analysis: Analysis) -> str:
-        return readings.current_headline(analysis)
+        return results.current_headline(analysis)
 
     @staticmethod
     def resolve_corrections(analysis: Analysis) -> list[str]:
-        return readings.corrections(analysis, readings.origins_of(analysis))
+        return results.corrections(analysis)
 
     @staticmethod
     def resolve_changed(analysis: Analysis) -> list[str]:
@@ -101,19 +106,15 @@ def launch_analysis(request: ApiRequest, study_id: int, analysis: AnalysisIn) ->
     """When the job is done, its result has the analysis's number, as ``analysis``."""
     study = find_study(request, study_id, Role.EDITOR)
     settings = analysis.model_dump(exclude={"kind", "use_rates"}, exclude_none=True)
-    if others := sorted(set(settings) - _SETTINGS[analysis.kind]):
-        raise InputError(
-            f"The kind {analysis.kind} does not take {listing(others)}. Leave that out."
-        )
-    return Status(
-        202, analyses.launch(study, request.auth, analysis.kind, settings, analysis.use_rates)
-    )
+    kind = ANALYSIS_KINDS[analysis.kind]
+    kind.check_asked(settings)
+    return Status(202, analyses.launch(study, request.auth, kind, settings, analysis.use_rates))
 
 
 @router.get("/studies/{int:study_id}/analyses", response=list[AnalysisSummary])
 @paginate
 def list_analyses(request: ApiRequest, study_id: int) -> QuerySet[Analysis]:
-    listed = find_study(request, study_id, Role.VIEWER).analyses.defer("result")
+    listed = find_study(request, study_id, Role.VIEWER).analyses.defer("stored_result")
     return listed.prefetch_related("rate_set").order_by("number")
 
 

@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -5,6 +7,10 @@ from django.utils import timezone
 
 from elicitation.models import RateSet
 from likelypath.models import Study
+from likelypath.schemas import Json
+from riskmodels.analyses import ANALYSIS_KINDS
+from riskmodels.files.storage import CHANGE, load_change
+from riskmodels.methods.scenarios import Change
 
 FIRST_RELEASE = "0.1.0"
 
@@ -45,24 +51,26 @@ class ModelVersion(models.Model):
 
 
 class Scenario(models.Model):
-    """``changes`` are those of ``riskmodels.methods.scenarios``."""
-
     study = models.ForeignKey(Study, models.CASCADE, related_name="scenarios")
     name = models.CharField(max_length=100)
-    changes = models.JSONField()
+    stored_changes = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def changes(self) -> list[Change]:
+        return [load_change(change) for change in CHANGE.read_each(self.stored_changes)]
+
 
 class AdviceSettings(models.Model):
-    """A study's costs and criteria, which outlast its models and analyses. See ``files.advice``."""
+    """A study's costs and criteria, which outlast its models and analyses."""
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="+")
     budget = models.FloatField(null=True)
     measures = models.JSONField(default=dict, help_text="Each event's cost and reduction.")
     cost_labels = models.JSONField(default=dict, help_text="Of those events, when last confirmed.")
-    tolerability = models.JSONField(null=True)
+    stored_tolerability = models.JSONField(null=True)
 
     def __str__(self) -> str:
         return f"Advice settings of study {self.study_id}"
@@ -71,24 +79,18 @@ class AdviceSettings(models.Model):
 class Analysis(models.Model):
     """A result with all that it came from. It never changes."""
 
-    class Kind(models.TextChoices):
-        RISK = "risk", "Exact risk"
-        PATHS = "paths", "Accident paths"
-        ADVICE = "advice", "Advice"
-        SCENARIOS = "scenarios", "Scenarios"
-
     study = models.ForeignKey(Study, models.CASCADE, related_name="analyses")
     number = models.PositiveIntegerField()
-    kind = models.CharField(max_length=10, choices=Kind)
+    kind = models.CharField(max_length=40, help_text="See riskmodels.analyses.")
     version = models.ForeignKey(ModelVersion, models.RESTRICT, related_name="analyses")
     rate_set = models.ForeignKey(RateSet, models.RESTRICT, null=True, related_name="+")
     revision = models.PositiveIntegerField(
         null=True, help_text="Of its rates; null if it asked for none."
     )
-    settings = models.JSONField()
+    stored_settings = models.JSONField()
     unit = models.CharField(max_length=200, blank=True, help_text="What probabilities were per.")
     headline = models.TextField()
-    result = models.JSONField()
+    stored_result = models.JSONField()
     software = models.CharField(max_length=40)
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -103,6 +105,19 @@ class Analysis(models.Model):
     def get_absolute_url(self) -> str:
         return reverse(f"{self.kind}-result", args=[self.study_id, self.number])
 
+    @cached_property
+    def settings(self) -> Json:
+        """In today's form, like ``result``. ``services.results.finished`` gives both typed."""
+        return ANALYSIS_KINDS[self.kind].settings.read(self.stored_settings)
+
+    @cached_property
+    def result(self) -> Json:
+        return ANALYSIS_KINDS[self.kind].results.read(self.stored_result)
+
+    @property
+    def asked_for_rates(self) -> bool:
+        return self.revision is not None
+
     @property
     def is_from_first_release(self) -> bool:
         """Then its events took rates by id too, and it has no origins and no unit."""
@@ -110,15 +125,12 @@ class Analysis(models.Model):
 
     @property
     def described_settings(self) -> list[str]:
-        plain = (
-            (name, value)
-            for name, value in sorted(self.settings.items())
-            if value and name not in ("scenarios", "budget") and not isinstance(value, dict)
-        )
-        return [
-            f"{name.replace('_', ' ')} {', '.join(value) if isinstance(value, list) else value}"
-            for name, value in plain
-        ]
+        described = []
+        for name, value in sorted(self.settings.items()):
+            if value and name not in ("scenarios", "budget") and not isinstance(value, dict):
+                text = ", ".join(value) if isinstance(value, list) else value
+                described.append(f"{name.replace('_', ' ')} {text}")
+        return described
 
     @property
     def simulated(self) -> bool:

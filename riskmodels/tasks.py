@@ -1,10 +1,9 @@
+from functools import partial
+
 from likelypath.services.running import Run, job_task
-from riskmodels.files.advice import analyse_advice
-from riskmodels.files.results import analyse_paths, analyse_risk
-from riskmodels.files.scenarios import analyse_scenarios
+from riskmodels.analyses import ANALYSIS_KINDS
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.links import review_warnings
-from riskmodels.models import Analysis
 from riskmodels.services import analyses, versions, workbench
 
 
@@ -20,24 +19,10 @@ def import_model(run: Run) -> None:
     with run.finishing() as result:
         notes = workbench.replace_model(study, run.job.user, model, source.name) + notes
         summary = study.model_versions.latest("number").summary
-        result.update(url=study.url(page), message=f"Imported {summary}.", warnings=notes)
+        result["url"] = study.url(page)
+        result["message"] = f"Imported {summary}."
+        result["warnings"] = notes
 
 
-@job_task(analyses.JOBS[Analysis.Kind.RISK])
-def work_out_risk(run: Run) -> None:
-    analyses.run_analysis(run, Analysis.Kind.RISK, analyse_risk)
-
-
-@job_task(analyses.JOBS[Analysis.Kind.PATHS])
-def find_paths(run: Run) -> None:
-    analyses.run_analysis(run, Analysis.Kind.PATHS, analyse_paths)
-
-
-@job_task(analyses.JOBS[Analysis.Kind.ADVICE])
-def advise(run: Run) -> None:
-    analyses.run_analysis(run, Analysis.Kind.ADVICE, analyse_advice)
-
-
-@job_task(analyses.JOBS[Analysis.Kind.SCENARIOS])
-def compare_scenarios(run: Run) -> None:
-    analyses.run_analysis(run, Analysis.Kind.SCENARIOS, analyse_scenarios)
+for kind in ANALYSIS_KINDS:
+    job_task(analyses.job_kind(kind))(partial(analyses.run_analysis, kind))

@@ -1,5 +1,8 @@
+from importlib import import_module
+
 from django.urls import include, path
 
+from riskmodels.analyses import ANALYSIS_KINDS
 from riskmodels.views import (
     advice,
     analyses,
@@ -8,7 +11,6 @@ from riskmodels.views import (
     paths,
     report,
     risk,
-    scenarios,
     versions,
     workbench,
 )
@@ -33,13 +35,14 @@ study_patterns = [
     path("advice/ask-again/", advice.ask_again, name="ask-again"),
     path("advice/<int:number>/report.html", report.report, name="advice-report"),
 ]
-for kind, views in (("paths", paths), ("risk", risk), ("advice", advice), ("scenarios", scenarios)):
+for kind in ANALYSIS_KINDS:
+    name, views, given = kind.name, import_module(kind.views), {"kind": kind}
     study_patterns += [
-        path(f"{kind}/", views.result, name=kind),
-        path(f"{kind}/new/", views.new, name=f"new-{kind}"),
-        path(f"{kind}/launch/", analyses.launch, {"kind": kind}, name=f"launch-{kind}"),
-        path(f"{kind}/<int:number>/", views.result, name=f"{kind}-result"),
-        path(f"{kind}/<int:number>.<slug:extension>", views.table, name=f"{kind}-table"),
+        path(f"{name}/", views.result, name=name),
+        path(f"{name}/new/", views.new, name=f"new-{name}"),
+        path(f"{name}/launch/", analyses.launch, given, name=f"launch-{name}"),
+        path(f"{name}/<int:number>/", views.result, name=f"{name}-result"),
+        path(f"{name}/<int:number>.<slug:extension>", analyses.table, given, name=f"{name}-table"),
     ]
 
 urlpatterns = [

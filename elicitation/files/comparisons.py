@@ -1,6 +1,7 @@
 """The comparisons table (``with_respect_to``, ``first``, ``second``, ``ratio``) and clusters."""
 
 import math
+from typing import NamedTuple
 
 from elicitation.methods.anp import GOAL, Comparison
 from likelypath.tables.reading import read_table
@@ -18,9 +19,13 @@ class _Spellings(dict[str, str]):
         return self.setdefault(fold(name), name)
 
 
-def read_comparisons(
-    source: Source, clusters_source: Source | None = None
-) -> tuple[list[Comparison], dict[str, str], list[str]]:
+class ComparisonsFile(NamedTuple):
+    comparisons: list[Comparison]
+    clusters: dict[str, str]
+    warnings: list[str]
+
+
+def read_comparisons(source: Source, clusters_source: Source | None = None) -> ComparisonsFile:
     """The comparisons, each element's cluster, and warnings."""
     spelt = _Spellings({GOAL: GOAL})
     clusters = _read_clusters(clusters_source, spelt) if clusters_source else {}
@@ -58,7 +63,7 @@ def read_comparisons(
     warnings = list(table.notes)
     if off_scale:
         warnings.append(f"Ratios lie outside Saaty's 1/9 to 9 in these rows: {listing(off_scale)}.")
-    return comparisons, clusters, warnings
+    return ComparisonsFile(comparisons, clusters, warnings)
 
 
 def _ratio(table: Table, index: int, text: str, same: bool) -> float:

@@ -47,7 +47,12 @@ def is_split(counts: Floats, scale: Scale) -> list[bool]:
     return ((high - low >= SPLIT_GAP - 1e-9) & (quarter[:, 0] > 0)).tolist()
 
 
-def leave_one_out(panel: Panel, method: Method) -> tuple[Floats, list[str | None]]:
+class WithoutOne(NamedTuple):
+    rates: Floats
+    experts: list[str | None]
+
+
+def leave_one_out(panel: Panel, method: Method) -> WithoutOne:
     """Each event's rate without the one expert whose absence moves it most, and that expert."""
     full = compute_rates(panel, method).rates
     without = np.full(len(panel.events), np.nan)
@@ -58,7 +63,7 @@ def leave_one_out(panel: Panel, method: Method) -> tuple[Floats, list[str | None
             most = np.nanargmax(np.abs(rates - full[event]))
             without[event] = rates[most]
             experts[event] = panel.experts[omitted.examples[most]]
-    return without, experts
+    return WithoutOne(without, experts)
 
 
 def straight_liners(panel: Panel) -> list[str]:

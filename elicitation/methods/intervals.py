@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from elicitation.methods import jackknife, resampling
 from elicitation.methods.rates import Method
 from likelypath.registry import Registry
-from surveys.methods.panel import Floats, Panel
+from surveys.methods.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class IntervalKind:
     """``compute`` takes a panel, a method, the number of resamples and their seed."""
 
     name: str
-    compute: Callable[[Panel, Method, int, int], tuple[Floats, Floats]]
+    compute: Callable[[Panel, Method, int, int], jackknife.RateIntervals]
     caveat: str
 
 

@@ -6,6 +6,7 @@ certain. docs/methods.md gives the formulas and the measured coverage.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -102,7 +103,12 @@ def possibility_variances(panel: Panel, method: Method) -> tuple[Floats, NDArray
     return variances, respondents
 
 
-def rate_intervals(panel: Panel, method: Method) -> tuple[Floats, Floats]:
+class RateIntervals(NamedTuple):
+    low: Floats
+    high: Floats
+
+
+def rate_intervals(panel: Panel, method: Method) -> RateIntervals:
     """The ends of each rate's 90% interval. They are NaN with fewer than two respondents.
 
     >>> from surveys.methods.scales import SEVEN_POINT
@@ -119,7 +125,7 @@ def rate_intervals(panel: Panel, method: Method) -> tuple[Floats, Floats]:
     # With a custom scale, a pooled opinion can lie a little outside its terms' own centres.
     low = np.maximum(possibilities - margins, np.minimum(lowest, possibilities))
     high = np.minimum(possibilities + margins, np.maximum(highest, possibilities))
-    return onisawa(low, method.criterion), onisawa(high, method.criterion)
+    return RateIntervals(onisawa(low, method.criterion), onisawa(high, method.criterion))
 
 
 class Jackknife:

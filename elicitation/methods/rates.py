@@ -5,6 +5,7 @@ many chose each term, and their summed score. That keeps it linear in the size o
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,7 +120,12 @@ def onisawa(possibility: Floats, criterion: float = DEFAULT_METHOD.criterion) ->
         return criterion ** np.cbrt((1 - possibility) / possibility)
 
 
-def rate_bounds(scale: Scale, criterion: float = DEFAULT_METHOD.criterion) -> tuple[float, float]:
+class Bounds(NamedTuple):
+    lowest: float
+    highest: float
+
+
+def rate_bounds(scale: Scale, criterion: float = DEFAULT_METHOD.criterion) -> Bounds:
     """The rates when everyone chooses the lowest term, and the highest."""
     rates = onisawa(centre_of_area(trapezoids(scale)), criterion)
-    return float(rates.min()), float(rates.max())
+    return Bounds(float(rates.min()), float(rates.max()))

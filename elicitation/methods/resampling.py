@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from elicitation.methods.jackknife import LEVEL
+from elicitation.methods.jackknife import LEVEL, RateIntervals
 from elicitation.methods.pooling.method import Tallies
 from elicitation.methods.rates import Method, compute_rates, onisawa, pooled_possibilities, tally
 from likelypath import limits
@@ -111,9 +111,9 @@ def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> ND
 
 def rate_intervals(
     panel: Panel, method: Method, resamples: int, seed: int = 0, level: float = LEVEL
-) -> tuple[Floats, Floats]:
+) -> RateIntervals:
     """Percentile intervals, which are too narrow for a small panel. See ``intervals``."""
     rates = np.concatenate(list(resample_rates(panel, method, resamples, seed)))
     tail = (1 - level) / 2
     low, high = np.quantile(rates, [tail, 1 - tail], axis=0, overwrite_input=True)
-    return low, high
+    return RateIntervals(low, high)

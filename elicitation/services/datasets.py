@@ -139,9 +139,9 @@ def publish(run: Run) -> None:
         for name, content in files.items():
             DatasetFile.objects.create(version=version, name=name, content=content)
         audit.record(study, f"Published rate set {rate_set.number} as version {version.number}.")
-        result.update(
-            url=version.get_absolute_url(), dataset=version.dataset_id, version=version.number
-        )
+        result["url"] = version.get_absolute_url()
+        result["dataset"] = version.dataset_id
+        result["version"] = version.number
         result["message"] = "The dataset is public now."
         if not metadata.unit:
             result["warnings"] = ["The dataset does not say what its rates are per."]

@@ -1,7 +1,6 @@
 """Two rate sets, or two subgroups of one, side by side."""
 
 from collections.abc import Mapping
-from typing import Any, Unpack
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -11,18 +10,18 @@ from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.review import compare_rates
 from elicitation.models import RateSet
 from elicitation.services import rate_sets, settings
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Dot, log_chart
-from likelypath.views.pages import bind, form_page, whole_number
+from likelypath.views.pages import Context, bind, form_page, whole_number
 
 _MOST_CHOICES = 200
 
 
 def _side_by_side(
     first: Mapping[str, float], second: Mapping[str, float], *sets: RateSet
-) -> dict[str, Any]:
+) -> Context:
     labels = {record["event"]: record["label"] for rate_set in sets for record in rate_set.records}
     changes = compare_rates(first, second)
     rows = [{**change, "label": labels[change["event"]]} for change in changes]
@@ -37,10 +36,6 @@ def _side_by_side(
 
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def compare(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(**variant: Unpack[rate_sets.Variant]) -> object:
-        settings.current_settings(study, variant)
-        return enqueue(rate_sets.COMPUTE_VARIANT, study, request.user, variant, origin=request.path)
-
     def chosen(name: str) -> RateSet | None:
         return study.rate_sets.filter(number=whole_number(request.GET.get(name))).first()
 
@@ -49,7 +44,7 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
     second = chosen("second")
     if first and not second:
         second = listed.exclude(pk=first.pk).first()
-    context: dict[str, Any] = {"first": first, "second": second}
+    context: Context = {"first": first, "second": second}
     if first and second:
         context |= _side_by_side(first.by_event(), second.by_event(), first, second)
         choices = {
@@ -63,13 +58,19 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(
         request, VariantForm, questionnaire=study.questionnaire, choose_round=True, initial=initial
     )
-    return form_page(request, form, save, "elicitation/compare.html", **context)
+
+    def save() -> Job:
+        variant = form.variant()
+        settings.current_settings(study, variant)
+        return enqueue(rate_sets.COMPUTE_VARIANT, study, request.user, variant, origin=request.path)
+
+    return form_page(request, form, save, "elicitation/compare.html", "", **context)
 
 
 @study_view(get=Role.VIEWER)
 def subgroups(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     rate_set = get_object_or_404(study.rate_sets, number=number)
-    context: dict[str, Any] = {"rate_set": rate_set}
+    context: Context = {"rate_set": rate_set}
     if splits := rate_set.subgroups:
         split = next((s for s in splits if s["key"] == request.GET.get("by")), splits[0])
         groups = split["groups"]

@@ -1,8 +1,5 @@
 """A study's side of its datasets."""
 
-from functools import partial
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -11,9 +8,8 @@ from elicitation.files.snapshots import thaw_ratings
 from elicitation.forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
 from elicitation.services import datasets, rate_sets
 from likelypath.addresses import site_address
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
-from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, download, form_page
 
@@ -43,8 +39,8 @@ def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     initial = form_values(last.metadata) if last else {"title": study.title}
     form = bind(request, PublishForm, initial={**initial, "totals_only": bool(exposure)})
 
-    def save(totals_only: bool, **described: Any) -> object:
-        site = site_address(request)
+    def save() -> Job:
+        site, totals_only = site_address(request), form.cleaned_data["totals_only"]
         return datasets.request_publication(
             rate_set, request.user, form.metadata(), totals_only, site
         )
@@ -64,10 +60,11 @@ def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
 @study_view(get=Role.OWNER, post=Role.OWNER)
 def withdraw(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     version = get_object_or_404(datasets.versions_of(study), number=number)
+    form = bind(request, WithdrawalForm)
     return form_page(
         request,
-        bind(request, WithdrawalForm),
-        partial(datasets.withdraw, version),
+        form,
+        lambda: datasets.withdraw(version, form.cleaned_data["reason"]),
         heading=f"Withdraw version {number}",
         lead="Its files are deleted for good. Its page stays, with your reason, so that citations "
         "still lead somewhere. Copies that people have downloaded are beyond reach.",
@@ -79,14 +76,15 @@ def withdraw(request: MemberRequest, study: Study, number: int) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def import_dataset(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(file: Source) -> object:
-        return enqueue(
-            datasets.IMPORT_DATASET, study, request.user, {}, {"file": file}, request.path
-        )
+    form = bind(request, DatasetFileForm)
+
+    def save() -> Job:
+        files = {"file": form.cleaned_data["file"]}
+        return enqueue(datasets.IMPORT_DATASET, study, request.user, {}, files, request.path)
 
     return form_page(
         request,
-        bind(request, DatasetFileForm),
+        form,
         save,
         heading="Start from a dataset",
         lead="A study without questions takes the dataset's questionnaire, scale, method and "

@@ -1,8 +1,6 @@
 """A rate set, each event's working, and the method."""
 
 from collections.abc import Mapping
-from functools import partial
-from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -19,7 +17,7 @@ from likelypath.tables.writing import pick
 from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
-from likelypath.views.pages import bind, download_table, form_page, paginate
+from likelypath.views.pages import Context, bind, download_table, form_page, paginate
 
 # PostgreSQL does not keep the order of a JSON object's keys.
 _COLUMNS = (
@@ -59,7 +57,7 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
         rate_set = rate_sets.latest_rate_set(study)
     else:
         rate_set = get_object_or_404(study.rate_sets, number=number)
-    context: dict[str, Any] = {
+    context: Context = {
         "rate_set": rate_set,
         "job": rate_sets.COMPUTE_RATES.jobs(study).first(),
     }
@@ -111,11 +109,6 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
         settings.set_measurement(get_object_or_404(questions), request.user, None)
         return redirect(study.url("rates"))
 
-    def save(rate: float, source: str) -> None:
-        settings.set_measurement(
-            get_object_or_404(questions), request.user, Measurement(rate, source)
-        )
-
     measured = MeasuredRate.objects.filter(question__in=questions).values("rate", "source").first()
     context = {
         "rate_set": rate_set,
@@ -124,7 +117,6 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
         "shift": _shift(record),
         "measured": measured,
         "caveat": rate_set.settings.caveat,
-        "back": study.url("rates"),
     }
     if rate_set.kind.uses_scale and record["possibility"] is not None:
         panel = thaw_ratings(rate_set.inputs)
@@ -135,20 +127,22 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
             "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
         }
     form = bind(request, MeasurementForm, initial=measured)
-    return form_page(request, form, save, "elicitation/event.html", **context)
+
+    def save() -> None:
+        measurement = Measurement(form.cleaned_data["rate"], form.cleaned_data["source"])
+        settings.set_measurement(get_object_or_404(questions), request.user, measurement)
+
+    return form_page(request, form, save, "elicitation/event.html", study.url("rates"), **context)
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def method(request: MemberRequest, study: Study) -> HttpResponse:
+    initial = vars(study.rate_settings)
+    form = bind(request, MethodForm, questionnaire=study.questionnaire, initial=initial)
     return form_page(
         request,
-        bind(
-            request,
-            MethodForm,
-            questionnaire=study.questionnaire,
-            initial=vars(study.rate_settings),
-        ),
-        partial(settings.change_settings, study, request.user),
+        form,
+        lambda: settings.change_settings(study, request.user, **form.changes()),
         heading="Method",
         lead="The rates are computed again with these settings, and models use them from then on. "
         "To try a method without adopting it, use Compare.",

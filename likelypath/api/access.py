@@ -1,7 +1,6 @@
 """What every router shares."""
 
 from datetime import datetime
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.http import HttpRequest
@@ -11,6 +10,7 @@ from ninja.errors import HttpError
 from ninja.security import HttpBearer
 
 from likelypath.models import Membership, Role, Study
+from likelypath.schemas import Json
 from likelypath.services import accounts
 
 
@@ -42,5 +42,5 @@ class JobOut(Schema):
     progress: float
     step: str
     error: str
-    result: dict[str, Any]
+    result: Json
     created_at: datetime

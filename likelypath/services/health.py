@@ -1,6 +1,6 @@
 """Whether the site's services answer."""
 
-from typing import Any
+from typing import TypedDict
 
 from django.conf import settings
 from django.db import Error
@@ -11,7 +11,14 @@ from likelypath.models import Job
 from likelypath.services.jobs import ask_broker
 
 
-def check_health() -> dict[str, Any]:
+class Health(TypedDict):
+    status: str
+    database: str
+    broker: str
+    oldest_queued_job_seconds: float | None
+
+
+def check_health() -> Health:
     """Without the broker the site is only degraded: it takes answers, and their jobs wait."""
     broker = "embedded"
     if settings.REDIS_URL:
@@ -26,9 +33,10 @@ def check_health() -> dict[str, Any]:
             "broker": broker,
             "oldest_queued_job_seconds": None,
         }
+    waited = round((timezone.now() - oldest).total_seconds(), 1) if oldest else None
     return {
         "status": "degraded" if broker == "down" else "ok",
         "database": "ok",
         "broker": broker,
-        "oldest_queued_job_seconds": oldest and round((timezone.now() - oldest).total_seconds(), 1),
+        "oldest_queued_job_seconds": waited,
     }

@@ -46,7 +46,7 @@ def enqueue(
     kind: JobKind,
     study: Study | None,
     user: User | None = None,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     files: Mapping[str, Source] | None = None,
     origin: str = "",
 ) -> Job:

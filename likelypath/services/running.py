@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 from celery import shared_task
 from django.conf import settings
@@ -26,6 +26,21 @@ logger = logging.getLogger(__name__)
 LEASE = timedelta(seconds=settings.LEASE_SECONDS)
 
 T = TypeVar("T")
+
+
+class JobResult(TypedDict, total=False):
+    """``url`` is the page to go on to. The API gives all of it."""
+
+    url: str
+    message: str
+    warnings: list[str]
+    # Of an import of responses: how many rows count, and by row why others do not.
+    imported: int
+    left_out: dict[int, str]
+    # The numbers of what was made.
+    analysis: int
+    dataset: int
+    version: int
 
 
 class ClaimLost(Exception):
@@ -71,12 +86,12 @@ class Run:
         return run_isolated(function, arguments, self.report, self.check)
 
     @contextmanager
-    def finishing(self) -> Iterator[dict[str, Any]]:
+    def finishing(self) -> Iterator[JobResult]:
         """Store the job's effects inside this. They commit together with its end, or not at all.
 
-        It gives the job's result to fill in: ``url`` to go to, ``message`` and ``warnings``.
+        It gives the job's result to fill in.
         """
-        result: dict[str, Any] = {}
+        result = JobResult()
         with transaction.atomic():
             yield result
             if not end(self.row, Job.State.DONE, progress=1, step="", result=result):

@@ -59,14 +59,16 @@ def reset_password(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and not accounts.RESET_BY_ADDRESS.admits(client_address(request)):
         return _too_many(request, accounts.RESET_BY_ADDRESS.minutes)
 
-    def save(email: str) -> str:
-        accounts.request_reset(email, site_address(request))
+    form = bind(request, ResetForm)
+
+    def save() -> str:
+        accounts.request_reset(form.cleaned_data["email"], site_address(request))
         messages.success(request, "If an account has that address, a link is on its way.")
         return "sign-in"
 
     return form_page(
         request,
-        bind(request, ResetForm),
+        form,
         save,
         heading="Reset your password",
         submit="Mail me a link",
@@ -78,11 +80,13 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not accounts.setup_is_open(token):
         return render(request, "accounts/setup_closed.html", status=404)
 
-    def save(username: str, password1: str, password2: str) -> str:
-        auth.login(request, accounts.create_first_admin(username, password1))
+    form = bind(request, BaseUserCreationForm)
+
+    def save() -> str:
+        given = form.cleaned_data
+        auth.login(request, accounts.create_first_admin(given["username"], given["password1"]))
         return "dashboard"
 
-    form = bind(request, BaseUserCreationForm)
     heading = "Create the admin account"
     return form_page(request, form, save, heading=heading, submit="Create account", narrow=True)
 
@@ -90,17 +94,21 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 @signed_in
 @never_cache
 def account(request: MemberRequest) -> HttpResponse:
-    def save(email: str, password: str) -> None:
-        accounts.set_email(request.user, email)
+    form = bind(request, EmailForm, user=request.user, initial={"email": request.user.email})
+
+    def save() -> None:
+        accounts.set_email(request.user, form.cleaned_data["email"])
         messages.success(request, "Your address is saved.")
 
-    form = bind(request, EmailForm, user=request.user, initial={"email": request.user.email})
-    context = {
-        "tokens": request.user.api_tokens.order_by("pk"),
-        "token_form": TokenForm(),
-        "back": "account",
-    }
-    return form_page(request, form, save, "accounts/account.html", **context)
+    return form_page(
+        request,
+        form,
+        save,
+        "accounts/account.html",
+        back="account",
+        tokens=request.user.api_tokens.order_by("pk"),
+        token_form=TokenForm(),
+    )
 
 
 @signed_in

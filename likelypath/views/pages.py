@@ -1,7 +1,7 @@
 """Kinds of response that every stage gives."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from django import forms
 from django.core.paginator import Page, Paginator
@@ -17,7 +17,18 @@ from likelypath.tables.writing import Cell, csv_bytes
 
 F = TypeVar("F", bound=forms.BaseForm)
 
+# What a template is given. Nothing else reads it.
+Context = dict[str, object]
+
 PAGE_SIZE = 100
+
+
+class Addressed(Protocol):
+    def get_absolute_url(self) -> str: ...
+
+
+# An address, a route's name, or a row that has a page.
+Destination = str | Addressed
 
 
 def bind(request: HttpRequest, form: type[F], **options: Any) -> F:
@@ -29,20 +40,21 @@ def bind(request: HttpRequest, form: type[F], **options: Any) -> F:
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
-    save: Callable[..., Any],
+    save: Callable[[], Destination | None],
     template: str = "form_page.html",
-    **context: Any,
+    back: str = "",
+    **context: object,
 ) -> HttpResponse:
-    """Show ``form``, or call ``save`` with its values and go to what that returns, or ``back``.
+    """Show ``form``, or once it is valid call ``save`` and go to what that returns, or ``back``.
 
     An ``InputError`` is shown on the form, which keeps what was typed.
     """
     if form.is_valid():
         try:
-            return redirect(save(**form.cleaned_data) or context["back"])
+            return redirect(save() or back)
         except InputError as error:
             form.add_error(None, str(error))
-    return render(request, template, {"form": form, **context})
+    return render(request, template, {"form": form, "back": back, **context})
 
 
 def download(content: bytes, title: str, extension: str) -> HttpResponse:

@@ -1,5 +1,3 @@
-from functools import partial
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,24 +12,32 @@ from likelypath.views.pages import bind, download, form_page, paginate, whole_nu
 
 @signed_in
 def create(request: MemberRequest) -> HttpResponse:
-    save = partial(studies.create_study, request.user)
     form = bind(request, StudyForm)
+
+    def save() -> Study:
+        given = form.cleaned_data
+        return studies.create_study(request.user, given["title"], given["description"])
+
     return form_page(request, form, save, heading="New study", submit="Create study", back="/")
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def describe(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(request, StudyForm, initial=vars(study))
-    save = partial(studies.describe_study, study)
+
+    def save() -> None:
+        studies.describe_study(study, form.cleaned_data["title"], form.cleaned_data["description"])
+
     return form_page(request, form, save, heading="Title and description", back=study.url("team"))
 
 
 @study_view(get=Role.VIEWER, post=Role.VIEWER)
 def copy(request: MemberRequest, study: Study) -> HttpResponse:
+    form = bind(request, TitleForm, initial={"title": f"{study.title[:190]} (copy)"})
     return form_page(
         request,
-        bind(request, TitleForm, initial={"title": f"{study.title[:190]} (copy)"}),
-        partial(studies.copy_study, study, request.user),
+        form,
+        lambda: studies.copy_study(study, request.user, form.cleaned_data["title"]),
         heading="Copy this study",
         lead="The copy is a draft with the same questionnaire, settings and model. "
         "It has no panel, answers or results, and you are its only member.",
@@ -42,13 +48,15 @@ def copy(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.OWNER, post=Role.OWNER)
 def delete(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(title: str) -> str:
-        studies.delete_study(study, title)
+    form = bind(request, TitleForm)
+
+    def save() -> str:
+        studies.delete_study(study, form.cleaned_data["title"])
         return "dashboard"
 
     return form_page(
         request,
-        bind(request, TitleForm),
+        form,
         save,
         heading="Delete this study",
         lead="Its answers and results go for good. Type the study's title to confirm.",
@@ -60,14 +68,18 @@ def delete(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.VIEWER, post=Role.OWNER)
 def team(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(username: str, role: Role, new_account: bool) -> None:
-        if path := accounts.add_member(study, username, role, new_account):
+    form = bind(request, MemberForm)
+
+    def save() -> None:
+        given = form.cleaned_data
+        username = given["username"]
+        if path := accounts.add_member(study, username, given["role"], given["new_account"]):
             link = site_address(request) + path
             messages.success(request, f"Send {username} this link, good for three days: {link}")
 
     return form_page(
         request,
-        bind(request, MemberForm),
+        form,
         save,
         "studies/team.html",
         members=study.memberships.select_related("user").order_by("-role", "user__username"),
@@ -100,10 +112,11 @@ def export_archive(request: MemberRequest, study: Study) -> HttpResponse:
 
 @signed_in
 def import_archive(request: MemberRequest) -> HttpResponse:
+    form = bind(request, ArchiveForm)
     return form_page(
         request,
-        bind(request, ArchiveForm),
-        lambda file: archives.request_import(request.user, file),
+        form,
+        lambda: archives.request_import(request.user, form.cleaned_data["file"]),
         heading="Import a study",
         lead="An owner exports a study's archive from its Settings. It becomes a new study here.",
         submit="Import",

@@ -1,8 +1,8 @@
 """``likelypath advise``"""
 
 import argparse
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from elicitation.commands.options import add_rate_arguments, given_panel_options, read_inputs
 from elicitation.methods.origins import rate_origins
@@ -11,17 +11,20 @@ from elicitation.methods.units import Exposure, exposure_of
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.source import Source
+from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
+from riskmodels.analyses.stories import labels_in, tell_story, verdict
 from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
-from riskmodels.files.advice import labels_in, read_measures, tell_story
-from riskmodels.files.headlines import verdict
+from riskmodels.files.costs import read_measures
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities
+from riskmodels.methods.records import Advice, Ends
 from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
 
 _ROWS_SHOWN = 10
+_COLUMNS = ("probability", "low", "high", "share", "exact")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +90,7 @@ def run(options: argparse.Namespace) -> None:
         wanted,
     )
     advice, findings = advise(opened.model, opened.rates, request, panel, settings)
-    notes += opened.notes(advice.pop("warnings"))
+    notes += opened.notes(advice["warnings"])
     if request.tolerability:
         exposure = request.tolerability.exposure
         notes.append(
@@ -96,11 +99,10 @@ def run(options: argparse.Namespace) -> None:
         )
     terminal.print_notes(notes)
     if options.format == "json":
-        terminal.print_json(advice | {"origins": origins_json(opened.origins)})
+        result = {key: value for key, value in advice.items() if key != "warnings"}
+        terminal.print_json(result | {"origins": origins_json(opened.origins)})
     elif options.format == "csv":
-        terminal.print_csv(
-            ["item", "ids", "probability", "low", "high", "share", "exact"], _rows(advice)
-        )
+        terminal.print_csv(["item", "ids", *_COLUMNS], _rows(advice))
     else:
         _print_tables(advice, opened.model, request, findings)
 
@@ -114,41 +116,44 @@ def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tol
     return Tolerability(exposure, fatalities, options.limit, options.negligible)
 
 
-def _rows(advice: dict[str, Any]) -> list[list[Any]]:
-    def row(item: str, ids: list[str], facts: dict[str, Any]) -> list[Any]:
-        return [
-            item,
-            " ".join(ids),
-            *map(facts.get, ("probability", "low", "high", "share", "exact")),
-        ]
+def _rows(advice: Advice) -> list[list[Cell]]:
+    rows = []
 
-    annual = advice["tolerability"]
-    return [
-        row("target", advice["targets"], advice),
-        *(row("outcome", [outcome["id"]], outcome) for outcome in advice["outcomes"]),
-        *(row("path", path["nodes"], path) for path in advice["stability"]),
-        *(row("cause", cause["events"], cause) for cause in advice["causes"]),
-        *(row(key, advice[key]["events"], advice[key]) for key in ("fix", "plan") if advice[key]),
-        *(row("single", [single["event"]], single) for single in advice["singles"]),
-        *(row("question", [question["question"]], question) for question in advice["questions"]),
-        *([row("annual risk", [], annual | {"probability": annual["risk"]})] if annual else []),
-    ]
+    def add(item: str, ids: Sequence[str], record: Mapping[str, object]) -> None:
+        cells = pick(record, _COLUMNS)
+        rows.append([item, " ".join(ids), *map(cells.get, _COLUMNS)])
+
+    add("target", advice["targets"], advice)
+    for outcome in advice["outcomes"]:
+        add("outcome", [outcome["id"]], outcome)
+    for path in advice["stability"]:
+        add("path", path["nodes"], path)
+    for cause in advice["causes"]:
+        add("cause", cause["events"], cause)
+    add("fix", advice["fix"]["events"], advice["fix"])
+    if plan := advice["plan"]:
+        add("plan", plan["events"], plan)
+    for single in advice["singles"]:
+        add("single", [single["event"]], single)
+    for question in advice["questions"]:
+        add("question", [question["question"]], question)
+    if annual := advice["tolerability"]:
+        add("annual risk", [], {**annual, "probability": annual["risk"]})
+    return rows
 
 
-def _print_tables(
-    advice: dict[str, Any], model: Model, request: Request, findings: Findings
-) -> None:
+def _print_tables(advice: Advice, model: Model, request: Request, findings: Findings) -> None:
     network, labels = findings.network, labels_in(advice, model, findings)
 
-    def spread(value: float, facts: dict[str, Any]) -> str:
-        if facts["low"] == facts["high"]:
+    def spread(value: float, ends: Ends) -> str:
+        low, high = ends["low"], ends["high"]
+        if low is None or high is None or low == high:
             return scientific(value)
-        low, high = scientific(facts["low"]), scientific(facts["high"])
-        return f"{scientific(value)} (90% interval {low} to {high})"
+        return f"{scientific(value)} (90% interval {scientific(low)} to {scientific(high)})"
 
-    what = "the best path to " * isinstance(model, Network) + listing(
-        list(map(network.label, advice["targets"])), 4, "or"
-    )
+    what = listing([network.label(name) for name in advice["targets"]], 4, "or")
+    if isinstance(model, Network):
+        what = f"the best path to {what}"
     print(f"The probability of {what} is {spread(advice['probability'], advice)}.")
     if advice["stability"]:
         rows = (
@@ -163,8 +168,9 @@ def _print_tables(
             ["best in", "probability", "path"], rows, tell_story(advice, model, request, findings)
         )
     lowered = "the best path's probability" if isinstance(model, Network) else "it"
-    for key, verb in (("fix", "Removing"), ("plan", "Within the budget, dealing with")):
-        if (fix := advice[key]) and fix["events"]:
+    choices = {"Removing": advice["fix"], "Within the budget, dealing with": advice["plan"]}
+    for verb, fix in choices.items():
+        if fix and fix["events"]:
             names = listing([f"“{labels[name]}” ({name})" for name in fix["events"]], 50)
             search = "exact" if fix["exact"] else "approximate"
             tie = " Another choice does as well." if fix["tied"] else ""

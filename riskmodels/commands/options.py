@@ -1,17 +1,13 @@
 """What the commands on a model share."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from elicitation.files.rates import read_rate_origins
-from elicitation.methods.origins import Origin, rates_of
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
-from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import model_origins, rests_on_priorities
-from riskmodels.methods.trees import Tree
+from riskmodels.methods.origins import RatedModel, rests_on_priorities
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,20 +33,10 @@ def add_route_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @dataclass(frozen=True)
-class Opened:
-    """A model, the rates for it if there are any, and notes on how they were read."""
+class Opened(RatedModel):
+    """With notes on how the files were read."""
 
-    model: Tree | Network
-    of_rates: dict[str, Origin] | None
-    reading_notes: list[str]
-
-    @property
-    def rates(self) -> dict[str, float] | None:
-        return None if self.of_rates is None else rates_of(self.of_rates)
-
-    @cached_property
-    def origins(self) -> dict[str, Origin]:
-        return model_origins(self.model, self.of_rates or {})
+    reading_notes: Sequence[str] = ()
 
     def notes(self, warnings: Iterable[str]) -> list[str]:
         warnings = list(warnings)

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
-from typing import Any
+from operator import itemgetter
 
 from likelypath import terminal
 from likelypath.text import listing, scientific
@@ -13,9 +13,9 @@ from riskmodels.methods.accidents import (
     Findings,
     Query,
     Ranked,
-    describe_nodes,
     find_accident_paths,
 )
+from riskmodels.methods.networks import describe_nodes
 from riskmodels.methods.origins import origins_json
 
 
@@ -76,9 +76,9 @@ def run(options: argparse.Namespace) -> None:
         centrality = measure_centrality(findings.network)
 
     if options.format == "json":
-        more = {"origins": origins_json(opened.origins)}
+        more: dict[str, object] = {"origins": origins_json(opened.origins)}
         if centrality:
-            more["centrality"] = vars(centrality)
+            more["centrality"] = centrality.to_json()
         _print_json(findings, ranked, more)
     elif centrality:
         if options.format == "table":
@@ -114,7 +114,7 @@ def _best_first(findings: Findings) -> list[Ranked]:
         for outcome in findings.outcomes
         for ranked in outcome.paths
     ]
-    return [ranked for _, ranked in sorted(keyed, key=lambda pair: pair[0])]
+    return [ranked for _, ranked in sorted(keyed, key=itemgetter(0))]
 
 
 def _remarks(findings: Findings, query: Query) -> Iterator[str]:
@@ -127,7 +127,7 @@ def _remarks(findings: Findings, query: Query) -> Iterator[str]:
             yield f"The colony's gap to the least entropy is {outcome.gap:.4g} at {outcome.target}."
 
 
-def _print_json(findings: Findings, ranked: list[Ranked], more: dict[str, Any]) -> None:
+def _print_json(findings: Findings, ranked: list[Ranked], more: dict[str, object]) -> None:
     targets = {
         o.target: {
             "probability": o.exact,

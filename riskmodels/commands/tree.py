@@ -1,13 +1,13 @@
 """``likelypath tree``"""
 
 import argparse
-from dataclasses import asdict
+from collections.abc import Mapping
 
 from likelypath import terminal
 from likelypath.errors import located
 from likelypath.text import listing, scientific
 from riskmodels.commands.options import add_model_arguments, open_model
-from riskmodels.methods.inference import Risk, analyse_tree
+from riskmodels.methods.inference import MEASURES, Importance, Risk, analyse_tree
 from riskmodels.methods.origins import Origins, origins_json
 from riskmodels.methods.trees import Tree
 
@@ -50,18 +50,17 @@ def run(options: argparse.Namespace) -> None:
     terminal.print_notes(notes)
 
     if options.format == "json":
-        result = {
-            key: value for key, value in vars(risk).items() if key not in ("warnings", "cut_sets")
-        }
-        if options.cut_sets is not None:
-            result["cut_sets"] = (
-                asdict(risk.cut_sets) if risk.cut_sets else {"count": None, "best": []}
-            )
+        result = dict(risk.to_json())
+        if options.cut_sets is None:
+            del result["cut_sets"]
+        elif risk.cut_sets is None:
+            result["cut_sets"] = {"count": None, "best": []}
         terminal.print_json(result | {"origins": origins_json(opened.origins)})
     elif options.format == "csv":
-        others = risk.gates | risk.consequences
-        blank = dict.fromkeys(next(iter(risk.events.values()), ()))
-        rows = risk.events | {name: blank | {"probability": p} for name, p in others.items()}
+        rows: dict[str, Mapping[str, object]] = dict(risk.events)
+        blank = dict.fromkeys(MEASURES if risk.events else ())
+        for name, probability in (risk.gates | risk.consequences).items():
+            rows[name] = blank | {"probability": probability}
         origins = {name: origin.describe() for name, origin in opened.origins.items()}
         records = [
             {"id": name, "kind": tree.events[name].kind, **row, "origin": origins.get(name)}
@@ -72,8 +71,12 @@ def run(options: argparse.Namespace) -> None:
         _print_tables(tree, risk, opened.origins, bool(options.given))
 
 
+def _order(measures: Importance) -> tuple[float, float]:
+    return -(measures["criticality"] or 0), -(measures["posterior"] or 0)
+
+
 def _print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) -> None:
-    def rows(values: dict[str, dict[str, float | None]]) -> list[dict[str, object]]:
+    def rows(values: Mapping[str, Mapping[str, object]]) -> list[dict[str, object]]:
         return [
             {"id": name, **row, "label": tree.events[name].label} for name, row in values.items()
         ]
@@ -86,11 +89,10 @@ def _print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) 
             terminal.print_records(
                 rows({n: {"probability": p} for n, p in values.items()}), "table", title
             )
-    ranked = sorted(
-        risk.events.items(),
-        key=lambda pair: (-(pair[1]["criticality"] or 0), -(pair[1]["posterior"] or 0)),
-    )
-    events = [row | {"origin": origins[str(row["id"])].kind} for row in rows(dict(ranked))]
+    ranked = sorted(risk.events, key=lambda name: _order(risk.events[name]))
+    events = rows({name: risk.events[name] for name in ranked})
+    for name, row in zip(ranked, events, strict=True):
+        row["origin"] = origins[name].kind
     terminal.print_records(events, "table", "Basic events, most critical first")
     if risk.cut_sets:
         best = ([scientific(cut.probability), " ".join(cut.events)] for cut in risk.cut_sets.best)

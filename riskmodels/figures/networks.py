@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pygraphviz
 
 from likelypath.text import scientific
 from riskmodels.figures import drawing
-from riskmodels.methods.networks import DRAWABLE_NODES, Network
+from riskmodels.methods.networks import DRAWABLE_NODES, Network, NodeFacts
 
 Edge = tuple[str, str]
 
@@ -38,14 +37,14 @@ def edges_along(paths: Sequence[tuple[Sequence[str], Sequence[float]]]) -> dict[
 
 def draw_network(
     edges: Mapping[Edge, float],
-    nodes: Mapping[str, Sequence[Any]],
+    nodes: Mapping[str, NodeFacts],
     chosen: Sequence[str] = (),
     direction: str = "LR",
     link: Callable[[str], str] | None = None,
     also: Iterable[str] = (),
     centre: str = "",
 ) -> pygraphviz.AGraph:
-    """``nodes`` gives each id's label, role and window. ``chosen`` is the path to highlight.
+    """``chosen`` is the path to highlight.
 
     ``link`` gives the address of a node's details. Nodes in ``also`` are drawn even without edges.
     A viewer opens on ``centre``, or else on the start of the path.
@@ -65,9 +64,9 @@ def draw_network(
         if link:
             style |= {"URL": link(name), "tooltip": drawing.tooltip(f"Details of {text}")}
         graph.add_node(key, label=drawing.label(text, "" if text == name else f"({name})"), **style)
-    if {nodes[name][2] for name in names} == set(_STAGES):
+    if {nodes[name].window for name in names} == set(_STAGES):
         for window, title in _STAGES.items():
-            members = [key for name, key in keys.items() if nodes[name][2] == window]
+            members = [key for name, key in keys.items() if nodes[name].window == window]
             graph.add_subgraph(
                 members,
                 f"cluster{window}",

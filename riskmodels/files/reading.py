@@ -1,5 +1,7 @@
 """Reading a model of any kind. Kinds are told apart by content, not by name."""
 
+from typing import NamedTuple
+
 from likelypath import limits
 from likelypath.errors import located
 from likelypath.tables.reading import read_table
@@ -10,9 +12,12 @@ from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import Tree
 
 
-def read_model(
-    source: Source, nodes: Source | None = None, top: str = ""
-) -> tuple[Tree | Network, list[str]]:
+class ModelFile(NamedTuple):
+    model: Tree | Network
+    notes: list[str]
+
+
+def read_model(source: Source, nodes: Source | None = None, top: str = "") -> ModelFile:
     """The model in a file, and notes. ``top`` chooses among the top events of a fault tree."""
     if is_xml(source):
         events, notes = read_open_psa(source)
@@ -23,10 +28,10 @@ def read_model(
         if not all(map(table.has, trees.REQUIRED)):
             known = networks.read_nodes(nodes) if nodes else None
             network, warnings = networks.network_from_table(table, known)
-            return network, table.notes + warnings
+            return ModelFile(network, table.notes + warnings)
         events, notes = trees.events_from_table(table), table.notes
     if nodes:
         raise located(
             nodes.name, "A nodes table goes with an edges table, not a tree. Leave it out."
         )
-    return Tree.of(*events, top=top), notes
+    return ModelFile(Tree.of(*events, top=top), notes)

@@ -1,4 +1,4 @@
-"""A model as the database keeps it: compressed JSON."""
+"""A model and a scenario's changes, as the database keeps them. A model is compressed JSON."""
 
 import json
 import math
@@ -10,6 +10,7 @@ import numpy as np
 from likelypath.schemas import Json, Schema
 from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.scenarios import Change
 from riskmodels.methods.trees import Event, Tree
 
 
@@ -53,6 +54,12 @@ class StoredNetwork(TypedDict):
     edge_notes: dict[str, dict[str, str]]
 
 
+class StoredChange(TypedDict):
+    kind: str
+    subject: str
+    value: float
+
+
 def _add_links_to_review(old: Json) -> Json:
     """In version 1 an event without a link took the rate of its id. See ``matched_by_id``."""
     if "events" in old:
@@ -65,6 +72,7 @@ def _name_the_shape(old: Json) -> Json:
 
 
 MODEL = Schema[StoredTree | StoredNetwork]("model", [_add_links_to_review, _name_the_shape])
+CHANGE = Schema[StoredChange]("scenario")
 
 
 def dump_model(model: Draft | Network) -> bytes:
@@ -88,6 +96,14 @@ def load_model(content: bytes | memoryview) -> Tree | Network:
 
 def matched_by_id(content: bytes | memoryview) -> bool:
     return MODEL.version_of(json.loads(zlib.decompress(content))) == 1
+
+
+def store_change(change: Change) -> StoredChange:
+    return StoredChange(kind=change.kind, subject=change.subject, value=change.value)
+
+
+def load_change(stored: StoredChange) -> Change:
+    return Change(kind=stored["kind"], subject=stored["subject"], value=stored["value"])
 
 
 def _store_tree(draft: Draft) -> StoredTree:

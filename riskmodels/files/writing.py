@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import PurePath
-from typing import Any
+from typing import NamedTuple
 
 from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, csv_bytes
@@ -18,9 +18,14 @@ FORMATS = ("csv", "tsv", "xlsx", "xml", "graphml", "xmlbif", "bifxml")
 Rows = list[list[Cell]]
 
 
+class Written(NamedTuple):
+    files: dict[str, bytes]
+    warnings: list[str]
+
+
 def write_model(
     model: Tree | Network, name: str, rates: Mapping[str, float] | None = None
-) -> tuple[dict[str, bytes], list[str]]:
+) -> Written:
     """The files by name, and warnings. As text, a network's nodes go to a second file."""
     path = PurePath(name)
     extension = path.suffix.lower().lstrip(".")
@@ -37,7 +42,7 @@ def write_model(
         model, warnings = apply_rates(model, rates)
 
     if extension == "graphml":
-        return {name: xml_writing.write_graphml(model)}, warnings
+        return Written({name: xml_writing.write_graphml(model)}, warnings)
     if bayesian or extension == "xml":
         if not isinstance(model, Tree):
             raise InputError(f"A network has no gates, so it cannot be .{extension}. Use .graphml.")
@@ -46,16 +51,16 @@ def write_model(
             if bayesian
             else xml_writing.write_open_psa(model)
         )
-        return {name: content}, warnings
+        return Written({name: content}, warnings)
     tables = _tables(model)
     if extension == "xlsx":
         from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.
 
-        return {name: xlsx_bytes(tables)}, warnings
+        return Written({name: xlsx_bytes(tables)}, warnings)
     names = [name, str(path.with_stem(f"{path.stem}-nodes"))]
     separator = "\t" if extension == "tsv" else ","
     texts = (csv_bytes(list(map(str, rows[0])), rows[1:], separator) for rows in tables.values())
-    return dict(zip(names, texts, strict=False)), warnings
+    return Written(dict(zip(names, texts, strict=False)), warnings)
 
 
 def _tables(model: Tree | Network) -> dict[str, Rows]:
@@ -91,11 +96,11 @@ def _tables(model: Tree | Network) -> dict[str, Rows]:
     return {"edges": _rows(edges)} | ({"nodes": _rows(nodes)} if model.nodes else {})
 
 
-def _extras(category: str, notes: Mapping[str, str]) -> dict[str, Any]:
+def _extras(category: str, notes: Mapping[str, str]) -> dict[str, str]:
     return {"category": category, **notes} if category else dict(notes)
 
 
-def _rows(records: Iterable[Mapping[str, Any]]) -> Rows:
+def _rows(records: Iterable[Mapping[str, Cell]]) -> Rows:
     records = list(records)
-    header: list[Any] = list(dict.fromkeys(key for record in records for key in record))
-    return [header, *([record.get(key) for key in header] for record in records)]
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return [[*header], *([record.get(key) for key in header] for record in records)]

@@ -6,8 +6,13 @@ from django import forms
 
 from likelypath import limits
 from likelypath.forms import LineField, WholeNumberField
+from riskmodels.analyses.paths import PathsSettings
+from riskmodels.analyses.risk import CUT_SETS, RiskSettings
+from riskmodels.analyses.routes import RouteSettings
 from riskmodels.methods.accidents import DEFAULT_QUERY
+from riskmodels.methods.inference import read_evidence
 from riskmodels.methods.networks import Network
+from riskmodels.methods.trees import Tree
 
 
 def node_suggestions(network: Network, most: int = 1_000) -> list[tuple[str, str]]:
@@ -36,7 +41,15 @@ class NodesField(NodeField):
         return [name.strip() for name in super().clean(value).split(",") if name.strip()]
 
 
-class RouteForm(forms.Form):
+class AnalysisForm(forms.Form):
+    """Each ends with an ``own_probabilities_field``."""
+
+    @property
+    def use_rates(self) -> bool:
+        return not self.cleaned_data["own_probabilities"]
+
+
+class RouteForm(AnalysisForm):
     source = NodeField(label="From", help_text="A node's id. Blank lets all sources compete.")
     target = NodeField(label="To", help_text="Blank searches each top event and consequence.")
     gate_rule = forms.ChoiceField(
@@ -51,6 +64,17 @@ class RouteForm(forms.Form):
         super().__init__(**options)
         if not has_gates:
             del self.fields["gate_rule"]
+
+    def route(self) -> RouteSettings:
+        """What is left blank is left out."""
+        given, route = self.cleaned_data, RouteSettings()
+        if given["source"]:
+            route["source"] = given["source"]
+        if given["target"]:
+            route["target"] = given["target"]
+        if given.get("gate_rule"):
+            route["gate_rule"] = given["gate_rule"]
+        return route
 
 
 class PathsForm(RouteForm):
@@ -75,8 +99,21 @@ class PathsForm(RouteForm):
             raise forms.ValidationError(str(limits.PATHS.exceeded()))
         return self.cleaned_data["top"]
 
+    def settings(self) -> PathsSettings:
+        given = self.cleaned_data
+        settings: PathsSettings = {**self.route(), "top": given["top"]}
+        if given["via"]:
+            settings["via"] = given["via"]
+        if given["avoid"]:
+            settings["avoid"] = given["avoid"]
+        if given["solver"]:
+            settings["solver"] = given["solver"]
+        if given["seed"]:
+            settings["seed"] = given["seed"]
+        return settings
 
-class RiskForm(forms.Form):
+
+class RiskForm(AnalysisForm):
     occurred = NodesField(
         label="Known to occur", help_text="Ids of basic events or gates, with commas between."
     )
@@ -85,8 +122,14 @@ class RiskForm(forms.Form):
         required=False,
         min_value=0,
         max_value=1_000,
-        initial=10,
+        initial=CUT_SETS,
         label="Most probable cut sets to list",
         help_text="0 also skips counting them, which is quicker for a very large tree.",
     )
     own_probabilities = own_probabilities_field()
+
+    def settings(self, tree: Tree) -> RiskSettings:
+        given = self.cleaned_data
+        evidence = read_evidence(tree, [*given["occurred"], *(f"!{n}" for n in given["absent"])])
+        literals = [name if occurs else f"!{name}" for name, occurs in evidence]
+        return RiskSettings(given=literals, cut_sets=given["cut_sets"] or 0)

@@ -26,6 +26,8 @@ HFACS = (
 
 # With more events than this, they are typed by id and not chosen from a list.
 _MOST_CHOICES = 200
+_TOP_STATES = [("occurs", "Occurs"), ("holds", "Does not occur")]
+_BARRIER_STATES = [("occurs", "Fails"), ("holds", "Holds"), ("", "Plays no part")]
 _GATE_KINDS = [
     ("or", "OR: any input"),
     ("and", "AND: every input"),
@@ -130,25 +132,28 @@ class EventForm(NamedForm):
             self.fields["feeds"] = _choice_field(
                 gates, required=False, label="Feeds the gate", help_text="None for a barrier."
             )
-        self._stages = (
-            list(dict.fromkeys([*event.inputs, *draft.stages()]))
-            if event.kind == CONSEQUENCE
-            else []
-        )
-        for position, name in enumerate(self._stages[:_MOST_CHOICES]):
-            states = [("occurs", "Fails"), ("holds", "Holds"), ("", "Plays no part")]
-            self.fields[f"stage-{name}"] = forms.ChoiceField(
-                label=draft.events[name].name,
-                widget=forms.RadioSelect,
-                required=not position,
-                choices=states if position else [("occurs", "Occurs"), ("holds", "Does not occur")],
-                initial="holds"
-                if name in event.holding
-                else "occurs"
-                if name in event.inputs or not position
-                else "",
-            )
+        self._stages: list[str] = []
+        if event.kind == CONSEQUENCE:
+            self._add_stages()
         self.order_fields([name for name in self.fields if name not in ("id", "category")])
+
+    def _add_stages(self) -> None:
+        """The top event comes first, and cannot be left out of a sequence."""
+        event = self._event
+        self._stages = list(dict.fromkeys([*event.inputs, *self._draft.stages()]))
+        for position, name in enumerate(self._stages[:_MOST_CHOICES]):
+            is_top, state = position == 0, ""
+            if name in event.holding:
+                state = "holds"
+            elif name in event.inputs or is_top:
+                state = "occurs"
+            self.fields[f"stage-{name}"] = forms.ChoiceField(
+                label=self._draft.events[name].name,
+                widget=forms.RadioSelect,
+                required=is_top,
+                choices=_TOP_STATES if is_top else _BARRIER_STATES,
+                initial=state,
+            )
 
     def _add_inputs(self, names: dict[str, str]) -> None:
         if len(names) > _MOST_CHOICES:
@@ -205,6 +210,17 @@ class NodeForm(NamedForm):
         self.fields["role"] = forms.ChoiceField(choices=list(roles))
         self.fields["question"] = _question_field(questionnaire, node.question)
         self.order_fields(["label", "role", "question"])
+        self._notes = node.notes
+
+    def node(self) -> Node:
+        given = self.cleaned_data
+        return Node(
+            label=given["label"],
+            role=given["role"],
+            question=given["question"],
+            notes=self._notes,
+            category=given["category"],
+        )
 
 
 class EdgeForm(forms.Form):

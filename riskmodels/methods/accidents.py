@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, islice
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from likelypath import limits
 from likelypath.errors import InputError
@@ -13,7 +13,7 @@ from likelypath.text import listing, quote, scientific
 from riskmodels.methods.causes import causes_without_a_path
 from riskmodels.methods.colonies import Colony, run_colony
 from riskmodels.methods.graphs import TIE, Path
-from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.networks import Network, Quantified, apply_rates
 from riskmodels.methods.search import search_paths
 from riskmodels.methods.trees import Tree, assign_probabilities
 
@@ -49,6 +49,19 @@ class Query:
 DEFAULT_QUERY = Query()
 
 
+class PathRecord(TypedDict):
+    """``steps``, ``entropies`` and ``windows`` have an entry for each edge."""
+
+    nodes: Sequence[str]
+    entropy: float
+    probability: float
+    steps: Sequence[float]
+    entropies: Sequence[float]
+    windows: Sequence[int | None]
+    rank: int
+    tied: bool
+
+
 @dataclass(frozen=True)
 class Ranked:
     """Tied paths share a rank. A path may tie with one that is not listed.
@@ -61,7 +74,7 @@ class Ranked:
     tied: bool
     windows: tuple[int | None, ...]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> PathRecord:
         path = self.path
         return {
             "nodes": path.nodes,
@@ -117,19 +130,28 @@ class Findings:
     warnings: list[str]
     unseen: list[str] = field(default_factory=list)
 
+    def best_first(self) -> list[Path]:
+        """The paths to every target. Those that tie keep their order."""
+        paths = (ranked.path for outcome in self.outcomes for ranked in outcome.paths)
+        return sorted(paths, key=lambda path: round(path.entropy, 9))
+
+
+def label_of(model: Model, name: str) -> str:
+    return model.events[name].name if isinstance(model, Tree) else model.label(name)
+
 
 def quantify(
     model: Model, rates: Mapping[str, float] | None, gate_rule: str = "conditional"
-) -> tuple[Network, dict[str, float], list[str]]:
+) -> Quantified:
     """The model as a network with all its probabilities, any exact ones, and warnings."""
     if isinstance(model, Network):
         network, warnings = apply_rates(model, rates)
-        return network, {}, warnings
+        return Quantified(network, {}, warnings)
     from riskmodels.methods.mapping import map_tree  # A plain network needs no diagram library.
 
     probabilities, warnings = assign_probabilities(model, rates)
     mapped = map_tree(model, probabilities, gate_rule)
-    return mapped.network, mapped.exact, warnings + mapped.warnings
+    return mapped._replace(warnings=warnings + mapped.warnings)
 
 
 def find_accident_paths(
@@ -189,7 +211,14 @@ def _mismatches(network: Network, outcomes: list[Outcome], restricted: bool) -> 
             yield f"{name} can occur, but only when an event does not, which no path can show."
 
 
-def resolve(network: Network, query: Query) -> tuple[list[str], list[str], list[str], list[str]]:
+class Resolved(NamedTuple):
+    sources: list[str]
+    targets: list[str]
+    via: list[str]
+    avoid: list[str]
+
+
+def resolve(network: Network, query: Query) -> Resolved:
     """The ids of the sources, the targets, the required nodes and the avoided ones."""
     sources = [network.find(query.source, "From")] if query.source else network.sources
     targets = [network.find(query.target, "To")] if query.target else network.targets
@@ -205,7 +234,7 @@ def resolve(network: Network, query: Query) -> tuple[list[str], list[str], list[
         raise limits.PATHS.exceeded(f"The network has {len(targets):,} ends; choose one")
     if both := [quote(name) for name in via if name in avoid]:
         raise InputError(f"{listing(both)} cannot be both required and avoided. Choose one.")
-    return sources, targets, via, avoid
+    return Resolved(sources, targets, via, avoid)
 
 
 def _windows(network: Network, nodes: Sequence[str]) -> tuple[int | None, ...]:
@@ -213,15 +242,6 @@ def _windows(network: Network, nodes: Sequence[str]) -> tuple[int | None, ...]:
     if any(network.node(name).role == "top" for name in nodes):
         return tuple(2 if after else 1 for after in passed)
     return (network.window(nodes[0]),) * (len(nodes) - 1)
-
-
-def describe_nodes(
-    network: Network, names: Iterable[str]
-) -> dict[str, tuple[str, str, int | None]]:
-    """Each node's label, role and window of opportunity."""
-    return {
-        name: (network.label(name), network.node(name).role, network.window(name)) for name in names
-    }
 
 
 def _rank(network: Network, paths: list[Path]) -> list[Ranked]:

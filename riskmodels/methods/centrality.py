@@ -1,6 +1,7 @@
 """Which nodes hold a network together. These measures count edges and ignore probabilities."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -11,9 +12,17 @@ from riskmodels.methods.graphs import Graph
 from riskmodels.methods.networks import Network
 from surveys.methods.panel import Floats
 
+MEASURES = ("degree", "in_degree", "out_degree", "betweenness", "clustering", "eigenvector")
+
 # Starting nodes times edges. Past this, a sample of starting nodes stands in for all.
 _MOST_WORK = 30_000_000
 _MOST_STARTS = 5_000
+
+
+class CentralityRecord(TypedDict):
+    nodes: dict[str, dict[str, float | None]]
+    mean_path_length: float | None
+    exact: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,11 @@ class Centrality:
     nodes: dict[str, dict[str, float | None]]
     mean_path_length: float | None
     exact: bool
+
+    def to_json(self) -> CentralityRecord:
+        return CentralityRecord(
+            nodes=self.nodes, mean_path_length=self.mean_path_length, exact=self.exact
+        )
 
 
 def measure_centrality(network: Network) -> Centrality:

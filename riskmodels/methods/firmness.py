@@ -1,61 +1,82 @@
-"""How firm a result is, as the keys of advice. docs/researcher.md describes them."""
+"""How firm a result is."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
-from typing import Any
 
 from elicitation.methods.intervals import JACKKNIFE
 from likelypath.text import listing
 from riskmodels.methods.graphs import TIE
+from riskmodels.methods.records import (
+    CauseRecord,
+    ContenderRecord,
+    Ends,
+    Firmness,
+    OutcomeRecord,
+    QuestionShare,
+)
 from riskmodels.methods.uncertainty import CLEAR, Contender, Interval, Uncertainty
 from surveys.methods.panel import Floats
 
 # Why the leading cause is no clear winner, however many draws it wins.
 UNSEEN_CAUSE, ONE_ANSWER, CLOSE_CALL = "unseen cause", "one answer", "close call"
 
-Record = dict[str, Any]
 
-
-def _ends(interval: Interval) -> dict[str, float | None]:
+def ends_of(interval: Interval) -> Ends:
     low, high = interval or (None, None)
-    return {"low": low, "high": high}
+    return Ends(low=low, high=high)
 
 
 def describe_firmness(
     probability: float, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
-) -> Record:
-    listed = [{"id": name, "probability": p, **_ends(None)} for name, p in outcomes.items()]
+) -> Firmness:
+    listed = [
+        OutcomeRecord(id=name, probability=p, low=None, high=None) for name, p in outcomes.items()
+    ]
     if uncertainty is None:
-        unknown = dict.fromkeys(
-            ("low", "high", "intervals", "share_above", "clear_winner", "doubt")
+        return Firmness(
+            low=None,
+            high=None,
+            intervals=None,
+            share_above=None,
+            clear_winner=None,
+            doubt=None,
+            outcomes=listed,
+            stability=[],
+            causes=[],
+            questions=[],
+            answered_once=[],
         )
-        return unknown | {
-            "outcomes": listed,
-            "stability": [],
-            "causes": [],
-            "questions": [],
-            "answered_once": [],
-        }
-    jackknife, causes = uncertainty.jackknife, uncertainty.causes
-    for name, outcome in zip(outcomes, listed, strict=True):
-        if name in uncertainty.cases.outcomes:
-            outcome.update(_ends(jackknife.interval(uncertainty.cases.outcomes[name])))
+    jackknife, cases, causes = uncertainty.jackknife, uncertainty.cases, uncertainty.causes
+    for outcome in listed:
+        if outcome["id"] in cases.outcomes:
+            ends = ends_of(jackknife.interval(cases.outcomes[outcome["id"]]))
+            outcome["low"], outcome["high"] = ends["low"], ends["high"]
     return {
-        **_ends(jackknife.interval(uncertainty.cases.target)),
+        **ends_of(jackknife.interval(cases.target)),
         "intervals": JACKKNIFE.name,
         "share_above": uncertainty.share_above(uncertainty.draws.target, probability),
         "clear_winner": round(causes[0].share, 12) >= CLEAR if causes else None,
         "doubt": None,
         "answered_once": uncertainty.answered_once,
         "outcomes": listed,
-        "stability": [asdict(contender) for contender in uncertainty.contenders],
-        "causes": [asdict(cause) for cause in causes],
-        "questions": [{"question": q, "share": s} for q, s in uncertainty.questions.items()],
+        "stability": [_record_of(contender) for contender in uncertainty.contenders],
+        "causes": [CauseRecord(events=c.events, share=c.share, paths=c.paths) for c in causes],
+        "questions": [QuestionShare(question=q, share=s) for q, s in uncertainty.questions.items()],
     }
 
 
+def _record_of(path: Contender) -> ContenderRecord:
+    return ContenderRecord(
+        nodes=path.nodes,
+        share=path.share,
+        probability=path.probability,
+        cause=path.cause,
+        low=path.low,
+        high=path.high,
+    )
+
+
 def qualify_firmness(
-    how_sure: Record, uncertainty: Uncertainty, questions: Mapping[str, str], unseen: bool
+    how_sure: Firmness, uncertainty: Uncertainty, questions: Mapping[str, str], unseen: bool
 ) -> list[str]:
     """Withdraw a clear win that the draws cannot vouch for. Gives warnings.
 
@@ -64,11 +85,13 @@ def qualify_firmness(
     if uncertainty.causes:
         behind = {questions.get(event) for event in uncertainty.causes[0].events}
         if unseen:
-            how_sure.update(clear_winner=False, doubt=UNSEEN_CAUSE)
+            how_sure["doubt"] = UNSEEN_CAUSE
         elif behind.intersection(uncertainty.answered_once):
-            how_sure.update(clear_winner=False, doubt=ONE_ANSWER)
+            how_sure["doubt"] = ONE_ANSWER
         elif how_sure["clear_winner"] and uncertainty.within_reach - {uncertainty.causes[0].events}:
-            how_sure.update(clear_winner=False, doubt=CLOSE_CALL)
+            how_sure["doubt"] = CLOSE_CALL
+        if how_sure["doubt"]:
+            how_sure["clear_winner"] = False
     if not uncertainty.answered_once:
         return []
     return [
@@ -77,7 +100,7 @@ def qualify_firmness(
     ]
 
 
-def allow_for_rivals(how_sure: Record, uncertainty: Uncertainty) -> None:
+def allow_for_rivals(how_sure: Firmness, uncertainty: Uncertainty) -> None:
     """Where a typed path is the best, leaving out one expert may never let a rival take over.
 
     The best path is no less likely than any rival, so its interval reaches as far as theirs.
@@ -90,7 +113,7 @@ def allow_for_rivals(how_sure: Record, uncertainty: Uncertainty) -> None:
             _reach_rivals(outcome, own, uncertainty.draws.outcomes[outcome["id"]])
 
 
-def _reach_rivals(subject: Record, paths: list[Contender], drawn: Floats) -> None:
+def _reach_rivals(subject: Ends, paths: list[Contender], drawn: Floats) -> None:
     best = max(paths, key=lambda path: path.probability, default=None)
     is_typed = best.low == best.high if best else subject["low"] == subject["high"]
     if subject["high"] is not None and is_typed:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
+from elicitation.methods.records import finite
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
@@ -14,17 +16,50 @@ from riskmodels.methods.diagrams import Diagram, beyond_rounding
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
 from surveys.methods.panel import Floats
 
-MEASURES = ("probability", "birnbaum", "structural", "criticality", "posterior", "raw", "rrw")
-
 # The positions of the first roots: the evidence, the top event with it, and the top event alone.
 _EVIDENCE, _JOINT, _TOP = range(3)
+
+
+class Importance(TypedDict):
+    """A basic event's measures, which docs/methods.md defines. None is undefined or infinite."""
+
+    probability: float | None
+    birnbaum: float | None
+    structural: float | None
+    criticality: float | None
+    posterior: float | None
+    raw: float | None
+    rrw: float | None
+
+
+MEASURES = tuple(Importance.__annotations__)
+
+
+class CutSetRecord(TypedDict):
+    events: Sequence[str]
+    probability: float
+
+
+class CutSetsRecord(TypedDict):
+    count: int
+    best: list[CutSetRecord]
+
+
+class RiskRecord(TypedDict):
+    top: str
+    probability: float
+    consequences: dict[str, float]
+    barriers: dict[str, float]
+    gates: dict[str, float]
+    events: dict[str, Importance]
+    irrelevant: list[str]
+    cut_sets: CutSetsRecord | None
 
 
 @dataclass(frozen=True)
 class Risk:
     """Everything but ``structural`` and the cut sets is conditional on the evidence.
 
-    ``events`` holds the ``MEASURES`` of each basic event; None is undefined or infinite.
     ``irrelevant`` events cannot affect the top event, though they are no barrier's either.
     """
 
@@ -33,7 +68,7 @@ class Risk:
     consequences: dict[str, float]
     barriers: dict[str, float]
     gates: dict[str, float]
-    events: dict[str, dict[str, float | None]]
+    events: dict[str, Importance]
     irrelevant: list[str]
     cut_sets: CutSets | None
     warnings: list[str]
@@ -41,6 +76,25 @@ class Risk:
     def by_event(self) -> dict[str, float | None]:
         basic = {name: measures["probability"] for name, measures in self.events.items()}
         return basic | self.gates | self.consequences
+
+    def to_json(self) -> RiskRecord:
+        cut_sets = None
+        if self.cut_sets:
+            best = [
+                CutSetRecord(events=cut.events, probability=cut.probability)
+                for cut in self.cut_sets.best
+            ]
+            cut_sets = CutSetsRecord(count=self.cut_sets.count, best=best)
+        return RiskRecord(
+            top=self.top,
+            probability=self.probability,
+            consequences=self.consequences,
+            barriers=self.barriers,
+            gates=self.gates,
+            events=self.events,
+            irrelevant=self.irrelevant,
+            cut_sets=cut_sets,
+        )
 
 
 def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
@@ -131,7 +185,7 @@ def analyse_tree(
 
 def _importance(
     diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float], rising: bool
-) -> dict[str, dict[str, float | None]]:
+) -> dict[str, Importance]:
     """``rising`` says that no event can make the top event less likely."""
     evidence, joint = (diagram.conditionals(root, p, values) for root in (_EVIDENCE, _JOINT))
     p_evidence, p_joint = values[diagram.roots[[_EVIDENCE, _JOINT]]]
@@ -145,23 +199,23 @@ def _importance(
         if rising:
             birnbaum = np.maximum(birnbaum, 0)
         probability = np.minimum(p * evidence.if_so / p_evidence, 1)
-        columns = (
-            probability,
-            birnbaum,
-            diagram.conditionals(_TOP, np.full(len(p), 0.5)).difference,
-            np.minimum(probability * birnbaum / top, 1),
-            _on_the_side(np.minimum(p * joint.if_so / p_joint, 1), probability, birnbaum),
-            _on_the_side(if_so / top, 1, birnbaum),
-            _on_the_side(top / if_not, 1, birnbaum),
+        structural = diagram.conditionals(_TOP, np.full(len(p), 0.5)).difference
+        criticality = np.minimum(probability * birnbaum / top, 1)
+        posterior = _on_the_side(np.minimum(p * joint.if_so / p_joint, 1), probability, birnbaum)
+        raw, rrw = _on_the_side(if_so / top, 1, birnbaum), _on_the_side(top / if_not, 1, birnbaum)
+    measures = {
+        name: Importance(
+            probability=finite(probability[row]),
+            birnbaum=finite(birnbaum[row]),
+            structural=finite(structural[row]),
+            criticality=finite(criticality[row]),
+            posterior=finite(posterior[row]),
+            raw=finite(raw[row]),
+            rrw=finite(rrw[row]),
         )
-    rows = dict(zip(diagram.events, np.transpose(columns).tolist(), strict=True))
-    return {
-        name: {
-            measure: value if np.isfinite(value) else None
-            for measure, value in zip(MEASURES, rows[name], strict=True)
-        }
-        for name in probabilities
+        for row, name in enumerate(diagram.events)
     }
+    return {name: measures[name] for name in probabilities}
 
 
 def _on_the_side(measure: Floats, neutral: Floats | float, birnbaum: Floats) -> Floats:

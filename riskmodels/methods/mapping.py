@@ -9,7 +9,7 @@ import numpy as np
 from likelypath.errors import InputError
 from likelypath.text import listing
 from riskmodels.methods.building import Conjunction, joint_probabilities
-from riskmodels.methods.networks import Network, Node
+from riskmodels.methods.networks import Network, Node, Quantified
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event, Tree
 
 GATE_RULES = ("conditional", "complement")
@@ -36,37 +36,30 @@ class Layout:
     warnings: list[str]
 
 
-@dataclass(frozen=True)
-class Mapped:
-    """``exact`` holds the probability of the top event and of each consequence, by any route."""
-
-    network: Network
-    exact: dict[str, float]
-    warnings: list[str]
-
-
 def map_tree(
     tree: Tree, probabilities: Mapping[str, float], gate_rule: str = "conditional"
-) -> Mapped:
+) -> Quantified:
     layout = lay_out(tree, gate_rule)
     outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
     outcomes |= {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
     parts = (part for link in layout.links for part in (link.joint, link.given))
     wanted = list(dict.fromkeys([*outcomes.values(), *parts]))
     value = dict(zip(wanted, joint_probabilities(tree, probabilities, wanted), strict=True))
-    edges = [
-        (link.tail, link.head, value[link.given] and min(value[link.joint] / value[link.given], 1))
-        for link in layout.links
-    ]
+    edges = []
+    for link in layout.links:
+        joint, given = value[link.joint], value[link.given]
+        edges.append((link.tail, link.head, min(joint / given, 1) if given else 0.0))
     closed = {target: np.array(links, dtype=np.intp) for target, links in layout.closed.items()}
     network = replace(Network.of(edges, layout.nodes), closed=closed)
     exact = {name: value[conjunction] for name, conjunction in outcomes.items()}
-    return Mapped(network, exact, layout.warnings)
+    return Quantified(network, exact, layout.warnings)
 
 
-def shape_of(tree: Tree) -> Network:
-    """The nodes and edges that ``tree`` maps to, without their probabilities."""
-    layout = lay_out(tree)
+def shape_of(model: Tree | Network) -> Network:
+    """A network itself; or the nodes and edges that a tree maps to, without probabilities."""
+    if isinstance(model, Network):
+        return model
+    layout = lay_out(model)
     return Network.of([(link.tail, link.head, None) for link in layout.links], layout.nodes)
 
 

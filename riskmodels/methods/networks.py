@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -141,6 +142,33 @@ class Network:
         return found
 
 
+class NodeFacts(NamedTuple):
+    label: str
+    role: str
+    window: int | None
+
+
+class RatedNetwork(NamedTuple):
+    network: Network
+    warnings: list[str]
+
+
+class Quantified(NamedTuple):
+    """``exact`` holds the probability of a tree's top event and consequences, by any route."""
+
+    network: Network
+    exact: dict[str, float]
+    warnings: list[str]
+
+
+def describe_nodes(network: Network, names: Iterable[str]) -> dict[str, NodeFacts]:
+    """Each node's label, role and window of opportunity."""
+    return {
+        name: NodeFacts(network.label(name), network.node(name).role, network.window(name))
+        for name in names
+    }
+
+
 def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
     """For each node whose question has a rate, that rate's key."""
     names = Names(rates)
@@ -150,7 +178,7 @@ def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
     return {name: key for name, key in keys.items() if key is not None}
 
 
-def apply_rates(network: Network, rates: Mapping[str, float] | None) -> tuple[Network, list[str]]:
+def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNetwork:
     """The network with each question's rate on the edges into its node, and warnings."""
     asked = {name: node for name, node in network.nodes.items() if node.question}
     keys = rated_nodes(network, rates or ())
@@ -180,4 +208,4 @@ def apply_rates(network: Network, rates: Mapping[str, float] | None) -> tuple[Ne
                 replacements.append(Replacement(f"{tail} → {head}", typed, keys[head]))
         warnings += matching_warnings(rates, used, replacements)
     probabilities = np.where(np.isnan(taken), network.probabilities, taken)
-    return replace(network, probabilities=probabilities), warnings
+    return RatedNetwork(replace(network, probabilities=probabilities), warnings)

@@ -2,15 +2,31 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin
+from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin, OriginRecord, rates_of
 from likelypath.text import Names
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.trees import BASIC, Event, Tree, rated_events
 
 Origins = Mapping[str, Origin]
+
+
+@dataclass(frozen=True)
+class RatedModel:
+    """A model, and by question the rates for it, if there are any."""
+
+    model: Tree | Network
+    of_rates: Origins | None = None
+
+    @property
+    def rates(self) -> dict[str, float] | None:
+        return None if self.of_rates is None else rates_of(self.of_rates)
+
+    @cached_property
+    def origins(self) -> dict[str, Origin]:
+        return model_origins(self.model, self.of_rates or {})
 
 
 def model_origins(model: Tree | Network, of_rates: Origins) -> dict[str, Origin]:
@@ -53,5 +69,5 @@ def rests_on_panel(origins: Origins) -> bool:
     return any(origin.kind == ELICITED for origin in origins.values())
 
 
-def origins_json(origins: Origins) -> dict[str, Any]:
+def origins_json(origins: Origins) -> dict[str, OriginRecord]:
     return {name: origin.to_json() for name, origin in origins.items()}

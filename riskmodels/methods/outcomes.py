@@ -51,7 +51,7 @@ class TreeCases:
         self.roots = {name: roots[conjunction] for name, conjunction in outcomes.items()}
         self._joint = [roots[link.joint] for link in layout.links]
         self._given = [roots[link.given] for link in layout.links]
-        self.base = self.diagram.vector(assign_probabilities(tree, rates)[0])
+        self.base = self.diagram.vector(assign_probabilities(tree, rates).probabilities)
         keys = rate_keys(tree, rates)
         rows = {question: row for row, question in enumerate(questions)}
         self.rows = np.array(

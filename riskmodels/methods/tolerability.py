@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote, scientific
+from riskmodels.methods.firmness import ends_of
+from riskmodels.methods.records import AnnualRisk
 from riskmodels.methods.sequences import Gaps
 from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
 from riskmodels.methods.uncertainty import Uncertainty
@@ -47,9 +48,13 @@ class Tolerability:
         return -np.expm1(-fatal * self.exposure.operations)
 
     def region(self, risk: float) -> str:
-        if risk > self.limit:
-            return "intolerable"
-        return "negligible" if risk < self.negligible else "tolerable"
+        return region_of(risk, self.limit, self.negligible)
+
+
+def region_of(risk: float, limit: float, negligible: float) -> str:
+    if risk > limit:
+        return "intolerable"
+    return "negligible" if risk < negligible else "tolerable"
 
 
 def fatal_outcomes(tree: Tree) -> list[Event]:
@@ -91,7 +96,7 @@ def place_risk(
     outcomes: Mapping[str, float],
     uncertainty: Uncertainty | None,
     unaccounted: float,
-) -> dict[str, Any]:
+) -> AnnualRisk:
     """The annual risk with its interval and its region, fit for JSON.
 
     ``unaccounted`` is the probability of a top event that no consequence follows.
@@ -102,13 +107,11 @@ def place_risk(
         interval = uncertainty.jackknife.interval(wanted.risk(uncertainty.cases.outcomes))
         drawn = wanted.risk(uncertainty.draws.outcomes)
         share_intolerable = uncertainty.share_above(drawn, wanted.limit)
-    low, high = interval or (None, None)
     best, worst = (wanted.region(end) for end in interval or (risk, risk))
     exposure = wanted.exposure
     return {
         "risk": risk,
-        "low": low,
-        "high": high,
+        **ends_of(interval),
         "share_intolerable": share_intolerable,
         "region": wanted.region(risk),
         "worst_region": worst,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.errors import InputError, located
@@ -213,9 +214,12 @@ def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dic
     return keys
 
 
-def assign_probabilities(
-    tree: Tree, rates: Mapping[str, float] | None = None
-) -> tuple[dict[str, float], list[str]]:
+class Assigned(NamedTuple):
+    probabilities: dict[str, float]
+    warnings: list[str]
+
+
+def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -> Assigned:
     """Each basic event's probability, and warnings. A rate overrides the event's own."""
     basics = tree.of_kind(BASIC)
     keys = rated_events(basics, Names(rates or ()), tree.links_only)
@@ -244,7 +248,7 @@ def assign_probabilities(
     if rates and not tree.links_only:
         warnings += _taken_by_id(tree, keys)
         warnings += matching_warnings(rates, keys.values(), replacements)
-    return probabilities, warnings
+    return Assigned(probabilities, warnings)
 
 
 def _taken_by_id(tree: Tree, keys: Mapping[str, str]) -> list[str]:

@@ -1,8 +1,8 @@
 """Launching analyses, storing them, and telling when one is out of date."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Generic, NamedTuple, TypedDict, cast
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -12,73 +12,91 @@ from elicitation.services import rate_sets
 from likelypath import __version__
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
+from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.services.studies import lock_study
-from riskmodels.files.results import Inputs, Result
-from riskmodels.methods.accidents import Report
+from riskmodels.analyses import ADVICE, ANALYSIS_KINDS, SCENARIOS
+from riskmodels.analyses.kind import AnalysisKind, Computed, R, S
+from riskmodels.analyses.stored import StoredInputs, run_stored
 from riskmodels.models import Analysis
 from riskmodels.services import advice_settings
 from riskmodels.services.scenarios import saved_scenarios
 from riskmodels.services.versions import current_version
 
-Kind = Analysis.Kind
 
-JOBS: dict[str, JobKind] = {
-    Kind.RISK: JobKind("riskmodels.work_out_risk", "Work out the risk", queue="analyses"),
-    Kind.PATHS: JobKind("riskmodels.find_paths", "Find accident paths", queue="analyses"),
-    Kind.ADVICE: JobKind("riskmodels.advise", "Get advice", queue="analyses"),
-    Kind.SCENARIOS: JobKind("riskmodels.compare_scenarios", "Compare scenarios", queue="analyses"),
-}
+class Launch(TypedDict):
+    """A job's parameters. ``version`` is the model's row."""
+
+    version: int
+    settings: Json
+    use_rates: bool
 
 
-def analyses_of(study: Study, kind: str) -> QuerySet[Analysis]:
+class Asked(NamedTuple, Generic[S]):
+    settings: S
+    use_rates: bool
+
+
+def job_kind(kind: AnalysisKind[S, R]) -> JobKind:
+    return JobKind(kind.task, kind.action, queue="analyses")
+
+
+def analyses_of(study: Study, kind: AnalysisKind[S, R]) -> QuerySet[Analysis]:
     """Newest first."""
-    return study.analyses.filter(kind=kind).defer("result").order_by("-number")
+    return study.analyses.filter(kind=kind.name).defer("stored_result").order_by("-number")
 
 
 def launch(
-    study: Study, user: User | None, kind: str, settings: dict[str, Any], use_rates: bool = True
+    study: Study,
+    user: User | None,
+    kind: AnalysisKind[S, R],
+    settings: S | None = None,
+    use_rates: bool = True,
 ) -> Job:
     """The job takes the model as it is now, and the rates and costs as they are when it runs."""
     version = current_version(study)
     if version is None:
         raise InputError("The study has no model to analyse. Add one first.")
-    if kind == Kind.SCENARIOS:
-        settings = {"scenarios": saved_scenarios(study)}
-        if not settings["scenarios"]:
+    stored = kind.settings.write(_asked_part(kind, settings or {}))
+    if kind.name == SCENARIOS.name:
+        scenarios = saved_scenarios(study)
+        if not scenarios:
             raise InputError("There is no scenario to compare yet. Add one first.")
-    settings = _without_the_studys(settings)
-    parameters = {"version": version.pk, "settings": settings, "use_rates": use_rates}
-    same = (
-        job
-        for job in JOBS[kind].jobs(study).filter(state=Job.State.QUEUED)
-        if job.parameters == parameters
-    )
-    return next(same, None) or enqueue(JOBS[kind], study, user, parameters, origin=study.url(kind))
+        stored = SCENARIOS.settings.write({"scenarios": scenarios})
+    parameters = Launch(version=version.pk, settings=stored, use_rates=use_rates)
+    for job in job_kind(kind).jobs(study).filter(state=Job.State.QUEUED):
+        if job.parameters == parameters:
+            return job
+    return enqueue(job_kind(kind), study, user, parameters, origin=study.url(kind.name))
 
 
-def _without_the_studys(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if key not in advice_settings.KEYS}
+def _asked_part(kind: AnalysisKind[S, R], settings: Mapping[str, object]) -> S:
+    """Without those that are the study's own, which are read afresh for each run."""
+    own = advice_settings.KEYS if kind.name == ADVICE.name else ()
+    return cast(S, {key: value for key, value in settings.items() if key not in own})
 
 
-def last_request(study: Study, kind: str) -> tuple[dict[str, Any], bool]:
+def last_request(study: Study, kind: AnalysisKind[S, R]) -> Asked[S]:
     """The settings last asked for, even if their job is under way, and whether with the rates."""
-    if job := JOBS[kind].jobs(study).filter(state__in=Job.ACTIVE).first():
-        return _without_the_studys(job.parameters["settings"]), job.parameters["use_rates"]
+    if job := job_kind(kind).jobs(study).filter(state__in=Job.ACTIVE).first():
+        parameters: Launch = job.parameters
+        settings = kind.settings.read(parameters["settings"])
+        return Asked(_asked_part(kind, settings), parameters["use_rates"])
     if analysis := analyses_of(study, kind).first():
-        return _without_the_studys(analysis.settings), analysis.revision is not None
-    return {}, True
+        return Asked(_asked_part(kind, analysis.settings), analysis.asked_for_rates)
+    return Asked(_asked_part(kind, {}), True)
 
 
 def rerun(analysis: Analysis, user: User | None) -> Job:
-    use_rates = analysis.revision is not None
-    return launch(analysis.study, user, analysis.kind, analysis.settings, use_rates)
+    kind = ANALYSIS_KINDS[analysis.kind]
+    return launch(analysis.study, user, kind, analysis.settings, analysis.asked_for_rates)
 
 
-def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result]) -> None:
-    study, parameters = run.study, run.job.parameters
+def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
+    study = run.study
+    parameters: Launch = run.job.parameters
     version = study.model_versions.get(pk=parameters["version"])
     rate_set: RateSet | None = None
     revision = None
@@ -86,34 +104,33 @@ def run_analysis(run: Run, kind: str, compute: Callable[[Inputs, Report], Result
         run.report(0.02, "Bringing the rates up to date")
         revision = study.questionnaire.revision
         rate_set = rate_sets.prepare_rate_set(study)
-    settings = _without_the_studys(parameters["settings"])
-    if kind == Kind.ADVICE:
-        settings |= advice_settings.current(study)
-    inputs = Inputs(bytes(version.content), settings, study.questionnaire.unit)
+    settings = _asked_part(kind, kind.settings.read(parameters["settings"]))
+    if kind.name == ADVICE.name:
+        settings = cast(S, {**settings, **advice_settings.current(study)})
+    inputs = StoredInputs(bytes(version.content), study.questionnaire.unit)
     if rate_set:
         inputs = replace(inputs, of_rates=rate_set.origins())
     if rate_set and rate_set.kind.uses_scale:
-        inputs = replace(
-            inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.stored_settings
-        )
-    headline, result = run.isolated(compute, inputs)
+        inputs = replace(inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.settings)
+    computed: Computed[R] = run.isolated(run_stored, kind, inputs, settings)
     with run.finishing() as outcome:
         lock_study(study)
         analysis = Analysis.objects.create(
             study=study,
             number=study.analyses.count() + 1,
-            kind=kind,
+            kind=kind.name,
             version=version,
-            rate_set=rate_set and rate_sets.store_rate_set(rate_set),
+            rate_set=rate_sets.store_rate_set(rate_set) if rate_set else None,
             revision=rate_set.revision if rate_set else revision,
-            settings=settings,
+            stored_settings=kind.settings.write(settings),
             unit=inputs.unit,
-            headline=headline,
-            result=result,
+            headline=computed.headline,
+            stored_result=kind.results.write(computed.result),
             software=__version__,
         )
-        audit.record(study, f"Ran analysis {analysis.number} ({kind}).")
-        outcome.update(url=analysis.get_absolute_url(), analysis=analysis.number)
+        audit.record(study, f"Ran analysis {analysis.number} ({kind.name}).")
+        outcome["url"] = analysis.get_absolute_url()
+        outcome["analysis"] = analysis.number
 
 
 def what_changed(analysis: Analysis, study: Study) -> list[str]:
@@ -123,13 +140,16 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
         changed.append("the responses or the rates' settings")
     if study.model_versions.filter(number__gt=analysis.version.number).exists():
         changed.append("the model")
-    if analysis.kind == Kind.SCENARIOS and analysis.settings["scenarios"] != saved_scenarios(study):
-        changed.append("the scenarios")
-    used = advice_settings.own_part(analysis.settings)
-    if analysis.kind == Kind.ADVICE and used != advice_settings.current(study):
-        changed.append("the costs or the criteria")
+    if analysis.kind == SCENARIOS.name:
+        compared = SCENARIOS.settings.read(analysis.stored_settings)["scenarios"]
+        if compared != saved_scenarios(study):
+            changed.append("the scenarios")
+    if analysis.kind == ADVICE.name:
+        used = advice_settings.own_part(ADVICE.settings.read(analysis.stored_settings))
+        if used != advice_settings.current(study):
+            changed.append("the costs or the criteria")
     if not analysis.is_from_first_release and analysis.unit != study.questionnaire.unit:
         changed.append("the unit")
-    if analysis.is_from_first_release and analysis.kind in (Kind.ADVICE, Kind.SCENARIOS):
+    if analysis.is_from_first_release and analysis.kind in (ADVICE.name, SCENARIOS.name):
         changed.append("Likelypath's methods")
     return changed

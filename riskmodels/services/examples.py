@@ -8,8 +8,9 @@ from django.db import transaction
 from likelypath.models import Study
 from likelypath.services.studies import create_study
 from likelypath.tables.source import Source
+from riskmodels.analyses import ADVICE, PATHS, RISK, SCENARIOS
 from riskmodels.methods.scenarios import FACTOR, OUT_OF_SERVICE, Change
-from riskmodels.models import Analysis, Scenario
+from riskmodels.models import Scenario
 from riskmodels.services import analyses, scenarios, versions
 from surveys.methods.scales import FIVE_POINT
 from surveys.models import Questionnaire
@@ -31,13 +32,12 @@ def _analyse(study: Study, model: str, nodes: str = "") -> None:
     source = _file(study, model)
     draft, _ = versions.read_draft(study, source, _file(study, nodes) if nodes else None)
     versions.store_version(versions.prepare_version(study, draft, source.name, None))
-    skipped = {
-        Analysis.Kind.RISK: bool(nodes),
-        Analysis.Kind.SCENARIOS: not study.scenarios.exists(),
-    }
-    for kind in Analysis.Kind:
-        if not skipped.get(kind):
-            analyses.launch(study, None, kind, {})
+    if not nodes:
+        analyses.launch(study, None, RISK)
+    analyses.launch(study, None, PATHS)
+    analyses.launch(study, None, ADVICE)
+    if study.scenarios.exists():
+        analyses.launch(study, None, SCENARIOS)
 
 
 def _load_ammonia(study: Study) -> None:
@@ -47,7 +47,7 @@ def _load_ammonia(study: Study) -> None:
     imports.import_responses(questionnaire, _file(study, "responses.csv"))
     questionnaires.set_state(questionnaire, Questionnaire.State.OPEN)
     for name, change in _AMMONIA_SCENARIOS.items():
-        scenarios.save_scenario(Scenario(study=study), name, [vars(change)])
+        scenarios.save_scenario(Scenario(study=study), name, [change])
     _analyse(study, "bowtie.csv")
 
 

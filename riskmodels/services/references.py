@@ -1,7 +1,8 @@
 """Costs, fatalities and scenarios name events by id. This keeps them with the event they meant."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import TypeVar
 
 from likelypath.models import Study
 from likelypath.text import fold, listing, quote
@@ -9,14 +10,19 @@ from riskmodels.methods.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.scenarios import FACTOR
 from riskmodels.services import advice_settings
-from riskmodels.services.scenarios import saved_scenarios
+from riskmodels.services.scenarios import store_changes
+
+T = TypeVar("T")
 
 
 def referred_to(study: Study) -> set[str]:
     settings = advice_settings.current(study)
-    names = {*settings.get("measures", ()), *settings.get("tolerability", {}).get("fatalities", ())}
-    changes = (change for scenario in saved_scenarios(study) for change in scenario["changes"])
-    return names | {change["subject"] for change in changes if change["kind"] != FACTOR}
+    names = set(settings.get("measures", ()))
+    if "tolerability" in settings:
+        names.update(settings["tolerability"]["fatalities"])
+    for scenario in study.scenarios.all():
+        names.update(change.subject for change in scenario.changes if change.kind != FACTOR)
+    return names
 
 
 def follow(study: Study, old: str, new: str | None, label: str = "") -> None:
@@ -58,7 +64,7 @@ def _labels(model: Draft | Network) -> dict[str, str]:
 def _rename(study: Study, moves: Mapping[str, str | None], labels: Mapping[str, str]) -> None:
     """A scenario goes on naming a deleted event, so that it is refused and not quietly changed."""
 
-    def moved(by_id: Mapping[str, Any]) -> dict[str, Any]:
+    def moved(by_id: Mapping[str, T]) -> dict[str, T]:
         replaced = {*moves, *moves.values()}
         kept = {name: value for name, value in by_id.items() if name not in replaced}
         return kept | {new: by_id[old] for old, new in moves.items() if new and old in by_id}
@@ -75,7 +81,8 @@ def _rename(study: Study, moves: Mapping[str, str | None], labels: Mapping[str, 
             tolerability["labels"] = relabelled(tolerability["labels"])
     advice_settings.store(study, settings)
     for scenario in study.scenarios.all():
+        changes = []
         for change in scenario.changes:
-            if change["kind"] != FACTOR:
-                change["subject"] = moves.get(change["subject"]) or change["subject"]
-        scenario.save(update_fields=["changes"])
+            new = None if change.kind == FACTOR else moves.get(change.subject)
+            changes.append(replace(change, subject=new or change.subject))
+        store_changes(scenario, changes)

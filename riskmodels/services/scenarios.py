@@ -1,5 +1,6 @@
 """A study's saved scenarios."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
@@ -9,17 +10,28 @@ from likelypath.models import Study
 from likelypath.services import audit
 from likelypath.services.studies import lock_study
 from likelypath.text import fold, quote
+from riskmodels.analyses.scenarios import NamedChanges
+from riskmodels.files.storage import CHANGE, store_change
+from riskmodels.methods.scenarios import Change
 from riskmodels.models import Scenario
 
 MOST_SCENARIOS = 12
 
 
-def saved_scenarios(study: Study) -> list[dict[str, Any]]:
-    return [dict(row) for row in study.scenarios.order_by("pk").values("name", "changes")]
+def saved_scenarios(study: Study) -> list[NamedChanges]:
+    return [
+        NamedChanges(name=scenario.name, changes=CHANGE.read_each(scenario.stored_changes))
+        for scenario in study.scenarios.order_by("pk")
+    ]
+
+
+def store_changes(scenario: Scenario, changes: Sequence[Change]) -> None:
+    scenario.stored_changes = CHANGE.write_each(map(store_change, changes))
+    scenario.save()
 
 
 @transaction.atomic
-def save_scenario(scenario: Scenario, name: str, changes: list[dict[str, Any]]) -> None:
+def save_scenario(scenario: Scenario, name: str, changes: Sequence[Change]) -> None:
     lock_study(scenario.study)
     if scenario.pk and not Scenario.objects.filter(pk=scenario.pk).exists():
         raise InputError("The scenario has been deleted meanwhile. Add it afresh.")
@@ -28,8 +40,8 @@ def save_scenario(scenario: Scenario, name: str, changes: list[dict[str, Any]]) 
         raise InputError(f"There is a scenario {quote(name)} already. Choose another name.")
     if len(others) >= MOST_SCENARIOS:
         raise InputError(f"At most {MOST_SCENARIOS} scenarios fit side by side. Delete one first.")
-    scenario.name, scenario.changes = name, changes
-    scenario.save()
+    scenario.name = name
+    store_changes(scenario, changes)
     audit.record(scenario.study, f"Saved the scenario {quote(name)}.")
 
 
@@ -40,5 +52,5 @@ def delete_scenario(scenario: Scenario) -> None:
 
 
 def copy_scenarios(study: Study, original: Study, **signal: Any) -> None:
-    for scenario in saved_scenarios(original):
-        study.scenarios.create(**scenario)
+    for scenario in original.scenarios.order_by("pk"):
+        study.scenarios.create(name=scenario.name, stored_changes=scenario.stored_changes)

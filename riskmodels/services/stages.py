@@ -9,9 +9,9 @@ from django.db.models.functions import Coalesce
 from elicitation.models import RateSet
 from likelypath.models import Job, Membership
 from likelypath.text import counted
+from riskmodels.analyses import ADVICE, PATHS
 from riskmodels.models import FIRST_RELEASE, Analysis, ModelVersion
-from riskmodels.services.analyses import JOBS
-from riskmodels.services.readings import story_of
+from riskmodels.services.results import story_of
 from surveys.models import Expert, Question, Response
 
 DONE, ATTENTION, WAITING = "done", "attention", "waiting"
@@ -48,14 +48,14 @@ def memberships_of(user: User) -> QuerySet[Membership]:
     here = {"study": OuterRef("study")}
     rates = RateSet.objects.filter(**here, variant=False).order_by("-revision", "-number")
     versions = ModelVersion.objects.filter(**here).order_by("-number")
-    paths = Analysis.objects.filter(**here, kind=Analysis.Kind.PATHS).order_by("-number")
-    advice = Analysis.objects.filter(**here, kind=Analysis.Kind.ADVICE).order_by("-number")
-    unrestricted = Q(settings__source__isnull=True, settings__target__isnull=True)
+    paths = Analysis.objects.filter(**here, kind=PATHS.name).order_by("-number")
+    advice = Analysis.objects.filter(**here, kind=ADVICE.name).order_by("-number")
+    unrestricted = Q(stored_settings__source__isnull=True, stored_settings__target__isnull=True)
     overall = advice.exclude(revision=None).filter(
-        Q(result__overall=True) | (Q(software=FIRST_RELEASE) & unrestricted)
+        Q(stored_result__overall=True) | (Q(software=FIRST_RELEASE) & unrestricted)
     )
     submitted = Response.objects.exclude(submitted_at=None).filter(exclusion="")
-    searches = Job.objects.filter(**here, task=JOBS[Analysis.Kind.PATHS].task, state__in=Job.ACTIVE)
+    searches = Job.objects.filter(**here, task=PATHS.task, state__in=Job.ACTIVE)
     memberships = user.memberships.select_related("study__questionnaire").order_by("-study_id")
     return memberships.annotate(
         questions=_count(Question.objects.all(), "questionnaire__study"),
@@ -71,8 +71,8 @@ def memberships_of(user: User) -> QuerySet[Membership]:
         paths_revision=Subquery(paths.values("revision")[:1]),
         searching=Exists(searches),
         advised=Exists(advice),
-        story=Subquery(overall.values("result__story")[:1]),
-        clear_winner=Subquery(overall.values("result__clear_winner")[:1]),
+        story=Subquery(overall.values("stored_result__story")[:1]),
+        clear_winner=Subquery(overall.values("stored_result__clear_winner")[:1]),
         story_model=Subquery(overall.values("version__number")[:1]),
         story_revision=Subquery(overall.values("revision")[:1]),
     )

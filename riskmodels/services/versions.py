@@ -2,7 +2,7 @@
 
 from collections import Counter
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -76,17 +76,22 @@ class Linking(StrEnum):
     ALL = "all"
 
 
+class DraftFile(NamedTuple):
+    model: Draft | Network
+    notes: list[str]
+
+
 def read_draft(
     study: Study,
     source: Source,
     nodes: Source | None = None,
     top: str = "",
     linking: Linking = Linking.NONE,
-) -> tuple[Draft | Network, list[str]]:
+) -> DraftFile:
     """A file's model, with the links that it suggests marked for review, and notes."""
     model, notes = read_model(source, nodes, top)
     if not isinstance(model, Tree):
-        return model, notes
+        return DraftFile(model, notes)
     draft, wordings = Draft(model.events, top and model.top), question_wordings(study)
     if linking == Linking.ALL:
         unlinked = (e.id for e in model.of_kind(BASIC) if not e.question)
@@ -94,7 +99,7 @@ def read_draft(
         draft = set_links(draft, {name: code for name in unlinked if (code := codes.find(name))})
     if linking != Linking.NONE:
         draft = link_the_blank(draft)
-    return with_proposals(draft, wordings), notes
+    return DraftFile(with_proposals(draft, wordings), notes)
 
 
 @transaction.atomic

@@ -1,129 +1,145 @@
 """Stored advice in words and labels, for its page and for the report."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from itertools import groupby, islice, pairwise
 
-from elicitation.methods.intervals import INTERVAL_KINDS, PERCENTILE
-from elicitation.methods.origins import Origin
+from elicitation.methods.intervals import INTERVAL_KINDS
 from likelypath.text import chain, power_of_ten
 from likelypath.views.charts import Dot, log_chart
-from riskmodels.files import headlines
-from riskmodels.files.advice import FIX, NO_UNIT
+from likelypath.views.pages import Context
+from riskmodels.analyses import stories
+from riskmodels.analyses.advice import AdviceResult, FinishedAdvice
+from riskmodels.analyses.advice_settings import FIX, NO_UNIT
+from riskmodels.analyses.basis import ON_PRIORITIES, Basis
+from riskmodels.methods.accidents import PathRecord
+from riskmodels.methods.records import AnnualRisk, FixRecord
 from riskmodels.methods.uncertainty import CLEAR, MOST_PATHS
 from riskmodels.models import Analysis
-from riskmodels.services import readings
+from riskmodels.services import results
 
 _ROWS = 8
 _TICKED = 5
 
 
-def _scale(annual: dict[str, Any]) -> dict[str, Any]:
+def _scale(annual: AnnualRisk) -> Context:
     """The annual risk on a logarithmic axis, between the criteria."""
-    values = [annual[key] for key in ("risk", "low", "high", "limit", "negligible") if annual[key]]
-    first, last = (
-        math.floor(math.log10(min(values)) - 0.9),
-        min(math.ceil(math.log10(max(values)) + 0.9), 0),
-    )
+    marked = (annual["risk"], annual["low"], annual["high"], annual["limit"], annual["negligible"])
+    values = [value for value in marked if value]
+    first = math.floor(math.log10(min(values)) - 0.9)
+    last = min(math.ceil(math.log10(max(values)) + 0.9), 0)
 
     def x(value: float | None) -> float:
-        return (
-            round(4 + 92 * min((math.log10(value) - first) / (last - first), 1), 2) if value else 0
-        )
+        if not value:
+            return 0
+        return round(4 + 92 * min((math.log10(value) - first) / (last - first), 1), 2)
 
-    bounds = [0, x(annual["negligible"]), x(annual["limit"]), 100]
+    spans = pairwise([0, x(annual["negligible"]), x(annual["limit"]), 100])
+    bands = zip(("negligible", "tolerable", "intolerable"), spans, strict=True)
+    exponents = range(first, last + 1, math.ceil((last - first + 1) / 8))
     return {
-        **{key: x(annual[key]) for key in ("risk", "low", "high")},
-        "bands": [
-            (name, a, round(b - a, 2))
-            for name, a, b in zip(
-                ("negligible", "tolerable", "intolerable"), bounds, bounds[1:], strict=False
-            )
-        ],
-        "ticks": [
-            (power_of_ten(e), x(10.0**e))
-            for e in range(first, last + 1, math.ceil((last - first + 1) / 8))
-        ],
+        "risk": x(annual["risk"]),
+        "low": x(annual["low"]),
+        "high": x(annual["high"]),
+        "bands": [(name, start, round(end - start, 2)) for name, (start, end) in bands],
+        "ticks": [(power_of_ten(exponent), x(10.0**exponent)) for exponent in exponents],
     }
 
 
-def _annual(result: dict[str, Any], basis: headlines.Basis) -> dict[str, Any]:
+def _annual(result: AdviceResult, basis: Basis) -> Context:
     """Release 0.1.0 also gave a verdict where none can be given."""
-    annual, no_verdict = result["tolerability"], result.get("no_verdict", "")
-    if annual and not basis.unit:
-        annual, no_verdict = None, NO_UNIT
-    if annual and basis.relative:
-        annual, no_verdict = None, headlines.ON_PRIORITIES
-    if annual:
-        annual = annual | {
-            "scale": _scale(annual),
-            "verdict": headlines.verdict(annual),
-            "outcomes": [o | {"label": result["labels"][o["id"]]} for o in annual["outcomes"]],
-        }
-    return {"annual": annual, "no_verdict": no_verdict}
+    annual, labels = result["tolerability"], result["labels"]
+    if annual is None:
+        return {"no_verdict": result["no_verdict"]}
+    if not basis.unit:
+        return {"no_verdict": NO_UNIT}
+    if basis.relative:
+        return {"no_verdict": ON_PRIORITIES}
+    shown = {
+        **annual,
+        "scale": _scale(annual),
+        "verdict": stories.verdict(annual),
+        "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in annual["outcomes"]],
+    }
+    return {"annual": shown}
 
 
-def present(analysis: Analysis, origins: dict[str, Origin]) -> dict[str, Any]:
-    result = analysis.result
-    labels, before = result["labels"], result["probability"]
+def _fix(result: AdviceResult, fix: FixRecord | None) -> Context | None:
+    if fix is None:
+        return None
+    before = result["probability"]
+    return {
+        **fix,
+        "names": [result["labels"][name] for name in fix["events"]],
+        "drop": 1 - fix["probability"] / before if before else 0.0,
+    }
 
-    def route(path: dict[str, Any]) -> dict[str, Any]:
-        return path | {"route": chain([labels[name] for name in path["nodes"]], 30)}
 
-    def described(fix: dict[str, Any] | None) -> dict[str, Any] | None:
-        return fix and fix | {
-            "names": [labels[name] for name in fix["events"]],
-            "drop": before and 1 - fix["probability"] / before,
-        }
+def _windows(finished: FinishedAdvice) -> list[Context]:
+    """The best single removals in each window of opportunity."""
+    labels = finished.result["labels"]
+    windows: list[Context] = []
+    for window, group in groupby(finished.result["singles"], lambda single: single["window"]):
+        singles = list(islice(group, _ROWS))
+        events = [
+            {**s, "label": labels[s["event"]], "origin": finished.origins.get(s["event"])}
+            for s in singles
+        ]
+        outcome = labels.get(singles[0]["outcome"] or "")
+        windows.append({"window": window, "outcome": outcome, "events": events})
+    return windows
 
-    best = sorted(
-        (path for outcome in result["paths"] for path in outcome["paths"]),
-        key=lambda p: round(p["entropy"], 9),
-    )
+
+def _questions(analysis: Analysis, result: AdviceResult) -> list[Context]:
+    """Those that only one expert answered come first, and have no share."""
+    records = analysis.rate_set.records if analysis.rate_set else []
+    wording = {record["event"]: record["label"] for record in records}
+    shares: list[tuple[str, float | None]] = [(q, None) for q in result["answered_once"][:_ROWS]]
+    shares += [(asked["question"], asked["share"]) for asked in result["questions"][:_ROWS]]
+    return [
+        {"question": code, "share": share, "label": wording.get(code, ""), "ticked": i < _TICKED}
+        for i, (code, share) in enumerate(shares)
+    ]
+
+
+def best_paths(result: AdviceResult) -> list[PathRecord]:
+    paths = (path for outcome in result["paths"] for path in outcome["paths"])
+    return sorted(paths, key=lambda path: round(path["entropy"], 9))
+
+
+def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
+    result = finished.result
+    labels, outcomes = result["labels"], result["outcomes"]
+
+    def route(nodes: Sequence[str]) -> str:
+        return chain([labels[name] for name in nodes], 30)
+
     contenders = [
-        route(path)
+        path
         for place, path in enumerate(result["stability"])
         if place < MOST_PATHS or path["low"] is not None
     ]
-    shared = [
-        cause | {"name": headlines.cause_name(cause["events"], labels)}
-        for cause in result.get("causes", ())
-        if cause["paths"] > 1
-    ]
-    windows: dict[int | None, dict[str, Any]] = {}
-    for single in result["singles"]:
-        group = windows.setdefault(
-            single["window"],
-            {"window": single["window"], "outcome": labels.get(single["outcome"]), "events": []},
-        )
-        if len(group["events"]) < _ROWS:
-            name = single["event"]
-            group["events"].append(single | {"label": labels[name], "origin": origins.get(name)})
-    wording = (
-        {r["event"]: r["label"] for r in analysis.rate_set.records} if analysis.rate_set else {}
-    )
-    answered_once = [{"question": q, "share": None} for q in result.get("answered_once", ())]
-    outcomes = [outcome | {"label": labels[outcome["id"]]} for outcome in result["outcomes"]]
+    shared = [cause for cause in result["causes"] if cause["paths"] > 1]
+    dots = [Dot(o["id"], labels[o["id"]], o["probability"], o["low"], o["high"]) for o in outcomes]
     return {
         "result": result,
-        "best": [route(path) for path in best[:5]],
-        "contenders": contenders,
-        "shared_causes": shared[:_ROWS],
-        "target": headlines.target_name(result, labels),
-        "has_intervals": any(row["low"] is not None for row in (result, *outcomes)),
+        "best": [{**path, "route": route(path["nodes"])} for path in best_paths(result)[:5]],
+        "contenders": [{**path, "route": route(path["nodes"])} for path in contenders],
+        "shared_causes": [
+            {**cause, "name": stories.cause_name(cause["events"], labels)}
+            for cause in shared[:_ROWS]
+        ],
+        "target": stories.target_name(result, labels),
+        "has_intervals": result["low"] is not None or any(o["low"] is not None for o in outcomes),
         "other_share": max(1 - sum(path["share"] for path in contenders), 0),
         "clear": CLEAR,
-        "fix": described(result["fix"]),
-        "fix_count": analysis.settings.get("fix", FIX),
-        "plan": described(result["plan"]),
-        "windows": list(windows.values()),
-        "questions": [
-            q | {"label": wording.get(str(q["question"]), ""), "ticked": i < _TICKED}
-            for i, q in enumerate([*answered_once[:_ROWS], *result["questions"][:_ROWS]])
-        ],
-        "outcomes": outcomes,
-        "chart": log_chart(
-            [Dot(o["id"], o["label"], o["probability"], o["low"], o["high"]) for o in outcomes]
-        ),
-        "caveat": INTERVAL_KINDS[result.get("intervals") or PERCENTILE.name].caveat,
-        **_annual(result, readings.basis_of(analysis, origins)),
+        "fix": _fix(result, result["fix"]),
+        "fix_count": finished.settings.get("fix", FIX),
+        "plan": _fix(result, result["plan"]),
+        "windows": _windows(finished),
+        "questions": _questions(analysis, result),
+        "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in outcomes],
+        "chart": log_chart(dots),
+        "caveat": INTERVAL_KINDS[result["intervals"]].caveat if result["intervals"] else "",
+        **_annual(result, results.basis_of(analysis, finished.origins)),
     }

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -7,9 +6,12 @@ from django.shortcuts import render
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Job, Role, Study
 from likelypath.views.access import MemberRequest, signed_in, study_view
-from likelypath.views.pages import paginate
+from likelypath.views.pages import Context, paginate
+from riskmodels.analyses import ANALYSIS_KINDS, PATHS
+from riskmodels.analyses.kind import AnalysisKind, R, S
 from riskmodels.models import Analysis
-from riskmodels.services import readings
+from riskmodels.services import results
+from riskmodels.services.analyses import analyses_of
 from riskmodels.services.stages import assess, memberships_of
 from riskmodels.views.analyses import page_context
 
@@ -21,14 +23,12 @@ def dashboard(request: MemberRequest) -> HttpResponse:
     return render(request, "riskmodels/dashboard.html", context)
 
 
-def _summary(study: Study, kind: str) -> dict[str, Any]:
-    context = page_context(study, kind, None)
-    analysis = context["analysis"]
+def _summary(study: Study, kind: AnalysisKind[S, R], analysis: Analysis | None) -> Context:
+    context = page_context(study, kind, analysis)
     if analysis:
-        context["headline"] = readings.current_headline(analysis)
-    if analysis and analysis.is_from_first_release:
-        context["misleads"] = bool(readings.corrections(analysis, readings.origins_of(analysis)))
-    return context | {"kind": kind}
+        context["headline"] = results.current_headline(analysis)
+        context["misleads"] = bool(results.corrections(analysis))
+    return context
 
 
 @study_view(get=Role.VIEWER)
@@ -44,10 +44,11 @@ def overview(request: MemberRequest, study: Study) -> HttpResponse:
         if (target := section.target or questionnaire.target)
     ]
     standing = assess(memberships_of(request.user).get(study=study))
-    summaries = {kind: _summary(study, kind) for kind in Analysis.Kind.values}
-    paths = summaries[Analysis.Kind.PATHS]
-    if paths["analysis"] and standing.headline == paths["analysis"].headline:
-        standing = replace(standing, headline=paths["headline"])
+    last = {kind.name: analyses_of(study, kind).first() for kind in ANALYSIS_KINDS}
+    summaries = {kind.name: _summary(study, kind, last[kind.name]) for kind in ANALYSIS_KINDS}
+    paths = last[PATHS.name]
+    if paths and standing.headline == paths.headline:
+        standing = replace(standing, headline=str(summaries[PATHS.name]["headline"]))
     context = {
         "standing": standing,
         "jobs": study.jobs.filter(state__in=Job.ACTIVE).order_by("id")[:5],

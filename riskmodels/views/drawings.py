@@ -1,14 +1,13 @@
 """Drawings whose state (what is open, what is selected) lives in the query string."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pygraphviz
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.safestring import mark_safe
 
 from likelypath.text import fold
-from likelypath.views.pages import download
+from likelypath.views.pages import Context, download
 from riskmodels.figures import drawing, trees
 from riskmodels.methods.trees import Tree
 
@@ -18,6 +17,10 @@ def link(request: HttpRequest, **changes: list[str]) -> str:
     for name, values in {"find": [], **changes}.items():
         query.setlist(name, values)
     return f"?{query.urlencode()}#drawing"
+
+
+def event_link(request: HttpRequest, name: str) -> str:
+    return link(request, event=[name])
 
 
 def selected(request: HttpRequest, labels: Mapping[str, str]) -> str:
@@ -44,7 +47,7 @@ def tree_graph(
             return link(
                 request, event=[name], open=sorted(opened - {name}), close=sorted(closed | {name})
             )
-        return link(request, event=[name])
+        return event_link(request, name)
 
     view = trees.View(
         budget=trees.MOST_EVENTS if request.GET.get("view") == "whole" else trees.View.budget,
@@ -56,7 +59,7 @@ def tree_graph(
     return trees.draw_tree(tree, probabilities, view)
 
 
-def viewer(graph: pygraphviz.AGraph, figure_url: str) -> dict[str, Any]:
+def viewer(graph: pygraphviz.AGraph, figure_url: str) -> Context:
     """What ``riskmodels/viewer.html`` needs. ``figure_url`` exports the drawing as SVG."""
     return {
         "drawing": mark_safe(drawing.inline_svg(graph)),

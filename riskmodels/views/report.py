@@ -3,7 +3,6 @@
 import base64
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 from django.contrib.staticfiles import finders
 from django.http import HttpResponse
@@ -16,17 +15,19 @@ from elicitation.methods.origins import ELICITED, PRIORITY, TYPED
 from elicitation.views.rates import rate_chart
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import download
+from likelypath.views.pages import Context, download
+from riskmodels.analyses import ADVICE
+from riskmodels.analyses.advice import FinishedAdvice
+from riskmodels.analyses.advice_settings import usable_settings
+from riskmodels.analyses.repeating import repeat_run
+from riskmodels.analyses.routes import open_nodes
 from riskmodels.figures import drawing, networks, trees
-from riskmodels.files.advice import usable_settings
-from riskmodels.files.repeating import repeat_run
-from riskmodels.methods.accidents import Model
 from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
 from riskmodels.models import Analysis
+from riskmodels.services import results
 from riskmodels.services.analyses import what_changed
-from riskmodels.services.readings import model_used
-from riskmodels.views.analyses import find_analysis, origin_rows, provenance
-from riskmodels.views.conclusions import present
+from riskmodels.views.analyses import find_analysis, provenance
+from riskmodels.views.conclusions import best_paths, present
 from surveys.methods.panel import BasePanel, Panel
 
 _RATES_SHOWN = 20
@@ -38,67 +39,73 @@ def _make_up(panel: BasePanel) -> list[tuple[str, list[tuple[str, int]]]]:
     return [(title, tally.most_common()) for title, tally in tallies if tally]
 
 
-def _figures(
-    analysis: Analysis, model: Model, rates: dict[str, float] | None, shown: dict[str, Any]
-) -> dict[str, Any]:
-    result, figures = analysis.result, {}
+def _figures(finished: FinishedAdvice, rates: dict[str, float] | None) -> Context:
+    model, result, figures = finished.model, finished.result, {}
     if isinstance(model, Tree) and model.events[model.top].inputs:
-        known = assign_probabilities(model, rates)[0] | {
-            o["id"]: o["probability"] for o in result["outcomes"]
-        }
+        known = assign_probabilities(model, rates).probabilities
+        known |= {outcome["id"]: outcome["probability"] for outcome in result["outcomes"]}
         causes = Tree.of(*(model.events[name] for name in model.below([model.top])))
         figures["model_figure"] = trees.draw_tree(causes, known, trees.View(budget=14), across=True)
-    if best := shown["best"][:_PATHS_DRAWN]:
+    if best := best_paths(result)[:_PATHS_DRAWN]:
         edges = networks.edges_along([(path["nodes"], path["steps"]) for path in best])
-        figures["paths_figure"] = networks.draw_network(
-            edges, result["nodes"], best[0]["nodes"], "TB"
-        )
+        nodes = open_nodes(result["nodes"])
+        figures["paths_figure"] = networks.draw_network(edges, nodes, best[0]["nodes"], "TB")
     return {name: mark_safe(drawing.inline_svg(graph)) for name, graph in figures.items()}
 
 
-def _numbers(analysis: Analysis, model: Model) -> list[dict[str, Any]]:
+def _numbers(analysis: Analysis, finished: FinishedAdvice) -> list[Context]:
     """Each number that was used, with its origin, its notes and how many experts gave it."""
     records = analysis.rate_set.records if analysis.rate_set else []
     responses = {record["event"]: record["responses"] for record in records}
+    model = finished.model
     parts = model.events if isinstance(model, Tree) else model.nodes
-    rows = origin_rows(analysis)
-    for row in rows:
-        row["notes"] = parts[row["id"]].notes.values()
-        row["experts"] = (
-            responses[row["question"]] if row["origin"] in (ELICITED, PRIORITY) else None
-        )
-    return rows
+    numbers: list[Context] = []
+    for row in finished.origin_rows():
+        name = str(row["id"])
+        origin = finished.origins[name]
+        experts = responses[origin.question] if origin.kind in (ELICITED, PRIORITY) else None
+        numbers.append({**row, "notes": parts[name].notes.values(), "experts": experts})
+    return numbers
+
+
+def _sequences(tree: Tree) -> list[tuple[str, list[str]]]:
+    """Each consequence, and its sequence in words."""
+    sequences = []
+    for consequence in tree.of_kind(CONSEQUENCE):
+        steps = [
+            tree.events[name].name if occurs else f"no {tree.events[name].name}"
+            for name, occurs in consequence.sequence
+        ]
+        sequences.append((consequence.name, steps))
+    return sequences
 
 
 @study_view(get=Role.VIEWER)
 def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
-    analysis = find_analysis(study, Analysis.Kind.ADVICE, number)
-    model, rate_set = model_used(analysis), analysis.rate_set
-    rates = rate_set.by_event() if rate_set else None
-    context = provenance(analysis)
-    context |= present(analysis, context["origins"])
-    context |= _figures(analysis, model, rates, context)
+    analysis = find_analysis(study, ADVICE, number)
+    finished, rate_set = results.finished(analysis, ADVICE), analysis.rate_set
+    model, origins = finished.model, finished.origins
+    context = provenance(analysis, origins) | present(analysis, finished)
+    context |= _figures(finished, rate_set.by_event() if rate_set else None)
     panel = settings = None
-    asked = {origin.question for origin in context["origins"].values() if origin.kind != TYPED}
+    asked = {origin.question for origin in origins.values() if origin.kind != TYPED}
     if rate_set and asked:
         in_use = [record for record in rate_set.rated if record["event"] in asked]
-        context |= {"rate_set": rate_set, "rates_chart": rate_chart(in_use[:_RATES_SHOWN])}
-        context["make_up"] = _make_up(whole_panel := thaw(rate_set.inputs))
-        context["split"] = [r["label"] for r in in_use if "split" in r["flags"]]
-        context["experts"] = rate_set.experts
+        whole_panel = thaw(rate_set.inputs)
+        context |= {
+            "rate_set": rate_set,
+            "rates_chart": rate_chart(in_use[:_RATES_SHOWN]),
+            "make_up": _make_up(whole_panel),
+            "split": [record["label"] for record in in_use if "split" in record["flags"]],
+            "experts": rate_set.experts,
+        }
         if isinstance(whole_panel, Panel):
-            context["experts"] = analysis.result["experts"]
             panel, settings = whole_panel, rate_set.settings
+            context["experts"] = finished.result["experts"]
             context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):
-        context["sequences"] = [
-            (
-                c.name,
-                [f"{'' if occurs else 'no '}{model.events[n].name}" for n, occurs in c.sequence],
-            )
-            for c in model.of_kind(CONSEQUENCE)
-        ]
-    usable = usable_settings(analysis.settings, model, context["basis"])
+        context["sequences"] = _sequences(model)
+    usable = usable_settings(finished.settings, model, results.basis_of(analysis, origins))
     of_rates = rate_set.origins() if rate_set else {}
     files, command = repeat_run(model, usable.settings, of_rates, panel, settings)
     sheets = (
@@ -108,7 +115,7 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     context |= {
         "study": study,
         "analysis": analysis,
-        "numbers": _numbers(analysis, model),
+        "numbers": _numbers(analysis, finished),
         "changed": what_changed(analysis, study),
         "files": {name: base64.b64encode(content).decode() for name, content in files.items()},
         "command": command,

@@ -1,37 +1,47 @@
 """The model's page: its drawing, its events, and its files."""
 
 import math
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import Any
 
 import pygraphviz
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from elicitation.methods.origins import TYPED, Origin, rates_of
+from elicitation.models import RateSet
 from elicitation.services.rate_sets import is_current, latest_rate_set
 from likelypath.errors import InputError
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.tables.archives import zip_bytes
-from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download, form_page, paginate
+from likelypath.views.pages import Context, bind, download, form_page, paginate
+from riskmodels.analyses import PATHS, RISK
+from riskmodels.analyses.kind import AnalysisKind, R, S
 from riskmodels.figures import networks
 from riskmodels.files.storage import load_draft, load_model
 from riskmodels.files.writing import FORMATS, write_model
 from riskmodels.forms.workbench import ModelFileForm
-from riskmodels.methods.accidents import describe_nodes
 from riskmodels.methods.drafts import Draft
-from riskmodels.methods.networks import Network, apply_rates
+from riskmodels.methods.networks import Network, apply_rates, describe_nodes
 from riskmodels.methods.origins import event_origins, model_origins
 from riskmodels.methods.trees import BASIC, GATES, Tree
-from riskmodels.models import Analysis, ModelVersion
+from riskmodels.models import ModelVersion
 from riskmodels.services import analyses, versions
 from riskmodels.views import drawings
 
 _READABLE_NODES = 25
 _MOST_NEIGHBOURS = 30
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """A model that is incomplete or empty has no ``graph``."""
+
+    context: Context
+    graph: pygraphviz.AGraph | None
 
 
 def _current(study: Study) -> ModelVersion:
@@ -40,17 +50,14 @@ def _current(study: Study) -> ModelVersion:
     raise Http404
 
 
-def _fresh_result(study: Study, kind: str) -> dict[str, Any] | None:
+def _fresh_result(study: Study, kind: AnalysisKind[S, R]) -> R | None:
     """The last analysis's result, if it is of the model as it stands and assumed nothing."""
     analysis = analyses.analyses_of(study, kind).first()
-    fresh = (
-        analysis
-        and not analyses.what_changed(analysis, study)
-        and not analysis.settings.get("given")
-        and not analysis.is_from_first_release
-        and analysis.revision is not None  # Otherwise it left the rates out.
-    )
-    return analysis.result if analysis and fresh else None
+    if analysis is None or analysis.is_from_first_release or not analysis.asked_for_rates:
+        return None
+    if analysis.settings.get("given") or analyses.what_changed(analysis, study):
+        return None
+    return kind.results.read(analysis.stored_result)
 
 
 def _unused(of_rates: dict[str, Origin], origins: dict[str, Origin]) -> list[str]:
@@ -58,29 +65,29 @@ def _unused(of_rates: dict[str, Origin], origins: dict[str, Origin]) -> list[str
     return [question for question in of_rates if question not in used]
 
 
-def _tree_context(
+def _show_tree(
     request: MemberRequest, study: Study, draft: Draft, of_rates: dict[str, Origin], links: bool
-) -> dict[str, Any]:
+) -> _Shown:
     problems = draft.problems(of_rates)
     origins = event_origins((e for e in draft.events.values() if e.kind == BASIC), of_rates)
-    risk = _fresh_result(study, Analysis.Kind.RISK)
+    risk = _fresh_result(study, RISK)
     probabilities = risk["gates"] | risk["consequences"] if risk else {}
     probabilities |= rates_of(origins)
-    rows: list[dict[str, Any]] = [
-        {
+    rows = {
+        e.id: {
             "event": e,
             "probability": probabilities.get(e.id, e.probability),
             "origin": origins.get(e.id),
             "problem": problems.get(e.id),
         }
         for e in sorted(draft.events.values(), key=lambda event: event.id not in problems)
-    ]
+    }
     chosen = drawings.selected(request, {name: event.label for name, event in draft.events.items()})
     context = {
         "is_tree": True,
-        "page": paginate(request, rows),
+        "page": paginate(request, list(rows.values())),
         "problems": len(problems),
-        "details": next((row for row in rows if row["event"].id == chosen), None),
+        "details": rows.get(chosen),
         "gate_kinds": GATES,
         "to_review": len(draft.to_review),
         "unused": _unused(of_rates, origins),
@@ -88,13 +95,13 @@ def _tree_context(
     try:
         tree = Tree(draft.events, next(iter(draft.stages()), ""))
     except InputError:
-        return context
-    return context | {"graph": drawings.tree_graph(request, tree, probabilities, links)}
+        return _Shown(context, None)
+    return _Shown(context, drawings.tree_graph(request, tree, probabilities, links))
 
 
-def _network_context(
+def _show_network(
     request: MemberRequest, study: Study, network: Network, of_rates: dict[str, Origin], links: bool
-) -> dict[str, Any]:
+) -> _Shown:
     warnings: list[str] = []
     origins = model_origins(network, of_rates)
     if any(node.question for node in network.nodes.values()):
@@ -106,19 +113,20 @@ def _network_context(
     edges = network.edges()
     around = [edge for edge in edges if chosen in edge[:2]]
     page = paginate(request, around or edges)
-    return {
+    details = {"id": chosen, "event": network.node(chosen), "origin": origins.get(chosen)}
+    context: Context = {
         "warnings": warnings,
         "page": page,
         "edges": [
             (t, network.label(t), h, network.label(h), None if math.isnan(p) else p, origins.get(h))
             for t, h, p in page
         ],
-        "details": chosen
-        and {"id": chosen, "event": network.node(chosen), "origin": origins.get(chosen)},
+        "details": details if chosen else None,
         "unused": [] if warnings else _unused(of_rates, origins),
         "drawable": network.is_drawable,
-        "graph": _network_graph(request, study, network, chosen, links) if network.ids else None,
     }
+    graph = _network_graph(request, study, network, chosen, links) if network.ids else None
+    return _Shown(context, graph)
 
 
 def _network_graph(
@@ -131,58 +139,62 @@ def _network_graph(
         len(also) <= _READABLE_NODES or request.GET.get("view") == "whole"
     )
     if not whole:
-        found = _fresh_result(study, Analysis.Kind.PATHS)
+        found = _fresh_result(study, PATHS)
         best = [
             (p["nodes"], p["steps"])
             for o in (found["outcomes"] if found else ())
             for p in o["paths"][:1]
         ]
-        also = [chosen] if chosen else [] if best else (network.targets or also)[:1]
-        touching = (edge for edge in edges.items() if set(also) & set(edge[0]))
+        if chosen:
+            also = [chosen]
+        elif best:
+            also = []
+        else:
+            also = (network.targets or also)[:1]
+        touching = ((ends, p) for ends, p in edges.items() if set(also) & set(ends))
         edges = networks.edges_along(best) | dict(islice(touching, _MOST_NEIGHBOURS))
     nodes = describe_nodes(network, [*also, *(name for edge in edges for name in edge)])
-    link = (lambda name: drawings.link(request, event=[name])) if links else None
-    return networks.draw_network(
-        edges, nodes, [chosen] * bool(chosen), "LR" if whole else "TB", link, also
-    )
+    link = partial(drawings.event_link, request) if links else None
+    highlighted = [chosen] if chosen else []
+    return networks.draw_network(edges, nodes, highlighted, "LR" if whole else "TB", link, also)
 
 
-def _model_context(
-    request: MemberRequest, study: Study, version: ModelVersion, links: bool
-) -> dict[str, Any]:
-    model, rate_set = load_draft(version.content), latest_rate_set(study)
+def _show(
+    request: MemberRequest, version: ModelVersion, rate_set: RateSet | None, links: bool
+) -> _Shown:
+    model, study = load_draft(version.content), version.study
     of_rates = rate_set.origins() if rate_set else {}
-    context = {
-        "simulated": bool(rate_set and rate_set.simulated),
-        "stale_rates": bool(rate_set and not is_current(rate_set, study.questionnaire)),
-    }
     if isinstance(model, Draft):
-        return context | _tree_context(request, study, model, of_rates, links)
-    return context | _network_context(request, study, model, of_rates, links)
+        return _show_tree(request, study, model, of_rates, links)
+    return _show_network(request, study, model, of_rates, links)
 
 
 @study_view(get=Role.VIEWER)
 def model_page(request: MemberRequest, study: Study) -> HttpResponse:
     version = versions.current_version(study)
-    context: dict[str, Any] = {
+    context: Context = {
         "version": version,
         "history": study.model_versions.order_by("-number")[1:11],
     }
     if version:
-        context |= _model_context(request, study, version, links=True)
-    if context.get("graph") is not None:
-        context |= drawings.viewer(context["graph"], study.url("model-figure", "svg"))
+        rate_set = latest_rate_set(study)
+        shown = _show(request, version, rate_set, links=True)
+        context |= shown.context
+        context["simulated"] = bool(rate_set and rate_set.simulated)
+        context["stale_rates"] = bool(rate_set and not is_current(rate_set, study.questionnaire))
+        if shown.graph is not None:
+            context |= drawings.viewer(shown.graph, study.url("model-figure", "svg"))
     return render(request, "riskmodels/model.html", context)
 
 
 @study_view(get=Role.VIEWER)
 def figure(request: MemberRequest, study: Study, extension: str) -> HttpResponse:
-    context = _model_context(request, study, _current(study), links=False)
-    if context.get("graph") is None:
+    rate_set = latest_rate_set(study)
+    graph = _show(request, _current(study), rate_set, links=False).graph
+    if graph is None:
         raise Http404
-    return drawings.export(
-        context["graph"], f"{study.title} model", extension, context["simulated"]
-    )
+    simulated = bool(rate_set and rate_set.simulated)
+    return drawings.export(graph, f"{study.title} model", extension, simulated)
 
 
 @study_view(get=Role.VIEWER)
@@ -208,15 +220,17 @@ def download_model(request: MemberRequest, study: Study, extension: str) -> Http
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def import_model(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(top: str, **files: Source | None) -> object:
-        given = {key: source for key, source in files.items() if source}
-        return enqueue(
-            versions.IMPORT_MODEL, study, request.user, {"top": top}, given, request.path
-        )
+    form = bind(request, ModelFileForm)
+
+    def save() -> Job:
+        given = form.cleaned_data
+        files = {key: given[key] for key in ("file", "nodes") if given[key]}
+        parameters = {"top": given["top"]}
+        return enqueue(versions.IMPORT_MODEL, study, request.user, parameters, files, request.path)
 
     return form_page(
         request,
-        bind(request, ModelFileForm),
+        form,
         save,
         heading="Import a model",
         lead="An event that names a question takes that question's rate. For other events, links "

@@ -1,11 +1,11 @@
 """Editing a model. What is edited is named in the query string, because an id may hold anything."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
 from urllib.parse import urlencode
 
+from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
@@ -61,7 +61,12 @@ def _warn_if_unused(request: MemberRequest, typed: float | None, question: str) 
 
 
 def _page(
-    request: MemberRequest, study: Study, form: Any, save: Any, categories: Any = (), **context: Any
+    request: MemberRequest,
+    study: Study,
+    form: forms.Form,
+    save: Callable[[], str | None],
+    categories: Iterable[str] = (),
+    **context: object,
 ) -> HttpResponse:
     suggestions = dict.fromkeys(filter(None, [*categories, *HFACS]))
     return form_page(
@@ -69,8 +74,8 @@ def _page(
         form,
         save,
         "riskmodels/edit.html",
-        categories=suggestions,
         back=study.url("model"),
+        categories=suggestions,
         **context,
     )
 
@@ -78,7 +83,8 @@ def _page(
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
     """``?id=`` edits an event, and ``?add=`` adds one."""
-    draft = model if isinstance(model := versions.current_draft(study), Draft) else Draft({})
+    model = versions.current_draft(study)
+    draft = model if isinstance(model, Draft) else Draft({})
     old, addition = request.GET.get("id", ""), request.GET.get("add", "basic")
     if (old and old not in draft.events) or addition not in _ADDITIONS:
         raise Http404
@@ -103,8 +109,9 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
         origin=event_origins([event], of_rates).get(old),
     )
 
-    def save(feeds: str = "", **fields: Any) -> str:
-        saved = workbench.save_event(study, request.user, old, feeds, form.event)
+    def save() -> str:
+        gate = form.cleaned_data.get("feeds", "")
+        saved = workbench.save_event(study, request.user, old, gate, form.event)
         _warn_if_unused(request, saved.probability, saved.question)
         return _showing(study, saved.id)
 
@@ -117,16 +124,15 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
         save,
         categories,
         heading=heading,
-        lead=not old and lead,
+        lead="" if old else lead,
         deletable=old,
     )
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
-    network = (
-        model if isinstance(model := versions.current_draft(study), Network) else Network.of([])
-    )
+    model = versions.current_draft(study)
+    network = model if isinstance(model, Network) else Network.of([])
     old = request.GET.get("id", "")
     if old and old not in network.index:
         raise Http404
@@ -134,15 +140,15 @@ def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
         workbench.delete_node(study, request.user, old)
         return redirect(study.url("model"))
     node = network.node(old) if network.ids else Node(role="source")
+    form = bind(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
 
-    def save(id: str, **fields: Any) -> str:
-        changed = replace(node, place="", **fields)
-        name = workbench.save_node(study, request.user, old, id, changed)
+    def save() -> str:
+        changed = form.node()
+        name = workbench.save_node(study, request.user, old, form.cleaned_data["id"], changed)
         typed = [p for _, p in network.edges_into([old] if old else []) if not math.isnan(p)]
         _warn_if_unused(request, typed[0] if typed else None, changed.question)
         return _showing(study, name)
 
-    form = bind(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
     categories = (node.category for node in network.nodes.values())
     heading = f"Edit {network.label(old)}" if old else "Add a node"
     return _page(request, study, form, save, categories, heading=heading, deletable=old)
@@ -150,7 +156,8 @@ def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
-    if not isinstance(network := versions.current_draft(study), Network):
+    network = versions.current_draft(study)
+    if not isinstance(network, Network):
         raise InputError("Only a network has edges. Add its nodes first.")
     ends = request.GET.get("tail", ""), request.GET.get("head", "")
     known = [p for *pair, p in network.edges() if tuple(pair) == ends]
@@ -159,7 +166,9 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
         change("deleting an edge", lambda now: drafts.remove_edge(now, ends))
         return redirect(study.url("model"))
 
-    def save(tail: str, head: str, probability: float | None) -> None:
+    def save() -> None:
+        given = form.cleaned_data
+        tail, head, probability = given["tail"], given["head"], given["probability"]
         old = ends if known else None
         change(
             f"the edge {tail} → {head}",

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.errors import located
@@ -38,9 +39,14 @@ class Mapping:
     spellings: dict[str, str] = field(default_factory=dict)
 
 
+class Export(NamedTuple):
+    table: Table
+    mapping: Mapping
+
+
 def open_export(
     source: Source, prompts: Sequence[Prompt], scale: Scale, criteria: Sequence[Criterion]
-) -> tuple[Table, Mapping]:
+) -> Export:
     """Without ``prompts``, each column that is nothing else is an event named by its title."""
     matcher = columns.Matcher(prompts, criteria)
 
@@ -73,7 +79,7 @@ def open_export(
             role = columns.QUESTION + title
         roles.append(role or columns.UNKNOWN)
     limits.QUESTIONS.check(sum(role.startswith(columns.QUESTION) for role in roles), table.name)
-    return table, Mapping(roles, _rows_to_leave_out(table, roles))
+    return Export(table, Mapping(roles, _rows_to_leave_out(table, roles)))
 
 
 def _merge_header_rows(table: Table) -> tuple[Table, list[str], list[str]]:

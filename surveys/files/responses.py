@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,12 +68,17 @@ class Responses:
             raise InputError(self.unknown[0].message + also)
 
 
+class PanelFile(NamedTuple):
+    panel: Panel
+    notes: list[str]
+
+
 def read_panel(
     source: Source,
     prompts: Sequence[Prompt] = (),
     scale: Scale = SEVEN_POINT,
     equal_weights: bool = False,
-) -> tuple[Panel, list[str]]:
+) -> PanelFile:
     """The panel in a file, and notes on how it was read."""
     table, mapping = open_export(source, prompts, scale, DEFAULT_CRITERIA)
     proposed = mapping.roles
@@ -102,7 +108,7 @@ def read_panel(
         backgrounds=found.backgrounds,
         given_weights=not scored,
     )
-    return panel, notes
+    return PanelFile(panel, notes)
 
 
 def read_responses(

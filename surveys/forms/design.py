@@ -12,7 +12,7 @@ from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_
 from surveys.kinds import QUESTION_KINDS, kind_of
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire
-from surveys.services.questionnaires import LONGEST_UNIT
+from surveys.services.questionnaires import LONGEST_UNIT, Texts
 
 _CODED_LINE = re.compile(r"([A-Za-z]+[-_]?\d[\w.-]*?)[.:,)] (.+)")
 _BULLET = re.compile(r"^(\d{1,4}[.)、]|[-*•]) ")
@@ -113,9 +113,8 @@ class DesignForm(forms.Form):
                 initial=[section.pk for section in question.influences.all()],
             )
 
-    def clean(self) -> dict[str, Any]:
-        influences = {int(pk): ids for pk, ids in self.cleaned_data.items() if pk.isdecimal()}
-        return {"kind": self.cleaned_data.get("kind"), "influences": influences}
+    def influences(self) -> dict[int, list[int]]:
+        return {int(pk): ids for pk, ids in self.cleaned_data.items() if pk.isdecimal()}
 
 
 class TextsForm(forms.Form):
@@ -140,8 +139,17 @@ class TextsForm(forms.Form):
         super().__init__(initial=vars(questionnaire), **options)
         self.fields["unit"].required = questionnaire.is_open and bool(questionnaire.unit)
 
-    def clean(self) -> dict[str, Any]:
-        return {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
+    def texts(self) -> Texts:
+        given = {name: text.replace("\r\n", "\n") for name, text in self.cleaned_data.items()}
+        return Texts(
+            unit=given["unit"],
+            introduction=given["introduction"],
+            consent=given["consent"],
+            title_zh=given["title_zh"],
+            unit_zh=given["unit_zh"],
+            introduction_zh=given["introduction_zh"],
+            consent_zh=given["consent_zh"],
+        )
 
 
 class TargetForm(forms.Form):

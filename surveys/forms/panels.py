@@ -1,5 +1,6 @@
 """Forms for invitees and responses."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -11,6 +12,7 @@ from surveys.files import columns
 from surveys.files.responses import TERM
 from surveys.methods.criteria import FIELD
 from surveys.models import Questionnaire, ResponseImport
+from surveys.services.imports import Corrections
 
 # Above this, a menu of every question beside every column would make a page of many megabytes.
 _MOST_QUESTIONS_IN_A_MENU = 150
@@ -61,6 +63,27 @@ class ResponseFileForm(forms.Form):
     simulated = forms.BooleanField(required=False, label="These responses are simulated")
 
 
+@dataclass
+class ColumnRow:
+    """A column whose role cannot be changed has no ``field``."""
+
+    title: str
+    examples: list[str]
+    role: str
+    field: forms.BoundField | None = None
+
+
+@dataclass(frozen=True)
+class ValueRow:
+    """``message`` is blank for a value that has been corrected."""
+
+    kind: str
+    text: str
+    message: str
+    key: str
+    field: forms.BoundField
+
+
 class MappingForm(forms.Form):
     """The admin's corrections to a waiting import."""
 
@@ -82,7 +105,7 @@ class MappingForm(forms.Form):
             choices=[(row, row) for row in rows], coerce=int, required=False
         )
 
-    def _add_columns(self, questionnaire: Questionnaire) -> list[dict[str, Any]]:
+    def _add_columns(self, questionnaire: Questionnaire) -> list[ColumnRow]:
         roles = {
             columns.UNKNOWN: "Not used",
             columns.EXPERT: "Expert's id",
@@ -102,7 +125,7 @@ class MappingForm(forms.Form):
         rows = []
         pairs = zip(self._staged.preview["columns"], self._staged.mapping["roles"], strict=True)
         for position, ((title, examples), role) in enumerate(pairs):
-            row = {"title": title, "examples": examples, "role": role}
+            row = ColumnRow(title, examples, role)
             if role in menu or role.startswith(columns.QUESTION):
                 attributes = {"aria-label": f"Read column {position + 1} as"}
                 if self.uses_menus:
@@ -113,47 +136,51 @@ class MappingForm(forms.Form):
                     field = LineField(initial=roles.get(role, role.removeprefix(columns.QUESTION)))
                 field.widget.attrs |= attributes
                 self.fields[f"column{position}"] = field
-                row["field"] = self[f"column{position}"]
+                row.field = self[f"column{position}"]
             rows.append(row)
         return rows
 
-    def _add_values(self, questionnaire: Questionnaire) -> list[dict[str, Any]]:
+    def _add_values(self, questionnaire: Questionnaire) -> list[ValueRow]:
         terms = [(str(code), t.label) for code, t in enumerate(questionnaire.scale.terms, start=1)]
         choices = {TERM: [*terms, ("0", "No response")]}
         choices |= {c.key: [(v.code, v.label) for v in c.levels] for c in questionnaire.criteria}
         preview = self._staged.preview
-        values = [{"kind": kind, "text": text} for kind, text in preview["corrected"]]
+        values = [(kind, text, "") for kind, text in preview["corrected"]]
+        values += [(value["kind"], value["text"], value["message"]) for value in preview["unknown"]]
         rows = []
-        for index, value in enumerate(values + preview["unknown"]):
-            key = f"{value['kind']}|{value['text']}"
-            attributes = {
-                "class": "form-select form-select-sm",
-                "aria-label": f"Read “{value['text']}” as",
-            }
+        for index, (kind, text, message) in enumerate(values):
+            key = f"{kind}|{text}"
+            attributes = {"class": "form-select form-select-sm", "aria-label": f"Read “{text}” as"}
             self.fields[f"value{index}"] = forms.ChoiceField(
-                choices=[("", "Choose…"), *choices.get(value["kind"], ())],
+                choices=[("", "Choose…"), *choices.get(kind, ())],
                 required=False,
                 initial=self._staged.mapping["spellings"].get(key),
                 widget=forms.Select(attributes),
             )
-            rows.append(value | {"key": key, "field": self[f"value{index}"]})
+            rows.append(ValueRow(kind, text, message, key, self[f"value{index}"]))
         return rows
 
-    def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        roles = []
+    def clean(self) -> None:
+        self._roles = []
         for column in self.columns:
-            role = given.get(column["field"].name, "") if "field" in column else column["role"]
-            if "field" in column and not self.uses_menus and role:
+            role = (
+                self.cleaned_data.get(column.field.name, "")
+                if column.field is not None
+                else column.role
+            )
+            if column.field is not None and not self.uses_menus and role:
                 if role.casefold() not in self._typed:
                     self.add_error(None, f"“{role}” is no question's code. Choose from the list.")
                 role = self._typed.get(role.casefold(), "")
-            roles.append(role)
-        chosen = ((value["key"], given.get(value["field"].name)) for value in self.values)
-        numbers = clean(given.get("leave_out", "")).replace(",", " ").replace(";", " ").split()
-        return {
-            "roles": roles,
-            "spellings": {key: meaning for key, meaning in chosen if meaning},
-            "included": given.get("include", []),
-            "left_out": list(map(int, numbers)),
-        }
+            self._roles.append(role)
+
+    def corrections(self) -> Corrections:
+        given = self.cleaned_data
+        chosen = {value.key: given[value.field.name] for value in self.values}
+        numbers = clean(given["leave_out"]).replace(",", " ").replace(";", " ").split()
+        return Corrections(
+            roles=self._roles,
+            spellings={key: meaning for key, meaning in chosen.items() if meaning},
+            included=given["include"],
+            left_out=list(map(int, numbers)),
+        )

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django import forms
@@ -21,11 +21,15 @@ _LEVELS_OF_A_NEW_CRITERION = 6
 class GridForm(forms.Form):
     """Its fields are the cells of a table, so each is labelled for screen readers only."""
 
-    def add_cell(self, name: str, label: str, initial: object, number: bool = False) -> Any:
+    def add_cell(
+        self, name: str, label: str, initial: object, number: bool = False
+    ) -> forms.BoundField:
         field = NumberField(required=False) if number else LineField(required=False, max_length=100)
         return self.add_field(name, label, initial, field)
 
-    def add_field(self, name: str, label: str, initial: object, field: forms.Field) -> Any:
+    def add_field(
+        self, name: str, label: str, initial: object, field: forms.Field
+    ) -> forms.BoundField:
         field.label, field.initial = label, initial
         field.widget.attrs |= {"class": "form-control form-control-sm", "aria-label": label}
         self.fields[name] = field
@@ -67,12 +71,27 @@ class ScaleForm(GridForm):
         return scale
 
 
+@dataclass(frozen=True)
+class LevelRow:
+    """A spare row has no ``level``."""
+
+    level: Level | None
+    cells: list[forms.BoundField]
+
+
+@dataclass(frozen=True)
+class CriterionBlock:
+    criterion: Criterion
+    names: list[forms.BoundField]
+    rows: list[LevelRow]
+
+
 class CriteriaForm(GridForm):
     """A block for each criterion and one for a new one. Clearing a name removes its row."""
 
     def __init__(self, criteria: Sequence[Criterion], **options: Any) -> None:
         super().__init__(**options)
-        self.blocks: list[dict[str, Any]] = []
+        self.blocks: list[CriterionBlock] = []
         for criterion in (*criteria, Criterion("new", "", ())):
             key, title = criterion.key, criterion.label or "New criterion"
             spare = _SPARE_LEVELS if criterion.levels else _LEVELS_OF_A_NEW_CRITERION
@@ -85,19 +104,19 @@ class CriteriaForm(GridForm):
                     self.add_cell(f"{prefix}-zh", f"{name} in Chinese", level and level.label_zh),
                     self.add_cell(f"{prefix}-score", f"{name}, score", level and level.score, True),
                 ]
-                rows.append({"level": level, "cells": cells})
+                rows.append(LevelRow(level, cells))
             names = [
                 self.add_cell(f"{key}-label", f"{title}, name", criterion.label),
                 self.add_cell(f"{key}-zh", f"{title}, name in Chinese", criterion.label_zh),
             ]
-            self.blocks.append({"criterion": criterion, "names": names, "rows": rows})
+            self.blocks.append(CriterionBlock(criterion, names, rows))
 
     def criteria(self) -> list[Criterion]:
         criteria = []
         for block in self.blocks:
-            old = block["criterion"]
-            label, label_zh = (self.cleaned_data[cell.name] for cell in block["names"])
-            levels = tuple(filter(None, map(self._level, block["rows"])))
+            old = block.criterion
+            label, label_zh = (self.cleaned_data[cell.name] for cell in block.names)
+            levels = tuple(filter(None, map(self._level, block.rows)))
             if not label:
                 if levels and not old.levels:
                     raise InputError("The new criterion has levels but no name. Name it.")
@@ -112,13 +131,13 @@ class CriteriaForm(GridForm):
             raise InputError("Two criteria have the same name. Rename one.")
         return criteria
 
-    def _level(self, row: dict[str, Any]) -> Level | None:
-        label, label_zh, score = (self.cleaned_data[cell.name] for cell in row["cells"])
+    def _level(self, row: LevelRow) -> Level | None:
+        label, label_zh, score = (self.cleaned_data[cell.name] for cell in row.cells)
         if not label:
             return None
         if score is None or not 0 <= score <= 1_000_000:
             raise InputError(f"The level {quote(label)} needs a score from 0 to 1,000,000.")
-        old = row["level"]
+        old = row.level
         if old and fold(old.label) == fold(label):
             return replace(old, label=label, label_zh=label_zh, score=score)
         # The old name's other spellings would put imported experts in the wrong level.

@@ -3,6 +3,7 @@ from django.db import models
 from django.urls import reverse
 
 from likelypath.models import Job
+from surveys.files.staging import MAPPING, PREVIEW, Preview, StoredMapping
 from surveys.methods.packing import BLANK
 from surveys.models.questionnaires import Questionnaire
 
@@ -102,10 +103,18 @@ class ResponseImport(models.Model):
     name = models.CharField(max_length=255)
     digest = models.CharField(max_length=64)
     table = models.BinaryField()
-    mapping = models.JSONField()
-    preview = models.JSONField(default=dict)
+    stored_mapping = models.JSONField()
+    stored_preview = models.JSONField(default=dict)
     simulated = models.BooleanField(default=False)
     meaning = models.PositiveIntegerField()
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def mapping(self) -> StoredMapping:
+        return MAPPING.read(self.stored_mapping)
+
+    @property
+    def preview(self) -> Preview:
+        return PREVIEW.read(self.stored_preview)

@@ -1,14 +1,11 @@
 """Importing responses: propose a mapping, let the admin correct it, then take all or nothing."""
 
 import hashlib
-import json
 import math
-import zlib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -23,6 +20,15 @@ from likelypath.text import counted, listing
 from surveys.files import columns
 from surveys.files.exports import Mapping, drop_personal_columns, open_export
 from surveys.files.responses import FITS_FIVE_TERMS, Responses, read_responses
+from surveys.files.staging import (
+    MAPPING,
+    PREVIEW,
+    Preview,
+    StoredMapping,
+    UnknownRecord,
+    dump_table,
+    load_table,
+)
 from surveys.kinds import kind_of
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import overlay, pack
@@ -59,6 +65,16 @@ class Plan:
     recognised: dict[Response, Marks] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Corrections:
+    """``included`` rows count although they were proposed to be left out, or seen before."""
+
+    roles: list[str]
+    spellings: dict[str, str]
+    included: list[int]
+    left_out: list[int]
+
+
 def _require_ratings(questionnaire: Questionnaire) -> None:
     kind = kind_of(questionnaire)
     if not kind.uses_scale:
@@ -76,21 +92,33 @@ def prepare_import(
     table, mapping = open_export(source, prompts, questionnaire.scale, questionnaire.criteria)
     table = drop_personal_columns(table, mapping)
     for position, role in enumerate(mapping.roles):
-        for row in table.rows if role == columns.EXPERT else ():
-            if "@" in row[position]:
-                row[position] = "hidden-" + keyed(questionnaire, row[position].casefold())[:16]
-    fields = {name: value for name, value in vars(table).items() if not name.startswith("_")}
+        if role == columns.EXPERT:
+            _hide_addresses(questionnaire, table, position)
+    proposed = {str(number): why for number, why in mapping.left_out.items()}
+    stored = StoredMapping(
+        roles=mapping.roles,
+        left_out=proposed,
+        spellings=mapping.spellings,
+        proposed=proposed,
+        forced=[],
+    )
     staged = ResponseImport(
         questionnaire=questionnaire,
         name=source.name,
         digest=hashlib.sha256(source.content).hexdigest(),
-        table=zlib.compress(json.dumps(fields).encode(), 1),
-        mapping=asdict(mapping) | {"proposed": mapping.left_out, "forced": []},
+        table=dump_table(table),
+        stored_mapping=MAPPING.write(stored),
         simulated=simulated,
         meaning=questionnaire.meaning,
     )
     update_preview(staged)
     return staged
+
+
+def _hide_addresses(questionnaire: Questionnaire, table: Table, position: int) -> None:
+    for row in table.rows:
+        if "@" in row[position]:
+            row[position] = "hidden-" + keyed(questionnaire, row[position].casefold())[:16]
 
 
 @transaction.atomic
@@ -109,60 +137,58 @@ def waiting_import(questionnaire: Questionnaire) -> ResponseImport | None:
     return ResponseImport.objects.filter(questionnaire=questionnaire).defer("table").first()
 
 
-def correct_mapping(
-    staged: ResponseImport,
-    roles: list[str],
-    spellings: dict[str, str],
-    included: list[int],
-    left_out: list[int],
-) -> None:
-    """``included`` rows count although they were proposed to be left out, or seen before."""
-    reasons = {int(number): why for number, why in staged.mapping["proposed"].items()}
-    reasons = {number: why for number, why in reasons.items() if number not in included}
-    mapping = Mapping(roles, reasons | dict.fromkeys(left_out, CHOSEN), spellings)
-    staged.mapping |= asdict(mapping) | {"forced": included}
-    staged.save(update_fields=["mapping"])
+def correct_mapping(staged: ResponseImport, corrections: Corrections) -> None:
+    mapping, included = staged.mapping, corrections.included
+    reasons = {row: why for row, why in mapping["proposed"].items() if int(row) not in included}
+    mapping["left_out"] = reasons | dict.fromkeys(map(str, corrections.left_out), CHOSEN)
+    mapping["roles"], mapping["spellings"] = corrections.roles, corrections.spellings
+    mapping["forced"] = included
+    staged.stored_mapping = MAPPING.write(mapping)
+    staged.save(update_fields=["stored_mapping"])
 
 
-def _open(staged: ResponseImport) -> tuple[Table, Mapping]:
+def _current_mapping(staged: ResponseImport) -> Mapping:
     """The design may have changed since the upload; what no longer fits is unmapped."""
-    questionnaire = staged.questionnaire
+    questionnaire, stored = staged.questionnaire, staged.mapping
     asked = {columns.QUESTION + c for c in questionnaire.questions.values_list("code", flat=True)}
     asked |= {columns.BACKGROUND + key for key in (FIELD, *(c.key for c in questionnaire.criteria))}
     if staged.meaning != questionnaire.meaning:
-        staged.mapping["spellings"], staged.meaning = {}, questionnaire.meaning
-    roles = [r if ":" not in r or r in asked else columns.UNKNOWN for r in staged.mapping["roles"]]
-    staged.mapping["roles"] = roles
-    left_out = {int(number): why for number, why in staged.mapping["left_out"].items()}
-    table = Table(**json.loads(zlib.decompress(staged.table)))
-    return table, Mapping(roles, left_out, staged.mapping["spellings"])
+        stored["spellings"], staged.meaning = {}, questionnaire.meaning
+    stored["roles"] = [
+        role if ":" not in role or role in asked else columns.UNKNOWN for role in stored["roles"]
+    ]
+    staged.stored_mapping = MAPPING.write(stored)
+    left_out = {int(number): why for number, why in stored["left_out"].items()}
+    return Mapping(stored["roles"], left_out, stored["spellings"])
 
 
 def update_preview(staged: ResponseImport) -> Plan | None:
     """Work out what importing would do. None if something stands in its way."""
-    table, mapping = _open(staged)
+    table, mapping = load_table(staged.table), _current_mapping(staged)
     examples = [
         list(dict.fromkeys(filter(None, cells)))[:3] for cells in zip(*table.rows[:50], strict=True)
     ]
-    preview: dict[str, Any] = {
-        "columns": list(zip(table.header, examples, strict=True)),
-        "left_out": sorted(mapping.left_out.items()),
-        "unknown": [],
-        "corrected": [key.split("|", 1) for key in mapping.spellings],
-    }
-    staged.preview = preview
+    preview = Preview(
+        columns=list(zip(table.header, examples, strict=True)),
+        left_out=sorted(mapping.left_out.items()),
+        unknown=[],
+        corrected=[key.split("|", 1) for key in mapping.spellings],
+    )
+    plan = None
     try:
         plan = _plan(staged, table, mapping)
     except InputError as error:
         preview["error"] = str(error)
-        return None
-    preview |= {
-        "new": len(plan.rows),
-        "left_out": sorted(plan.left_out.items()),
-        "unknown": [asdict(value) for value in plan.found.unknown],
-        "warnings": [*table.notes, *plan.warnings],
-    }
-    return None if plan.found.unknown else plan
+    if plan:
+        preview["new"] = len(plan.rows)
+        preview["left_out"] = sorted(plan.left_out.items())
+        preview["unknown"] = [
+            UnknownRecord(kind=value.kind, text=value.text, message=value.message)
+            for value in plan.found.unknown
+        ]
+        preview["warnings"] = [*table.notes, *plan.warnings]
+    staged.stored_preview = PREVIEW.write(preview)
+    return None if preview["unknown"] else plan
 
 
 def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
@@ -178,7 +204,8 @@ def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
     earlier = Earlier(questionnaire)
     packed = pack(found.codes, [question.slot for question in questions])
     all_marks = list(_mark_rows(staged, found, packed))
-    forced = {i for i, number in enumerate(found.numbers) if number in staged.mapping["forced"]}
+    included = set(staged.mapping["forced"])
+    forced = {index for index, number in enumerate(found.numbers) if number in included}
     repeats = {
         index: same
         for index, marks in enumerate(all_marks)

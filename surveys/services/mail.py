@@ -2,6 +2,7 @@
 
 import contextlib
 import smtplib
+from typing import NamedTuple
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -61,7 +62,12 @@ def request_mail(questionnaire: Questionnaire, user: User | None, audience: str,
     return job
 
 
-def send_waiting_mail(run: Run) -> tuple[int, int]:
+class Delivery(NamedTuple):
+    sent: int
+    failed: int
+
+
+def send_waiting_mail(run: Run) -> Delivery:
     """How many of the job's mails were sent, and how many failed."""
     questionnaire = run.study.questionnaire
     own = Invitation.objects.filter(mail_job=run.job)
@@ -94,7 +100,9 @@ def send_waiting_mail(run: Run) -> tuple[int, int]:
             sending.update(mail_state=Mail.SENT, mailed_round=questionnaire.round_number)
     with contextlib.suppress(OSError):
         server.close()
-    return own.filter(mail_state=Mail.SENT).count(), own.filter(mail_state=Mail.FAILED).count()
+    return Delivery(
+        own.filter(mail_state=Mail.SENT).count(), own.filter(mail_state=Mail.FAILED).count()
+    )
 
 
 def _explain(error: Exception) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -102,11 +102,18 @@ def set_design(
     set_kind(questionnaire, user, COMPARISON if pairwise else RATING, influences)
 
 
-def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> None:
-    """``texts`` are any of the title, introduction, consent and unit fields.
+class Texts(TypedDict, total=False):
+    unit: str
+    introduction: str
+    consent: str
+    title_zh: str
+    unit_zh: str
+    introduction_zh: str
+    consent_zh: str
 
-    A unit that was missing when experts answered can be recorded, once.
-    """
+
+def set_texts(questionnaire: Questionnaire, user: User | None, **texts: Unpack[Texts]) -> None:
+    """A unit that was missing when experts answered can be recorded, once."""
     with editing(questionnaire, user) as edit:
         unit = texts.get("unit", questionnaire.unit)
         if unit != questionnaire.unit and not edit.after_answers:
@@ -117,7 +124,7 @@ def set_texts(questionnaire: Questionnaire, user: User | None, **texts: str) -> 
             )
         for name, text in texts.items():
             what = f"the {name.removesuffix('_zh')}"
-            edit.reword(questionnaire, what, affects_rates=name == "unit", **{name: text})
+            edit.reword(questionnaire, what, affects_rates=name == "unit", **{name: str(text)})
 
 
 @transaction.atomic
@@ -193,9 +200,16 @@ def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list
 
 
 @transaction.atomic
-def set_target(questionnaire: Questionnaire, **settings: float | None) -> None:
-    """``settings`` are the population, margin, confidence and proportion."""
-    Questionnaire.objects.filter(pk=questionnaire.pk).update(**settings)
+def set_target(
+    questionnaire: Questionnaire,
+    population: int | None,
+    margin: float,
+    confidence: float,
+    proportion: float,
+) -> None:
+    Questionnaire.objects.filter(pk=questionnaire.pk).update(
+        population=population, margin=margin, confidence=confidence, proportion=proportion
+    )
     audit.record(questionnaire.study, "Changed the sample-size target.")
 
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import template
 
 from surveys.methods.scales import Scale
@@ -12,7 +10,7 @@ _LEFT, _WIDTH, _TOP, _BASE = 30, 580, 34, 130
 
 
 @register.inclusion_tag("surveys/trapezoids.html")
-def trapezoids(scale: Scale, pooled: tuple[float, ...] | None = None) -> dict[str, Any]:
+def trapezoids(scale: Scale, pooled: tuple[float, ...] | None = None) -> dict[str, object]:
     """A picture of the scale's terms, and over them a pooled opinion if there is one."""
 
     def outline(corners: tuple[float, ...]) -> str:

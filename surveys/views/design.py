@@ -9,12 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
 
 from likelypath.errors import InputError
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
-from likelypath.tables.source import Source
 from likelypath.text import counted
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, download, form_page, paginate, whole_number
+from likelypath.views.pages import Context, bind, download, form_page, paginate, whole_number
 from surveys.files.questionnaires import write_questionnaire
 from surveys.forms.design import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
 from surveys.kinds import kind_of
@@ -34,7 +33,7 @@ def _find_row(questionnaire: Questionnaire, key: str) -> Section | Question:
     return get_object_or_404(questionnaire.sections, pk=whole_number(key[1:]))
 
 
-def _outline(request: MemberRequest, questionnaire: Questionnaire) -> dict[str, Any]:
+def _outline(request: MemberRequest, questionnaire: Questionnaire) -> Context:
     page = paginate(request, questionnaire.ordered_questions(), 200)
     shown = {pk: list(group) for pk, group in groupby(page, lambda question: question.section_id)}
     filled = set(questionnaire.questions.order_by().values_list("section", flat=True).distinct())
@@ -68,20 +67,33 @@ def outline(request: MemberRequest, study: Study) -> HttpResponse:
     else:
         form = bind(request, PasteQuestionsForm)
 
-    def save(**values: Any) -> None:
+    def save() -> None:
+        given = form.cleaned_data
         if isinstance(row, Question):
-            questions.edit_question(row, request.user, **values)
+            questions.edit_question(
+                row,
+                request.user,
+                code=given["code"],
+                label=given["label"],
+                label_zh=given["label_zh"],
+                section=given["section"],
+            )
         elif row:
-            questions.save_section(row, request.user, **values)
+            questions.save_section(
+                row,
+                request.user,
+                title=given["title"],
+                title_zh=given["title_zh"],
+                required=given["required"],
+                target=given["target"],
+            )
         else:
             prompts = form.prompts()
             questions.add_questions(questionnaire, request.user, prompts)
             messages.success(request, f"Added {counted(len(prompts), 'question')}.")
 
-    template = "surveys/questionnaire.html"
-    return form_page(
-        request, form, save, template, editing=key, edited=row, back=context["here"], **context
-    )
+    template, here = "surveys/questionnaire.html", str(context["here"])
+    return form_page(request, form, save, template, here, editing=key, edited=row, **context)
 
 
 @study_view(post=Role.EDITOR)
@@ -103,14 +115,15 @@ def arrange(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def import_table(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(file: Source) -> object:
-        return enqueue(
-            questions.IMPORT_QUESTIONS, study, request.user, {}, {"file": file}, request.path
-        )
+    form = bind(request, QuestionFileForm)
+
+    def save() -> Job:
+        files = {"file": form.cleaned_data["file"]}
+        return enqueue(questions.IMPORT_QUESTIONS, study, request.user, {}, files, request.path)
 
     return form_page(
         request,
-        bind(request, QuestionFileForm),
+        form,
         save,
         heading="Import questions",
         lead="The rows are added to the questionnaire: all of them, or none if one is at fault. "

@@ -12,9 +12,8 @@ from django.urls import reverse
 
 from likelypath.addresses import site_address
 from likelypath.errors import InputError
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
-from likelypath.tables.source import Source
 from likelypath.tables.writing import csv_bytes
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, download, form_page, paginate
@@ -35,9 +34,11 @@ def _find_invitation(study: Study, invitation_id: int) -> Invitation:
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def panel(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
+    form = bind(request, InviteForm)
 
-    def save(invitees: str, file: Source | None, language: str) -> object:
-        if file:
+    def save() -> Job | None:
+        invitees, language = form.cleaned_data["invitees"], form.cleaned_data["language"]
+        if file := form.cleaned_data["file"]:
             parameters, files = {"language": language}, {"file": file}
             return enqueue(
                 invitations.IMPORT_INVITEES, study, request.user, parameters, files, request.path
@@ -57,7 +58,6 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
         "asked_again": list(
             questionnaire.questions.filter(slot__in=questionnaire.rounds.latest("number").slots)
         ),
-        "back": request.path,
     }
     if request.member.can_edit:
         listed = invitations.list_invitations(questionnaire).select_related("expert", "mail_job")
@@ -71,7 +71,7 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
                 if settings.MAIL_ENABLED
             },
         }
-    return form_page(request, bind(request, InviteForm), save, "surveys/panel.html", **context)
+    return form_page(request, form, save, "surveys/panel.html", request.path, **context)
 
 
 @study_view(get=Role.EDITOR)
@@ -86,10 +86,16 @@ def export_links(request: MemberRequest, study: Study) -> HttpResponse:
 def invitee(request: MemberRequest, study: Study, invitation_id: int) -> HttpResponse:
     invitation = _find_invitation(study, invitation_id)
     link = invitation.token and site_address(request) + invitation.path
+    form = bind(request, InviteeForm, initial=vars(invitation))
+
+    def save() -> None:
+        given = form.cleaned_data
+        invitations.correct_invitee(invitation, given["name"], given["email"], given["language"])
+
     return form_page(
         request,
-        bind(request, InviteeForm, initial=vars(invitation)),
-        partial(invitations.correct_invitee, invitation),
+        form,
+        save,
         "surveys/invitee.html",
         invitation=invitation,
         link=link,

@@ -1,17 +1,14 @@
 """Submitted responses, under pseudonyms, and importing more."""
 
-from functools import partial
 from itertools import groupby
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from likelypath.models import Role, Study
+from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
-from likelypath.tables.source import Source
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page, paginate, whole_number
+from likelypath.views.pages import Context, bind, form_page, paginate, whole_number
 from surveys.forms.panels import ExclusionForm, MappingForm, ResponseFileForm
 from surveys.kinds import items_of, kind_of
 from surveys.kinds.items import Group
@@ -23,7 +20,7 @@ from surveys.services.answering import worded_answers
 _MOST_ROWS_OFFERED = 500
 
 
-def _summary(response: Response, criteria: tuple[Criterion, ...]) -> dict[str, Any]:
+def _summary(response: Response, criteria: tuple[Criterion, ...]) -> Context:
     score = total_score(criteria, response.background) if response.score is None else response.score
     background = panels.describe_background(criteria, response.background)
     return {"response": response, "background": list(filter(None, background)), "score": score}
@@ -72,13 +69,14 @@ def response_page(request: MemberRequest, study: Study, response_id: int) -> Htt
         }
         for group, items in groupby(items_of(questionnaire), lambda item: item.group)
     ]
+    form = bind(request, ExclusionForm)
     return form_page(
         request,
-        bind(request, ExclusionForm),
-        partial(panels.set_exclusion, response, request.user),
+        form,
+        lambda: panels.set_exclusion(response, request.user, form.cleaned_data["reason"]),
         "surveys/response.html",
-        sections=sections,
         back=request.path,
+        sections=sections,
         **_summary(response, questionnaire.criteria),
     )
 
@@ -91,15 +89,16 @@ def restore_response(request: MemberRequest, study: Study, response_id: int) -> 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def upload(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(file: Source, simulated: bool) -> object:
-        parameters = {"simulated": simulated}
-        return enqueue(
-            imports.READ_RESPONSES, study, request.user, parameters, {"file": file}, request.path
-        )
+    form = bind(request, ResponseFileForm)
+
+    def save() -> Job:
+        given = form.cleaned_data
+        parameters, files = {"simulated": given["simulated"]}, {"file": given["file"]}
+        return enqueue(imports.READ_RESPONSES, study, request.user, parameters, files, request.path)
 
     return form_page(
         request,
-        bind(request, ResponseFileForm),
+        form,
         save,
         heading="Import responses",
         lead=f"Answers are read on this study's {study.questionnaire.scale.name} scale. You will "
@@ -118,20 +117,21 @@ def review_import(request: MemberRequest, study: Study) -> HttpResponse:
     if "discard" in request.POST:
         imports.discard(study.questionnaire)
         return redirect(study.url("responses"))
+    left_out = staged.preview["left_out"]
+    chosen = " ".join(str(row) for row, why in left_out if why == imports.CHOSEN)
+    others = [(row, why) for row, why in left_out if why != imports.CHOSEN]
+    form = bind(request, MappingForm, staged=staged, initial={"leave_out": chosen})
 
-    def save(**corrections: Any) -> object:
-        imports.correct_mapping(staged, **corrections)
+    def save() -> Job:
+        imports.correct_mapping(staged, form.corrections())
         parameters = {"import": staged.pk, "commit": "commit" in request.POST}
         return enqueue(
             imports.IMPORT_RESPONSES, study, request.user, parameters, origin=request.path
         )
 
-    left_out = staged.preview["left_out"]
-    chosen = " ".join(str(row) for row, why in left_out if why == imports.CHOSEN)
-    others = [(row, why) for row, why in left_out if why != imports.CHOSEN]
     return form_page(
         request,
-        bind(request, MappingForm, staged=staged, initial={"leave_out": chosen}),
+        form,
         save,
         "surveys/review_import.html",
         staged=staged,

@@ -1,9 +1,5 @@
 """A questionnaire's texts, scale, criteria, target and state."""
 
-from datetime import datetime
-from functools import partial
-from typing import Any
-
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
@@ -22,10 +18,11 @@ from surveys.services.changes import has_answers
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def texts(request: MemberRequest, study: Study) -> HttpResponse:
+    form = bind(request, TextsForm, questionnaire=study.questionnaire)
     return form_page(
         request,
-        bind(request, TextsForm, questionnaire=study.questionnaire),
-        partial(questionnaires.set_texts, study.questionnaire, request.user),
+        form,
+        lambda: questionnaires.set_texts(study.questionnaire, request.user, **form.texts()),
         heading="Introduction, consent and unit",
         back=study.url("questionnaire"),
     )
@@ -33,12 +30,15 @@ def texts(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def design(request: MemberRequest, study: Study) -> HttpResponse:
-    def save(kind: str, influences: dict[int, list[int]]) -> None:
-        questionnaires.set_kind(study.questionnaire, request.user, QUESTION_KINDS[kind], influences)
+    form = bind(request, DesignForm, questionnaire=study.questionnaire)
+
+    def save() -> None:
+        kind = QUESTION_KINDS[form.cleaned_data["kind"]]
+        questionnaires.set_kind(study.questionnaire, request.user, kind, form.influences())
 
     return form_page(
         request,
-        bind(request, DesignForm, questionnaire=study.questionnaire),
+        form,
         save,
         heading="Ratings or comparisons",
         lead="In a pairwise questionnaire, experts compare the events within each section, and "
@@ -56,7 +56,7 @@ def scale(request: MemberRequest, study: Study) -> HttpResponse:
         return redirect(request.path)
     form = bind(request, ScaleForm, scale=questionnaire.scale)
 
-    def save(**cells: Any) -> None:
+    def save() -> None:
         questionnaires.set_scale(questionnaire, request.user, form.scale())
         messages.success(request, "The scale is saved.")
 
@@ -76,7 +76,7 @@ def scale(request: MemberRequest, study: Study) -> HttpResponse:
 def criteria(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(request, CriteriaForm, criteria=study.questionnaire.criteria)
 
-    def save(**cells: Any) -> None:
+    def save() -> None:
         questionnaires.set_criteria(study.questionnaire, request.user, form.criteria())
         messages.success(request, "The criteria are saved.")
 
@@ -87,10 +87,22 @@ def criteria(request: MemberRequest, study: Study) -> HttpResponse:
 def target(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     needed = questionnaire.target
+    form = bind(request, TargetForm, initial=vars(questionnaire))
+
+    def save() -> None:
+        given = form.cleaned_data
+        questionnaires.set_target(
+            questionnaire,
+            population=given["population"],
+            margin=given["margin"],
+            confidence=given["confidence"],
+            proportion=given["proportion"],
+        )
+
     return form_page(
         request,
-        bind(request, TargetForm, initial=vars(questionnaire)),
-        partial(questionnaires.set_target, questionnaire),
+        form,
+        save,
         heading=f"Sample size: {needed:,} experts" if needed else "Sample size",
         lead="The dashboard tracks this target for the panel and for each section. "
         "A section can have its own: edit it in the questionnaire.",
@@ -103,16 +115,18 @@ def target(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def state(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
+    form = bind(request, StateForm, questionnaire=questionnaire)
 
     @transaction.atomic
-    def save(state: str, closes_at: datetime | None, unit: str = "") -> None:
-        if unit:
+    def save() -> None:
+        given = form.cleaned_data
+        if unit := given.get("unit"):
             questionnaires.require_unit(questionnaire, request.user, unit)
-        questionnaires.set_state(questionnaire, state, closes_at)
+        questionnaires.set_state(questionnaire, given["state"], given["closes_at"])
 
     return form_page(
         request,
-        bind(request, StateForm, questionnaire=questionnaire),
+        form,
         save,
         heading="Open or close the questionnaire",
         back=study.url("panel"),
@@ -123,16 +137,17 @@ def state(request: MemberRequest, study: Study) -> HttpResponse:
 def next_round(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     number = questionnaire.round_number
+    form = bind(request, RoundForm, questionnaire=questionnaire)
 
     @transaction.atomic
-    def save(unit: str = "") -> None:
-        if unit:
+    def save() -> None:
+        if unit := form.cleaned_data.get("unit"):
             questionnaires.require_unit(questionnaire, request.user, unit)
         panels.start_round(questionnaire)
 
     return form_page(
         request,
-        bind(request, RoundForm, questionnaire=questionnaire),
+        form,
         save,
         heading=f"Start round {number + 1}",
         lead=f"Round {number} ends and stays as it is. With the same link, each expert then sees "

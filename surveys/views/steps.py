@@ -196,7 +196,7 @@ class Visit:
             )
         return self.render("review", **self._review(), **context)
 
-    def _review(self) -> dict[str, Any]:
+    def _review(self) -> dict[str, object]:
         in_full = self._item_count <= _MOST_ANSWERS_REVIEWED
         summaries = [
             {

@@ -15,7 +15,7 @@ from likelypath.errors import InputError
 from likelypath.tables.archives import zip_bytes
 from likelypath.tables.source import Source
 from likelypath.tables.workbooks import xlsx_bytes
-from riskmodels.files.advice import read_measures
+from riskmodels.files.costs import read_measures
 from riskmodels.files.reading import read_model
 from riskmodels.methods.inference import analyse_tree
 from surveys.files.invitees import read_invitees

@@ -2,13 +2,13 @@
 
 import shlex
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 from elicitation.files.datasets.tables import NO_RESPONSE
 from elicitation.methods.origins import PRIORITY, Origin
 from elicitation.methods.review import Settings
 from likelypath.tables.writing import Cell, csv_bytes
-from riskmodels.files.advice import FIX
+from riskmodels.analyses.advice_settings import FIX, FullAdviceSettings
 from riskmodels.files.writing import write_model
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice import RESAMPLES
@@ -17,13 +17,18 @@ from surveys.files.questionnaires import write_questionnaire
 from surveys.methods.panel import Panel
 
 
+class Repeat(NamedTuple):
+    files: dict[str, bytes]
+    command: str
+
+
 def repeat_run(
     model: Model,
-    chosen: Mapping[str, Any],
+    chosen: FullAdviceSettings,
     of_rates: Mapping[str, Origin],
     panel: Panel | None,
     settings: Settings | None,
-) -> tuple[dict[str, bytes], str]:
+) -> Repeat:
     """``chosen`` are the analysis's settings. The responses hold pseudonyms and scores only."""
     files, _ = write_model(model, "model.csv")
     options: dict[str, object] = {
@@ -68,7 +73,8 @@ def repeat_run(
             "criterion": method.criterion,
         }
         options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
-        flags += ["--equal-weights"] * settings.equal_weights
+        if settings.equal_weights:
+            flags.append("--equal-weights")
     elif of_rates:
         add(
             "rates",
@@ -87,9 +93,11 @@ def repeat_run(
         options["budget"] = chosen["budget"]
     if wanted := chosen.get("tolerability"):
         options |= {
-            key.replace("_", "-"): wanted[key]
-            for key in ("hours_per_operation", "hours_per_year", "limit", "negligible")
+            "hours-per-operation": wanted["hours_per_operation"],
+            "hours-per-year": wanted["hours_per_year"],
+            "limit": wanted["limit"],
+            "negligible": wanted["negligible"],
         }
         flags += [f"--fatality={name}={p}" for name, p in wanted["fatalities"].items()]
     given = (f"--{name}={value}" for name, value in options.items() if value is not None)
-    return files, shlex.join(["likelypath", "advise", "model.csv", *given, *flags])
+    return Repeat(files, shlex.join(["likelypath", "advise", "model.csv", *given, *flags]))

@@ -1,0 +1,44 @@
+"""Running an analysis on a stored model and rate set, in a job's child process."""
+
+from dataclasses import dataclass, replace
+
+from elicitation.files.snapshots import thaw_ratings
+from elicitation.methods.review import Settings
+from riskmodels.analyses.kind import AnalysisKind, Computed, Inputs, R, S
+from riskmodels.files.storage import load_draft
+from riskmodels.methods.accidents import Report
+from riskmodels.methods.drafts import Draft
+from riskmodels.methods.links import review_warnings
+from riskmodels.methods.origins import Origins
+
+
+@dataclass(frozen=True)
+class StoredInputs:
+    """``Inputs`` with the model and the panel still packed, so that only the child opens them."""
+
+    model: bytes
+    unit: str
+    of_rates: Origins | None = None
+    panel: bytes | None = None
+    rate_settings: Settings | None = None
+
+
+def run_stored(
+    kind: AnalysisKind[S, R], stored: StoredInputs, settings: S, report: Report
+) -> Computed[R]:
+    report(0.05, "Reading the model")
+    draft = load_draft(stored.model)
+    inputs = Inputs(
+        model=draft.tree() if isinstance(draft, Draft) else draft,
+        of_rates=stored.of_rates,
+        unit=stored.unit,
+        panel=thaw_ratings(stored.panel) if stored.panel else None,
+        rate_settings=stored.rate_settings,
+    )
+    warnings = []
+    if isinstance(draft, Draft):
+        inputs = replace(inputs, unreviewed=draft.to_review)
+        warnings = review_warnings(draft)
+    computed = kind.run(inputs, settings, report)
+    computed.result["warnings"] = warnings + computed.result["warnings"]
+    return computed

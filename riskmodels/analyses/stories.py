@@ -1,0 +1,133 @@
+"""Advice in sentences, so that the pages, the API, the report and the command agree."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from likelypath.text import percent, quote, scientific
+from riskmodels.analyses.basis import UNSEEN, Basis
+from riskmodels.methods.accidents import Findings, Model, label_of
+from riskmodels.methods.advice import Request
+from riskmodels.methods.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
+from riskmodels.methods.graphs import TIE
+from riskmodels.methods.records import Advice, AnnualRisk, Ends
+
+
+def labels_in(advice: Advice, model: Model, findings: Findings) -> dict[str, str]:
+    """Of every node and event that the advice names."""
+    nodes = [*advice["targets"], *(outcome["id"] for outcome in advice["outcomes"])]
+    nodes += (name for path in advice["stability"] for name in path["nodes"])
+    events = [*advice["fix"]["events"], *(single["event"] for single in advice["singles"])]
+    events += (name for cause in advice["causes"] for name in cause["events"])
+    if advice["plan"]:
+        events += advice["plan"]["events"]
+    labels = {name: findings.network.label(name) for name in nodes}
+    return labels | {name: label_of(model, name) for name in events}
+
+
+def source_label(request: Request, findings: Findings) -> str:
+    return findings.network.label(findings.sources[0]) if request.source else ""
+
+
+def tell_story(advice: Advice, model: Model, request: Request, findings: Findings) -> str:
+    firsts = (outcome.paths[0].path for outcome in findings.outcomes if outcome.paths)
+    best = min(firsts, key=lambda path: round(path.entropy, 9), default=None)
+    labels, source = labels_in(advice, model, findings), source_label(request, findings)
+    return _story(advice, labels, best.nodes if best else (), source)
+
+
+def _with_interval(value: str, ends: Ends) -> str:
+    if ends["low"] is None or ends["high"] is None or ends["low"] == ends["high"]:
+        return value
+    low, high = scientific(ends["low"], 2), scientific(ends["high"], 2)
+    return f"{value}, with a 90% interval of {low} to {high}"
+
+
+def target_name(advice: Advice, labels: Mapping[str, str]) -> str:
+    return labels[advice["targets"][0]] if len(advice["targets"]) == 1 else "an accident"
+
+
+def advice_headline(
+    advice: Advice, labels: Mapping[str, str], exact: bool, basis: Basis, source: str
+) -> str:
+    what = target_name(advice, labels)
+    if not exact:
+        what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
+    amount = _with_interval(basis.amount(advice["probability"]), advice)
+    headline = basis.qualify(f"The probability of {what} is {amount}.")
+    annual = advice["tolerability"]
+    if annual and annual["region"] == "intolerable":
+        headline += " The annual fatality risk is above the tolerable limit."
+    elif annual and annual["worst_region"] == "intolerable":
+        headline += " The annual fatality risk may be above the tolerable limit."
+    elif annual and annual["unaccounted"]:
+        headline += " The annual fatality risk leaves out cases that no consequence covers."
+    return headline
+
+
+def verdict(annual: AnnualRisk) -> str:
+    """The worst region that the risk's interval reaches comes first."""
+    region = annual["region"]
+    reaches_limit = annual["high"] is not None and annual["high"] > annual["limit"]
+    if region == "intolerable":
+        return "Intolerable"
+    if reaches_limit:
+        return "Not settled: it may be intolerable"
+    if annual["unaccounted"]:
+        return "Not settled: some cases have no consequence"
+    if region == "negligible" and annual["settled"]:
+        return "Negligible"
+    return "Tolerable, if as low as reasonably practicable"
+
+
+def cause_name(events: Sequence[str], labels: Mapping[str, str]) -> str:
+    return " with ".join(quote(labels[name], 200) for name in events) or "A certain event"
+
+
+def _story(advice: Advice, labels: Mapping[str, str], best: Sequence[str], source: str) -> str:
+    """Whether one cause stands out, or "" if that was not tested.
+
+    ``best`` is the best path, and ``source`` the label of the one source that was searched, if any.
+    """
+    if not advice["causes"]:
+        return ""
+    leader, target = advice["causes"][0], target_name(advice, labels)
+    if source:
+        target += f" from {source}"
+    name = cause_name(leader["events"], labels)
+    # Rounded down, so that a share just short of a clear win is not shown as one.
+    share = percent(math.floor(round(100 * leader["share"], 9)) / 100)
+    routes = f", over {leader['paths']} routes" if leader["paths"] > 1 else ""
+    if advice["clear_winner"]:
+        text = (
+            f"{name} is the most likely cause of {target}: it comes first in {share} of the draws "
+            f"of the panel{routes}."
+        )
+    elif advice["doubt"]:
+        why = {
+            UNSEEN_CAUSE: UNSEEN,
+            ONE_ANSWER: "That rests on one expert's answer.",
+            CLOSE_CALL: "But another is closer to it than the scale's terms can tell apart.",
+        }
+        text = (
+            f"No one cause of {target} is clearly the most likely. {name} comes first in {share} "
+            f"of the draws of the panel{routes}. {why[advice['doubt']]}"
+        )
+    else:
+        text = (
+            f"No one cause of {target} is clearly the most likely. {name} comes first most often, "
+            f"but in only {share} of the draws of the panel{routes}."
+        )
+    paths = advice["stability"]
+    first = next((path for path in paths if tuple(path["nodes"]) == tuple(best)), None)
+    if first is None:
+        return text
+    equals = (p for p in paths if math.isclose(p["probability"], first["probability"], rel_tol=TIE))
+    firsts = {path["cause"] for path in equals}
+    if leader["events"] not in firsts:
+        place = "first" if len(firsts) == 1 else "joint first"
+        own = next(cause for cause in advice["causes"] if cause["events"] == first["cause"])
+        text += (
+            f" {cause_name(own['events'], labels)} is {place} at the pooled rates, and first in "
+            f"{percent(own['share'])} of the draws."
+        )
+    return text

@@ -1,0 +1,122 @@
+"""What to deal with first: the best few events, the best plan within a budget, and each alone."""
+
+from collections.abc import Mapping, Sequence
+
+from likelypath.errors import InputError
+from likelypath.text import Names, listing, quote
+from riskmodels.methods.accidents import Findings, Model
+from riskmodels.methods.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
+from riskmodels.methods.outcomes import TreeCases
+from riskmodels.methods.records import FixRecord, Remedies, Single
+from riskmodels.methods.trees import CONSEQUENCE, Tree
+
+
+def candidates(model: Model) -> list[str]:
+    """The events that can be fixed. In a network: those with a question, or else all plain ones."""
+    if isinstance(model, Tree):
+        return [event.id for event in model.of_kind("basic")]
+    ends = {*model.sources, *model.targets}
+    plain = [name for name in model.ids if name not in ends]
+    return [name for name in plain if model.node(name).question] or plain
+
+
+def _known(measures: Mapping[str, Measure], names: Sequence[str]) -> dict[str, Measure]:
+    known = Names(names)
+    if unknown := [quote(name) for name in measures if not known.find(name)]:
+        raise InputError(
+            f"There are costs for {listing(unknown)}, which cannot be fixed here. Remove them."
+        )
+    return {known.find(name) or name: measure for name, measure in measures.items()}
+
+
+def passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) -> list[str]:
+    """A plan lowers the target alone, so it never buys a better barrier for the top event."""
+    events, bearing = cases.tree.events, cases.diagram.support(cases.roots[target])
+    costed = _known(measures, candidates(cases.tree))
+    others = [quote(events[name].name) for name in sorted(costed) if name not in bearing]
+    if not others:
+        return []
+    return [
+        f"The plan lowers {events[cases.events.get(target, target)].name}, and so passes over "
+        f"{listing(others)}, which cannot affect it. A barrier may still save more lives: choose "
+        "a consequence as the target to plan for that."
+    ]
+
+
+def tree_remedies(
+    cases: TreeCases, target: str, count: int, measures: Mapping[str, Measure], budget: float | None
+) -> Remedies:
+    """``count`` events are chosen for removal. With a ``budget``, so are ``measures`` within it."""
+    names, root = candidates(cases.tree), cases.roots[target]
+    fix = fix_tree(cases.diagram, root, cases.base, dict.fromkeys(names, Measure()), count)
+    plan = None
+    if budget is not None:
+        plan = fix_tree(cases.diagram, root, cases.base, _known(measures, names), budget)
+    return _remedies(fix, plan, _tree_singles(cases.tree, cases, target))
+
+
+def network_remedies(
+    findings: Findings, count: int, measures: Mapping[str, Measure], budget: float | None
+) -> Remedies:
+    """As ``tree_remedies``, for the best path between the ends of ``findings``."""
+    network, sources = findings.network, findings.sources
+    targets = [outcome.target for outcome in findings.outcomes]
+    ends = {*sources, *targets}
+    names = [name for name in candidates(network) if name not in ends]
+    removals = dict.fromkeys(names, Measure())
+    remaining = RemainingPath(network, sources, targets, removals)
+    before, on_path = remaining.find(())
+    singles = []
+    for name in on_path:
+        after, _ = remaining.find((name,))
+        singles.append(_single(name, None, network.window(name), before, before - after))
+    fix = fix_network(network, sources, targets, removals, count)
+    plan = None
+    if budget is not None:
+        plan = fix_network(network, sources, targets, _known(measures, names), budget)
+    return _remedies(fix, plan, singles)
+
+
+def _remedies(fix: Fix, plan: Fix | None, singles: list[Single]) -> Remedies:
+    helpful = [single for single in singles if single["removed"] > 0]
+    helpful.sort(key=lambda s: (s["window"] or 0, -round(s["share"], 12), s["event"]))
+    return Remedies(fix=_record_of(fix), plan=_record_of(plan) if plan else None, singles=helpful)
+
+
+def _record_of(fix: Fix) -> FixRecord:
+    return FixRecord(
+        events=fix.events,
+        probability=fix.probability,
+        cost=fix.cost,
+        exact=fix.exact,
+        tied=fix.tied,
+    )
+
+
+def _single(
+    event: str, outcome: str | None, window: int | None, before: float, removed: float
+) -> Single:
+    share = min(removed / before, 1) if before else 0.0
+    return Single(event=event, outcome=outcome, window=window, removed=removed, share=share)
+
+
+def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Single]:
+    """Barriers cannot lower the top event, so then they are set against the worst consequence."""
+    causes = set(tree.below([tree.top]))
+    worst = target
+    if target == tree.top and (consequences := tree.of_kind(CONSEQUENCE)):
+        values = cases.diagram.evaluate(cases.base)
+        failures = {c.id: len(c.inputs) - len(c.holding) for c in consequences}
+        worst = max(failures, key=lambda name: (failures[name], values[cases.roots[name]], name))
+    singles = []
+    for window, outcome in ((1, target), (2, worst)):
+        root = cases.roots[outcome]
+        before = float(cases.diagram.evaluate(cases.base)[root])
+        removed = (cases.base * cases.diagram.conditionals(root, cases.base).difference).tolist()
+        pairs = zip(cases.diagram.events, removed, strict=True)
+        singles += [
+            _single(n, outcome, window, before, gain)
+            for n, gain in pairs
+            if (n in causes) == (window == 1)
+        ]
+    return singles
