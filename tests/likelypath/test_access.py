@@ -1,8 +1,15 @@
 """Every route is tried by every kind of visitor. A new route fails until it is listed here."""
 
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
 import pytest
+from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
 from likelypath.models import Job, Role
@@ -10,7 +17,7 @@ from likelypath.services.studies import create_study, set_role
 from surveys.models import Invitation, Response
 from tests.elicitation.test_publishing import DESCRIPTION
 from tests.riskmodels.test_pages import BOW_TIE
-from tests.support import respond, run_jobs
+from tests.support import invite, respond, run_jobs
 
 V, E, O = Role.VIEWER, Role.EDITOR, Role.OWNER  # noqa: E741
 
@@ -86,6 +93,7 @@ def urls(study, admin, upload):
     run_jobs()
     admin.post(study.url("publish", 1), DESCRIPTION)
     run_jobs()
+    upload(study.url("import-responses"), file="expert,X1,X2\nE9,3,4\n")
     values = {
         "study_id": study.pk,
         "job_id": Job.objects.latest("pk").pk,
@@ -146,18 +154,152 @@ def test_rows_of_one_study_cannot_be_reached_through_another(urls, study):
             assert (client.get if RULES[name][0] else client.post)(url).status_code == 404, name
 
 
+@pytest.fixture
+def posts(urls, study):
+    """For each route, a valid POST and where it leads. None is a download."""
+    colleague = User.objects.create_user("colleague")
+    set_role(study, colleague, V)
+    member = study.memberships.get(user=colleague)
+    question = study.questionnaire.questions.get(code="X2")
+    method = {"method": "sam", "beta": 0.5, "criterion": 0.005}
+    target = {"population": 500, "margin": 5, "confidence": 90, "proportion": 50}
+    hours = {"hours_per_operation": 5, "hours_per_year": 100, "unit": "per operation"}
+    fatalities = {"criteria": "crew", "fatality-fire": 0.1, "fatality-spill": 0}
+    criterion = {"new-label": "Training", "new-1-label": "Some", "new-2-label": "Much"}
+    scores = {"new-1-score": 1, "new-2-score": 2}
+
+    def file():
+        return {"file": SimpleUploadedFile("table.csv", b"id\n")}
+
+    return {
+        "copy-study": ({"title": "A copy"}, "study"),
+        "preview": ({"go": "next"}, "preview"),
+        "questionnaire": ({"section": "Equipment", "questions": "Hose failure"}, "questionnaire"),
+        "scale": ({"built_in": "five-point"}, "scale"),
+        "criteria": (criterion | scores, "criteria"),
+        "panel": ({"invitees": "Second invitee"}, "panel"),
+        "rates": ({}, "rates"),
+        "rate-set": ({}, "rates"),
+        "event": ({"rate": 0.01, "source": "Log"}, "rates"),
+        "compare": (method, "job"),
+        "team": ({"username": "colleague", "role": E.value}, "team"),
+        "response": ({"reason": "A trial"}, "response"),
+        "describe-study": ({"title": "Renamed"}, "team"),
+        "import-questions": (file(), "job"),
+        "texts": ({"introduction": "Welcome."}, "questionnaire"),
+        "target": (target, "target"),
+        "state": ({"state": "closed"}, "panel"),
+        "next-round": ({}, "panel"),
+        "open-link": ({}, "open-link"),
+        "invitee": ({"name": "Renamed invitee"}, "panel"),
+        "import-responses": (file(), "job"),
+        "review-import": ({"discard": ""}, "responses"),
+        "kind": ({"pairwise": "True"}, "questionnaire"),
+        "method": (method, "rates"),
+        "import-dataset": (file(), "job"),
+        "import-model": (file(), "job"),
+        "new-paths": ({"top": 2}, "job"),
+        "new-risk": ({"occurred": "a"}, "job"),
+        "edit-event": ({"label": "Hose failure", "probability": 0.1, "feeds": "T"}, "model"),
+        "edit-node": ({"label": "Fire", "role": "consequence"}, "model"),
+        "edit-edge": ({"tail": "wear", "head": "leak", "probability": 0.1}, "model"),
+        "new-advice": ({"fix": 1, "resamples": 100, "seed": 1}, "job"),
+        "costs": ({"budget": 2, "cost-a": 1, "reduction-a": 50}, "job"),
+        "tolerability": (hours | fatalities, "job"),
+        "new-scenarios": ({"name": "Set", "change1": "value:a", "value1": 0.5}, "job"),
+        "generate-questions": ({"chosen": "", "event": "c"}, "questionnaire"),
+        "links": ({"version": 2, "link": "X3 X3"}, "model"),
+        "cancel-job": ({}, "job"),
+        "arrange": ({"up": f"q{question.pk}"}, "questionnaire"),
+        "send-mail": ({"audience": "invitation"}, "job"),
+        "change-link": ({}, "invitee"),
+        **{f"launch-{kind}": ({}, "job") for kind in KINDS},
+        "restore-model": ({"number": 1}, "model"),
+        "ask-again": ({"question": "X1"}, "panel"),
+        "remove-member": ({"member": member.pk}, "team"),
+        "restore-response": ({}, "response"),
+        "export-archive": ({}, None),
+        "delete-study": ({"title": study.title}, "dashboard"),
+        "erase-identities": ({}, "panel"),
+        "publish": (DESCRIPTION, "job"),
+        "withdraw-dataset": ({"reason": "Superseded"}, "study-datasets"),
+    }
+
+
+@pytest.fixture
+def ready_for(urls, study, admin, upload, settings):
+    """Puts the study in the state that a route needs, and afterwards undoes every change."""
+
+    @contextmanager
+    def ready(name):
+        with transaction.atomic():
+            if name in ("edit-node", "edit-edge"):
+                edges = "source,target,probability\nwear,crack,0.1\ncrack,leak,0.5\n"
+                upload(study.url("import-model"), file=edges)
+            elif name in ("links", "restore-model"):
+                tree = "id,kind,inputs,probability\nT,or,X3,\nX3,basic,,0.1\n"
+                upload(study.url("import-model"), file=tree)
+            elif name in ("scale", "criteria", "kind"):
+                Response.objects.all().delete()
+            elif name in ("rates", "rate-set"):
+                study.rate_sets.update(revision=0)
+            elif name == "cancel-job":
+                Job.objects.update(state="queued")
+            elif name == "send-mail":
+                settings.MAIL_ENABLED = True
+                invite(study, email="invitee@example.org")
+            elif name == "restore-response":
+                admin.post(urls["response"], {"reason": "A trial"})
+            elif name == "delete-study":
+                admin.post(urls["withdraw-dataset"], {"reason": "Superseded"})
+            yield
+            transaction.set_rollback(True)
+
+    return ready
+
+
+def outcome(reply):
+    """The status, the route that it leads to, and any errors left for the next page."""
+    leads_to = None
+    if reply.status_code == 302:
+        leads_to = get_resolver().resolve(urlsplit(reply.url).path).url_name
+    left = messages.get_messages(reply.wsgi_request)
+    return reply.status_code, leads_to, [m.message for m in left if m.level == messages.ERROR]
+
+
 @pytest.mark.parametrize("role", [V, E, O])
-def test_each_role_may_do_exactly_what_the_rules_say(urls, study, role):
+def test_each_role_may_see_exactly_what_the_rules_say(urls, ready_for, study, role):
     client = signed_in_as(study, role)
-    for index, request in enumerate((client.get, client.post)):
-        for name, rule in RULES.items():
-            status = request(urls[name]).status_code
-            if rule[index] is None:
-                assert status == 405, name
-            elif role < rule[index]:
-                assert status == 403, name
-            else:
-                assert status in ((200, 302), (200, 302, 404))[index], name
+    redirects = {"job": "review-import"}
+    for name, (least, _) in RULES.items():
+        with ready_for(name):
+            found = outcome(client.get(urls[name]))
+        if least is None:
+            assert found == (405, None, []), name
+        elif role < least:
+            assert found == (403, None, []), name
+        elif name in redirects:
+            assert found == (302, redirects[name], []), name
+        else:
+            assert found == (200, None, []), name
+
+
+@pytest.mark.parametrize("role", [V, E, O])
+def test_each_role_may_change_exactly_what_the_rules_say(urls, posts, ready_for, study, role):
+    assert set(posts) == {name for name, (_, least) in RULES.items() if least}
+    client = signed_in_as(study, role)
+    for name, (_, least) in RULES.items():
+        fields, leads_to = posts.get(name, ({}, None))
+        with ready_for(name), CaptureQueriesContext(connection) as queries:
+            found = outcome(client.post(urls[name], fields))
+            wrote = any(q["sql"].startswith(("INSERT", "UPDATE", "DELETE")) for q in queries)
+        if least is None:
+            assert (found, wrote) == ((405, None, []), False), name
+        elif role < least:
+            assert (found, wrote) == ((403, None, []), False), name
+        else:
+            assert found == (302 if leads_to else 200, leads_to, []), name
+            assert wrote == (name != "preview"), name
 
 
 def test_a_viewer_sees_no_names_or_links(urls, study):
