@@ -8,38 +8,75 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from elicitation.methods.rates import compute_rates
+from elicitation.methods.rates import Method, compute_rates
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
 from riskmodels.methods import fixes
-from riskmodels.methods.accidents import quantify
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.fixes import Measure
 from riskmodels.methods.networks import Network, Node
 from surveys.files.responses import read_panel
 from surveys.methods.scales import FIVE_POINT
+from tests.plain_intervals import result_interval
 from tests.riskmodels import brute_force
 from tests.riskmodels.test_inference import WHARF
 from tests.riskmodels.test_published_paths import AMMONIA, FPSO
+from tests.support import DATA, read_csv
 
 RESPONSES = ("--responses", AMMONIA / "responses.csv", "--scale", "five-point", "--format", "json")
 MODELS = {
     "bow-tie": (AMMONIA / "bowtie.csv",),
     "network": (AMMONIA / "edges.csv", "--nodes", AMMONIA / "nodes.csv"),
 }
+BOW_TIE = {row["id"]: row for row in read_csv(AMMONIA / "bowtie.csv")}
 
 
-def every_draw(model, rule):
+def ammonia_panel():
+    return read_panel(Source.open(AMMONIA / "responses.csv"), scale=FIVE_POINT)[0]
+
+
+def ammonia_probability(name, rates):
+    """Every gate is an OR, and no two share an event."""
+    row = BOW_TIE[name]
+    if row["kind"] == "basic":
+        return rates[row["question"]]
+    return 1 - math.prod(1 - ammonia_probability(n, rates) for n in row["inputs"].split())
+
+
+def ammonia_edges(kind, rule, rates):
+    """By the rules of docs/methods.md. A bow-tie's go only as far as its top event."""
+    edges = {}
+    if kind == "network":
+        questions = {row["id"]: row["question"] for row in read_csv(AMMONIA / "nodes.csv")}
+        for (tail, head), typed in read_edges(AMMONIA).items():
+            edges[tail, head] = rates.get(questions[head], typed)
+        return edges
+    for name, row in BOW_TIE.items():
+        for other in row["inputs"].split():
+            if row["kind"] == "source":
+                edges[name, other] = ammonia_probability(other, rates)
+            elif row["kind"] == "or" and rule == "complement":
+                edges[other, name] = 1 - ammonia_probability(name, rates)
+            elif row["kind"] == "or":
+                edges[other, name] = 1
+    return edges
+
+
+def read_edges(folder):
+    rows = read_csv(folder / "edges.csv")
+    return {(row["source"], row["target"]): float(row["probability"]) for row in rows}
+
+
+def every_draw(kind, rule):
     """The edges' probabilities for each of the 256 equally likely panels."""
-    panel, _ = read_panel(Source.open(AMMONIA / "responses.csv"), scale=FIVE_POINT)
+    panel = ammonia_panel()
     for draw, times in Counter(
         tuple(sorted(d)) for d in itertools.product(range(4), repeat=4)
     ).items():
         rates = compute_rates(
             replace(panel, codes=panel.codes[list(draw)], scores=panel.scores[list(draw)])
         )
-        network, _, _ = quantify(model, rates.by_event(), rule)
-        yield from [{(tail, head): p for tail, head, p in network.edges()}] * times
+        yield from [ammonia_edges(kind, rule, rates.by_event())] * times
 
 
 @pytest.mark.parametrize(
@@ -48,7 +85,7 @@ def every_draw(model, rule):
 )
 def test_ammonia_agrees_with_all_256_draws(cli, kind, rule):
     found = cli("advise", *MODELS[kind], "--to", 48, "--gate-rule", rule, *RESPONSES).json
-    draws = list(every_draw(read_model(*map(Source.open, MODELS[kind][::2]))[0], rule))
+    draws = list(every_draw(kind, rule))
     graph = nx.DiGraph(list(draws[0]))
     routes = [tuple(path) for source in "12" for path in nx.all_simple_paths(graph, source, "48")]
     chances = [
@@ -122,18 +159,59 @@ def test_the_wharf_fix_agrees_with_brute_force(cli, count):
     )
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        (*MODELS["bow-tie"], "--to", "E", *RESPONSES[:4]),
-        (*MODELS["network"], "--to", 85),
-        *((FPSO / "edges.csv", "--nodes", FPSO / "nodes.csv", *to) for to in ((), ("--to", "v88"))),
-    ],
-)
-def test_three_events_are_fixed_exactly_in_every_example(cli, arguments):
-    found = cli("advise", *arguments, "--fix", 3, "--format", "json").json
-    assert found["fix"]["exact"]
-    assert found["fix"]["probability"] < found["probability"]
+def test_three_events_are_fixed_exactly_in_the_bow_tie(cli):
+    found = cli("advise", *MODELS["bow-tie"], "--to", "E", *RESPONSES, "--fix", 3).json
+    rates = {r["event"]: float(r["rate"]) for r in read_csv(DATA / "ammonia/expected-rates.csv")}
+
+    def below(name):
+        inputs = BOW_TIE[name]["inputs"].split()
+        return [basic for other in inputs for basic in below(other)] if inputs else [name]
+
+    stages = [below(name) for name in BOW_TIE["E"]["inputs"].split()]
+    spared = {n: 1 - rates[BOW_TIE[n]["question"]] for stage in stages for n in stage}
+
+    def after(removed):
+        return math.prod(
+            1 - math.prod(spared[name] for name in stage if name not in removed) for stage in stages
+        )
+
+    least, fix = min(map(after, itertools.combinations(spared, 3))), found["fix"]
+    assert fix["exact"]
+    assert (found["probability"], fix["probability"], after(fix["events"])) == pytest.approx(
+        (after(()), least, least), rel=1e-6, abs=0
+    )
+
+
+@pytest.mark.parametrize(("folder", "target"), [(AMMONIA, "85"), (FPSO, None), (FPSO, "v88")])
+def test_three_events_are_fixed_exactly_in_each_network(cli, folder, target):
+    model = (folder / "edges.csv", "--nodes", folder / "nodes.csv")
+    to = ("--to", target) if target else ()
+    found = cli("advise", *model, *to, "--fix", 3, "--format", "json").json
+
+    edges, nodes = read_edges(folder), read_csv(folder / "nodes.csv")
+    sources = [node["id"] for node in nodes if node["role"] == "source"]
+    ends = [node["id"] for node in nodes if node["role"] in ("top", "consequence")]
+    fixable = {node["id"] for node in nodes if node.get("question")}
+    fixable = fixable or {node["id"] for node in nodes if node["role"] == "event"}
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from((*edge, -math.log(p)) for edge, p in edges.items())
+
+    def best_path(removed):
+        entropies, paths = nx.multi_source_dijkstra(nx.restricted_view(graph, removed, []), sources)
+        reached = [end for end in ([target] if target else ends) if end in paths]
+        return max(((math.exp(-entropies[end]), paths[end]) for end in reached), default=(0, []))
+
+    def least_after(removed, more):
+        """Only the removal of a node on the best path can lower it, so each of those is tried."""
+        probability, path = best_path(removed)
+        tried = fixable.intersection(path) if more else ()
+        return min([probability, *(least_after([*removed, node], more - 1) for node in tried)])
+
+    least, fix = least_after([], 3), found["fix"]
+    assert fix["exact"]
+    assert (found["probability"], fix["probability"], best_path(fix["events"])[0]) == pytest.approx(
+        (best_path([])[0], least, least), rel=1e-9, abs=0
+    )
 
 
 MEASURES = st.builds(Measure, st.sampled_from([0, 1, 2, 3.5]), st.sampled_from([0.3, 0.9, 1]))
@@ -160,7 +238,7 @@ def test_a_plan_for_a_tree_agrees_with_brute_force(tree, data, budget):
     plan = advise(tree, None, Request(measures=measures, budget=budget))[0]["plan"]
     least = min(map(after, affordable(measures, budget)))
     assert (plan["probability"], after(plan["events"])) == pytest.approx((least, least))
-    assert plan["cost"] <= budget
+    assert plan["cost"] == sum(measures[name].cost for name in plan["events"]) <= budget
 
 
 @given(
@@ -199,6 +277,7 @@ def test_a_plan_for_a_network_agrees_with_brute_force(edges, data, budget):
         pytest.approx(least),
         True,
     )
+    assert plan["cost"] == sum(measures[name].cost for name in plan["events"]) <= budget
 
 
 def test_an_unaffordable_search_is_labelled_approximate(cli, monkeypatch):
@@ -206,33 +285,43 @@ def test_an_unaffordable_search_is_labelled_approximate(cli, monkeypatch):
     monkeypatch.setattr(fixes, "_MOST_SEARCHED", 10_000)
     tree, _ = read_model(Source.open(WHARF))
     fix = cli("advise", WHARF, "--fix", 3, "--format", "json").json["fix"]
-    assert (fix["exact"], len(fix["events"]), fix["probability"]) == (
-        False,
-        3,
-        pytest.approx(wharf_probability(tree, fix["events"])),
-    )
+    greedy = []
+    for _ in range(3):
+        names = (event.id for event in tree.of_kind("basic"))
+        greedy.append(min(names, key=lambda name: wharf_probability(tree, [*greedy, name])))
+    assert (fix["exact"], sorted(fix["events"])) == (False, sorted(greedy))
+    assert fix["probability"] == pytest.approx(wharf_probability(tree, greedy))
     assert "approximate" in cli("advise", FPSO / "edges.csv", "--fix", 3).out
 
 
-def test_tolerability_follows_the_formula(cli):
-    options = (
-        "--hours-per-operation",
-        5,
-        "--hours-per-year",
-        124,
-        "--fatality",
-        "e=0.5",
-        "--fatality",
-        "D=0.1",
-        "--limit",
-        1e-4,
-    )
-    annual = cli("advise", *MODELS["bow-tie"], *RESPONSES, *options).json["tolerability"]
+ANNUAL = ("--hours-per-operation", 5, "--hours-per-year", 124)
+FATALITIES = ("--fatality", "e=0.5", "--fatality", "D=0.1")
+
+
+def annual_risk(rates):
+    leak, first, second, third = (ammonia_probability(n, rates) for n in ("48", "83", "84", "85"))
+    fatal = leak * first * second * (0.5 * third + 0.1 * (1 - third))
+    return 1 - math.exp(-124 / 5 * fatal)
+
+
+@pytest.mark.parametrize(
+    ("limit", "region", "settled"),
+    [(2e-6, "intolerable", True), (1e-4, "intolerable", False), (0.1, "tolerable", True)],
+)
+def test_tolerability_follows_the_formula(cli, limit, region, settled):
+    options = (*RESPONSES, "--resamples", 100, *ANNUAL, *FATALITIES, "--limit", limit)
+    annual = cli("advise", *MODELS["bow-tie"], *options).json["tolerability"]
     assert annual["risk"] == pytest.approx(
         1 - math.exp(-124 / 5 * (3.154178508e-06 * 0.5 + 5.488610676e-05 * 0.1))
     )
-    assert (annual["region"], annual["settled"]) == ("intolerable", annual["low"] > 1e-4)
-    assert "needs a tree" in cli("advise", *MODELS["network"], *options).err
+    low, high = result_interval(ammonia_panel(), Method(), annual_risk)
+    assert 2e-6 < low < 1e-4 < high < 0.1
+    assert (annual["low"], annual["high"]) == pytest.approx((low, high))
+    assert (annual["region"], annual["settled"]) == (region, settled)
+
+
+def test_a_network_has_no_tolerability(cli):
+    assert "needs a tree" in cli("advise", *MODELS["network"], *ANNUAL, *FATALITIES).err
 
 
 @pytest.mark.parametrize(
