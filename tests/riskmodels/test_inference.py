@@ -9,12 +9,12 @@ from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.trees import Event, Tree
 from tests.riskmodels import brute_force
 from tests.riskmodels.test_published_paths import AMMONIA, BOW_TIE
-from tests.support import ARALIA, DATA, EXAMPLES, read_csv, read_json
+from tests.support import ARALIA, DATA, EXAMPLES, read_csv, read_json, require
 
 WHARF = EXAMPLES / "wharf/tree.csv"
 HARD = (
     [row for row in read_csv(ARALIA / "expected.csv") if row["probability"]]
-    if ARALIA.is_dir()
+    if (ARALIA / "expected.csv").is_file()
     else []
 )
 
@@ -51,9 +51,9 @@ def test_the_ammonia_bow_tie(cli, file):
         assert found[key] == pytest.approx(BOW_TIE[key], rel=1e-8)
 
 
-@pytest.mark.skipif(not HARD, reason="The Aralia trees are not here. Set ARALIA to their folder.")
-@pytest.mark.parametrize("row", HARD or [{}], ids=lambda row: row.get("tree"))
+@pytest.mark.parametrize("row", HARD or [{}], ids=lambda row: row.get("tree", "absent"))
 def test_the_aralia_benchmark(cli, row):
+    require(row, f"The Aralia trees are not in {ARALIA}. Set ARALIA to their folder.")
     counting = ("--cut-sets", 2) if row["minimal_cut_sets"] else ()
     found = cli("tree", ARALIA / f"{row['tree']}.xml", *counting, "--format", "json").json
     assert found["probability"] == pytest.approx(float(row["probability"]), rel=1e-5, abs=0)
