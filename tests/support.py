@@ -1,6 +1,7 @@
 """Plain functions that tests share."""
 
 import csv
+import itertools
 import json
 import os
 import pickle
@@ -27,6 +28,9 @@ DATA = ROOT / "tests" / "data"
 # The Aralia fault trees (doi:10.5281/zenodo.20160659) are not ours to ship.
 ARALIA = Path(os.environ.get("ARALIA") or ROOT.parent / "shared" / "aralia")
 
+# Below the ports that the system gives to connections and to servers that ask for any.
+_PORT_BLOCKS = range(20_000, 32_000, 50)
+
 # Scores 10.
 BACKGROUND = {"b-position": "JM", "b-service": "10-19", "b-education": "Bachelors"}
 
@@ -51,9 +55,31 @@ def require(available, reason):
     return available
 
 
+def _listen(port):
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError:
+        return None
+
+
+def _own_ports():
+    """Ports that no other test process gives out. Holding a block's first port claims the block."""
+    for first in _PORT_BLOCKS:
+        if claim := _listen(first):
+            with claim:
+                yield from itertools.cycle(range(first + 1, first + _PORT_BLOCKS.step))
+
+
+_ports = _own_ports()
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """A port that stays free until the test starts its server there, and between restarts."""
+    for port in itertools.islice(_ports, _PORT_BLOCKS.step):
+        if listener := _listen(port):
+            listener.close()
+            return port
+    raise OSError("No port is free for the tests.")
 
 
 def wait_for(condition, seconds=60):
