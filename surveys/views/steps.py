@@ -194,7 +194,7 @@ class Visit:
             return self.render(
                 "questions", form=form, page=page, answered=self.answered(page), **context
             )
-        return self.render("review", **self._review(), **context)
+        return self.render("review", **(context | self._review()))
 
     def _review(self) -> dict[str, object]:
         in_full = self._item_count <= _MOST_ANSWERS_REVIEWED
