@@ -21,8 +21,8 @@ sys.path.insert(0, str(ROOT))
 from elicitation.methods.jackknife import Jackknife, rate_intervals
 from elicitation.methods.rates import Method, compute_rates
 from elicitation.methods.units import Exposure
-from riskmodels.methods.outcomes import TreeCases
-from riskmodels.methods.tolerability import Tolerability
+from riskmodels.methods.advice.cases import TreeCases
+from riskmodels.methods.advice.tolerability import Tolerability
 from riskmodels.methods.trees import Event, Tree
 from surveys.methods.panel import Floats, Panel
 from surveys.methods.scales import SEVEN_POINT

@@ -84,7 +84,7 @@ class Analysis(models.Model):
     kind = models.CharField(max_length=40, help_text="See riskmodels.analyses.")
     version = models.ForeignKey(ModelVersion, models.RESTRICT, related_name="analyses")
     rate_set = models.ForeignKey(RateSet, models.RESTRICT, null=True, related_name="+")
-    revision = models.PositiveIntegerField(
+    panel_serial = models.PositiveIntegerField(
         null=True, help_text="Of its rates; null if it asked for none."
     )
     stored_settings = models.JSONField()
@@ -116,7 +116,7 @@ class Analysis(models.Model):
 
     @property
     def asked_for_rates(self) -> bool:
-        return self.revision is not None
+        return self.panel_serial is not None
 
     @property
     def is_from_first_release(self) -> bool:

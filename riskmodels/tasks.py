@@ -2,8 +2,8 @@ from functools import partial
 
 from likelypath.services.running import Run, job_task
 from riskmodels.analyses import ANALYSIS_KINDS
-from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import review_warnings
+from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.editing.links import review_warnings
 from riskmodels.services import analyses, versions, workbench
 
 

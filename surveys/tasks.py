@@ -57,7 +57,7 @@ def import_responses(run: Run) -> None:
             result["message"] = message
             result["warnings"] = plan.warnings
         else:
-            staged.save(update_fields=["stored_preview", "stored_mapping", "meaning"])
+            staged.save(update_fields=["stored_preview", "stored_mapping", "scale_serial"])
             result["url"] = study.url("review-import")
 
 

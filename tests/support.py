@@ -145,7 +145,7 @@ def draft(invitation, **values):
     answering.give_consent(invitation, invitation.language)
     response = invitation.expert.responses.latest("round_number")
     values = BACKGROUND | {key: str(value) for key, value in values.items()}
-    save = answering.Save(response.questionnaire.edition, "test", 0, response.edits, values)
+    save = answering.Save(response.questionnaire.round_and_scale, "test", 0, response.edits, values)
     return answering.save_values(invitation.token, save).response
 
 

@@ -61,7 +61,7 @@ class RateSet(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="rate_sets")
     number = models.PositiveIntegerField()
     round_number = models.PositiveIntegerField()
-    revision = models.PositiveIntegerField(help_text="The questionnaire's, when it was read.")
+    panel_serial = models.PositiveIntegerField(help_text="The questionnaire's, when it was read.")
     variant = models.BooleanField(
         default=False, help_text="Made to compare with; no model uses it."
     )

@@ -20,7 +20,12 @@ def _check_rate_set(rate_set: RateSet) -> object:
 
 
 def _rate_set_to_3(row: Row) -> Row:
-    rename = renaming(records="stored_records", subgroups="stored_subgroups", facts="stored_facts")
+    rename = renaming(
+        revision="panel_serial",
+        records="stored_records",
+        subgroups="stored_subgroups",
+        facts="stored_facts",
+    )
     return rename(row) | {"question_kind": kind_in_format_2(row)}
 
 
@@ -40,9 +45,9 @@ PARTS = [
     Part(
         RateSet,
         "study",
-        "study_id number round_number revision variant question_kind stored_settings inputs "
-        "stored_records stored_subgroups stored_facts experts simulated warnings software "
-        "created_at",
+        "study_id number round_number panel_serial variant question_kind stored_settings "
+        "inputs stored_records stored_subgroups stored_facts experts simulated warnings "
+        "software created_at",
         upgraders={3: _rate_set_to_3},
         check=_check_rate_set,
     ),

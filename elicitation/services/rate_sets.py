@@ -31,11 +31,11 @@ def request_rates(study: Study, **signal: Any) -> None:
 
 
 def latest_rate_set(study: Study) -> RateSet | None:
-    return study.rate_sets.filter(variant=False).order_by("revision", "number").last()
+    return study.rate_sets.filter(variant=False).order_by("panel_serial", "number").last()
 
 
 def is_current(rate_set: RateSet, questionnaire: Questionnaire) -> bool:
-    return rate_set.revision == questionnaire.revision
+    return rate_set.panel_serial == questionnaire.panel_serial
 
 
 class Variant(SettingsChanges, total=False):
@@ -46,9 +46,9 @@ class Variant(SettingsChanges, total=False):
 
 def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | None:
     """The rates of the responses as they stand: a stored set, or one that is yet to be stored."""
-    # The revision is read first. A response that arrives after that puts the set out of date.
+    # The serial is read first. A response that arrives after that puts the set out of date.
     questionnaire = Questionnaire.objects.get(study=study)
-    if not variant and (stored := _stored(study, questionnaire.revision)):
+    if not variant and (stored := _stored(study, questionnaire.panel_serial)):
         return stored
     round_number = (variant or Variant()).get("round_number", questionnaire.round_number)
     kind = kind_of(questionnaire)
@@ -71,7 +71,7 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     return RateSet(
         study=study,
         round_number=round_number,
-        revision=questionnaire.revision,
+        panel_serial=questionnaire.panel_serial,
         variant=bool(variant),
         question_kind=kind.name,
         stored_settings=dump_settings(settings),
@@ -86,18 +86,20 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     )
 
 
-def _stored(study: Study, revision: int) -> RateSet | None:
+def _stored(study: Study, panel_serial: int) -> RateSet | None:
     """A set with an earlier release's intervals stays, but a new one takes its place."""
-    stored = study.rate_sets.filter(revision=revision, variant=False).order_by("number").last()
+    stored = (
+        study.rate_sets.filter(panel_serial=panel_serial, variant=False).order_by("number").last()
+    )
     return None if stored is None or stored.has_old_intervals else stored
 
 
 @transaction.atomic
 def store_rate_set(rate_set: RateSet) -> RateSet:
-    """If another job has stored the same revision meanwhile, that one stands."""
+    """If another job has stored the same serial meanwhile, that one stands."""
     study = rate_set.study
     lock_study(study)
-    if not rate_set.variant and (stored := _stored(study, rate_set.revision)):
+    if not rate_set.variant and (stored := _stored(study, rate_set.panel_serial)):
         return stored
     rate_set.number = study.rate_sets.count() + 1
     rate_set.save()

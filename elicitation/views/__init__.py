@@ -1,0 +1,4 @@
+"""The pages of rates and datasets.
+
+Those in ``public`` need no account.
+"""

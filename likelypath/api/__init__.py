@@ -1,1 +1,4 @@
-"""The HTTP API. Each stage has a router, which ``root`` names in a string."""
+"""The HTTP API's root, its tokens and roles, and its routes for studies and jobs.
+
+Each later stage adds a router, in its own ``api`` module.
+"""

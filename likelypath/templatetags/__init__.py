@@ -1,0 +1,1 @@
+"""Template tags for navigation, and filters that round numbers for the eye."""

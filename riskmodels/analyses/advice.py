@@ -23,10 +23,10 @@ from riskmodels.analyses.routes import (
     store_nodes,
     store_outcomes,
 )
-from riskmodels.methods.accidents import Model, Report
+from riskmodels.methods.accidents import Model, Progress
 from riskmodels.methods.advice import RESAMPLES, Request, advise
-from riskmodels.methods.records import Advice
-from riskmodels.methods.tolerability import region_of
+from riskmodels.methods.advice.records import Advice
+from riskmodels.methods.advice.tolerability import region_of
 from riskmodels.methods.trees import Tree
 
 _MOST_CONTENDERS_KEPT = 200
@@ -86,17 +86,17 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
     results = Schema[AdviceResult]("analysis", [_result_to_2])
 
     def compute(
-        self, inputs: Inputs, settings: FullAdviceSettings, report: Report
+        self, inputs: Inputs, settings: FullAdviceSettings, report: Progress
     ) -> Computed[AdviceResult]:
         model, basis = inputs.model, inputs.basis
         resamples, seed = settings.get("resamples", RESAMPLES), settings.get("seed", 0)
-        drawing = None
+        resampling = None
         if inputs.rate_settings:
-            drawing = replace(inputs.rate_settings, resamples=resamples, seed=seed)
+            resampling = replace(inputs.rate_settings, resamples=resamples, seed=seed)
         usable = usable_settings(settings, model, basis)
         request = request_from(usable.settings)
-        advice, findings = advise(model, inputs.rates, request, inputs.panel, drawing, report)
-        advice["warnings"] += usable.warnings + _other_hours(request, drawing)
+        advice, findings = advise(model, inputs.rates, request, inputs.panel, resampling, report)
+        advice["warnings"] += usable.warnings + _other_hours(request, resampling)
         story = stories.tell_story(advice, model, request, findings)
 
         _shorten(advice, inputs)

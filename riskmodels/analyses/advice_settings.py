@@ -10,9 +10,9 @@ from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.routes import RouteSettings
 from riskmodels.methods.accidents import DEFAULT_QUERY, Model, label_of
 from riskmodels.methods.advice import Request
-from riskmodels.methods.fixes import Measure
-from riskmodels.methods.remedies import candidates
-from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, fatal_outcomes
+from riskmodels.methods.advice.fixes import Measure
+from riskmodels.methods.advice.remedies import candidates
+from riskmodels.methods.advice.tolerability import NEEDS_A_TREE, Tolerability, fatal_outcomes
 from riskmodels.methods.trees import Tree
 
 FIX = 3

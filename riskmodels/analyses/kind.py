@@ -13,7 +13,7 @@ from likelypath.schemas import Schema
 from likelypath.tables.writing import Cell
 from likelypath.text import listing
 from riskmodels.analyses.basis import Basis
-from riskmodels.methods.accidents import Model, Report, label_of
+from riskmodels.methods.accidents import Model, Progress, label_of
 from riskmodels.methods.origins import Origins, RatedModel, origins_json, rests_on_priorities
 from riskmodels.methods.trees import Tree
 from surveys.methods.panel import Panel
@@ -116,7 +116,7 @@ class AnalysisKind(ABC, Generic[S, R]):
     needs_tree = False
 
     @abstractmethod
-    def compute(self, inputs: Inputs, settings: S, report: Report) -> Computed[R]:
+    def compute(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
         """It runs in a child process. Pass the headline through ``inputs.basis.qualify``."""
 
     @abstractmethod
@@ -129,7 +129,7 @@ class AnalysisKind(ABC, Generic[S, R]):
                 f"The kind {self.name} does not take {listing(others)}. Leave that out."
             )
 
-    def run(self, inputs: Inputs, settings: S, report: Report) -> Computed[R]:
+    def run(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
         computed = self.compute(inputs, settings, report)
         computed.result["origins"] = origins_json(inputs.origins)
         return computed

@@ -23,14 +23,14 @@ from riskmodels.methods.accidents import (
     DEFAULT_QUERY,
     Findings,
     PathRecord,
+    Progress,
     Query,
-    Report,
     find_accident_paths,
 )
-from riskmodels.methods.centrality import MEASURES, CentralityRecord, measure_centrality
-from riskmodels.methods.graphs import TIE
-from riskmodels.methods.mapping import lay_out
 from riskmodels.methods.networks import Network, describe_nodes
+from riskmodels.methods.networks.centrality import MEASURES, CentralityRecord, measure_centrality
+from riskmodels.methods.networks.graphs import TIE
+from riskmodels.methods.networks.mapping import lay_out
 from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.trees import Tree
 
@@ -85,7 +85,7 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
     results = Schema[PathsResult]("analysis", [_result_to_2])
 
     def compute(
-        self, inputs: Inputs, settings: PathsSettings, report: Report
+        self, inputs: Inputs, settings: PathsSettings, report: Progress
     ) -> Computed[PathsResult]:
         query = query_from(settings)
         findings = find_accident_paths(inputs.model, inputs.rates, query, report)

@@ -9,7 +9,7 @@ from likelypath.schemas import Schema
 from likelypath.tables.writing import pick
 from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Row, Tables
-from riskmodels.methods.accidents import Model, Report
+from riskmodels.methods.accidents import Model, Progress
 from riskmodels.methods.inference import MEASURES, RiskRecord, analyse_tree
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Event, Tree
 
@@ -40,7 +40,7 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
     needs_tree = True
 
     def compute(
-        self, inputs: Inputs, settings: RiskSettings, report: Report
+        self, inputs: Inputs, settings: RiskSettings, report: Progress
     ) -> Computed[RiskResult]:
         tree, given = require_tree(inputs.model), settings.get("given", [])
         cut_sets = settings.get("cut_sets", CUT_SETS if tree.is_coherent else 0)

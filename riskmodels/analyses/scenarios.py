@@ -12,10 +12,10 @@ from likelypath.text import chain, listing, percent, scientific
 from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Tables
 from riskmodels.files.storage import StoredChange, load_change
-from riskmodels.methods.accidents import Model, Query, Report, find_accident_paths, label_of
-from riskmodels.methods.graphs import TIE
+from riskmodels.methods.accidents import Model, Progress, Query, find_accident_paths, label_of
 from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.networks import apply_rates
+from riskmodels.methods.networks.graphs import TIE
 from riskmodels.methods.scenarios import FACTOR, apply_changes
 from riskmodels.methods.trees import Tree, assign_probabilities
 
@@ -76,7 +76,7 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
     results = Schema[ScenariosResult]("analysis")
 
     def compute(
-        self, inputs: Inputs, settings: ScenariosSettings, report: Report
+        self, inputs: Inputs, settings: ScenariosSettings, report: Progress
     ) -> Computed[ScenariosResult]:
         model = inputs.model
         scenarios = [NamedChanges(name="As it is", changes=[]), *settings["scenarios"]]

@@ -6,9 +6,9 @@ from elicitation.files.snapshots import thaw_ratings
 from elicitation.methods.review import Settings
 from riskmodels.analyses.kind import AnalysisKind, Computed, Inputs, R, S
 from riskmodels.files.storage import load_draft
-from riskmodels.methods.accidents import Report
-from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import review_warnings
+from riskmodels.methods.accidents import Progress
+from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.editing.links import review_warnings
 from riskmodels.methods.origins import Origins
 
 
@@ -24,7 +24,7 @@ class StoredInputs:
 
 
 def run_stored(
-    kind: AnalysisKind[S, R], stored: StoredInputs, settings: S, report: Report
+    kind: AnalysisKind[S, R], stored: StoredInputs, settings: S, report: Progress
 ) -> Computed[R]:
     report(0.05, "Reading the model")
     draft = load_draft(stored.model)

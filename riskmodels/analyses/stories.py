@@ -7,9 +7,9 @@ from likelypath.text import percent, quote, scientific
 from riskmodels.analyses.basis import UNSEEN, Basis
 from riskmodels.methods.accidents import Findings, Model, label_of
 from riskmodels.methods.advice import Request
-from riskmodels.methods.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
-from riskmodels.methods.graphs import TIE
-from riskmodels.methods.records import Advice, AnnualRisk, Ends
+from riskmodels.methods.advice.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
+from riskmodels.methods.advice.records import Advice, AnnualRisk, Ends
+from riskmodels.methods.networks.graphs import TIE
 
 
 def labels_in(advice: Advice, model: Model, findings: Findings) -> dict[str, str]:

@@ -18,10 +18,10 @@ from riskmodels.commands.options import add_model_arguments, add_route_arguments
 from riskmodels.files.costs import read_measures
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
+from riskmodels.methods.advice.records import Advice, Ends
+from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
 from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities
-from riskmodels.methods.records import Advice, Ends
-from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
 
 _ROWS_SHOWN = 10
 _COLUMNS = ("probability", "low", "high", "share", "exact")

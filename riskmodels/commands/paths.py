@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> None:
 
     centrality = None
     if options.centrality:
-        from riskmodels.methods.centrality import measure_centrality
+        from riskmodels.methods.networks.centrality import measure_centrality
 
         centrality = measure_centrality(findings.network)
 
@@ -165,13 +165,13 @@ def _print_tables(findings: Findings) -> None:
 
 
 def _draw(findings: Findings, ranked: list[Ranked], path: str) -> None:
-    from riskmodels.figures import drawing, networks
+    from riskmodels.figures import graphviz, networks
 
-    file_format = drawing.figure_format(path)
+    file_format = graphviz.figure_format(path)
     if findings.network.is_drawable:
         edges = networks.all_edges(findings.network)
     else:
         edges = networks.edges_along([(r.path.nodes, r.path.steps) for r in ranked])
     nodes = describe_nodes(findings.network, (name for edge in edges for name in edge))
     graph = networks.draw_network(edges, nodes, ranked[0].path.nodes if ranked else ())
-    terminal.write_file(path, drawing.render(graph, file_format))
+    terminal.write_file(path, graphviz.render(graph, file_format))

@@ -38,11 +38,11 @@ def run(options: argparse.Namespace) -> None:
         )
     risk = analyse_tree(tree, opened.rates, options.given, options.cut_sets, options.gates)
     if options.figure:
-        from riskmodels.figures import drawing, trees
+        from riskmodels.figures import graphviz, trees
 
         graph = trees.draw_tree(tree, risk.by_event(), trees.View(budget=trees.MOST_EVENTS))
         terminal.write_file(
-            options.figure, drawing.render(graph, drawing.figure_format(options.figure))
+            options.figure, graphviz.render(graph, graphviz.figure_format(options.figure))
         )
     notes = opened.notes(risk.warnings)
     if risk.irrelevant:

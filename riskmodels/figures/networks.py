@@ -7,7 +7,7 @@ import numpy as np
 import pygraphviz
 
 from likelypath.text import scientific
-from riskmodels.figures import drawing
+from riskmodels.figures import graphviz
 from riskmodels.methods.networks import DRAWABLE_NODES, Network, NodeFacts
 
 Edge = tuple[str, str]
@@ -49,8 +49,8 @@ def draw_network(
     ``link`` gives the address of a node's details. Nodes in ``also`` are drawn even without edges.
     A viewer opens on ``centre``, or else on the start of the path.
     """
-    graph = drawing.new_graph(direction)
-    highlight = {"color": drawing.ACCENT, "penwidth": 2.6, "class": "chosen"}
+    graph = graphviz.new_graph(direction)
+    highlight = {"color": graphviz.ACCENT, "penwidth": 2.6, "class": "chosen"}
     names = dict.fromkeys([*(name for edge in edges for name in edge), *also])
     # Graphviz gets numbers for names, so that an id is never read as its syntax.
     keys = {name: f"n{number}" for number, name in enumerate(names)}
@@ -58,12 +58,14 @@ def draw_network(
         text, role, _ = nodes[name]
         style = dict(_ROLE_STYLES.get(role, {}))
         if name in chosen:
-            style |= highlight | {"fillcolor": drawing.ACCENT_TINT}
+            style |= highlight | {"fillcolor": graphviz.ACCENT_TINT}
         if name == (centre or next(iter(chosen), "")):
             style["class"] = f"{style.get('class', '')} start".strip()
         if link:
-            style |= {"URL": link(name), "tooltip": drawing.tooltip(f"Details of {text}")}
-        graph.add_node(key, label=drawing.label(text, "" if text == name else f"({name})"), **style)
+            style |= {"URL": link(name), "tooltip": graphviz.tooltip(f"Details of {text}")}
+        graph.add_node(
+            key, label=graphviz.label(text, "" if text == name else f"({name})"), **style
+        )
     if {nodes[name].window for name in names} == set(_STAGES):
         for window, title in _STAGES.items():
             members = [key for name, key in keys.items() if nodes[name].window == window]
@@ -74,12 +76,12 @@ def draw_network(
                 labeljust="l",
                 fontsize=11,
                 style="rounded,dashed",
-                color=drawing.LINE,
+                color=graphviz.LINE,
             )
     steps = set(pairwise(chosen))
     for (tail, head), probability in edges.items():
         style = (
-            highlight | {"fontcolor": drawing.ACCENT, "weight": 8} if (tail, head) in steps else {}
+            highlight | {"fontcolor": graphviz.ACCENT, "weight": 8} if (tail, head) in steps else {}
         )
         text = "" if np.isnan(probability) else f" {scientific(probability, 2)} "
         graph.add_edge(keys[tail], keys[head], label=text, **style)

@@ -9,7 +9,7 @@ from typing import Any
 import pygraphviz
 
 from likelypath.text import scientific
-from riskmodels.figures import drawing
+from riskmodels.figures import graphviz
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, HOUSE, Event, Tree
 
 MOST_EVENTS = 300
@@ -101,13 +101,13 @@ def _ancestors(tree: Tree, name: str) -> set[str]:
     return found
 
 
-class _Drawing:
+class _TreeFigure:
     def __init__(
         self, tree: Tree, probabilities: Mapping[str, float | None], view: View, across: bool
     ) -> None:
         self.tree, self.probabilities, self.view = tree, probabilities, view
         self.across = across or bool(tree.of_kind(CONSEQUENCE))
-        self.graph = drawing.new_graph("LR" if self.across else "BT")
+        self.graph = graphviz.new_graph("LR" if self.across else "BT")
         self.graph.graph_attr.update(ranksep=0.28, ordering="in")
         self.connectors: list[tuple[str, str]] = []
         self.symbols: dict[str, str] = {}
@@ -121,7 +121,7 @@ class _Drawing:
             return {}
         return {
             "URL": self.view.link(action, event.id),
-            "tooltip": drawing.tooltip(f"{hint} {event.name}"),
+            "tooltip": graphviz.tooltip(f"{hint} {event.name}"),
         }
 
     def add_event(self, event: Event, depth: float) -> str:
@@ -129,9 +129,9 @@ class _Drawing:
         if event.kind == HOUSE:
             style["shape"] = "house"
         if event.id == self.tree.top or event.kind == CONSEQUENCE:
-            style |= {"peripheries": 2, "color": drawing.INK}
+            style |= {"peripheries": 2, "color": graphviz.INK}
         if event.id == self.view.selected:
-            style |= {"color": drawing.ACCENT, "penwidth": 2.4, "fillcolor": drawing.ACCENT_TINT}
+            style |= {"color": graphviz.ACCENT, "penwidth": 2.4, "fillcolor": graphviz.ACCENT_TINT}
         if event.id == self.centre:
             style["class"], self.centre = "start", ""
         p = self.probabilities.get(event.id, event.probability)
@@ -139,7 +139,7 @@ class _Drawing:
         key = next(self.keys)
         self.graph.add_node(
             key,
-            label=drawing.label(event.name, ": ".join(facts)),
+            label=graphviz.label(event.name, ": ".join(facts)),
             **style,
             **self._links("event", event, "Details of"),
         )
@@ -182,7 +182,7 @@ class _Drawing:
             shape="triangle",
             orientation=270 * self.across,
             style="filled",
-            fillcolor=drawing.ACCENT_TINT,
+            fillcolor=graphviz.ACCENT_TINT,
             fontsize=8,
             **_SYMBOL_SIZE,
             **links,
@@ -217,7 +217,7 @@ class _Drawing:
             self.graph.add_node(
                 rest,
                 label=f"{len(inputs) - room:,} less\\nprobable inputs",
-                color=drawing.PAPER,
+                color=graphviz.PAPER,
             )
             self._connect(rest, symbol)
         for name in inputs[:room]:
@@ -242,7 +242,7 @@ class _Drawing:
                         key,
                         boxes[way],
                         label=f" {words[occurs]} ",
-                        color=drawing.MUTED,
+                        color=graphviz.MUTED,
                         style="solid" if occurs else "dashed",
                         weight=10 if occurs else 1,
                     )
@@ -250,8 +250,8 @@ class _Drawing:
 
     def paint_symbols(self) -> None:
         """Graphviz has no gate shapes or square connectors, so paint them behind its nodes."""
-        centres = drawing.positions(self.graph)
-        operations = [f"c 7 -{drawing.MUTED}"]
+        centres = graphviz.positions(self.graph)
+        operations = [f"c 7 -{graphviz.MUTED}"]
         for lower, upper in self.connectors:
             (x0, y0), (x1, y1) = centres[lower], centres[upper]
             back = (_SYMBOL_POINTS + 12) * (upper in self.symbols)
@@ -259,7 +259,7 @@ class _Drawing:
                 (x1 - back, y0, x1 - back, y1) if self.across else (x0, y1 - back, x1, y1 - back)
             )
             operations.append("L 4 " + " ".join(f"{v:.1f}" for v in (x0, y0, *bends, x1, y1)))
-        operations.append(f"c 7 -{drawing.INK} C 7 -{drawing.PAPER}")
+        operations.append(f"c 7 -{graphviz.INK} C 7 -{graphviz.PAPER}")
         for key, kind in self.symbols.items():
             x, y = centres[key]
             for outline in _OUTLINES[kind]:
@@ -278,7 +278,7 @@ def draw_tree(
 
     ``across`` lays even a plain fault tree out from left to right, which suits a printed page.
     """
-    figure = _Drawing(tree, probabilities, view, across)
+    figure = _TreeFigure(tree, probabilities, view, across)
     figure.add_sequences(figure.add_event(tree.events[tree.top], 0))
     figure.add_gates()
     figure.paint_symbols()

@@ -2,7 +2,7 @@
 
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
-from riskmodels.methods.fixes import Measure
+from riskmodels.methods.advice.fixes import Measure
 
 
 def read_measures(source: Source, notes: list[str] | None = None) -> dict[str, Measure]:

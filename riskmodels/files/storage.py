@@ -8,7 +8,7 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from likelypath.schemas import Json, Schema
-from riskmodels.methods.drafts import Draft
+from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.scenarios import Change
 from riskmodels.methods.trees import Event, Tree

@@ -18,7 +18,7 @@ from likelypath.tables.numbers import parse_number
 from riskmodels.analyses.advice_settings import FIX, Costs, Criteria, FullAdviceSettings
 from riskmodels.forms.analyses import RouteForm, own_probabilities_field
 from riskmodels.methods.advice import RESAMPLES
-from riskmodels.methods.tolerability import IMO_LIMITS, NEGLIGIBLE, fatal_outcomes
+from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, fatal_outcomes
 from riskmodels.methods.trees import Tree
 from surveys.forms.design import unit_field
 from surveys.forms.scales import GridForm

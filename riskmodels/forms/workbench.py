@@ -11,7 +11,7 @@ from elicitation.methods.origins import TYPED, Origin
 from likelypath.forms import LineField, ProbabilityField, SourceField, WholeNumberField
 from likelypath.text import Names, scientific
 from riskmodels.files.trees import id_problem
-from riskmodels.methods.drafts import Draft, free_id, prefix_for
+from riskmodels.methods.editing.drafts import Draft, free_id, prefix_for
 from riskmodels.methods.networks import ROLES, Network, Node
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, SOURCE, Event
 from surveys.models import Questionnaire

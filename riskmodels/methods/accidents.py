@@ -11,16 +11,16 @@ from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import listing, quote, scientific
 from riskmodels.methods.causes import causes_without_a_path
-from riskmodels.methods.colonies import Colony, run_colony
-from riskmodels.methods.graphs import TIE, Path
 from riskmodels.methods.networks import Network, Quantified, apply_rates
-from riskmodels.methods.search import search_paths
+from riskmodels.methods.networks.colonies import Colony, run_colony
+from riskmodels.methods.networks.graphs import TIE, Path
+from riskmodels.methods.networks.search import search_paths
 from riskmodels.methods.trees import Tree, assign_probabilities
 
 SOLVERS = ("dijkstra", "aco", "iaco")
 
 Model = Tree | Network
-Report = Callable[[float, str], None]
+Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
@@ -147,7 +147,9 @@ def quantify(
     if isinstance(model, Network):
         network, warnings = apply_rates(model, rates)
         return Quantified(network, {}, warnings)
-    from riskmodels.methods.mapping import map_tree  # A plain network needs no diagram library.
+    from riskmodels.methods.networks.mapping import (
+        map_tree,  # A plain network needs no diagram library.
+    )
 
     probabilities, warnings = assign_probabilities(model, rates)
     mapped = map_tree(model, probabilities, gate_rule)
@@ -158,7 +160,7 @@ def find_accident_paths(
     model: Model,
     rates: Mapping[str, float] | None = None,
     query: Query = DEFAULT_QUERY,
-    report: Report = lambda share, step: None,
+    report: Progress = lambda share, step: None,
 ) -> Findings:
     report(0.1, "Working out each step's probability")
     network, exact, warnings = quantify(model, rates, query.gate_rule)

@@ -10,9 +10,9 @@ from elicitation.methods.records import finite
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
-from riskmodels.methods.building import Conjunction, build_diagram
-from riskmodels.methods.cut_sets import CutSets, minimal_cut_sets
-from riskmodels.methods.diagrams import Diagram, beyond_rounding
+from riskmodels.methods.decision_diagram.arrays import Diagram, beyond_rounding
+from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
+from riskmodels.methods.decision_diagram.cut_sets import CutSets, minimal_cut_sets
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
 from surveys.methods.panel import Floats
 

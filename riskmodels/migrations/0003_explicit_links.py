@@ -8,8 +8,8 @@ from typing import Any
 from django.db import migrations
 
 from riskmodels.files.storage import dump_model, load_draft
-from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import UPGRADE_ORIGIN, make_matches_explicit
+from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.editing.links import UPGRADE_ORIGIN, make_matches_explicit
 
 
 def make_links_explicit(apps: Any, schema_editor: Any) -> None:

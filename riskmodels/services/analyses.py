@@ -99,10 +99,10 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
     parameters: Launch = run.job.parameters
     version = study.model_versions.get(pk=parameters["version"])
     rate_set: RateSet | None = None
-    revision = None
+    panel_serial = None
     if parameters["use_rates"]:
         run.report(0.02, "Bringing the rates up to date")
-        revision = study.questionnaire.revision
+        panel_serial = study.questionnaire.panel_serial
         rate_set = rate_sets.prepare_rate_set(study)
     settings = _asked_part(kind, kind.settings.read(parameters["settings"]))
     if kind.name == ADVICE.name:
@@ -121,7 +121,7 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
             kind=kind.name,
             version=version,
             rate_set=rate_sets.store_rate_set(rate_set) if rate_set else None,
-            revision=rate_set.revision if rate_set else revision,
+            panel_serial=rate_set.panel_serial if rate_set else panel_serial,
             stored_settings=kind.settings.write(settings),
             unit=inputs.unit,
             headline=computed.headline,
@@ -136,7 +136,7 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
 def what_changed(analysis: Analysis, study: Study) -> list[str]:
     """Which of its inputs have changed since."""
     changed = []
-    if analysis.revision not in (None, study.questionnaire.revision):
+    if analysis.panel_serial not in (None, study.questionnaire.panel_serial):
         changed.append("the responses or the rates' settings")
     if study.model_versions.filter(number__gt=analysis.version.number).exists():
         changed.append("the model")

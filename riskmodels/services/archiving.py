@@ -38,11 +38,13 @@ PARTS = [
     Part(
         Analysis,
         "study",
-        "study_id number kind version_id rate_set_id revision stored_settings unit headline "
+        "study_id number kind version_id rate_set_id panel_serial stored_settings unit headline "
         "stored_result software created_at",
         upgraders={
             2: lambda row: row | {"unit": ""},
-            3: renaming(settings="stored_settings", result="stored_result"),
+            3: renaming(
+                revision="panel_serial", settings="stored_settings", result="stored_result"
+            ),
         },
         check=lambda analysis: (analysis.settings, analysis.result),
     ),

@@ -14,8 +14,8 @@ from likelypath.models import Study
 from likelypath.services.studies import lock_study
 from likelypath.text import Names, fold, quote
 from riskmodels.files.storage import load_draft
-from riskmodels.methods.drafts import Draft, free_id
-from riskmodels.methods.links import UPGRADE_ORIGIN, links_of, make_matches_explicit, relink
+from riskmodels.methods.editing.drafts import Draft, free_id
+from riskmodels.methods.editing.links import UPGRADE_ORIGIN, links_of, make_matches_explicit, relink
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC
 from riskmodels.services.versions import (

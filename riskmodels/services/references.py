@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from likelypath.models import Study
 from likelypath.text import fold, listing, quote
-from riskmodels.methods.drafts import Draft
+from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.scenarios import FACTOR
 from riskmodels.services import advice_settings

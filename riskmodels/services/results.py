@@ -109,7 +109,9 @@ def contest_of(paths: Analysis, target: str) -> Contest:
     if settings.get("via") or settings.get("avoid") or paths.rate_set_id is None:
         return Contest()
     no_older = paths.study.analyses.filter(
-        kind=ADVICE.name, version__number__gte=paths.version.number, revision__gte=paths.revision
+        kind=ADVICE.name,
+        version__number__gte=paths.version.number,
+        panel_serial__gte=paths.panel_serial,
     )
     for analysis in no_older.defer("stored_result").order_by("-number")[:10]:
         if _route(ADVICE.settings.read(analysis.stored_settings)) == _route(settings):

@@ -46,12 +46,12 @@ def _count(rows: QuerySet, study: str, field: str = "pk") -> Coalesce:
 def memberships_of(user: User) -> QuerySet[Membership]:
     """With all that ``assess`` needs, so that a dashboard is one query however many it lists."""
     here = {"study": OuterRef("study")}
-    rates = RateSet.objects.filter(**here, variant=False).order_by("-revision", "-number")
+    rates = RateSet.objects.filter(**here, variant=False).order_by("-panel_serial", "-number")
     versions = ModelVersion.objects.filter(**here).order_by("-number")
     paths = Analysis.objects.filter(**here, kind=PATHS.name).order_by("-number")
     advice = Analysis.objects.filter(**here, kind=ADVICE.name).order_by("-number")
     unrestricted = Q(stored_settings__source__isnull=True, stored_settings__target__isnull=True)
-    overall = advice.exclude(revision=None).filter(
+    overall = advice.exclude(panel_serial=None).filter(
         Q(stored_result__overall=True) | (Q(software=FIRST_RELEASE) & unrestricted)
     )
     submitted = Response.objects.exclude(submitted_at=None).filter(exclusion="")
@@ -63,32 +63,32 @@ def memberships_of(user: User) -> QuerySet[Membership]:
         simulated=Exists(
             Expert.objects.filter(questionnaire__study=OuterRef("study"), simulated=True)
         ),
-        rates_revision=Subquery(rates.values("revision")[:1]),
+        rates_serial=Subquery(rates.values("panel_serial")[:1]),
         model_number=Subquery(versions.values("number")[:1]),
         model_kind=Subquery(versions.values("kind")[:1]),
         headline=Subquery(paths.values("headline")[:1]),
         paths_model=Subquery(paths.values("version__number")[:1]),
-        paths_revision=Subquery(paths.values("revision")[:1]),
+        paths_serial=Subquery(paths.values("panel_serial")[:1]),
         searching=Exists(searches),
         advised=Exists(advice),
         story=Subquery(overall.values("stored_result__story")[:1]),
         clear_winner=Subquery(overall.values("stored_result__clear_winner")[:1]),
         story_model=Subquery(overall.values("version__number")[:1]),
-        story_revision=Subquery(overall.values("revision")[:1]),
+        story_serial=Subquery(overall.values("panel_serial")[:1]),
     )
 
 
 def assess(member: Membership) -> Standing:
     facts, questionnaire = vars(member), member.study.questionnaire
     questions, experts, target = facts["questions"], facts["experts"], questionnaire.target
-    rates_current = facts["rates_revision"] == questionnaire.revision
+    rates_current = facts["rates_serial"] == questionnaire.panel_serial
     paths_current = facts["paths_model"] == facts["model_number"]
-    paths_current &= facts["paths_revision"] in (None, questionnaire.revision)
+    paths_current &= facts["paths_serial"] in (None, questionnaire.panel_serial)
 
     design = WAITING, "No questions yet"
     if questions:
         design = DONE, f"{counted(questions, 'question')}, {questionnaire.status}"
-    responses = WAITING, "None that count" if facts["rates_revision"] else "None yet"
+    responses = WAITING, "None that count" if facts["rates_serial"] else "None yet"
     if experts:
         summary = counted(experts, "expert") + (f", target {target:,}" if target else "")
         responses = ATTENTION if experts < (target or 0) else DONE, summary
@@ -114,7 +114,7 @@ def assess(member: Membership) -> Standing:
         step = "See the advice", "advice"
     elif facts["headline"] and paths_current:
         step, launches = ("Get advice", "launch-advice"), True
-    elif facts["headline"] and (experts or not facts["rates_revision"]):
+    elif facts["headline"] and (experts or not facts["rates_serial"]):
         step, launches = ("Run the analysis again", "launch-paths"), True
     elif facts["model_kind"] and (experts or not questions):
         step, launches = ("Find the accident paths", "launch-paths"), True
@@ -134,8 +134,8 @@ def assess(member: Membership) -> Standing:
     headline, out_of_date = facts["headline"] or "", not paths_current
     # Advice knows better than the search how likely its best path is, unless its inputs are older.
     if story := story_of(facts["story"], facts["clear_winner"]):
-        told_of = (facts["story_model"], facts["story_revision"])
-        if told_of >= (facts["paths_model"] or 0, facts["paths_revision"] or 0):
+        told_of = (facts["story_model"], facts["story_serial"])
+        if told_of >= (facts["paths_model"] or 0, facts["paths_serial"] or 0):
             headline = story
-            out_of_date = told_of != (facts["model_number"], questionnaire.revision)
+            out_of_date = told_of != (facts["model_number"], questionnaire.panel_serial)
     return Standing(member, stages, step, launches, headline, out_of_date, facts["simulated"])

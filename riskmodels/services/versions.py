@@ -15,8 +15,8 @@ from likelypath.tables.source import Source
 from likelypath.text import Names, counted
 from riskmodels.files.reading import read_model
 from riskmodels.files.storage import dump_model, load_draft
-from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import link_the_blank, links_of, set_links, with_proposals
+from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.editing.links import link_the_blank, links_of, set_links, with_proposals
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import ModelVersion

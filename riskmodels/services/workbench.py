@@ -10,8 +10,8 @@ from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
 from riskmodels.files.storage import load_draft, matched_by_id
-from riskmodels.methods.drafts import Draft, free_id, put_event, put_node, remove_event
-from riskmodels.methods.links import links_of, relink, with_proposals
+from riskmodels.methods.editing.drafts import Draft, free_id, put_event, put_node, remove_event
+from riskmodels.methods.editing.links import links_of, relink, with_proposals
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event
 from riskmodels.services import references

@@ -14,9 +14,9 @@ from riskmodels.analyses import ADVICE
 from riskmodels.forms.advice import AdviceForm, CostsForm, TolerabilityForm
 from riskmodels.forms.analyses import node_suggestions
 from riskmodels.methods.accidents import Model, Query, label_of, resolve
-from riskmodels.methods.mapping import shape_of
-from riskmodels.methods.remedies import candidates
-from riskmodels.methods.tolerability import NEEDS_A_TREE
+from riskmodels.methods.advice.remedies import candidates
+from riskmodels.methods.advice.tolerability import NEEDS_A_TREE
+from riskmodels.methods.networks.mapping import shape_of
 from riskmodels.methods.trees import Tree
 from riskmodels.services import advice_settings, analyses
 from riskmodels.views.analyses import current_model, last_settings, result_page

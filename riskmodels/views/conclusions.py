@@ -13,8 +13,8 @@ from riskmodels.analyses.advice import AdviceResult, FinishedAdvice
 from riskmodels.analyses.advice_settings import FIX, NO_UNIT
 from riskmodels.analyses.basis import ON_PRIORITIES, Basis
 from riskmodels.methods.accidents import PathRecord
-from riskmodels.methods.records import AnnualRisk, FixRecord
-from riskmodels.methods.uncertainty import CLEAR, MOST_PATHS
+from riskmodels.methods.advice.records import AnnualRisk, FixRecord
+from riskmodels.methods.advice.uncertainty import CLEAR, MOST_PATHS
 from riskmodels.models import Analysis
 from riskmodels.services import results
 

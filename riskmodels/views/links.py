@@ -11,8 +11,8 @@ from likelypath.text import Names, counted
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import whole_number
 from riskmodels.files.storage import load_draft
-from riskmodels.methods.drafts import Draft
-from riskmodels.methods.links import propose_links
+from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.editing.links import propose_links
 from riskmodels.services import links, versions
 
 # A form takes only so many fields. The rest are offered once these are dealt with.

@@ -28,12 +28,12 @@ from riskmodels.analyses.routes import TargetPaths, open_nodes
 from riskmodels.figures import networks
 from riskmodels.forms.analyses import PathsForm, node_suggestions
 from riskmodels.methods.accidents import PathRecord, resolve
-from riskmodels.methods.mapping import shape_of
+from riskmodels.methods.networks.mapping import shape_of
 from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.trees import Tree
 from riskmodels.models import Analysis
 from riskmodels.services import analyses, results
-from riskmodels.views import drawings
+from riskmodels.views import viewer
 from riskmodels.views.analyses import current_model, find_analysis, last_settings, result_page
 
 _NODES_SHOWN = 15
@@ -92,10 +92,10 @@ def _graph(
     edges = everything
     if not whole:
         edges = networks.edges_along([(p["nodes"], p["steps"]) for p in [path, *paths]])
-    selected = drawings.selected(request, {name: node.label for name, node in nodes.items()})
+    selected = viewer.selected(request, {name: node.label for name, node in nodes.items()})
     edges |= {edge: probability for edge, probability in everything.items() if selected in edge}
     across = whole or max(len(p["nodes"]) for p in paths) <= 8
-    link = partial(drawings.event_link, request) if links else None
+    link = partial(viewer.event_link, request) if links else None
     return networks.draw_network(
         edges, nodes, path["nodes"], "LR" if across else "TB", link, centre=selected
     )
@@ -143,13 +143,13 @@ def _present(request: MemberRequest, analysis: Analysis, finished: FinishedPaths
         return context
     paths = [{**p, "route": chain([labels[n] for n in p["nodes"]], 40)} for p in outcome["paths"]]
     rows = node_rows(result, outcome)
-    selected = drawings.selected(request, {str(row["node"]): str(row["label"]) for row in rows})
+    selected = viewer.selected(request, {str(row["node"]): str(row["label"]) for row in rows})
     contest = results.contest_of(analysis, outcome["target"])
     basis = results.basis_of(analysis, finished.origins)
     figure_url = analysis.study.url("paths-figure", analysis.number, "svg")
     return {
         **context,
-        **drawings.viewer(_graph(request, result, outcome, path, links=True), figure_url),
+        **viewer.context_for(_graph(request, result, outcome, path, links=True), figure_url),
         "paths": paths,
         "path": paths[chosen.place],
         "title": _title(outcome, path, contest.contested),
@@ -178,4 +178,4 @@ def figure(request: MemberRequest, study: Study, number: int, extension: str) ->
     if chosen.path is None:
         raise Http404
     graph = _graph(request, stored, chosen.outcome, chosen.path, links=False)
-    return drawings.export(graph, f"{study.title} paths {number}", extension, analysis.simulated)
+    return viewer.export(graph, f"{study.title} paths {number}", extension, analysis.simulated)

@@ -21,7 +21,7 @@ from riskmodels.analyses.advice import FinishedAdvice
 from riskmodels.analyses.advice_settings import usable_settings
 from riskmodels.analyses.repeating import repeat_run
 from riskmodels.analyses.routes import open_nodes
-from riskmodels.figures import drawing, networks, trees
+from riskmodels.figures import graphviz, networks, trees
 from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
 from riskmodels.models import Analysis
 from riskmodels.services import results
@@ -50,7 +50,7 @@ def _figures(finished: FinishedAdvice, rates: dict[str, float] | None) -> Contex
         edges = networks.edges_along([(path["nodes"], path["steps"]) for path in best])
         nodes = open_nodes(result["nodes"])
         figures["paths_figure"] = networks.draw_network(edges, nodes, best[0]["nodes"], "TB")
-    return {name: mark_safe(drawing.inline_svg(graph)) for name, graph in figures.items()}
+    return {name: mark_safe(graphviz.inline_svg(graph)) for name, graph in figures.items()}
 
 
 def _numbers(analysis: Analysis, finished: FinishedAdvice) -> list[Context]:

@@ -20,7 +20,7 @@ from riskmodels.methods.inference import read_evidence
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import Analysis
 from riskmodels.services import analyses, results
-from riskmodels.views import drawings
+from riskmodels.views import viewer
 from riskmodels.views.analyses import current_model, find_analysis, result_page
 
 
@@ -69,11 +69,11 @@ def _most_critical(tree: Tree, result: RiskResult) -> list[str]:
 def _present(request: MemberRequest, analysis: Analysis, finished: FinishedRisk) -> Context:
     tree, result = require_tree(finished.model), finished.result
     probabilities, tables = probabilities_in(result), RISK.tables(finished)
-    graph = drawings.tree_graph(request, tree, probabilities, links=True)
+    graph = viewer.tree_graph(request, tree, probabilities, links=True)
     evidence = read_evidence(tree, finished.settings.get("given", ()))
     consequences = tree.of_kind(CONSEQUENCE)
     context: Context = {
-        **drawings.viewer(graph, analysis.study.url("risk-figure", analysis.number, "svg")),
+        **viewer.context_for(graph, analysis.study.url("risk-figure", analysis.number, "svg")),
         "tables": tables,
         "most_critical": _most_critical(tree, result),
         "page": paginate(request, tables["events"], 25),
@@ -84,7 +84,7 @@ def _present(request: MemberRequest, analysis: Analysis, finished: FinishedRisk)
         ],
         "irrelevant": [f"{tree.events[name].name} ({name})" for name in result["irrelevant"]],
     }
-    if name := drawings.selected(request, {n: event.label for n, event in tree.events.items()}):
+    if name := viewer.selected(request, {n: event.label for n, event in tree.events.items()}):
         context["details"] = {
             "event": tree.events[name],
             "probability": probabilities.get(name),
@@ -104,5 +104,5 @@ def figure(request: MemberRequest, study: Study, number: int, extension: str) ->
     analysis = find_analysis(study, RISK, number)
     finished = results.finished(analysis, RISK)
     tree, probabilities = require_tree(finished.model), probabilities_in(finished.result)
-    graph = drawings.tree_graph(request, tree, probabilities, links=False)
-    return drawings.export(graph, f"{study.title} risk {number}", extension, analysis.simulated)
+    graph = viewer.tree_graph(request, tree, probabilities, links=False)
+    return viewer.export(graph, f"{study.title} risk {number}", extension, analysis.simulated)

@@ -17,8 +17,8 @@ from likelypath.text import scientific
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, form_page, whole_number
 from riskmodels.forms.workbench import HFACS, EdgeForm, EventForm, NodeForm
-from riskmodels.methods import drafts
-from riskmodels.methods.drafts import Draft
+from riskmodels.methods.editing import drafts
+from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.origins import event_origins
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event

@@ -27,7 +27,7 @@ _ROWS_SAMPLED = 200
 
 
 @dataclass
-class Mapping:
+class ColumnMapping:
     """How to read a table. ``roles`` has one entry per column; see ``columns``.
 
     ``left_out`` gives the reason by row number. ``spellings`` says what an unknown value means,
@@ -41,7 +41,7 @@ class Mapping:
 
 class Export(NamedTuple):
     table: Table
-    mapping: Mapping
+    mapping: ColumnMapping
 
 
 def open_export(
@@ -79,7 +79,7 @@ def open_export(
             role = columns.QUESTION + title
         roles.append(role or columns.UNKNOWN)
     limits.QUESTIONS.check(sum(role.startswith(columns.QUESTION) for role in roles), table.name)
-    return Export(table, Mapping(roles, _rows_to_leave_out(table, roles)))
+    return Export(table, ColumnMapping(roles, _rows_to_leave_out(table, roles)))
 
 
 def _merge_header_rows(table: Table) -> tuple[Table, list[str], list[str]]:
@@ -135,7 +135,7 @@ def _is_trial(status: str, from_qualtrics: bool) -> bool:
     return numbered or any(word in status for word in ("preview", "test", "spam"))
 
 
-def drop_personal_columns(table: Table, mapping: Mapping) -> Table:
+def drop_personal_columns(table: Table, mapping: ColumnMapping) -> Table:
     """A copy of ``table`` that is fit to store. ``mapping`` marks the columns it has emptied."""
     for position, role in enumerate(mapping.roles):
         if role == columns.UNKNOWN and any(

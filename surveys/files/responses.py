@@ -13,7 +13,7 @@ from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.text import counted, fold, listing, quote
 from surveys.files import columns
-from surveys.files.exports import NO_RESPONSE, Mapping, open_export
+from surveys.files.exports import NO_RESPONSE, ColumnMapping, open_export
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD, Criterion, total_score
 from surveys.methods.panel import Codes, Floats, Panel, Prompt
 from surveys.methods.scales import FIVE_POINT, SEVEN_POINT, Scale
@@ -113,7 +113,7 @@ def read_panel(
 
 def read_responses(
     table: Table,
-    mapping: Mapping,
+    mapping: ColumnMapping,
     prompts: Sequence[Prompt],
     scale: Scale,
     criteria: Sequence[Criterion],
@@ -192,7 +192,7 @@ class _Remembered(dict[str, int]):
 
 
 def _read_answers(
-    table: Table, kept: list[int], positions: list[int], mapping: Mapping, scale: Scale
+    table: Table, kept: list[int], positions: list[int], mapping: ColumnMapping, scale: Scale
 ) -> tuple[Codes, dict[str, int], list[UnknownValue]]:
     def look_up(text: str) -> int:
         if corrected := mapping.spellings.get(f"{TERM}|{text}"):
@@ -254,7 +254,7 @@ def _read_backgrounds(
     table: Table,
     kept: list[int],
     positions: dict[str, int],
-    mapping: Mapping,
+    mapping: ColumnMapping,
     criteria: Sequence[Criterion],
     weights_given: bool,
     unknown: list[UnknownValue],
@@ -313,7 +313,7 @@ def _weighting_warnings(positions: dict[str, int], criteria: Sequence[Criterion]
     return []
 
 
-def _column_warnings(table: Table, mapping: Mapping, unasked: list[str]) -> list[str]:
+def _column_warnings(table: Table, mapping: ColumnMapping, unasked: list[str]) -> list[str]:
     warnings = []
     unused = [
         quote(table.header[position] or f"column {position + 1}")

@@ -20,7 +20,7 @@ class StoredTable(TypedDict):
 
 
 class StoredMapping(TypedDict):
-    """A ``Mapping``, with the rows ``proposed`` to be left out and those ``forced`` to count."""
+    """A ``ColumnMapping``, with rows ``proposed`` to be left out and rows ``forced`` to count."""
 
     roles: list[str]
     left_out: dict[str, str]

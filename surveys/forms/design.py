@@ -5,11 +5,12 @@ from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.datastructures import MultiValueDict
 
 from likelypath.forms import LineField, PercentField, SourceField, WholeNumberField, text_area
 from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
-from surveys.kinds import QUESTION_KINDS, kind_of
+from surveys.kinds import COMPARISON, QUESTION_KINDS, RATING, kind_of
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire
 from surveys.services.questionnaires import LONGEST_UNIT, Texts
@@ -100,6 +101,10 @@ class DesignForm(forms.Form):
 
     def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
         super().__init__(initial={"kind": questionnaire.kind}, **options)
+        if "pairwise" in self.data:  # As release 0.1.0's form sent it.
+            data = MultiValueDict(self.data)
+            data["kind"] = COMPARISON.name if self.data["pairwise"] == "True" else RATING.name
+            self.data = data
         if not kind_of(questionnaire).has_influences:
             return
         sections = [(section.pk, section.title) for section in questionnaire.sections.all()]

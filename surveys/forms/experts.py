@@ -21,6 +21,7 @@ from surveys.wording import translated
 class SaveForm(forms.Form):
     """What orders one save among others; see ``services.answering``."""
 
+    # The questionnaire's ``round_and_scale``, under the name by which open pages send it.
     edition = forms.CharField(max_length=30, widget=forms.HiddenInput)
     writer = forms.SlugField(max_length=32, widget=forms.HiddenInput)
     sequence = forms.IntegerField(min_value=0, max_value=2**31, widget=forms.HiddenInput)

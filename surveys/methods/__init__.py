@@ -1,0 +1,4 @@
+"""Panels, scales, weighting criteria and sample sizes as plain values.
+
+Nothing here needs Django or files.
+"""

@@ -106,7 +106,7 @@ class ResponseImport(models.Model):
     stored_mapping = models.JSONField()
     stored_preview = models.JSONField(default=dict)
     simulated = models.BooleanField(default=False)
-    meaning = models.PositiveIntegerField()
+    scale_serial = models.PositiveIntegerField()
 
     def __str__(self) -> str:
         return self.name

@@ -41,9 +41,13 @@ class Questionnaire(models.Model):
 
     round_number = models.PositiveIntegerField(default=1)
     version = models.PositiveIntegerField(default=1, help_text="Rises with each recorded change.")
-    meaning = models.PositiveIntegerField(default=1, help_text="Rises with a new scale or unit.")
-    revision = models.PositiveIntegerField(default=0, help_text="Rises when rates would change.")
-    design_key = models.CharField(max_length=40, blank=True, help_text="New with each edit.")
+    scale_serial = models.PositiveIntegerField(
+        default=1, help_text="Rises with a new scale, unit or kind of question."
+    )
+    panel_serial = models.PositiveIntegerField(
+        default=0, help_text="Rises when rates would change."
+    )
+    cache_key = models.CharField(max_length=40, blank=True, help_text="New with each edit.")
     import_key = models.CharField(max_length=64, blank=True, help_text="See services.recognition.")
     slots_used = models.PositiveIntegerField(default=0)
     pseudonyms_used = models.PositiveIntegerField(default=0)
@@ -76,9 +80,9 @@ class Questionnaire(models.Model):
         return sample_size(self.population, self.margin, self.confidence, self.proportion)
 
     @property
-    def edition(self) -> str:
-        """An expert's page carries this. Answers from a page of another edition are refused."""
-        return f"{self.round_number}.{self.meaning}"
+    def round_and_scale(self) -> str:
+        """An expert's page carries this. Answers from a page that has another are refused."""
+        return f"{self.round_number}.{self.scale_serial}"
 
     def ordered_questions(self) -> "models.QuerySet[Question]":
         return self.questions.select_related("section").order_by("section__position", "position")

@@ -32,7 +32,7 @@ LONGEST_FIELD = 200
 _WRITERS_KEPT = 30
 # In SQL, because building these through the ORM took longer than the rest of a save.
 _DRAFT_QUERY = """
-    SELECT r.*, q.design_key, q.state, q.closes_at AS closing
+    SELECT r.*, q.cache_key, q.state, q.closes_at AS closing
     FROM surveys_invitation i
     JOIN surveys_response r ON r.expert_id = i.expert_id
     JOIN surveys_questionnaire q ON q.id = r.questionnaire_id AND q.round_number = r.round_number
@@ -47,7 +47,7 @@ _DRAFT_UPDATE = """
 
 
 class Refused(Exception):
-    """The draft takes no answers now: it is closed, submitted, withdrawn or of another edition."""
+    """The draft takes no answers now: it is closed, submitted, withdrawn, or its page is stale."""
 
 
 class Closed(Refused):
@@ -56,7 +56,7 @@ class Closed(Refused):
 
 @dataclass(frozen=True)
 class Save:
-    edition: str
+    round_and_scale: str
     writer: str
     sequence: int
     base: int
@@ -146,12 +146,12 @@ def save_values(token: str, save: Save) -> Saved:
         facts = vars(response)
         offer = _offer(
             response.questionnaire_id,
-            facts["design_key"],
+            facts["cache_key"],
             facts["state"],
             str(facts["closing"]),
             response.round_number,
         )
-        if save.edition != offer.questionnaire.edition:
+        if save.round_and_scale != offer.questionnaire.round_and_scale:
             raise Refused
         if not offer.questionnaire.is_open:
             raise Closed

@@ -1,6 +1,7 @@
 """This stage's part of a study's archive."""
 
 from likelypath.models import Study
+from likelypath.schemas import renaming
 from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
 from surveys.kinds import COMPARISON, RATING, kind_of
@@ -32,11 +33,12 @@ def kind_in_format_2(row: Row) -> str:
 
 
 def _questionnaire_to_3(row: Row) -> Row:
-    return row | {"kind": kind_in_format_2(row)}
+    rename = renaming(meaning="scale_serial", revision="panel_serial", design_key="cache_key")
+    return rename(row) | {"kind": kind_in_format_2(row)}
 
 
 def _adapt_questionnaire(row: Row, new_ids: NewIds) -> None:
-    row["design_key"] = new_token()
+    row["cache_key"] = new_token()
     if (
         row.get("open_token")
         and Questionnaire.objects.filter(open_token=row["open_token"]).exists()
@@ -88,8 +90,8 @@ PARTS = [
         "study",
         "study_id kind state closes_at open_token title_zh introduction introduction_zh "
         "consent consent_zh unit unit_zh stored_scale stored_criteria population margin confidence "
-        "proportion round_number version meaning revision design_key import_key slots_used "
-        "pseudonyms_used",
+        "proportion round_number version scale_serial panel_serial cache_key import_key "
+        "slots_used pseudonyms_used",
         upgraders={2: lambda row: row | {"import_key": ""}, 3: _questionnaire_to_3},
         identities={"open_token": None, "import_key": ""},
         adapt=_adapt_questionnaire,

@@ -23,7 +23,7 @@ def lock(questionnaire: Questionnaire) -> None:
 
 def note_panel_change(questionnaire: Questionnaire) -> None:
     """Put rates out of date. The questionnaire must be locked."""
-    questionnaire.revision += 1
+    questionnaire.panel_serial += 1
     questionnaire.save()
     panel_changed.send(Questionnaire, study=questionnaire.study)
 
@@ -63,7 +63,7 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
         # No answer may arrive between a check that there is none and the change it allows.
         # This holds the drafts until the end, and makes a save that is under way start again.
         questionnaire.responses.filter(submitted_at=None).update(edits=F("edits") + 1)
-        questionnaire.design_key = secrets.token_hex(16)
+        questionnaire.cache_key = secrets.token_hex(16)
         edit = Edit(questionnaire)
         yield edit
         for kind in QUESTION_KINDS:
@@ -79,6 +79,6 @@ def editing(questionnaire: Questionnaire, user: User | None) -> Iterator[Edit]:
                 user=user,
             )
         questionnaire.save()
-        # Measured rates make a rate set, and raise the revision, before anyone has answered.
-        if edit.affects_rates and (edit.after_answers or questionnaire.revision):
+        # Measured rates make a rate set, and raise the serial, before anyone has answered.
+        if edit.affects_rates and (edit.after_answers or questionnaire.panel_serial):
             note_panel_change(questionnaire)

@@ -18,7 +18,7 @@ from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.text import counted, listing
 from surveys.files import columns
-from surveys.files.exports import Mapping, drop_personal_columns, open_export
+from surveys.files.exports import ColumnMapping, drop_personal_columns, open_export
 from surveys.files.responses import FITS_FIVE_TERMS, Responses, read_responses
 from surveys.files.staging import (
     MAPPING,
@@ -109,7 +109,7 @@ def prepare_import(
         table=dump_table(table),
         stored_mapping=MAPPING.write(stored),
         simulated=simulated,
-        meaning=questionnaire.meaning,
+        scale_serial=questionnaire.scale_serial,
     )
     update_preview(staged)
     return staged
@@ -147,19 +147,19 @@ def correct_mapping(staged: ResponseImport, corrections: Corrections) -> None:
     staged.save(update_fields=["stored_mapping"])
 
 
-def _current_mapping(staged: ResponseImport) -> Mapping:
+def _current_mapping(staged: ResponseImport) -> ColumnMapping:
     """The design may have changed since the upload; what no longer fits is unmapped."""
     questionnaire, stored = staged.questionnaire, staged.mapping
     asked = {columns.QUESTION + c for c in questionnaire.questions.values_list("code", flat=True)}
     asked |= {columns.BACKGROUND + key for key in (FIELD, *(c.key for c in questionnaire.criteria))}
-    if staged.meaning != questionnaire.meaning:
-        stored["spellings"], staged.meaning = {}, questionnaire.meaning
+    if staged.scale_serial != questionnaire.scale_serial:
+        stored["spellings"], staged.scale_serial = {}, questionnaire.scale_serial
     stored["roles"] = [
         role if ":" not in role or role in asked else columns.UNKNOWN for role in stored["roles"]
     ]
     staged.stored_mapping = MAPPING.write(stored)
     left_out = {int(number): why for number, why in stored["left_out"].items()}
-    return Mapping(stored["roles"], left_out, stored["spellings"])
+    return ColumnMapping(stored["roles"], left_out, stored["spellings"])
 
 
 def update_preview(staged: ResponseImport) -> Plan | None:
@@ -191,7 +191,7 @@ def update_preview(staged: ResponseImport) -> Plan | None:
     return None if preview["unknown"] else plan
 
 
-def _plan(staged: ResponseImport, table: Table, mapping: Mapping) -> Plan:
+def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
     questionnaire = staged.questionnaire
     _require_ratings(questionnaire)
     questions = list(questionnaire.ordered_questions())

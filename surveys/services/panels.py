@@ -162,8 +162,8 @@ def make_up(questionnaire: Questionnaire) -> list[tuple[str, list[tuple[str, int
     tallies = [Counter[str](), *(Counter({level.label: 0 for level in c.levels}) for c in criteria)]
     spellings: dict[str, str] = {}
     groups = counted_responses(questionnaire).values_list("background").annotate(Count("pk"))
-    # Any change to who counts raises the revision.
-    key = f"make-up:{questionnaire.pk}:{questionnaire.design_key}:{questionnaire.revision}"
+    # Any change to who counts raises the serial.
+    key = f"make-up:{questionnaire.pk}:{questionnaire.cache_key}:{questionnaire.panel_serial}"
     for background, experts in cache.get_or_set(key, lambda: list(groups)) or ():
         field, *levels = describe_background(criteria, background)
         field = spellings.setdefault(field.casefold(), field)

@@ -84,7 +84,7 @@ def set_kind(
                 )
             edit.record(f"Changed the questions to {kind.plural}.")
             questionnaire.kind = kind.name
-            questionnaire.meaning += 1
+            questionnaire.scale_serial += 1
         for question in questionnaire.questions.prefetch_related("influences"):
             wanted = set(influences.get(question.pk, ()))
             if wanted != {section.pk for section in question.influences.all()}:
@@ -117,7 +117,7 @@ def set_texts(questionnaire: Questionnaire, user: User | None, **texts: Unpack[T
     with editing(questionnaire, user) as edit:
         unit = texts.get("unit", questionnaire.unit)
         if unit != questionnaire.unit and not edit.after_answers:
-            questionnaire.meaning += 1
+            questionnaire.scale_serial += 1
         elif unit != questionnaire.unit and questionnaire.unit:
             raise InputError(
                 f"The unit cannot change: experts have answered with it. {_COPY_INSTEAD}"
@@ -148,7 +148,7 @@ def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> 
             )
         edit.record(f"Set the scale: {scale.describe()}.")
         questionnaire.stored_scale = dump_scale(scale)
-        questionnaire.meaning += 1
+        questionnaire.scale_serial += 1
 
 
 def set_criteria(

@@ -1,0 +1,1 @@
+"""Template tags that draw a scale, and choose between a text and its translation."""

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from likelypath.addresses import client_address
 from likelypath.errors import InputError
 from likelypath.views.access import View
-from likelypath.views.pages import whole_number
+from likelypath.views.pages import Context, whole_number
 from surveys.forms.experts import read_save
 from surveys.models import Invitation, Questionnaire, Response
 from surveys.services import answering, invitations, panels
@@ -64,7 +64,7 @@ def step(
     if invitation is None:
         return _open_link(request, token) if not name else _dead_link(request)
     visit = _visit(request, invitation)
-    links: dict[str, Any] = {
+    links: Context = {
         "token": token,
         "own_link": invitation.by_open_link and request.build_absolute_uri(invitation.path),
     }
@@ -121,7 +121,7 @@ def _open_link(request: HttpRequest, token: str) -> HttpResponse:
         earlier = mine.filter(token=request.COOKIES.get(_COOKIE, "")).first()
         return visit.show(WELCOME, nonce=secrets.token_hex(16), earlier=earlier)
     if not invitations.JOINING.admits(questionnaire.pk, client_address(request)):
-        return visit.render("busy", status=429)
+        return visit.render("busy", 429)
     try:
         invitation = invitations.join_by_open_link(questionnaire, request.POST["nonce"])
         answering.give_consent(invitation, translation.get_language() or "")

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -146,7 +145,7 @@ class Visit:
             position += page.parts - page.part
         return redirect(self.url(self.steps[min(position + 1, len(self.steps) - 1)]))
 
-    def render(self, template: str, status: int = 200, **context: Any) -> HttpResponse:
+    def render(self, template: str, status: int = 200, /, **context: object) -> HttpResponse:
         questionnaire = self.questionnaire
         context |= {
             "visit": self,
@@ -156,7 +155,7 @@ class Visit:
         }
         return render(self.request, f"surveys/expert/{template}.html", context, status=status)
 
-    def show(self, step: str, **context: Any) -> HttpResponse:
+    def show(self, step: str, /, **context: object) -> HttpResponse:
         questionnaire, response = self.questionnaire, self.response
         if step == WELCOME:
             return self.render(
@@ -167,7 +166,7 @@ class Visit:
                 **context,
             )
         check = "check" in self.request.GET
-        start = {"edition": questionnaire.edition, "sequence": 0, "base": response.edits}
+        start = {"edition": questionnaire.round_and_scale, "sequence": 0, "base": response.edits}
         context |= {
             "number": self.steps.index(step),
             "total": len(self.steps) - 1,
@@ -194,7 +193,7 @@ class Visit:
             return self.render(
                 "questions", form=form, page=page, answered=self.answered(page), **context
             )
-        return self.render("review", **(context | self._review()))
+        return self.render("review", **self._review(), **context)
 
     def _review(self) -> dict[str, object]:
         in_full = self._item_count <= _MOST_ANSWERS_REVIEWED

@@ -153,7 +153,7 @@ def test_a_double_submission_makes_one_response(new_page, study, invitation, lin
         page.get_by_role("button", name="Submit").dblclick()
         expect(heading(page)).to_have_text("Thank you")
     study.questionnaire.refresh_from_db()
-    assert (Response.objects.count(), study.questionnaire.revision) == (1, 1)
+    assert (Response.objects.count(), study.questionnaire.panel_serial) == (1, 1)
 
 
 def test_it_works_by_keyboard(new_page, invitation, link):

@@ -242,7 +242,7 @@ def ready_for(urls, study, admin, upload, settings):
             elif name in ("scale", "criteria", "kind"):
                 Response.objects.all().delete()
             elif name in ("rates", "rate-set"):
-                study.rate_sets.update(revision=0)
+                study.rate_sets.update(panel_serial=0)
             elif name == "cancel-job":
                 Job.objects.update(state="queued")
             elif name == "send-mail":

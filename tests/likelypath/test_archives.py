@@ -27,7 +27,7 @@ def unpack(content):
 
 def contents(study):
     """Every stored value, but for the ids of rows and what is made anew on purpose."""
-    anew = ("id", "design_key", "elsewhere", "comments")
+    anew = ("id", "cache_key", "elsewhere", "comments")
     tables = json.loads(unpack(archives.export_study(study, True))["rows.json"])
     del tables["likelypath.auditentry"]
     return {

@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from elicitation.methods.rates import Method, compute_rates
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
-from riskmodels.methods import fixes
-from riskmodels.methods.advice import Request, advise
-from riskmodels.methods.fixes import Measure
+from riskmodels.methods.advice import Request, advise, fixes
+from riskmodels.methods.advice.fixes import Measure
 from riskmodels.methods.networks import Network, Node
 from surveys.files.responses import read_panel
 from surveys.methods.scales import FIVE_POINT

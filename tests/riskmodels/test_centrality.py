@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from riskmodels.methods.centrality import measure_centrality
 from riskmodels.methods.networks import Network
+from riskmodels.methods.networks.centrality import measure_centrality
 from tests.support import EXAMPLES
 
 node = st.sampled_from("abcdefg")

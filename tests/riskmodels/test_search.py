@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.search import search_paths
+from riskmodels.methods.networks.search import search_paths
 
 NODES = ["a", "b", "c", "d", "e", "f", "10", "9"]
 # Few values, with products that coincide, so that ties and free cycles are common.

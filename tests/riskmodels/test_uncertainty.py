@@ -14,7 +14,7 @@ from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
 from riskmodels.methods.accidents import quantify
 from riskmodels.methods.advice import Request, advise
-from riskmodels.methods.tolerability import Tolerability
+from riskmodels.methods.advice.tolerability import Tolerability
 from surveys.files.responses import read_panel
 from surveys.methods.panel import Panel
 from surveys.methods.scales import FIVE_POINT, SEVEN_POINT

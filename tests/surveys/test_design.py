@@ -140,7 +140,7 @@ def test_scores_can_change_after_answers_but_chosen_levels_stay(admin, study):
     grid(admin, url, **{"position-JM-score": "10"})
     study.questionnaire.refresh_from_db()
     assert panels.load_panel(study.questionnaire)[0].scores.tolist() == [16]
-    assert study.questionnaire.revision == 2
+    assert study.questionnaire.panel_serial == 2
 
 
 def test_a_new_criterion_is_asked_and_scored(admin, study):
@@ -190,10 +190,10 @@ def test_a_copy_has_every_setting_and_no_answers(admin, study, upload):
         "id",
         "study",
         "state",
-        "design_key",
+        "cache_key",
         "import_key",
-        "meaning",
-        "revision",
+        "scale_serial",
+        "panel_serial",
         "pseudonyms_used",
     }
     assert prompts(copy) == prompts(study)

@@ -144,7 +144,7 @@ def test_submitting_many_times_at_once_makes_one_response(invitation, monkeypatc
     assert (
         Response.objects.count(),
         Job.objects.count(),
-        questionnaire.revision,
+        questionnaire.panel_serial,
         questionnaire.pseudonyms_used,
     ) == (1, 1, 1, 1)
 

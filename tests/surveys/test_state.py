@@ -37,10 +37,13 @@ def test_the_site_asks_for_the_unit_before_it_opens_a_questionnaire(admin, study
 
 def test_a_study_with_answers_records_its_unit_once_and_loses_no_answer(admin, study):
     respond(study, q0=4, q1=4)
-    edition = draft(invite(study), q0=2).questionnaire.edition
+    before = draft(invite(study), q0=2).questionnaire.round_and_scale
     admin.post(study.url("texts"), {"unit": "per voyage"})
     run_jobs()
-    assert (latest_rate_set(study).facts["unit"], stored(study).edition) == ("per voyage", edition)
+    assert (latest_rate_set(study).facts["unit"], stored(study).round_and_scale) == (
+        "per voyage",
+        before,
+    )
     assert "unit cannot change" in admin.post(study.url("texts"), {"unit": "per year"}).text
 
 

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh, spsolve_triangular
 
-from riskmodels.methods.graphs import Graph
 from riskmodels.methods.networks import Network
+from riskmodels.methods.networks.graphs import Graph
 from surveys.methods.panel import Floats
 
 MEASURES = ("degree", "in_degree", "out_degree", "betweenness", "clustering", "eigenvector")

@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 
 from likelypath.errors import InputError
-from riskmodels.methods.diagrams import Diagram
-from riskmodels.methods.graphs import Graph
+from riskmodels.methods.decision_diagram.arrays import Diagram
 from riskmodels.methods.networks import Network
+from riskmodels.methods.networks.graphs import Graph
 from surveys.methods.panel import Floats
 
 # The exact search gives up past this many node evaluations, or this many edges searched.

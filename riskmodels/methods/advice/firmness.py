@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from elicitation.methods.intervals import JACKKNIFE
 from likelypath.text import listing
-from riskmodels.methods.graphs import TIE
-from riskmodels.methods.records import (
+from riskmodels.methods.advice.records import (
     CauseRecord,
     ContenderRecord,
     Ends,
@@ -13,7 +12,8 @@ from riskmodels.methods.records import (
     OutcomeRecord,
     QuestionShare,
 )
-from riskmodels.methods.uncertainty import CLEAR, Contender, Interval, Uncertainty
+from riskmodels.methods.advice.uncertainty import CLEAR, Contender, Interval, Uncertainty
+from riskmodels.methods.networks.graphs import TIE
 from surveys.methods.panel import Floats
 
 # Why the leading cause is no clear winner, however many draws it wins.

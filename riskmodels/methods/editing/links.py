@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from likelypath.text import Names, fold, listing, scientific
-from riskmodels.methods.drafts import Draft
+from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, Event
 

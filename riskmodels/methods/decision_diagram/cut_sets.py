@@ -10,8 +10,8 @@ from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
 from likelypath import limits
-from riskmodels.methods.building import export_arrays
-from riskmodels.methods.diagrams import FALSE, TRUE, Diagram, levels_of
+from riskmodels.methods.decision_diagram.arrays import FALSE, TRUE, Diagram, levels_of
+from riskmodels.methods.decision_diagram.building import export_arrays
 from riskmodels.methods.networks import Indices
 from surveys.methods.panel import Floats
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from elicitation.methods.resampling import distinct_draws
 from elicitation.methods.review import Settings
+from riskmodels.methods.advice.cases import BestPaths, NetworkCases, TreeCases
 from riskmodels.methods.causes import Nodes, needs_in_network, needs_in_tree
 from riskmodels.methods.networks import Network
-from riskmodels.methods.outcomes import BestPaths, NetworkCases, TreeCases
 from surveys.methods.panel import Floats, Panel
 
 _CELLS = 2_000_000

@@ -6,10 +6,10 @@ import numpy as np
 
 from likelypath.errors import InputError
 from likelypath.text import Names, quote
-from riskmodels.methods.building import Conjunction, build_diagram
-from riskmodels.methods.graphs import TIE, Graph, Route
-from riskmodels.methods.mapping import lay_out
+from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
 from riskmodels.methods.networks import Network, rated_nodes
+from riskmodels.methods.networks.graphs import TIE, Graph, Route
+from riskmodels.methods.networks.mapping import lay_out
 from riskmodels.methods.trees import CONSEQUENCE, SOURCE, Tree, assign_probabilities, rated_events
 from surveys.methods.panel import Floats
 
@@ -45,12 +45,12 @@ class TreeCases:
         outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
         outcomes |= {c.id: c.sequence for c in tree.of_kind(CONSEQUENCE)}
         outcomes.setdefault(target, ((event, True),))
-        parts = (part for link in layout.links for part in (link.joint, link.given))
+        parts = (part for edge in layout.edges for part in (edge.joint, edge.given))
         roots = {c: i for i, c in enumerate(dict.fromkeys([*outcomes.values(), *parts]))}
         self.diagram = build_diagram(tree, list(roots))
         self.roots = {name: roots[conjunction] for name, conjunction in outcomes.items()}
-        self._joint = [roots[link.joint] for link in layout.links]
-        self._given = [roots[link.given] for link in layout.links]
+        self._joint = [roots[edge.joint] for edge in layout.edges]
+        self._given = [roots[edge.given] for edge in layout.edges]
         self.base = self.diagram.vector(assign_probabilities(tree, rates).probabilities)
         keys = rate_keys(tree, rates)
         rows = {question: row for row, question in enumerate(questions)}

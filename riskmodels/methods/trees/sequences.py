@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from riskmodels.methods.building import Conjunction, joint_probabilities
+from riskmodels.methods.decision_diagram.building import Conjunction, joint_probabilities
 from riskmodels.methods.trees import CONSEQUENCE, Tree
 
 # Barriers in no order can leave very many gaps. Those past this are not counted.

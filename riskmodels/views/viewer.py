@@ -1,4 +1,4 @@
-"""Drawings whose state (what is open, what is selected) lives in the query string."""
+"""Figures on a page. Their state (what is open, what is selected) lives in the query string."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from django.utils.safestring import mark_safe
 
 from likelypath.text import fold
 from likelypath.views.pages import Context, download
-from riskmodels.figures import drawing, trees
+from riskmodels.figures import graphviz, trees
 from riskmodels.methods.trees import Tree
 
 
@@ -59,18 +59,18 @@ def tree_graph(
     return trees.draw_tree(tree, probabilities, view)
 
 
-def viewer(graph: pygraphviz.AGraph, figure_url: str) -> Context:
-    """What ``riskmodels/viewer.html`` needs. ``figure_url`` exports the drawing as SVG."""
+def context_for(graph: pygraphviz.AGraph, figure_url: str) -> Context:
+    """What ``riskmodels/viewer.html`` needs. ``figure_url`` exports the figure as SVG."""
     return {
-        "drawing": mark_safe(drawing.inline_svg(graph)),
+        "drawing": mark_safe(graphviz.inline_svg(graph)),
         "figure_url": figure_url.removesuffix("svg"),
-        "formats": drawing.FORMATS,
+        "formats": graphviz.FORMATS,
     }
 
 
 def export(graph: pygraphviz.AGraph, title: str, extension: str, simulated: bool) -> HttpResponse:
-    if extension not in drawing.FORMATS:
+    if extension not in graphviz.FORMATS:
         raise Http404
     if simulated:  # At the top, where it moves nothing that is painted behind the nodes.
         graph.graph_attr.update(label="Simulated data", labelloc="t")
-    return download(drawing.render(graph, extension), title, extension)
+    return download(graphviz.render(graph, extension), title, extension)

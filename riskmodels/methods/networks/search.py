@@ -14,8 +14,8 @@ from itertools import count
 from typing import NamedTuple
 
 from likelypath import limits
-from riskmodels.methods.graphs import TIE, Graph, Path, Route
 from riskmodels.methods.networks import Network
+from riskmodels.methods.networks.graphs import TIE, Graph, Path, Route
 
 
 class _Guide:

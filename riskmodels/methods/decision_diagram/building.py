@@ -13,9 +13,9 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from likelypath import limits
-from riskmodels.methods.diagrams import Diagram
+from riskmodels.methods.decision_diagram.arrays import Diagram
+from riskmodels.methods.decision_diagram.ordering import merge_gates, variable_orders
 from riskmodels.methods.networks import Indices
-from riskmodels.methods.ordering import merge_gates, variable_orders
 from riskmodels.methods.trees import BASIC, HOUSE, Event, Literal, Tree
 
 Conjunction = tuple[Literal, ...]

@@ -24,13 +24,13 @@ from riskmodels.figures import networks
 from riskmodels.files.storage import load_draft, load_model
 from riskmodels.files.writing import FORMATS, write_model
 from riskmodels.forms.workbench import ModelFileForm
-from riskmodels.methods.drafts import Draft
+from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network, apply_rates, describe_nodes
 from riskmodels.methods.origins import event_origins, model_origins
 from riskmodels.methods.trees import BASIC, GATES, Tree
 from riskmodels.models import ModelVersion
 from riskmodels.services import analyses, versions
-from riskmodels.views import drawings
+from riskmodels.views import viewer
 
 _READABLE_NODES = 25
 _MOST_NEIGHBOURS = 30
@@ -82,7 +82,7 @@ def _show_tree(
         }
         for e in sorted(draft.events.values(), key=lambda event: event.id not in problems)
     }
-    chosen = drawings.selected(request, {name: event.label for name, event in draft.events.items()})
+    chosen = viewer.selected(request, {name: event.label for name, event in draft.events.items()})
     context = {
         "is_tree": True,
         "page": paginate(request, list(rows.values())),
@@ -96,7 +96,7 @@ def _show_tree(
         tree = Tree(draft.events, next(iter(draft.stages()), ""))
     except InputError:
         return _Shown(context, None)
-    return _Shown(context, drawings.tree_graph(request, tree, probabilities, links))
+    return _Shown(context, viewer.tree_graph(request, tree, probabilities, links))
 
 
 def _show_network(
@@ -109,7 +109,7 @@ def _show_network(
             network, warnings = apply_rates(network, rates_of(of_rates) or None)
         except InputError as error:
             warnings, origins = [str(error)], {}
-    chosen = drawings.selected(request, {name: network.node(name).label for name in network.ids})
+    chosen = viewer.selected(request, {name: network.node(name).label for name in network.ids})
     edges = network.edges()
     around = [edge for edge in edges if chosen in edge[:2]]
     page = paginate(request, around or edges)
@@ -154,7 +154,7 @@ def _network_graph(
         touching = ((ends, p) for ends, p in edges.items() if set(also) & set(ends))
         edges = networks.edges_along(best) | dict(islice(touching, _MOST_NEIGHBOURS))
     nodes = describe_nodes(network, [*also, *(name for edge in edges for name in edge)])
-    link = partial(drawings.event_link, request) if links else None
+    link = partial(viewer.event_link, request) if links else None
     highlighted = [chosen] if chosen else []
     return networks.draw_network(edges, nodes, highlighted, "LR" if whole else "TB", link, also)
 
@@ -183,7 +183,7 @@ def model_page(request: MemberRequest, study: Study) -> HttpResponse:
         context["simulated"] = bool(rate_set and rate_set.simulated)
         context["stale_rates"] = bool(rate_set and not is_current(rate_set, study.questionnaire))
         if shown.graph is not None:
-            context |= drawings.viewer(shown.graph, study.url("model-figure", "svg"))
+            context |= viewer.context_for(shown.graph, study.url("model-figure", "svg"))
     return render(request, "riskmodels/model.html", context)
 
 
@@ -194,7 +194,7 @@ def figure(request: MemberRequest, study: Study, extension: str) -> HttpResponse
     if graph is None:
         raise Http404
     simulated = bool(rate_set and rate_set.simulated)
-    return drawings.export(graph, f"{study.title} model", extension, simulated)
+    return viewer.export(graph, f"{study.title} model", extension, simulated)
 
 
 @study_view(get=Role.VIEWER)

@@ -8,11 +8,11 @@ import numpy as np
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote, scientific
-from riskmodels.methods.firmness import ends_of
-from riskmodels.methods.records import AnnualRisk
-from riskmodels.methods.sequences import Gaps
+from riskmodels.methods.advice.firmness import ends_of
+from riskmodels.methods.advice.records import AnnualRisk
+from riskmodels.methods.advice.uncertainty import Uncertainty
 from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
-from riskmodels.methods.uncertainty import Uncertainty
+from riskmodels.methods.trees.sequences import Gaps
 from surveys.methods.panel import Floats
 
 # The IMO's individual risks per year, as Fan et al. (2022) give them.

@@ -1,14 +1,12 @@
-"""Fault trees and bow-ties."""
+"""The events of a fault tree or bow-tie, and the rules that they must keep."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.errors import InputError, located
 from likelypath.text import Names, counted, listing, quote
-from riskmodels.methods.matching import Replacement, matching_warnings
 
 BASIC = "basic"
 HOUSE = "house"
@@ -200,74 +198,3 @@ def check_kind(event: Event) -> None:
         )
     if event.kind in ("atleast", "xor", CONSEQUENCE) and len(set(event.inputs)) < count:
         raise event.error(f"{name} lists an input twice. List each once.")
-
-
-def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dict[str, str]:
-    """For each basic event that takes a rate, whose: its question's, or else its id's."""
-    keys = {}
-    for event in events:
-        key = rates.find(event.question) if event.question else None
-        if key is None and not links_only:
-            key = rates.find(event.id)
-        if key is not None and event.kind == BASIC:
-            keys[event.id] = key
-    return keys
-
-
-class Assigned(NamedTuple):
-    probabilities: dict[str, float]
-    warnings: list[str]
-
-
-def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -> Assigned:
-    """Each basic event's probability, and warnings. A rate overrides the event's own."""
-    basics = tree.of_kind(BASIC)
-    keys = rated_events(basics, Names(rates or ()), tree.links_only)
-    probabilities, missing, unrated, replacements = {}, [], [], []
-    for event in basics:
-        if rates and event.id in keys:
-            probabilities[event.id] = rates[keys[event.id]]
-            if event.probability is not None:
-                replacements.append(Replacement(event.id, event.probability, keys[event.id]))
-        elif event.probability is not None:
-            probabilities[event.id] = event.probability
-            if rates is not None and event.question:
-                unrated.append(event.id)
-        else:
-            missing.append(event)
-    if missing:
-        raise _missing_probabilities(missing, tree.links_only)
-    warnings = []
-    if unrated:
-        warnings.append(
-            f"The rates lack the questions of {listing(unrated)}, which keep the model's own "
-            "probabilities."
-        )
-    elif rates is not None and not keys:
-        warnings.append("No basic event takes a rate, so the model's own probabilities are used.")
-    if rates and not tree.links_only:
-        warnings += _taken_by_id(tree, keys)
-        warnings += matching_warnings(rates, keys.values(), replacements)
-    return Assigned(probabilities, warnings)
-
-
-def _taken_by_id(tree: Tree, keys: Mapping[str, str]) -> list[str]:
-    """Where an event names one question, and took the rate of another."""
-    linked = (tree.events[name] for name in keys if tree.events[name].question)
-    strays = [e.id for e in linked if not Names([keys[e.id]]).find(e.question)]
-    if not strays:
-        return []
-    return [f"The rates lack the questions of {listing(strays)}, which take those of their ids."]
-
-
-def _missing_probabilities(missing: list[Event], links_only: bool) -> InputError:
-    first, others = missing[0], [event.id for event in missing[1:]]
-    if links_only and not first.question:
-        problem = "and no question. Give it a probability, or link it to a question."
-    else:
-        problem = (
-            f"and the rate for {quote(first.question or first.id)} is missing. Give it a "
-            "probability, or use rates that include that question."
-        )
-    also = f" Also missing: {listing(others)}." if others else ""
-    return first.error(f"The basic event {quote(first.id)} has no probability, {problem}{also}")

@@ -1,4 +1,4 @@
-"""How sure the answer is, and what to fix first."""
+"""The whole of the advice on one target."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,21 +7,21 @@ from typing import NamedTuple
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.review import Settings
 from likelypath.errors import InputError
-from riskmodels.methods.accidents import Findings, Model, Query, Report, find_accident_paths
-from riskmodels.methods.evaluating import Evaluator
-from riskmodels.methods.firmness import allow_for_rivals, describe_firmness, qualify_firmness
-from riskmodels.methods.fixes import Measure
-from riskmodels.methods.outcomes import NetworkCases, TreeCases, rate_keys
-from riskmodels.methods.records import Advice
-from riskmodels.methods.remedies import network_remedies, passed_over, tree_remedies
-from riskmodels.methods.sequences import find_gaps
-from riskmodels.methods.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
-from riskmodels.methods.trees import Tree, assign_probabilities
-from riskmodels.methods.uncertainty import (
+from riskmodels.methods.accidents import Findings, Model, Progress, Query, find_accident_paths
+from riskmodels.methods.advice.cases import NetworkCases, TreeCases, rate_keys
+from riskmodels.methods.advice.evaluating import Evaluator
+from riskmodels.methods.advice.firmness import allow_for_rivals, describe_firmness, qualify_firmness
+from riskmodels.methods.advice.fixes import Measure
+from riskmodels.methods.advice.records import Advice
+from riskmodels.methods.advice.remedies import network_remedies, passed_over, tree_remedies
+from riskmodels.methods.advice.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
+from riskmodels.methods.advice.uncertainty import (
     MOST_PATHS,
     panel_behind,
     propagate,
 )
+from riskmodels.methods.trees import Tree, assign_probabilities
+from riskmodels.methods.trees.sequences import find_gaps
 from surveys.methods.panel import Panel
 
 RESAMPLES = 10_000
@@ -55,7 +55,7 @@ def advise(
     request: Request,
     panel: Panel | None = None,
     settings: Settings | None = None,
-    report: Report = lambda share, step: None,
+    report: Progress = lambda share, step: None,
 ) -> Advised:
     """The advice, fit for JSON, and the paths. docs/researcher.md describes the keys.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from likelypath.errors import InputError
 from likelypath.text import listing
-from riskmodels.methods.building import Conjunction, joint_probabilities
+from riskmodels.methods.decision_diagram.building import Conjunction, joint_probabilities
 from riskmodels.methods.networks import Network, Node, Quantified
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event, Tree
 
@@ -16,7 +16,7 @@ GATE_RULES = ("conditional", "complement")
 
 
 @dataclass(frozen=True)
-class Link:
+class Edge:
     """An edge whose probability is P(``joint``) / P(``given``). An empty conjunction is certain."""
 
     tail: str
@@ -30,7 +30,7 @@ class Layout:
     """A bow-tie's network before it has numbers. ``events`` gives the event behind each node."""
 
     nodes: dict[str, Node]
-    links: list[Link]
+    edges: list[Edge]
     events: dict[str, str]
     closed: dict[str, list[int]]
     warnings: list[str]
@@ -42,14 +42,14 @@ def map_tree(
     layout = lay_out(tree, gate_rule)
     outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
     outcomes |= {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
-    parts = (part for link in layout.links for part in (link.joint, link.given))
+    parts = (part for edge in layout.edges for part in (edge.joint, edge.given))
     wanted = list(dict.fromkeys([*outcomes.values(), *parts]))
     value = dict(zip(wanted, joint_probabilities(tree, probabilities, wanted), strict=True))
     edges = []
-    for link in layout.links:
-        joint, given = value[link.joint], value[link.given]
-        edges.append((link.tail, link.head, min(joint / given, 1) if given else 0.0))
-    closed = {target: np.array(links, dtype=np.intp) for target, links in layout.closed.items()}
+    for edge in layout.edges:
+        joint, given = value[edge.joint], value[edge.given]
+        edges.append((edge.tail, edge.head, min(joint / given, 1) if given else 0.0))
+    closed = {target: np.array(edges, dtype=np.intp) for target, edges in layout.closed.items()}
     network = replace(Network.of(edges, layout.nodes), closed=closed)
     exact = {name: value[conjunction] for name, conjunction in outcomes.items()}
     return Quantified(network, exact, layout.warnings)
@@ -60,7 +60,7 @@ def shape_of(model: Tree | Network) -> Network:
     if isinstance(model, Network):
         return model
     layout = lay_out(model)
-    return Network.of([(link.tail, link.head, None) for link in layout.links], layout.nodes)
+    return Network.of([(edge.tail, edge.head, None) for edge in layout.edges], layout.nodes)
 
 
 def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
@@ -69,7 +69,7 @@ def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
     stages = _name_nodes(tree)
     events = {node: name for stage in stages.values() for name, node in stage.items()}
     nodes: dict[str, Node] = {}
-    links, warnings = _link_sources(tree, stages[tree.top], nodes)
+    edges, warnings = _edges_from_sources(tree, stages[tree.top], nodes)
     for stage in stages.values():
         for name, node in stage.items():
             event = tree.events[name]
@@ -80,12 +80,12 @@ def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
                 event.notes,
                 category=event.category,
             )
-            links += (
-                Link(stage[given], node, *_gate_terms(event, given, gate_rule))
+            edges += (
+                Edge(stage[given], node, *_gate_terms(event, given, gate_rule))
                 for given in dict.fromkeys(event.inputs)
             )
 
-    # The links that each step of a sequence, from one failed element to the next, opens.
+    # The edges that each step of a sequence, from one failed element to the next, opens.
     steps: dict[tuple[str, str], range] = {}
     taken = {}
     for consequence in tree.of_kind(CONSEQUENCE):
@@ -96,19 +96,19 @@ def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
         taken[consequence.id] = set(pairwise(failed))
         for previous, barrier in pairwise(failed):
             if (previous, barrier) not in steps:
-                start = len(links)
-                links += _links_into(tree, previous, stages[barrier])
-                steps[previous, barrier] = range(start, len(links))
+                start = len(edges)
+                edges += _edges_into(tree, previous, stages[barrier])
+                steps[previous, barrier] = range(start, len(edges))
         holding = tuple(literal for literal in consequence.sequence if not literal[1])
-        links.append(Link(failed[-1], consequence.id, holding))
+        edges.append(Edge(failed[-1], consequence.id, holding))
     closed = {
-        target: [link for step, opened in steps.items() if step not in own for link in opened]
+        target: [edge for step, opened in steps.items() if step not in own for edge in opened]
         for target, own in taken.items()
     }
     used = {*events.values(), *nodes}
     if unused := [name for name in tree.events if name not in used]:
         warnings.append(f"These feed neither the top event nor a barrier: {listing(unused)}.")
-    return Layout(nodes, links, events, closed, warnings)
+    return Layout(nodes, edges, events, closed, warnings)
 
 
 def _name_nodes(tree: Tree) -> dict[str, dict[str, str]]:
@@ -135,28 +135,28 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
-def _link_sources(
+def _edges_from_sources(
     tree: Tree, top_stage: dict[str, str], nodes: dict[str, Node]
-) -> tuple[list[Link], list[str]]:
-    links, outside = [], []
+) -> tuple[list[Edge], list[str]]:
+    edges, outside = [], []
     unlisted = dict(top_stage)
     sources = tree.of_kind(SOURCE)
     for source in sources:
         nodes[source.id] = Node(source.name, "source")
-        links += _links_into(tree, source.id, {n: n for n in source.inputs if n in top_stage})
+        edges += _edges_into(tree, source.id, {n: n for n in source.inputs if n in top_stage})
         outside += [name for name in source.inputs if name not in top_stage]
         for name in source.inputs:
             unlisted.pop(name, None)
     default = _unused("source", set(tree.events))
-    if default_links := _links_into(tree, default, unlisted):
+    if default_edges := _edges_into(tree, default, unlisted):
         nodes[default] = Node("Other causes" if sources else "Start", "source")
     warning = f"A source lists events outside the top event's tree: {listing(outside)}."
-    return links + default_links, [f"{warning} No path starts with them."] if outside else []
+    return edges + default_edges, [f"{warning} No path starts with them."] if outside else []
 
 
-def _links_into(tree: Tree, tail: str, stage: dict[str, str]) -> list[Link]:
+def _edges_into(tree: Tree, tail: str, stage: dict[str, str]) -> list[Edge]:
     basic = (name for name in stage if tree.events[name].kind == BASIC)
-    return [Link(tail, stage[name], ((name, True),)) for name in basic]
+    return [Edge(tail, stage[name], ((name, True),)) for name in basic]
 
 
 def _gate_terms(gate: Event, given: str, gate_rule: str) -> tuple[Conjunction, Conjunction]:

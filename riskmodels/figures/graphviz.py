@@ -1,4 +1,4 @@
-"""What every drawing shares: the palette, safe labels and the renderer."""
+"""What every figure shares: the palette, safe labels and the renderer."""
 
 import re
 import textwrap

@@ -3,9 +3,9 @@
 import numpy as np
 
 from elicitation.methods.review import Settings
-from riskmodels.methods.evaluating import Evaluator, draws_of
-from riskmodels.methods.graphs import TIE
-from riskmodels.methods.outcomes import TreeCases
+from riskmodels.methods.advice.cases import TreeCases
+from riskmodels.methods.advice.evaluating import Evaluator, draws_of
+from riskmodels.methods.networks.graphs import TIE
 from surveys.methods.panel import Floats, Panel
 
 # Where the target is not linear in a rate, it is worked out at this many values of that rate.

@@ -1,7 +1,7 @@
 """Risk networks: directed graphs whose edges carry probabilities."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from likelypath.errors import InputError, located
 from likelypath.text import Names, listing, quote
-from riskmodels.methods.matching import Replacement, matching_warnings
 from surveys.methods.panel import Floats
 
 Indices = NDArray[np.intp]
@@ -148,11 +147,6 @@ class NodeFacts(NamedTuple):
     window: int | None
 
 
-class RatedNetwork(NamedTuple):
-    network: Network
-    warnings: list[str]
-
-
 class Quantified(NamedTuple):
     """``exact`` holds the probability of a tree's top event and consequences, by any route."""
 
@@ -167,45 +161,3 @@ def describe_nodes(network: Network, names: Iterable[str]) -> dict[str, NodeFact
         name: NodeFacts(network.label(name), network.node(name).role, network.window(name))
         for name in names
     }
-
-
-def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
-    """For each node whose question has a rate, that rate's key."""
-    names = Names(rates)
-    keys = {
-        name: names.find(node.question) for name, node in network.nodes.items() if node.question
-    }
-    return {name: key for name, key in keys.items() if key is not None}
-
-
-def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNetwork:
-    """The network with each question's rate on the edges into its node, and warnings."""
-    asked = {name: node for name, node in network.nodes.items() if node.question}
-    keys = rated_nodes(network, rates or ())
-    rate_into = np.full(len(network.ids), np.nan)
-    needs_rate = np.zeros(len(network.ids), dtype=bool)
-    needs_rate[network.heads[np.isnan(network.probabilities) | (rates is not None)]] = True
-    for name, node in asked.items():
-        if rates and name in keys:
-            rate_into[network.index[name]] = rates[keys[name]]
-        elif needs_rate[network.index[name]]:
-            raise located(
-                node.place,
-                f"The rate for {quote(node.question)}, the question of node {quote(name)}, is "
-                "missing. Use rates that include it, or clear the question and give the edges "
-                "into this node their own probabilities.",
-            )
-    taken = rate_into[network.heads]
-    warnings = []
-    if rates is not None and np.isnan(taken).all():
-        warnings.append("No edge enters a node with a question, so the rates are not used.")
-    if rates and not network.links_only:
-        used, replacements = set(), []
-        for edge in np.flatnonzero(~np.isnan(taken)).tolist():
-            tail, head = network.ids[network.tails[edge]], network.ids[network.heads[edge]]
-            used.add(keys[head])
-            if not np.isnan(typed := network.probabilities.item(edge)):
-                replacements.append(Replacement(f"{tail} → {head}", typed, keys[head]))
-        warnings += matching_warnings(rates, used, replacements)
-    probabilities = np.where(np.isnan(taken), network.probabilities, taken)
-    return RatedNetwork(replace(network, probabilities=probabilities), warnings)

@@ -10,7 +10,7 @@ from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
 from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.trees import (
+from riskmodels.methods.trees.structure import (
     BASIC,
     CONSEQUENCE,
     GATES,

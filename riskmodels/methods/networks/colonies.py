@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskmodels.methods.graphs import Graph, Path, Route
 from riskmodels.methods.networks import Network
+from riskmodels.methods.networks.graphs import Graph, Path, Route
 from surveys.methods.panel import Floats
 
 # Stands in for an entropy of 0, which has no inverse.

@@ -14,10 +14,10 @@ from elicitation.methods.jackknife import Jackknife
 from elicitation.methods.resampling import in_standard_order
 from elicitation.methods.review import Settings
 from likelypath.text import Names
+from riskmodels.methods.advice.evaluating import Evaluator, Series, draws_of
+from riskmodels.methods.advice.sensitivity import question_shares
 from riskmodels.methods.causes import Nodes
-from riskmodels.methods.evaluating import Evaluator, Series, draws_of
-from riskmodels.methods.graphs import TIE, Route
-from riskmodels.methods.sensitivity import question_shares
+from riskmodels.methods.networks.graphs import TIE, Route
 from surveys.methods.panel import Floats, Panel
 
 # A cause is a clear winner when it is the most probable in at least this share of the draws.

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
 from riskmodels.methods.accidents import Findings, Model
-from riskmodels.methods.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
-from riskmodels.methods.outcomes import TreeCases
-from riskmodels.methods.records import FixRecord, Remedies, Single
+from riskmodels.methods.advice.cases import TreeCases
+from riskmodels.methods.advice.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
+from riskmodels.methods.advice.records import FixRecord, Remedies, Single
 from riskmodels.methods.trees import CONSEQUENCE, Tree
 
 
