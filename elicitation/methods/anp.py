@@ -18,6 +18,9 @@ GOAL = "goal"
 
 _MOST_SQUARINGS = 80
 
+# For each pair: the weighted sum of its ratios' logarithms, and the sum of the weights.
+_PairSums = dict[tuple[str, str], tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -108,24 +111,24 @@ def run_anp(
 
 def _local_matrices(comparisons: Iterable[Comparison], clusters: Mapping[str, str]) -> list[Matrix]:
     """Experts combine by the weighted geometric mean of those who compared each pair."""
-    sums: dict[tuple[str, str | None], dict[tuple[str, str], list[float]]] = defaultdict(dict)
+    sums: dict[tuple[str, str | None], _PairSums] = defaultdict(dict)
     for c in comparisons:
         if c.weight > 0:
             pairs = sums[c.control, None if c.of_clusters else clusters.get(c.first, "")]
-            sign = -1 if (c.second, c.first) in pairs else 1
-            total = pairs.setdefault(
-                (c.first, c.second) if sign > 0 else (c.second, c.first), [0, 0]
-            )
-            total[0] += sign * c.weight * math.log(c.ratio)
-            total[1] += c.weight
+            pair, sign = (c.first, c.second), 1
+            if (c.second, c.first) in pairs:
+                pair, sign = (c.second, c.first), -1
+            logs, weight = pairs.get(pair, (0, 0))
+            pairs[pair] = logs + sign * c.weight * math.log(c.ratio), weight + c.weight
     matrices = []
     for (control, cluster), pairs in sums.items():
         ratios = {pair: math.exp(logs / weight) for pair, (logs, weight) in pairs.items()}
         limits.QUESTIONS.check(len({name for pair in ratios for name in pair}))
         if apart := unconnected(ratios):
+            first, _ = next(iter(ratios))
             raise InputError(
                 f"With respect to {quote(control)}, no comparison connects "
-                f"{listing(list(map(quote, apart)))} to {quote(next(iter(ratios))[0])}. "
+                f"{listing(list(map(quote, apart)))} to {quote(first)}. "
                 "Add one, or put them in different clusters."
             )
         matrices.append(Matrix(control, cluster, local_priorities(ratios)))

@@ -33,7 +33,8 @@ def in_standard_order(panel: Panel) -> Panel:
     It does not depend on the order of rows or columns, or on the experts' ids. The questions'
     wording and codes decide only between experts whom nothing else tells apart.
     """
-    by_tally = np.unique(tally(panel).counts, axis=0, return_inverse=True)[1].ravel()
+    _, tally_ranks = np.unique(tally(panel).counts, axis=0, return_inverse=True)
+    by_tally = tally_ranks.ravel()
     names = [(prompt.label, prompt.code) for prompt in panel.questions]
     by_name = np.argsort(sorted(range(len(names)), key=names.__getitem__))
     rows = np.lexsort((_digests(panel, by_name), _digests(panel, by_tally), panel.scores))

@@ -102,7 +102,8 @@ def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
     names = Names(event.id for event in tree.of_kind(BASIC, *GATES))
     literals = []
     for text in map(str.strip, given):
-        if (name := names.find(text.removeprefix("!").strip())) is None:
+        name = names.find(text.removeprefix("!").strip())
+        if name is None:
             raise InputError(
                 f"The evidence {quote(text)} is unknown. Name a basic event or a gate."
             )
@@ -144,9 +145,10 @@ def analyse_tree(
     ]
     others = [evidence + literals for literals in gates.values()]
     report(0.1, "Building the decision diagram")
-    diagram = (
-        build_diagram(tree, needed + others) if all_gates else build_diagram(tree, needed, others)
-    )
+    if all_gates:
+        diagram = build_diagram(tree, needed + others)
+    else:
+        diagram = build_diagram(tree, needed, others)
 
     report(0.6, "Working out probabilities and importance")
     p = diagram.vector(probabilities)

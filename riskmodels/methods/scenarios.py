@@ -56,14 +56,9 @@ def apply_changes(
 ) -> Model:
     """The model with its rates put in and ``changes`` made in order. A probability stops at 1."""
     groups = categories(model)
+    ids = model.events if isinstance(model, Tree) else model.index
     for change in changes:
-        known = (
-            groups
-            if change.kind == FACTOR
-            else model.events
-            if isinstance(model, Tree)
-            else model.index
-        )
+        known = groups if change.kind == FACTOR else ids
         if change.subject not in known:
             raise InputError(f"The model no longer has {quote(change.subject)}. Edit the scenario.")
         if change.value < 0 or (change.kind != FACTOR and change.value > 1):
@@ -71,34 +66,46 @@ def apply_changes(
                 f"{change.value:g} is out of range for {quote(change.subject)}. Correct it."
             )
     if isinstance(model, Network):
-        network, _ = apply_rates(model, rates)
-        chances = network.probabilities.copy()
-        for change in changes:
-            names = groups[change.subject] if change.kind == FACTOR else [change.subject]
-            into = np.isin(network.heads, [network.index[name] for name in names])
-            chances[into] = np.minimum(
-                change.value * (chances[into] if change.kind == FACTOR else 1), 1
-            )
-        return replace(network, probabilities=chances)
+        return _changed_network(model, rates, changes, groups)
+    return _changed_tree(model, rates, changes, groups)
 
-    probabilities, _ = assign_probabilities(model, rates)
+
+def _changed_network(
+    model: Network,
+    rates: Mapping[str, float] | None,
+    changes: Sequence[Change],
+    groups: Mapping[str, set[str]],
+) -> Network:
+    network, _ = apply_rates(model, rates)
+    chances = network.probabilities.copy()
     for change in changes:
         if change.kind == FACTOR:
-            probabilities |= {
-                n: min(probabilities[n] * change.value, 1) for n in groups[change.subject]
-            }
-        elif change.subject == model.top or model.events[change.subject].kind not in (
-            BASIC,
-            *GATES,
-        ):
-            raise InputError(f"{quote(change.subject)} cannot be set. Choose a cause or a barrier.")
+            into = np.isin(network.heads, [network.index[name] for name in groups[change.subject]])
+            chances[into] = np.minimum(change.value * chances[into], 1)
         else:
+            chances[network.heads == network.index[change.subject]] = change.value
+    return replace(network, probabilities=chances)
+
+
+def _changed_tree(
+    tree: Tree,
+    rates: Mapping[str, float] | None,
+    changes: Sequence[Change],
+    groups: Mapping[str, set[str]],
+) -> Tree:
+    probabilities, _ = assign_probabilities(tree, rates)
+    for change in changes:
+        if change.kind == FACTOR:
+            for name in groups[change.subject]:
+                probabilities[name] = min(probabilities[name] * change.value, 1)
+        elif change.subject != tree.top and tree.events[change.subject].kind in (BASIC, *GATES):
             probabilities[change.subject] = change.value
-    # A gate that is set to a value is cut off from its inputs.
-    events = (
-        replace(e, kind=BASIC, inputs=(), at_least=0, question="", probability=probabilities[e.id])
-        if e.id in probabilities
-        else e
-        for e in model.events.values()
-    )
-    return Tree.of(*events, top=model.top)
+        else:
+            raise InputError(f"{quote(change.subject)} cannot be set. Choose a cause or a barrier.")
+    events = dict(tree.events)
+    for name, probability in probabilities.items():
+        # A gate that is set to a value is cut off from its inputs.
+        events[name] = replace(
+            events[name], kind=BASIC, inputs=(), at_least=0, question="", probability=probability
+        )
+    return Tree.of(*events.values(), top=tree.top)

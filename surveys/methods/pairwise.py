@@ -58,7 +58,8 @@ def local_priorities(ratios: Ratios) -> Priorities:
     principal = values.real.argmax()
     vector = np.abs(vectors[:, principal].real)
     ratio = 0.0
-    if size > 2 and (excess := float(values.real[principal]) - size) > 1e-9:
+    excess = float(values.real[principal]) - size
+    if size > 2 and excess > 1e-9:
         ratio = excess / (size - 1) / _RANDOM_INDEX[min(size - 3, len(_RANDOM_INDEX) - 1)]
     return Priorities(dict(zip(index, (vector / vector.sum()).tolist(), strict=True)), ratio)
 

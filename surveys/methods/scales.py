@@ -61,8 +61,9 @@ class Scale:
 
     def _named(self, text: str) -> int | None:
         # Dropping the punctuation from a number would turn 1.0 into 10 and -3 into 3.
-        has_digits = any(map(str.isdigit, text))
-        return self._codes.get(text) or (None if has_digits else self._codes.get(squash(text)))
+        if text in self._codes or any(map(str.isdigit, text)):
+            return self._codes.get(text)
+        return self._codes.get(squash(text))
 
     def _numbered(self, number: int) -> int | None:
         if any(term.label.isdecimal() for term in self.terms):

@@ -62,8 +62,9 @@ def advise(
     ``rates`` must be those that ``panel`` gives under ``settings``. Without a panel there are no
     intervals. A plain network has no exact probability, so its best path's stands in.
     """
-    wanted, warnings, unaccounted = request.tolerability, list[str](), 0.0
-    target = request.target
+    wanted, target = request.tolerability, request.target
+    warnings: list[str] = []
+    unaccounted = 0.0
     if isinstance(model, Tree):
         target = target or model.top
         if wanted:

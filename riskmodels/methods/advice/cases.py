@@ -107,12 +107,12 @@ class BestPaths:
             np.ones(len(network.tails)),
             closed=network.closed,
         )
-        self._graph = graph = Graph(shape, targets[0] if len(targets) == 1 else None)
+        graph = Graph(shape, targets[0] if len(targets) == 1 else None)
+        self._graph = graph
         self._goals = {network.index[name] for name in targets}
         self._starts = [network.index[name] for name in sources if name not in targets]
-        hops = graph.distances_to(sorted(self._goals), lengths=np.ones(len(graph.heads)))[0].min(
-            axis=0
-        )
+        to_each, _ = graph.distances_to(sorted(self._goals), lengths=np.ones(len(graph.heads)))
+        hops = to_each.min(axis=0)
         nearest_first = np.argsort(hops, kind="stable")[: np.isfinite(hops).sum()].tolist()
         self._order = [node for node in nearest_first if node not in self._goals]
 
@@ -134,7 +134,8 @@ class BestPaths:
         return lengths, distances
 
     def probabilities(self, edges: Floats) -> Floats:
-        return np.exp(-self._distances(edges)[1][self._starts].min(axis=0, initial=np.inf))
+        _, distances = self._distances(edges)
+        return np.exp(-distances[self._starts].min(axis=0, initial=np.inf))
 
     def shares(self, edges: Floats, weights: Floats) -> dict[Route, float]:
         """Each path's summed weight over the cases that it wins. A tie splits a case equally."""
@@ -142,15 +143,15 @@ class BestPaths:
         lengths, distances = self._distances(edges)
         least = distances[self._starts].min(axis=0, initial=np.inf)
         reached = np.zeros(distances.shape, dtype=bool)
-        reached[self._starts] = first = (distances[self._starts] <= least + TIE) & np.isfinite(
-            least
-        )
+        first = (distances[self._starts] <= least + TIE) & np.isfinite(least)
+        reached[self._starts] = first
         tight = lengths + distances[graph.heads] <= distances[graph.tails] + TIE
-        count = -1
-        while count != (count := int(reached.sum())):
+        count_before, count = -1, int(reached.sum())
+        while count != count_before:
             for node in reversed(self._order):
                 leaving = graph.leaving(node)
                 reached[graph.heads[leaving]] |= tight[leaving] & reached[node]
+            count_before, count = count, int(reached.sum())
         # Cases with the same winning edges have the same winning paths, which are listed once.
         winning = np.vstack([first, tight & reached[graph.tails]])
         keys = np.ascontiguousarray(np.packbits(winning, axis=0).T)
@@ -158,9 +159,8 @@ class BestPaths:
             keys.view(f"V{keys.shape[1]}")[:, 0], return_index=True, return_inverse=True
         )
         shares: dict[Route, float] = {}
-        for example, weight in zip(
-            examples.tolist(), np.bincount(groups, weights).tolist(), strict=True
-        ):
+        group_weights = np.bincount(groups, weights).tolist()
+        for example, weight in zip(examples.tolist(), group_weights, strict=True):
             routes = self._routes(first[:, example], winning[len(first) :, example])
             for route in routes:
                 shares[route] = shares.get(route, 0) + weight / len(routes)
@@ -168,9 +168,8 @@ class BestPaths:
 
     def _routes(self, first: np.ndarray, winning: np.ndarray) -> list[Route]:
         following: dict[int, list[int]] = {}
-        for tail, head in zip(
-            self._graph.tails[winning].tolist(), self._graph.heads[winning].tolist(), strict=True
-        ):
+        tails, heads = self._graph.tails[winning].tolist(), self._graph.heads[winning].tolist()
+        for tail, head in zip(tails, heads, strict=True):
             following.setdefault(tail, []).append(head)
         routes: list[Route] = []
         waiting: list[Route] = [

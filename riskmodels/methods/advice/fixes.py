@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,7 +82,8 @@ class _Choice:
         while waiting:
             selection, spent, first = waiting.pop()
             for index in range(first, len(names)):
-                if (cost := spent + self.measures[names[index]].cost) > self.budget:
+                cost = spent + self.measures[names[index]].cost
+                if cost > self.budget:
                     break
                 yield (*selection, names[index])
                 waiting.append(((*selection, names[index]), cost, index + 1))
@@ -152,13 +154,8 @@ def fix_tree(
         kept = np.array(
             [1 - measures[n].reduction if n in selection else 1 for n in diagram.events]
         )
-        gains = dict(
-            zip(
-                diagram.events,
-                diagram.conditionals(root, base * kept).difference * base * kept,
-                strict=True,
-            )
-        )
+        birnbaum = diagram.conditionals(root, base * kept).difference
+        gains = dict(zip(diagram.events, birnbaum * base * kept, strict=True))
         left = choice.budget - choice.cost(selection)
         gain = {
             n: gains[n] * m.reduction
@@ -166,9 +163,17 @@ def fix_tree(
             if n not in selection and m.cost <= left
         }
         for_cost = sorted(gain, key=lambda name: -gain[name] / max(measures[name].cost, 1e-200))
-        return list(dict.fromkeys([*for_cost[:3], *sorted(gain, key=lambda name: -gain[name])[:2]]))
+        outright = sorted(gain, key=lambda name: -gain[name])
+        return list(dict.fromkeys([*for_cost[:3], *outright[:2]]))
 
     return choice.improve(objective, most_promising)
+
+
+class Remainder(NamedTuple):
+    """A path's probability, and the nodes on it that have a measure."""
+
+    probability: float
+    fixable: list[str]
 
 
 class RemainingPath:
@@ -185,8 +190,7 @@ class RemainingPath:
         self._starts = [network.index[name] for name in sources if name not in targets]
         self._goals = [network.index[name] for name in targets]
 
-    def find(self, selection: Selection) -> tuple[float, list[str]]:
-        """Its probability, and the nodes on it that have a measure."""
+    def find(self, selection: Selection) -> Remainder:
         extra = np.zeros(self._graph.size)
         for name in selection:
             kept = 1 - self._measures[name].reduction
@@ -194,16 +198,19 @@ class RemainingPath:
         distances, following = self._graph.distances_to_any(
             self._goals, self._graph.lengths + extra[self._graph.heads]
         )
-        node = min(self._starts, key=distances.item, default=None)
-        if node is None:
-            return 0.0, []
-        probability, names = math.exp(-distances[node]), []
-        while (node := following.item(node)) >= 0:
+        start = min(self._starts, key=distances.item, default=None)
+        if start is None:
+            return Remainder(0.0, [])
+        names = []
+        node = following.item(start)
+        while node >= 0:
             names.append(self._network.ids[node])
-        return probability, [name for name in names if name in self._measures]
+            node = following.item(node)
+        fixable = [name for name in names if name in self._measures]
+        return Remainder(math.exp(-distances[start]), fixable)
 
     def __call__(self, selections: Sequence[Selection]) -> Floats:
-        return np.array([self.find(selection)[0] for selection in selections])
+        return np.array([self.find(selection).probability for selection in selections])
 
 
 def fix_network(
@@ -215,7 +222,7 @@ def fix_network(
 ) -> Fix:
     """A selection helps only if it touches the best remaining path, so branch on that path."""
     remaining = RemainingPath(network, sources, targets, measures)
-    choice = _Choice(measures, budget, remaining.find(())[0])
+    choice = _Choice(measures, budget, remaining.find(()).probability)
     # Each branch may not use the nodes of the branches before it, so none is visited twice.
     waiting: list[tuple[Selection, frozenset[str]]] = [((), frozenset())]
     for _ in range(_MOST_SEARCHED // (len(network.tails) + _SEARCH_OVERHEAD)):
@@ -230,8 +237,6 @@ def fix_network(
         for index, name in enumerate(names):
             if choice.cost((*selection, name)) <= choice.budget:
                 waiting.append(((*selection, name), barred.union(names[:index])))
-    return (
-        choice.improve(remaining, lambda selection: remaining.find(selection)[1])
-        if waiting
-        else choice.best
-    )
+    if not waiting:
+        return choice.best
+    return choice.improve(remaining, lambda selection: remaining.find(selection).fixable)

@@ -68,7 +68,7 @@ def network_remedies(
     before, on_path = remaining.find(())
     singles = []
     for name in on_path:
-        after, _ = remaining.find((name,))
+        after = remaining.find((name,)).probability
         singles.append(_single(name, None, network.window(name), before, before - after))
     fix = fix_network(network, sources, targets, removals, count)
     plan = None
@@ -114,9 +114,8 @@ def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Single]:
         before = float(cases.diagram.evaluate(cases.base)[root])
         removed = (cases.base * cases.diagram.conditionals(root, cases.base).difference).tolist()
         pairs = zip(cases.diagram.events, removed, strict=True)
-        singles += [
-            _single(n, outcome, window, before, gain)
-            for n, gain in pairs
-            if (n in causes) == (window == 1)
-        ]
+        for name, gain in pairs:
+            own_window = 1 if name in causes else 2
+            if own_window == window:
+                singles.append(_single(name, outcome, window, before, gain))
     return singles

@@ -137,7 +137,8 @@ def propagate(
             products[place].append(edges[steps[contenders[place].nodes]].prod(axis=0))
     for place in shown:
         if interval := jackknife.interval(np.concatenate(products[place])):
-            contenders[place] = replace(contenders[place], low=interval[0], high=interval[1])
+            low, high = interval
+            contenders[place] = replace(contenders[place], low=low, high=high)
 
     near = [tuple(network.ids[n] for n in route) for route, won in shifted_wins.items() if won]
     return Uncertainty(

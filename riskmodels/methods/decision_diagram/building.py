@@ -102,7 +102,8 @@ def _attempt(
         for name in takewhile(is_cheap, (name for name in rest if name not in functions)):
             add(name, tree.events[name].inputs)
         extra = [join(conjunction) for conjunction in takewhile(is_cheap, optional)]
-        results += extra if len(extra) == len(optional) else []
+        if len(extra) == len(optional):
+            results += extra
     except DDMemoryError:
         if not results or cap < min(_CHEAP, limits.DIAGRAM_NODES.value):
             return max(len(functions) - len(order), 0)

@@ -49,16 +49,22 @@ def minimal_cut_sets(diagram: Diagram, root: int, probabilities: Floats, wanted:
     serials = count()
     waiting: list[tuple[float, int, int, float, tuple[int, ...]]] = [(least[top], 0, top, 0.0, ())]
     best: list[CutSet] = []
-    while waiting and len(best) < wanted and waiting[0][0] < math.inf:
-        _, _, node, spent, chosen = heapq.heappop(waiting)
+    while waiting and len(best) < wanted:
+        bound, _, node, spent, chosen = heapq.heappop(waiting)
+        if not bound < math.inf:
+            break
         while node != base:
             variable = int(tests[node])
-            ways = [
-                (highs[node], spent + costs[variable], (*chosen, variable)),
-                (lows[node], spent, chosen),
-            ]
-            (node, spent, chosen), other = sorted(ways, key=lambda way: way[1] + least[way[0]])
-            heapq.heappush(waiting, (other[1] + least[other[0]], next(serials), *other))
+            with_event = highs[node], spent + costs[variable], (*chosen, variable)
+            without_event = lows[node], spent, chosen
+            bound_with = spent + costs[variable] + least[highs[node]]
+            bound_without = spent + least[lows[node]]
+            if bound_without < bound_with:
+                heapq.heappush(waiting, (bound_with, next(serials), *with_event))
+                node, spent, chosen = without_event
+            else:
+                heapq.heappush(waiting, (bound_without, next(serials), *without_event))
+                node, spent, chosen = with_event
         names = tuple(sorted(diagram.events[variable] for variable in chosen))
         best.append(
             CutSet(names, math.prod(sorted(probabilities[list(chosen)].tolist()), start=1.0))

@@ -23,7 +23,8 @@ def variable_orders(tree: Tree, roots: Sequence[str]) -> Iterator[list[str]]:
         seen: dict[str, None] = {}
         waiting = list(reversed(roots))
         while waiting:
-            if (name := waiting.pop()) not in seen:
+            name = waiting.pop()
+            if name not in seen:
                 seen[name] = None
                 waiting += reversed(arrange(inputs.get(name, [])))
         yield [name for name in seen if tree.events[name].kind == BASIC]
@@ -38,5 +39,8 @@ def merge_gates(tree: Tree, roots: Sequence[str]) -> dict[str, list[str]]:
         inputs[gate.id] = []
         for name in gate.inputs:
             same = gate.kind in ("and", "or") and tree.events[name].kind == gate.kind
-            inputs[gate.id] += inputs.pop(name) if same and parents[name] == 1 else [name]
+            if same and parents[name] == 1:
+                inputs[gate.id] += inputs.pop(name)
+            else:
+                inputs[gate.id].append(name)
     return inputs

@@ -62,22 +62,24 @@ class Draft:
             except InputError as error:
                 problems[event.id] = str(error)
                 continue
+            needs_rate = event.kind == BASIC and event.probability is None
             if event.id in loose and not self.top:
                 problems[event.id] = "It feeds nothing. Use it in a gate or in a consequence."
-            elif (
-                event.kind == BASIC and event.probability is None and not rates.find(event.question)
-            ):
-                problems[event.id] = (
-                    f"The rate for {quote(event.question)} is missing, until experts answer."
-                    if event.question
-                    else "It has no probability. Give it one, or link it to a question."
-                )
+            elif needs_rate and not rates.find(event.question):
+                problems[event.id] = _why_no_probability(event)
         return problems
+
+
+def _why_no_probability(event: Event) -> str:
+    if event.question:
+        return f"The rate for {quote(event.question)} is missing, until experts answer."
+    return "It has no probability. Give it one, or link it to a question."
 
 
 def free_id(prefix: str, taken: Collection[str]) -> str:
     names = Names(taken)
-    return next(name for n in itertools.count(1) if not names.find(name := f"{prefix}{n}"))
+    numbered = (f"{prefix}{number}" for number in itertools.count(1))
+    return next(name for name in numbered if not names.find(name))
 
 
 def _check_id(name: str, old: str, taken: Collection[str]) -> None:
@@ -92,18 +94,20 @@ def _check_id(name: str, old: str, taken: Collection[str]) -> None:
 def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Draft:
     """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``."""
     _check_id(event.id, old, draft.events)
-    limits.EVENTS.check(len(draft.events) + (not old))
+    if old:
+        listed = [event if other.id == old else other for other in draft.events.values()]
+    else:
+        listed = [*draft.events.values(), event]
+    limits.EVENTS.check(len(listed))
 
     def renamed(name: str) -> str:
         return event.id if name == old else name
 
     events = {}
-    for other in [*draft.events.values(), *([] if old else [event])]:
-        other = event if other.id == old else other
-        inputs = (
-            *map(renamed, other.inputs),
-            *[event.id] * (other.id == feeds and old not in other.inputs),
-        )
+    for other in listed:
+        inputs = tuple(map(renamed, other.inputs))
+        if other.id == feeds and old not in other.inputs:
+            inputs += (event.id,)
         events[other.id] = replace(
             other, inputs=inputs, holding=frozenset(map(renamed, other.holding))
         )
@@ -182,13 +186,16 @@ def put_edge(
     old: tuple[str, str] | None = None,
 ) -> Network:
     nodes, edges = _parts(network)
-    ends = network.find(ends[0], "From"), network.find(ends[1], "To")
-    if ends[0] == ends[1]:
+    tail, head = ends
+    tail, head = network.find(tail, "From"), network.find(head, "To")
+    if tail == head:
         raise InputError("An edge cannot lead from a node to itself. Choose two nodes.")
-    _, notes = edges.pop(old, (None, {})) if old else (None, {})
-    if ends in edges:
-        raise InputError(f"The edge {ends[0]} → {ends[1]} is a duplicate. Edit that one instead.")
-    return _joined(nodes, edges | {ends: (probability, notes)})
+    notes: Mapping[str, str] = {}
+    if old is not None and old in edges:
+        _, notes = edges.pop(old)
+    if (tail, head) in edges:
+        raise InputError(f"The edge {tail} → {head} is a duplicate. Edit that one instead.")
+    return _joined(nodes, edges | {(tail, head): (probability, notes)})
 
 
 def remove_edge(network: Network, ends: tuple[str, str]) -> Network:

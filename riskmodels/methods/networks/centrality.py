@@ -114,6 +114,7 @@ def _eigenvector(undirected: csr_array) -> Floats:
     if not undirected.nnz:
         return np.full(size, np.nan)
     try:
-        return np.abs(eigsh(undirected, 1, which="LA", v0=np.ones(size), maxiter=300)[1][:, 0])
+        _, vectors = eigsh(undirected, 1, which="LA", v0=np.ones(size), maxiter=300)
     except ArpackNoConvergence:
         return np.full(size, np.nan)
+    return np.abs(vectors[:, 0])

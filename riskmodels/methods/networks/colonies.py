@@ -48,7 +48,7 @@ def run_colony(
     graph = Graph(network, target, avoid)
     goal = network.index[target]
     goals = [goal, *sorted({network.index[name] for name in via} - {goal})]
-    hops = graph.distances_to(goals, lengths=np.ones(len(graph.heads)))[0]
+    hops, _ = graph.distances_to(goals, lengths=np.ones(len(graph.heads)))
     reaches = dict(zip(goals, np.isfinite(hops), strict=True))
     starts = sorted(network.index[name] for name in sources if name not in avoid)
     starts = [start for start in starts if all(reach[start] for reach in reaches.values())]
@@ -70,9 +70,10 @@ def run_colony(
         walks = []
         for start in generator.choice(starts, colony.ants).tolist():
             if walk := _walk(graph, start, goal, reaches, attraction, generator):
-                walks.append((float(graph.lengths[walk[1]].sum()), *walk))
+                route, edges = walk
+                walks.append((float(graph.lengths[edges].sum()), route, edges))
         pheromone *= 1 - colony.evaporation
-        least = min((walk[0] for walk in walks), default=math.inf)
+        least = min((length for length, _, _ in walks), default=math.inf)
         for length, route, edges in walks:
             reward = colony.reward if colony.improved and length == least else 1
             pheromone[edges] += reward * colony.deposit / max(length, _FLOOR)
@@ -95,11 +96,11 @@ def _walk(
     route, edges = {node: None}, []
     while node != goal:
         ahead = [reach for wanted, reach in reaches.items() if wanted not in route]
-        options = [
-            edge
-            for edge in range(graph.starts[node], graph.starts[node + 1])
-            if (head := graph.heads.item(edge)) not in route and all(r[head] for r in ahead)
-        ]
+        options = []
+        for edge in range(graph.starts[node], graph.starts[node + 1]):
+            head = graph.heads.item(edge)
+            if head not in route and all(reach[head] for reach in ahead):
+                options.append(edge)
         if not options:
             return None
         cumulative = attraction[options].cumsum()

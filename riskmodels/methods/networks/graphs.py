@@ -69,10 +69,10 @@ class Graph:
 
     @cached_property
     def is_acyclic(self) -> bool:
-        components = connected_components(
+        components, _ = connected_components(
             self.matrix(np.ones(len(self.heads))), connection="strong"
         )
-        return bool(components[0] == self.size)
+        return bool(components == self.size)
 
     def distances_to(
         self, goals: Sequence[int], without: Sequence[int] = (), lengths: Floats | None = None
@@ -85,9 +85,10 @@ class Graph:
 
     def distances_to_any(self, goals: Sequence[int], lengths: Floats) -> tuple[Floats, Indices]:
         """For each node: the least length to the nearest goal, and the next node on that way."""
-        return dijkstra(
+        distances, following, _ = dijkstra(
             self.matrix(lengths).T, indices=goals, return_predecessors=True, min_only=True
-        )[:2]
+        )
+        return distances, following
 
     def edges_of(self, route: Route) -> list[int]:
         """Positions in this graph's arrays."""

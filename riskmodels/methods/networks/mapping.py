@@ -99,7 +99,7 @@ def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
                 start = len(edges)
                 edges += _edges_into(tree, previous, stages[barrier])
                 steps[previous, barrier] = range(start, len(edges))
-        holding = tuple(literal for literal in consequence.sequence if not literal[1])
+        holding = tuple((name, False) for name, occurs in consequence.sequence if not occurs)
         edges.append(Edge(failed[-1], consequence.id, holding))
     closed = {
         target: [edge for step, opened in steps.items() if step not in own for edge in opened]
@@ -150,8 +150,13 @@ def _edges_from_sources(
     default = _unused("source", set(tree.events))
     if default_edges := _edges_into(tree, default, unlisted):
         nodes[default] = Node("Other causes" if sources else "Start", "source")
-    warning = f"A source lists events outside the top event's tree: {listing(outside)}."
-    return edges + default_edges, [f"{warning} No path starts with them."] if outside else []
+    warnings = []
+    if outside:
+        warnings.append(
+            f"A source lists events outside the top event's tree: {listing(outside)}. "
+            "No path starts with them."
+        )
+    return edges + default_edges, warnings
 
 
 def _edges_into(tree: Tree, tail: str, stage: dict[str, str]) -> list[Edge]:
@@ -160,8 +165,10 @@ def _edges_into(tree: Tree, tail: str, stage: dict[str, str]) -> list[Edge]:
 
 
 def _gate_terms(gate: Event, given: str, gate_rule: str) -> tuple[Conjunction, Conjunction]:
+    if gate.kind == "or" and gate_rule == "complement":
+        return ((gate.id, False),), ()
     if gate.kind == "or":
-        return ((gate.id, False),) if gate_rule == "complement" else (), ()
+        return (), ()
     if gate.kind == "and":
         return ((gate.id, True),), ((given, True),)
     return ((gate.id, True), (given, True)), ((given, True),)

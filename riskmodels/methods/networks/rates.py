@@ -52,7 +52,8 @@ def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNet
         for edge in np.flatnonzero(~np.isnan(taken)).tolist():
             tail, head = network.ids[network.tails[edge]], network.ids[network.heads[edge]]
             used.add(keys[head])
-            if not np.isnan(typed := network.probabilities.item(edge)):
+            typed = network.probabilities.item(edge)
+            if not np.isnan(typed):
                 replacements.append(Replacement(f"{tail} → {head}", typed, keys[head]))
         warnings += matching_warnings(rates, used, replacements)
     probabilities = np.where(np.isnan(taken), network.probabilities, taken)

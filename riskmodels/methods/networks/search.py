@@ -41,10 +41,11 @@ class _Guide:
             legs = {goal: self._distances[goal].item(node) for goal in missing}
             best = math.inf, self._target
             if math.inf not in legs.values():
-                best = min(
-                    (leg + self.bound(goal, missing - {goal})[0], goal)
-                    for goal, leg in legs.items()
-                )
+                ways = []
+                for goal, leg in legs.items():
+                    onward, _ = self.bound(goal, missing - {goal})
+                    ways.append((leg + onward, goal))
+                best = min(ways)
             self._known[node, missing] = best
         return self._known[node, missing]
 
@@ -52,7 +53,7 @@ class _Guide:
         """Whether the way on that gives the bound runs into ``route``."""
         used, node = set(route), route[-1]
         while node != self._target or missing:
-            goal = self.bound(node, missing)[1]
+            _, goal = self.bound(node, missing)
             while node != goal:
                 node = self._following[goal].item(node)
                 if node in used:
@@ -101,8 +102,8 @@ def search_paths(
         before: Route, last: int, spent: float, missing: frozenset[int], guide: _Guide
     ) -> _Beginning:
         missing = missing - {last} if last in missing else missing
-        bound = spent + guide.bound(last, missing)[0]
-        return _Beginning(bound, next(serials), before, last, spent, missing, guide)
+        onward, _ = guide.bound(last, missing)
+        return _Beginning(spent + onward, next(serials), before, last, spent, missing, guide)
 
     def ids_of(beginning: _Beginning) -> list[str]:
         return [network.ids[node] for node in (*beginning.before, beginning.last)]

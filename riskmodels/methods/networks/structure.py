@@ -61,13 +61,15 @@ class Network:
         edges: Sequence[tuple[str, str, float | None]],
         nodes: Mapping[str, Node] | None = None,
     ) -> "Network":
-        ids = list(dict.fromkeys([*(nodes or ()), *(name for e in edges for name in e[:2])]))
+        ends = (name for tail, head, _ in edges for name in (tail, head))
+        ids = list(dict.fromkeys([*(nodes or ()), *ends]))
         index = {name: position for position, name in enumerate(ids)}
-        tails, heads = (np.array([index[e[end]] for e in edges], dtype=np.intp) for end in (0, 1))
-        probabilities = np.array([edge[2] for edge in edges], dtype=float)
+        tails = np.array([index[tail] for tail, _, _ in edges], dtype=np.intp)
+        heads = np.array([index[head] for _, head, _ in edges], dtype=np.intp)
+        probabilities = np.array([probability for _, _, probability in edges], dtype=float)
         if ((probabilities < 0) | (probabilities > 1)).any():
             raise InputError("An edge's probability is outside 0 to 1. Correct it.")
-        if len({edge[:2] for edge in edges}) < len(edges):
+        if len({(tail, head) for tail, head, _ in edges}) < len(edges):
             raise InputError("An edge is there twice. Keep one.")
         return cls(ids, tails, heads, probabilities, nodes or {})
 
@@ -119,7 +121,8 @@ class Network:
         from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
         from scipy.sparse.csgraph import dijkstra
 
-        if not (tops := [self.index[name] for name in self.with_role("top")]):
+        tops = [self.index[name] for name in self.with_role("top")]
+        if not tops:
             return None
         shape = (len(self.ids),) * 2
         edges = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=shape)

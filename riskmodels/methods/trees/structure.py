@@ -115,7 +115,8 @@ class Tree:
             return top
         gates = self.of_kind(*GATES)
         if self.top:
-            if (top := Names(gate.id for gate in gates).find(self.top) or "") not in self.events:
+            top = Names(gate.id for gate in gates).find(self.top) or ""
+            if top not in self.events:
                 raise InputError(f"The top event {quote(self.top)} is unknown. Name a gate.")
             return top
         used = {name for gate in gates for name in gate.inputs}
@@ -140,7 +141,8 @@ def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
             name = next(reversed(trail))
             following = next((n for n in trail[name] if n not in done), None)
             if following is None:
-                done[trail.popitem()[0]] = None
+                trail.popitem()
+                done[name] = None
             elif following in trail:
                 loop = [*list(trail)[list(trail).index(following) :], following]
                 shown = loop if len(loop) < 12 else [*loop[:5], "…", *loop[-5:]]
