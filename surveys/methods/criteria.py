@@ -39,8 +39,10 @@ class Criterion:
     def match(self, answer: str) -> Level | None:
         """The level that ``answer`` spells.
 
-        >>> [SERVICE.match(answer).code for answer in ("10~19", "10–19 years", "15", "≥30")]
-        ['10-19', '10-19', '10-19', '30+']
+        Example:
+            >>> from surveys.methods.criteria import SERVICE
+            >>> [SERVICE.match(answer).code for answer in ("10~19", "10–19 years", "15", "≥30")]
+            ['10-19', '10-19', '10-19', '30+']
         """
         wanted = _spelling(answer)
         for level in self.levels:
@@ -66,7 +68,24 @@ def _spelling(text: str) -> str:
 
 
 def total_score(criteria: Sequence[Criterion], background: Mapping[str, str]) -> float | None:
-    """None if the expert has not answered every criterion."""
+    """An expert's score: the sum of their levels' scores, or None if any criterion is unanswered.
+
+    Args:
+        criteria: What is scored.
+        background: The code of the expert's level, by each criterion's key.
+
+    Assumptions:
+        Position, service and education stand in for good judgement. Nothing tests that they do.
+
+    Source:
+        Fan et al. (2022), Eq. 3 and Table 2. The example is their expert E1.
+
+    Example:
+        >>> from surveys.methods.criteria import DEFAULT_CRITERIA
+        >>> background = {"position": "JM", "service": "10-19", "education": "Bachelors"}
+        >>> total_score(DEFAULT_CRITERIA, background)
+        10
+    """
     levels = [criterion.level(background.get(criterion.key)) for criterion in criteria]
     if not all(levels):
         return None

@@ -18,14 +18,23 @@ _TO_CODES = bytes.maketrans(_CHARACTERS.encode(), bytes(range(len(_CHARACTERS)))
 
 
 def code_at(packed: str, slot: int) -> int:
+    """The code in a slot, counted from 0. A blank, or a slot past the end, gives 0.
+
+    Example:
+        >>> [code_at("3.A", slot) for slot in range(4)]
+        [3, 0, 10, 0]
+    """
     return _CHARACTERS.index(packed[slot]) if slot < len(packed) else 0
 
 
 def with_code(packed: str, slot: int, code: int) -> str:
-    """Blanks are trimmed from the end, so a response without answers is the empty string.
+    """The answers with ``code`` in a slot, counted from 0.
 
-    >>> with_code("", 2, 7), with_code("..7", 2, 0)
-    ('..7', '')
+    Blanks are trimmed from the end, so a response without answers is the empty string.
+
+    Example:
+        >>> with_code("", 2, 7), with_code("..7", 2, 0)
+        ('..7', '')
     """
     padded = packed.ljust(slot, BLANK)
     return (padded[:slot] + _CHARACTERS[code] + padded[slot + 1 :]).rstrip(BLANK)
@@ -34,20 +43,42 @@ def with_code(packed: str, slot: int, code: int) -> str:
 def overlay(earlier: str, later: str) -> str:
     """The later answers, and the earlier ones where it has none.
 
-    >>> overlay("123", ".5.4")
-    '1534'
+    Example:
+        >>> overlay("123", ".5.4")
+        '1534'
     """
     pairs = zip_longest(earlier, later, fillvalue=BLANK)
     return "".join(old if new == BLANK else new for old, new in pairs)
 
 
 def pack(codes: Codes, slots: Sequence[int]) -> list[str]:
+    """A string for each expert.
+
+    Args:
+        codes: Expert by question.
+        slots: Each question's position in the string.
+
+    Example:
+        >>> import numpy as np
+        >>> pack(np.array([[4, 7], [2, 0]], dtype=np.uint8), slots=[0, 2])
+        ['4.7', '2']
+    """
     spread = np.zeros((len(codes), max(slots) + 1), dtype=np.uint8)
     spread[:, slots] = codes
     return [row.tobytes().translate(_TO_CHARACTERS).decode().rstrip(BLANK) for row in spread]
 
 
 def unpack(packed: Sequence[str], slots: Sequence[int]) -> Codes:
+    """The codes, expert by question, that ``pack`` made into strings.
+
+    Args:
+        packed: A string for each expert.
+        slots: Each question's position in the string.
+
+    Example:
+        >>> unpack(["4.7", "2"], slots=[0, 2]).tolist()
+        [[4, 7], [2, 0]]
+    """
     width = max(slots, default=0) + 1
     joined = "".join(row[:width].ljust(width, BLANK) for row in packed).encode()
     spread = np.frombuffer(joined.translate(_TO_CODES), np.uint8).reshape(len(packed), width)

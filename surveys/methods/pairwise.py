@@ -26,7 +26,21 @@ class Priorities:
 
 
 def unconnected(ratios: Ratios) -> list[str]:
-    """The elements that no chain of comparisons ties to the first."""
+    """The elements that no chain of comparisons ties to the first.
+
+    Args:
+        ratios: The comparisons, by pair. Only the pairs are read.
+
+    Assumptions:
+        An element that is in no pair is unknown here, and so is not reported.
+
+    Source:
+        A textbook search of a graph. See docs/methods.md, "Pairwise comparisons".
+
+    Example:
+        >>> unconnected({("a", "b"): 2, ("c", "d"): 3})
+        ['c', 'd']
+    """
     neighbours: dict[str, set[str]] = {}
     for first, second in ratios:
         neighbours.setdefault(first, set()).add(second)
@@ -40,11 +54,25 @@ def unconnected(ratios: Ratios) -> list[str]:
 def local_priorities(ratios: Ratios) -> Priorities:
     """The principal eigenvector, by Harker's method where comparisons are missing.
 
-    The comparisons must connect all their elements.
+    Args:
+        ratios: How many times the first of each pair outweighs the second; each above 0.
 
-    >>> found = local_priorities({("a", "b"): 2, ("b", "c"): 2})
-    >>> [round(7 * weight) for weight in found.weights.values()], found.consistency_ratio
-    ([4, 2, 1], 0.0)
+    Returns:
+        Weights that sum to 1, and the consistency ratio, which is 0 for fewer than three elements.
+
+    Assumptions:
+        The comparisons must connect all their elements. The random index is that of a complete
+        matrix, of at most 15 elements, so missing comparisons flatter the ratio: a mere chain
+        always has 0.
+
+    Source:
+        Saaty's eigenvector method, and Harker (1987), "Alternative modes of questioning in the
+        analytic hierarchy process".
+
+    Example:
+        >>> found = local_priorities({("a", "b"): 2, ("b", "c"): 2})
+        >>> [round(7 * weight) for weight in found.weights.values()], found.consistency_ratio
+        ([4, 2, 1], 0.0)
     """
     index = {name: i for i, name in enumerate(dict.fromkeys(n for pair in ratios for n in pair))}
     size = len(index)
@@ -65,7 +93,27 @@ def local_priorities(ratios: Ratios) -> Priorities:
 
 
 def contradiction(ratios: Ratios) -> tuple[str, ...]:
-    """Where the consistency ratio is too high, the three elements that fit each other worst."""
+    """Where the consistency ratio is too high, the three elements that fit each other worst.
+
+    Args:
+        ratios: How many times the first of each pair outweighs the second; each above 0.
+
+    Returns:
+        The three whose ratios, multiplied round their triangle, are furthest from 1; or every
+        element, if no three were all compared. It is empty up to a consistency ratio of 0.1, and
+        where the comparisons do not connect.
+
+    Assumptions:
+        It cannot tell which of the three comparisons is the mistaken one.
+
+    Source:
+        The threshold is Saaty's; naming a triangle is Likelypath's own. See docs/methods.md,
+        "Pairwise comparisons".
+
+    Example:
+        >>> sorted(contradiction({("a", "b"): 3, ("b", "c"): 3, ("c", "a"): 3, ("a", "d"): 2}))
+        ['a', 'b', 'c']
+    """
     if len(ratios) < 3 or unconnected(ratios):
         return ()
     priorities = local_priorities(ratios)

@@ -85,7 +85,35 @@ class BasePanel:
 
 @dataclass(frozen=True)
 class Panel(BasePanel):
-    """Ratings: a code is the position of a term of ``scale``, counted from 1."""
+    """Experts' ratings of events on one scale.
+
+    Args:
+        events: The questions' codes.
+        experts: The experts' ids.
+        codes: Expert by event, as ``uint8``: a term's position on ``scale``, counted from 1, or 0
+            for no response.
+        scores: A float for each expert, finite and not negative. Only their ratios matter.
+        scale: The terms that the experts chose from.
+        prompts: Each event's question, if known.
+        criteria: What the scores are totals of.
+        backgrounds: Each expert's answers to the background questions, by key, if known.
+        simulated: For each expert, whether the answers are simulated, if known.
+        given_weights: Whether the scores are only relative weights, not totals of ``criteria``.
+
+    Assumptions:
+        Every expert means the same by a term. A skipped question says nothing of its event.
+
+    Source:
+        The layout is Likelypath's own. See docs/methods.md, "From judgements to rates".
+
+    Example:
+        >>> import numpy as np
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[4, 2], [5, 0]], dtype=np.uint8)  # B skips the hose
+        >>> panel = Panel(("valve", "hose"), ("A", "B"), codes, np.array([12.0, 9.0]), SEVEN_POINT)
+        >>> panel.scale.terms[panel.codes[1, 0] - 1].label  # B on the valve
+        'Fairly high'
+    """
 
     scale: Scale
 
@@ -98,12 +126,23 @@ class Panel(BasePanel):
 def merge_weights(scores: Floats, given: Floats) -> Floats:
     """One weight per expert, where some have a score and the others a ``given`` weight.
 
-    NaN marks what an expert lacks. Given weights are only relative to each other (0.3 is not a
-    thirtieth of a score of 9), so they are scaled to the mean of the scores. An expert with
-    neither gets that mean too.
+    Given weights are only relative to each other (0.3 is not a thirtieth of a score of 9), so they
+    are scaled to the mean of the scores. An expert with neither gets that mean too.
 
-    >>> merge_weights(np.array([np.nan, np.nan, 8.0]), np.array([0.75, 0.25, np.nan])).tolist()
-    [12.0, 4.0, 8.0]
+    Args:
+        scores: For each expert, their score or NaN.
+        given: For each expert, their imported weight or NaN. It overrides a score.
+
+    Assumptions:
+        The two groups deserve the same weight on average. Nothing in the data can show that.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Weights".
+
+    Example:
+        >>> import numpy as np
+        >>> merge_weights(np.array([np.nan, np.nan, 8.0]), np.array([0.75, 0.25, np.nan])).tolist()
+        [12.0, 4.0, 8.0]
     """
     weighted = ~np.isnan(given)
     scored = ~np.isnan(scores) & ~weighted

@@ -34,7 +34,28 @@ class Term:
 
 @dataclass(frozen=True)
 class Scale:
-    """A term's code is its position, counted from 1. Code 0 is no response."""
+    """The terms that an expert chooses from.
+
+    A term's code is its position, counted from 1. Code 0 is no response.
+
+    Args:
+        name: What the scale is called.
+        terms: From 3 to 11, with different labels. Each has a trapezoid of possibility within 0 to
+            1.
+
+    Assumptions:
+        The lowest and highest terms bound every rate, whatever the truth is. The terms' order is
+        not checked: see ``is_ascending``.
+
+    Source:
+        Each built-in scale has its own. See docs/methods.md, "Scales".
+
+    Example:
+        >>> from surveys.methods.scales import Term
+        >>> rare, even = Term("Rare", (0, 0, 0.2, 0.4)), Term("Even", (0.3, 0.5, 0.5, 0.7))
+        >>> Scale("three-point", (rare, even, Term("Usual", (0.6, 0.8, 1, 1)))).code("usual")
+        3
+    """
 
     name: str
     terms: tuple[Term, ...]
@@ -73,8 +94,11 @@ class Scale:
     def code(self, answer: str) -> int | None:
         """The code of ``answer``. One whose number and words disagree has none.
 
-        >>> [SEVEN_POINT.code(a) for a in ("7.0", "vh", "7 - Very high", "很高", "5 - Very high")]
-        [7, 7, 7, 7, None]
+        Example:
+            >>> from surveys.methods.scales import SEVEN_POINT
+            >>> answers = ("7.0", "vh", "7 - Very high", "很高", "5 - Very high")
+            >>> [SEVEN_POINT.code(answer) for answer in answers]
+            [7, 7, 7, 7, None]
         """
         text = fold(answer)
         if code := self._named(text):
