@@ -27,7 +27,27 @@ class Comparison:
     """With respect to ``control``, ``first`` outweighs ``second`` by ``ratio``.
 
     An element compared with itself is the only one of its cluster to influence the control.
-    ``of_clusters`` marks a comparison of two clusters, whose control is a cluster or the goal.
+
+    Args:
+        control: An element, or "goal".
+        first: One element.
+        second: Another of the same cluster.
+        ratio: Above 0. Saaty's scale runs from 1/9 to 9.
+        weight: The expert's. Comparisons of one pair combine by their weighted geometric mean, and
+            one of weight 0 is ignored.
+        of_clusters: Marks a comparison of two clusters, whose control is a cluster or the goal.
+
+    Assumptions:
+        The judgement is a true ratio, so that the reverse comparison is its reciprocal.
+
+    Source:
+        Saaty's pairwise comparisons. See docs/methods.md, "Pairwise comparisons".
+
+    Example:
+        >>> from elicitation.methods.anp import run_anp
+        >>> two_experts = [Comparison("goal", "valve", "hose", ratio) for ratio in (2, 8)]
+        >>> round(run_anp(two_experts).priorities["valve"], 6)  # 4 to 1
+        0.8
     """
 
     control: str
@@ -69,11 +89,25 @@ class Synthesis:
 def run_anp(
     comparisons: Iterable[Comparison], clusters: Mapping[str, str] | None = None
 ) -> Synthesis:
-    """The limit priorities. ``clusters`` gives each element's; without it there is only one.
+    """The limit priorities, which sum to 1, and the sets of comparisons behind them.
 
-    >>> found = run_anp([Comparison("goal", "leak", "spark", 3)])
-    >>> {name: round(weight, 9) for name, weight in found.priorities.items()}
-    {'leak': 0.75, 'spark': 0.25}
+    Args:
+        comparisons: Every expert's. Those of one control and cluster must connect their elements.
+        clusters: Each element's cluster; without it there is only one.
+
+    Assumptions:
+        Priorities are relative: they sum to 1 however rare the events are. Clusters that were not
+        compared weigh equally. An inconsistent set is used all the same, so check ``matrices``.
+
+    Source:
+        Saaty's analytic network process, as Hou and Zhao (2016) use it in section 3.3. See
+        docs/methods.md, "Pairwise comparisons".
+
+    Example:
+        >>> from elicitation.methods.anp import Comparison
+        >>> found = run_anp([Comparison("goal", "leak", "spark", 3)])
+        >>> {name: round(weight, 9) for name, weight in found.priorities.items()}
+        {'leak': 0.75, 'spark': 0.25}
     """
     clusters = clusters or {}
     matrices = _local_matrices(comparisons, clusters)
@@ -150,9 +184,25 @@ def _limit(supermatrix: Floats) -> Floats:
 def priorities_as_rates(
     priorities: Mapping[str, float], anchor: tuple[str, float] | None = None
 ) -> dict[str, float]:
-    """Scaled so that the ``anchor`` event has its known rate, or else as they are.
+    """Priorities scaled so that the ``anchor`` event has its known rate, or else as they are.
 
     An element that only passes its weight on, such as a criterion, has no rate.
+
+    Args:
+        priorities: By element, as ``run_anp`` gives them.
+        anchor: An event and its known rate, above 0 and up to 1. No scaled rate may exceed 1.
+
+    Assumptions:
+        The priorities are in the same ratios as the rates, and any error in the anchor passes to
+        them all. Without an anchor they only rank events, and are no probabilities.
+
+    Source:
+        Hou and Zhao (2016) use priorities as they are; the anchor is Likelypath's own. See
+        docs/methods.md, "Pairwise comparisons".
+
+    Example:
+        >>> priorities_as_rates({"valve": 0.75, "hose": 0.25}, anchor=("hose", 0.002))
+        {'valve': 0.006, 'hose': 0.002}
     """
     rates = {name: weight for name, weight in priorities.items() if weight > 0}
     if anchor is None:

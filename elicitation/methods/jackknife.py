@@ -43,7 +43,31 @@ class Omissions:
 
 
 def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[Omissions]:
-    """For each event in turn. Respondents who have no say are left out only with ``everyone``."""
+    """For each event in turn, its possibility without each kind of respondent.
+
+    Args:
+        panel: The experts' ratings and scores.
+        method: How to pool them.
+        everyone: Whether respondents who have no say are left out in turn too.
+
+    Assumptions:
+        Experts with the same score and answer are interchangeable, so one stands for them all.
+        Weigh each possibility by its ``experts`` in any mean.
+
+    Source:
+        The textbook jackknife: the θᵢ of docs/methods.md, "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [2], [6]], dtype=np.uint8)  # Low, Low and High
+        >>> panel = Panel(("leak",), tuple("ABC"), codes, np.ones(3), SEVEN_POINT)
+        >>> [leak] = omissions(panel, Method())
+        >>> leak.possibilities.round(3).tolist(), leak.experts.tolist()
+        ([0.5, 0.2], [2, 1])
+    """
     tallies = tally(panel)
     values, groups = np.unique(panel.scores, return_inverse=True)
     has_say = method.has_say(values) | everyone
@@ -64,19 +88,78 @@ def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[
 
 
 def student(degrees: float | Floats) -> Floats:
-    """How many deviations either side of an estimate hold the value at ``LEVEL``."""
+    """How many deviations either side of an estimate hold the value at ``LEVEL``.
+
+    Args:
+        degrees: Degrees of freedom above 0, as a number or an array. They need not be whole.
+
+    Assumptions:
+        The estimate is roughly normal, and its deviation comes from the same sample.
+
+    Source:
+        The 95th percentile of Student's t, as in any table.
+
+    Example:
+        >>> round(float(student(2)), 3), round(float(student(1e9)), 3)
+        (2.92, 1.645)
+    """
     from scipy.special import stdtrit  # Slow to import, and rates alone never need it.
 
     return stdtrit(degrees, (1 + LEVEL) / 2)
 
 
 def scale_ends(panel: Panel) -> tuple[float, float]:
+    """The possibilities of the lowest and the highest term: their centres of area.
+
+    Args:
+        panel: Only its scale is read.
+
+    Assumptions:
+        With a custom scale, a pooled opinion can lie a little outside them.
+
+    Source:
+        See docs/methods.md, "Intervals", which keeps an interval within the scale.
+
+    Example:
+        >>> import numpy as np
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> [round(90 * end, 6) for end in scale_ends(panel)]  # in ninetieths
+        [7.0, 83.0]
+    """
     centres = centre_of_area(trapezoids(panel.scale))
     return float(centres.min()), float(centres.max())
 
 
 def least_variances(panel: Panel) -> Floats:
-    """Of each event's possibility, if every answer lay anywhere within its term's step."""
+    """The variance of each event's possibility, if every answer lay anywhere within its term.
+
+    Args:
+        panel: The experts' ratings and scores.
+
+    Returns:
+        For each event, s²/12 × ΣWᵢ², with s the mean step between terms and W the weights. It is
+        NaN where nobody with a score answered.
+
+    Assumptions:
+        Each answer is uniform over one mean step, independently of the others. The weights are the
+        scores' shares, whatever the pooling method.
+
+    Source:
+        Likelypath's own, from the variance of a uniform distribution. See docs/methods.md,
+        "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> least_variances(panel).round(5).tolist()  # 0.1407² / 12 / 5
+        [0.00033]
+    """
     lowest, highest = scale_ends(panel)
     step = (highest - lowest) / (len(panel.scale.terms) - 1)
     squared_weights = np.full(len(panel.events), np.nan)
@@ -88,7 +171,31 @@ def least_variances(panel: Panel) -> Floats:
 
 
 def possibility_variances(panel: Panel, method: Method) -> tuple[Floats, NDArray[np.intp]]:
-    """Each event's variance, floor included, and how many respondents have a say in it."""
+    """Each event's variance, floor included, and how many respondents have a say in it.
+
+    Args:
+        panel: The experts' ratings and scores.
+        method: How to pool them.
+
+    Assumptions:
+        The experts are an independent sample of their kind. Where only one has a weight they count
+        as one respondent, and the variance is just the floor.
+
+    Source:
+        The textbook jackknife, with the floor of ``least_variances``. See docs/methods.md,
+        "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [4], [6]], dtype=np.uint8)  # possibilities 0.2, 0.5 and 0.8
+        >>> panel = Panel(("leak",), tuple("ABC"), codes, np.ones(3), SEVEN_POINT)
+        >>> variances, respondents = possibility_variances(panel, Method())
+        >>> variances.round(6).tolist(), respondents.tolist()  # 0.3² / 3
+        ([0.03], [3])
+    """
     variances = least_variances(panel)
     respondents = np.zeros(len(panel.events), dtype=np.intp)
     for event, omitted in enumerate(omissions(panel, method)):
@@ -111,11 +218,27 @@ class RateIntervals(NamedTuple):
 def rate_intervals(panel: Panel, method: Method) -> RateIntervals:
     """The ends of each rate's 90% interval. They are NaN with fewer than two respondents.
 
-    >>> from surveys.methods.scales import SEVEN_POINT
-    >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
-    >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
-    >>> [round(float(ends[0]), 4) for ends in rate_intervals(panel, Method())]
-    [0.0038, 0.0065]
+    Args:
+        panel: The experts' ratings and scores.
+        method: How to pool them, and the safety criterion.
+
+    Assumptions:
+        The experts are an independent sample of their kind. The interval shows how far another such
+        panel could differ, and misses any bias that they all share.
+
+    Source:
+        The jackknife with Student's t, and a floor that is Likelypath's own. See docs/methods.md,
+        "Intervals" and "Coverage".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> [round(float(ends[0]), 4) for ends in rate_intervals(panel, Method())]
+        [0.0038, 0.0065]
     """
     possibilities = compute_rates(panel, method).possibilities
     variances, respondents = possibility_variances(panel, method)
@@ -133,7 +256,32 @@ class Jackknife:
 
     ``cases`` has a row for each event and a column for each set of rates to work it out from: the
     panel's own; without each expert; with each rate a little lower; and with each a little higher.
-    Every event must have a rate. Above ``MOST_GROUPS`` experts, the rows' order sets the groups.
+    Give ``interval`` the result for every column.
+
+    Args:
+        panel: The experts' ratings and scores. Every event must have a rate. Above ``MOST_GROUPS``
+            experts, the rows' order sets the groups.
+        method: How to pool them, and the safety criterion.
+
+    Assumptions:
+        The result is a probability that changes smoothly with the rates, and the experts are an
+        independent sample of their kind. A bias that they all share is not covered.
+
+    Source:
+        The jackknife on logarithms, with Student's t and Satterthwaite's degrees of freedom. The
+        floor is Likelypath's own. See docs/methods.md, "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("valve",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> jackknife = Jackknife(panel, Method())
+        >>> both_fail = jackknife.cases[0] ** 2  # two such valves: 2.5e-05
+        >>> [f"{end:.1e}" for end in jackknife.interval(both_fail)]
+        ['1.4e-05', '4.3e-05']
     """
 
     def __init__(self, panel: Panel, method: Method) -> None:

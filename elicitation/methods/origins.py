@@ -40,8 +40,9 @@ class Origin:
     def describe(self) -> str:
         """In a few words.
 
-        >>> Origin(ELICITED, 0.005, "X1", "Valve failure", replaced=(0.3,)).describe()
-        'Elicited from question X1, “Valve failure”, in place of the typed 0.3'
+        Example:
+            >>> Origin("elicited", 0.005, "X1", "Valve failure", replaced=(0.3,)).describe()
+            'Elicited from question X1, “Valve failure”, in place of the typed 0.3'
         """
         question = f"question {self.question}"
         if self.wording not in ("", self.question):
@@ -82,7 +83,17 @@ class Origin:
 
 
 def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[str, Origin]:
-    """By question, for the records that have a rate. One with a source is measured."""
+    """By question, for the records that have a rate. One with a source is measured.
+
+    Args:
+        records: The rates, as ``review_rates`` gives them.
+        kind: The kind of origin of those that are not measured.
+
+    Example:
+        >>> records = [{"event": "X1", "rate": 0.005}, {"event": "X2", "rate": None}]
+        >>> [origin.describe() for origin in rate_origins(records).values()]
+        ['Elicited from question X1']
+    """
     origins = {}
     for record in records:
         if record["rate"] is not None:
@@ -98,4 +109,11 @@ def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[st
 
 
 def rates_of(origins: Mapping[str, Origin]) -> dict[str, float]:
+    """The value of each origin that has one.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> rates_of({"X1": Origin("elicited", 0.005), "X2": Origin("typed", None)})
+        {'X1': 0.005}
+    """
     return {name: origin.value for name, origin in origins.items() if origin.value is not None}

@@ -36,10 +36,22 @@ class RateRecord(TypedDict):
 
 
 def finite(value: float | None) -> float | None:
+    """A plain float, or None for what JSON cannot hold: NaN and the infinities.
+
+    Example:
+        >>> finite(0.25), finite(float("nan")), finite(float("inf"))
+        (0.25, None, None)
+    """
     return float(value) if value is not None and math.isfinite(value) else None
 
 
 def highest_first(records: Iterable[RateRecord]) -> list[RateRecord]:
-    """Those that have a rate."""
+    """The records that have a rate, the highest first.
+
+    Example:
+        >>> records = [{"rate": 0.1}, {"rate": None}, {"rate": 0.3}]
+        >>> highest_first(records)
+        [{'rate': 0.3}, {'rate': 0.1}]
+    """
     rated = (record for record in records if record["rate"] is not None)
     return sorted(rated, key=lambda record: -(record["rate"] or 0))

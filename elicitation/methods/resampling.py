@@ -22,6 +22,13 @@ _FEW = 10
 
 
 def check_draws(resamples: int, seed: int) -> None:
+    """Refuse a number of resamples or a seed that is out of range.
+
+    Example:
+        >>> check_draws(resamples=0, seed=0)
+        Traceback (most recent call last):
+        likelypath.errors.InputError: Give at least 1 resample, and a seed of 0 or more.
+    """
     if resamples < 1 or seed < 0:
         raise InputError("Give at least 1 resample, and a seed of 0 or more.")
     limits.RESAMPLES.check(resamples)
@@ -32,6 +39,28 @@ def in_standard_order(panel: Panel) -> Panel:
 
     It does not depend on the order of rows or columns, or on the experts' ids. The questions'
     wording and codes decide only between experts whom nothing else tells apart.
+
+    Args:
+        panel: The experts' ratings and scores.
+
+    Returns:
+        The panel with its rows reordered, and without its backgrounds and marks of simulation.
+
+    Assumptions:
+        The order is for drawing only. Adding an expert or changing an answer can change it, and so
+        the draws.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> import numpy as np
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.array([3.0, 1.0]), SEVEN_POINT)
+        >>> in_standard_order(panel).experts
+        ('B', 'A')
     """
     _, tally_ranks = np.unique(tally(panel).counts, axis=0, return_inverse=True)
     by_tally = tally_ranks.ravel()
@@ -58,7 +87,32 @@ def _digests(panel: Panel, ranks: NDArray[np.intp]) -> NDArray[np.int64]:
 
 
 def resample_rates(panel: Panel, method: Method, resamples: int, seed: int) -> Iterator[Floats]:
-    """The rates of every draw, in chunks of draw by event."""
+    """The rates of every draw, in chunks of draw by event.
+
+    Args:
+        panel: The experts' ratings and scores.
+        method: How to pool them, and the safety criterion.
+        resamples: How many panels to draw, from 1.
+        seed: Fixes the draws, for one order of the experts. It is 0 or more.
+
+    Assumptions:
+        Those of ``distinct_draws``. Equal draws may come together, so part of a chunk is no random
+        sample.
+
+    Source:
+        The bootstrap of Efron (1979), "Bootstrap methods: another look at the jackknife".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> rates = np.concatenate(list(resample_rates(panel, Method(), 100, seed=0)))
+        >>> rates.shape, np.unique(rates.round(4)).tolist()  # Low twice, one of each, High twice
+        ((100, 1), [0.0002, 0.005, 0.0355])
+    """
     for rates, weights in distinct_draws(panel, method, resamples, seed):
         yield np.repeat(rates, weights, axis=0)
 
@@ -70,6 +124,34 @@ def distinct_draws(
 
     Whole experts are drawn, which keeps the correlation between events. An event that nobody in a
     draw answered keeps its full-panel rate.
+
+    Args:
+        panel: The ratings and scores of at least one expert, on at least one event.
+        method: How to pool them, and the safety criterion.
+        resamples: How many panels to draw, from 1.
+        seed: Fixes the draws, for one order of the experts. It is 0 or more.
+
+    Returns:
+        Pairs of rates, draw by event, and a count for each draw. Equal draws are merged only within
+        a chunk, and only for ten experts or fewer.
+
+    Assumptions:
+        The experts are an independent sample of their kind. Draws of a small panel vary too little,
+        and those of a unanimous one not at all.
+
+    Source:
+        The bootstrap of Efron (1979), "Bootstrap methods: another look at the jackknife".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> [(rates, times)] = distinct_draws(panel, Method(), 100, seed=0)
+        >>> len(rates), int(times.sum())  # two experts make only three panels
+        (3, 100)
     """
     check_draws(resamples, seed)
     experts, events = panel.codes.shape
@@ -113,7 +195,32 @@ def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> ND
 def rate_intervals(
     panel: Panel, method: Method, resamples: int, seed: int = 0, level: float = LEVEL
 ) -> RateIntervals:
-    """Percentile intervals, which are too narrow for a small panel. See ``intervals``."""
+    """The ends of each rate's percentile interval, as release 0.1.0 gave them.
+
+    Args:
+        panel: The experts' ratings and scores.
+        method: How to pool them, and the safety criterion.
+        resamples: How many panels to draw, from 1.
+        seed: Fixes the draws, for one order of the experts. It is 0 or more.
+        level: The share of the draws between the ends.
+
+    Assumptions:
+        They are too narrow for a small panel, and have no width for a unanimous one. Prefer
+        ``jackknife.rate_intervals``, and see ``intervals``.
+
+    Source:
+        Percentiles of the bootstrap's draws. See docs/methods.md, "Coverage".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.rates import Method
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("leak",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> [round(float(ends[0]), 4) for ends in rate_intervals(panel, Method(), 100)]
+        [0.005, 0.005]
+    """
     rates = np.concatenate(list(resample_rates(panel, method, resamples, seed)))
     tail = (1 - level) / 2
     low, high = np.quantile(rates, [tail, 1 - tail], axis=0, overwrite_input=True)

@@ -28,9 +28,34 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Settings:
-    """``measured`` rates stand in for elicited ones. ``targets`` are sample sizes, by event.
+    """The choices that turn a panel into reviewed rates.
 
-    Any number of ``resamples`` asks for ``intervals``, of which only the percentile kind draws.
+    Args:
+        method: How to pool the ratings, and the safety criterion.
+        equal_weights: Whether to ignore the experts' scores.
+        resamples: Any number asks for ``intervals``, of which only the percentile kind draws.
+            Advice draws this many panels.
+        seed: Fixes those draws.
+        exposure: Operating hours, which add each event's annual probability.
+        measured: Rates that stand in for elicited ones, by event.
+        targets: Sample sizes, by event. An event with fewer responses is flagged.
+        intervals: "jackknife", or "percentile" to reproduce release 0.1.0.
+
+    Assumptions:
+        A measured rate is taken as certain, and as being per the same operation as the rest.
+        Percentile intervals are too narrow for a small panel.
+
+    Source:
+        See docs/methods.md, "From judgements to rates", for each choice's.
+
+    Example:
+        >>> import numpy as np
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.array([3.0, 1.0]), SEVEN_POINT)
+        >>> Settings(equal_weights=True).weigh(panel).scores.tolist()
+        [1.0, 1.0]
     """
 
     method: Method = DEFAULT_METHOD
@@ -57,7 +82,34 @@ class Settings:
 
 
 def review_rates(panel: Panel, settings: Settings) -> list[RateRecord]:
-    """One record per event, fit for JSON. docs/researcher.md describes the keys."""
+    """Each event's rate, with its interval and the checks on it.
+
+    Args:
+        panel: The experts' ratings and scores.
+        settings: How to pool them, and what to add.
+
+    Returns:
+        One record per event, fit for JSON. docs/researcher.md describes the keys.
+
+    Assumptions:
+        Those of ``compute_rates``. An interval shows how far another panel could differ, not how
+        far the experts are from the truth.
+
+    Source:
+        The rates follow Fan et al. (2022). The rest is Likelypath's own: see docs/methods.md,
+        "Intervals" and "Checks on a rate".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> [leak] = review_rates(panel, Settings())
+        >>> round(leak["rate"], 6), round(leak["agreement"], 3), leak["flags"]
+        (0.005, 0.4, 'split')
+    """
     panel, method = settings.weigh(panel), settings.method
     rates = compute_rates(panel, method)
     counts = tally(panel).counts
@@ -112,7 +164,15 @@ def _intervals(panel: Panel, settings: Settings, rates: Floats) -> list[_Ends]:
 
 
 def complete_records(records: list[RateRecord], settings: Settings) -> list[RateRecord]:
-    """Put measured rates in, and add annual probabilities."""
+    """Put measured rates in, and add annual probabilities. The records are changed in place.
+
+    Example:
+        >>> from elicitation.methods.review import Measurement, Settings
+        >>> settings = Settings(measured={"leak": Measurement(0.002, "Port log")})
+        >>> [leak] = complete_records([{"event": "leak", "rate": 0.005}], settings)
+        >>> leak["rate"], leak["elicited_rate"], leak["flags"]
+        (0.002, 0.005, 'measured')
+    """
     names = Names(record["event"] for record in records)
     measured = {}
     for event, measurement in settings.measured.items():
@@ -154,7 +214,24 @@ class RateChange(TypedDict):
 def compare_rates(
     first: Mapping[str, float | None], second: Mapping[str, float | None]
 ) -> list[RateChange]:
-    """Each event of either set, the most changed first."""
+    """Each event of either set, the most changed first.
+
+    Args:
+        first: Rates by event, with None for no rate.
+        second: The rates to set against them.
+
+    Assumptions:
+        Change is a factor, so halving ranks with doubling. A change from or to 0 comes first, and a
+        missing rate last. Intervals are ignored, so a large change may be noise.
+
+    Source:
+        Likelypath's own: the order is that of the ratio's absolute logarithm.
+
+    Example:
+        >>> changes = compare_rates({"valve": 0.1, "hose": 0.4}, {"valve": 0.2, "hose": 0.1})
+        >>> [(change["event"], change["ratio"]) for change in changes]
+        [('hose', 0.25), ('valve', 2.0)]
+    """
     rows = []
     for event in {**first, **second}:
         one, two = first.get(event), second.get(event)

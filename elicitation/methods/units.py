@@ -26,7 +26,24 @@ _PERIODS = {
 
 @dataclass(frozen=True)
 class Exposure:
-    """How much of a year is spent on the operation that rates are given for."""
+    """How much of a year is spent on the operation that rates are given for.
+
+    Args:
+        hours_per_operation: The length of one operation, above 0.
+        hours_per_year: The operating hours in a year, above 0 and at most 8,784.
+
+    Assumptions:
+        Occurrences are independent and come at a constant rate. A rate is read as the mean number
+        in an operation, which is close to its probability only while it is small.
+
+    Source:
+        The example is that of Fan et al. (2022). See docs/methods.md, "Annual probability".
+
+    Example:
+        >>> bunkering = Exposure(hours_per_operation=5, hours_per_year=124)
+        >>> bunkering.operations, round(bunkering.annual(0.00123), 3)
+        (24.8, 0.03)
+    """
 
     hours_per_operation: float
     hours_per_year: float
@@ -83,10 +100,22 @@ class Exposure:
 
 
 def is_yearly(unit: str) -> bool:
+    """Whether the wording of a unit means "per year".
+
+    Example:
+        >>> [is_yearly(unit) for unit in ("per tank per year", "Annual", "per 10 years")]
+        [True, True, False]
+    """
     return bool(_YEAR.fullmatch(fold(unit).rstrip(".")))
 
 
 def exposure_of(hours_per_operation: float | None, hours_per_year: float | None) -> Exposure | None:
+    """The exposure for two optional inputs: None without either, and an error with only one.
+
+    Example:
+        >>> exposure_of(5, 124).operations, exposure_of(None, None)
+        (24.8, None)
+    """
     if hours_per_operation is None and hours_per_year is None:
         return None
     if hours_per_operation is None or hours_per_year is None:

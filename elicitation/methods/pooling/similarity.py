@@ -10,6 +10,29 @@ from surveys.methods.scales import Scale
 
 
 class SimilarityAggregation(PoolingMethod):
+    """Pooling that weighs each expert by agreement with the others, as well as by score.
+
+    An expert's share is β times their weight, plus 1 − β times their relative agreement.
+    ``Method("sam", beta)`` chooses it, and β = 1 gives the linear pool.
+
+    Assumptions:
+        Agreement is a sign of being right. A lone expert who knows better is marked down, and
+        experts who share a mistake are marked up. Below β = 1, a score of 0 silences nobody.
+
+    Source:
+        Hsu and Chen (1996), "Aggregation of fuzzy opinions under group decision making". For the
+        measure of similarity used here, see docs/methods.md, "Pooling".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.pooling.method import Tallies
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> counts = np.array([0, 2, 0, 0, 0, 1, 0.0])  # two Low, one High; equal scores
+        >>> shares = SimilarityAggregation().shares(Tallies(counts, counts), SEVEN_POINT, beta=0.5)
+        >>> shares.round(3).tolist()  # High gets less than its third
+        [0.0, 0.722, 0.0, 0.0, 0.0, 0.278, 0.0]
+    """
+
     name = "sam"
     label = "Similarity aggregation"
     summary = "also weighs each expert by agreement with the others"
