@@ -77,6 +77,12 @@ def _why_no_probability(event: Event) -> str:
 
 
 def free_id(prefix: str, taken: Collection[str]) -> str:
+    """The prefix with the lowest number that is not taken, in any letter case.
+
+    Example:
+        >>> free_id("X", ["X1", "x2", "X4"])
+        'X3'
+    """
     names = Names(taken)
     numbered = (f"{prefix}{number}" for number in itertools.count(1))
     return next(name for name in numbered if not names.find(name))
@@ -92,7 +98,15 @@ def _check_id(name: str, old: str, taken: Collection[str]) -> None:
 
 
 def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Draft:
-    """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``."""
+    """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = put_event(Draft({}), Event("leak", "or"))
+        >>> put_event(draft, Event("valve", "basic"), feeds="leak").events["leak"].inputs
+        ('valve',)
+    """
     _check_id(event.id, old, draft.events)
     if old:
         listed = [event if other.id == old else other for other in draft.events.values()]
@@ -125,7 +139,15 @@ def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Dra
 
 
 def remove_event(draft: Draft, name: str) -> Draft:
-    """It leaves the gates and sources that list it. Its own inputs stay."""
+    """The draft without an event. It leaves the gates and sources that list it; its inputs stay.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = Draft({"T": Event("T", "or", ("a",)), "a": Event("a", "basic")})
+        >>> remove_event(draft, "a").events["T"].inputs
+        ()
+    """
     if sequences := [user.name for user in draft.users_of(name) if user.kind == CONSEQUENCE]:
         raise InputError(f"It is in the sequence of {listing(sequences)}. Change that first.")
     events = {
@@ -137,6 +159,12 @@ def remove_event(draft: Draft, name: str) -> Draft:
 
 
 def prefix_for(kind: str) -> str:
+    """The letter that starts a made-up id for an event of this kind.
+
+    Example:
+        >>> [prefix_for(kind) for kind in ("basic", "or", "source", "consequence")]
+        ['X', 'G', 'S', 'C']
+    """
     return {BASIC: "X", SOURCE: "S", CONSEQUENCE: "C"}.get(kind, "G")
 
 
@@ -166,7 +194,13 @@ def _joined(
 
 
 def put_node(network: Network, name: str, node: Node | None, old: str = "") -> Network:
-    """Add a node, or put it in the place of ``old``. None removes ``old`` with its edges."""
+    """Add a node, or put it in the place of ``old``. None removes ``old`` with its edges.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> put_node(Network.of([("a", "b", 0.5)]), "wear", Node(), old="a").edges()
+        [('wear', 'b', 0.5)]
+    """
     _check_id(name, old, network.ids)
     nodes, edges = _parts(network)
     if node is None:
@@ -185,6 +219,19 @@ def put_edge(
     probability: float | None,
     old: tuple[str, str] | None = None,
 ) -> Network:
+    """Add an edge, or put it in the place of ``old``, whose notes it keeps.
+
+    Args:
+        network: It must have both nodes already.
+        ends: The ids of the edge's tail and head.
+        probability: It may be None if the head has a question.
+        old: The ends of the edge to replace.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> put_edge(Network.of([("a", "b", 0.5)]), ("b", "a"), 0.1).edges()
+        [('a', 'b', 0.5), ('b', 'a', 0.1)]
+    """
     nodes, edges = _parts(network)
     tail, head = ends
     tail, head = network.find(tail, "From"), network.find(head, "To")
@@ -199,6 +246,13 @@ def put_edge(
 
 
 def remove_edge(network: Network, ends: tuple[str, str]) -> Network:
+    """The network without the edge from one of ``ends`` to the other. Its nodes stay.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> remove_edge(Network.of([("a", "b", 0.5), ("b", "c", 0.1)]), ("a", "b")).edges()
+        [('b', 'c', 0.1)]
+    """
     nodes, edges = _parts(network)
     edges.pop(ends, None)
     return _joined(nodes, edges)

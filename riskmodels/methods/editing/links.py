@@ -32,9 +32,19 @@ class Proposal:
 def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
     """The links that await review, and those that a shared wording or id suggests.
 
-    ``questions`` gives each code's wording. A link that replaces a typed value is not likely,
-    unless it is in use and the wordings agree. Nor is one by an id that the editor made up, which
-    says nothing of any question.
+    A link that replaces a typed value is not likely, unless it is in use and the wordings agree.
+    Nor is one by an id that the editor made up, which says nothing of any question.
+
+    Args:
+        draft: The tree in the making.
+        questions: Each code's wording.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = Draft({"a": Event("a", "basic", label="Valve fails")})
+        >>> [(link.question, link.likely) for link in propose_links(draft, {"X1": "valve fails"})]
+        [('X1', True)]
     """
     codes = Names(questions)
     by_wording: dict[str, list[str]] = {}
@@ -61,17 +71,39 @@ def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
 
 
 def set_links(draft: Draft, links: Mapping[str, str]) -> Draft:
-    """Give each of these events that question, or none for "", as an admin's own choice."""
+    """Give each of these events that question, or none for "", as an admin's own choice.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = Draft({"valve": Event("valve", "basic")})
+        >>> set_links(draft, {"valve": "X1"}).events["valve"].question
+        'X1'
+    """
     changed = {name: replace(draft.events[name], question=code) for name, code in links.items()}
     return Draft({**draft.events, **changed}, draft.top, draft.to_review - set(links))
 
 
 def links_of(model: Draft | Network) -> dict[str, str]:
+    """The question of each event or node that has one.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> links_of(Network.of([("wear", "leak", None)], {"leak": Node(question="X1")}))
+        {'leak': 'X1'}
+    """
     parts = model.events if isinstance(model, Draft) else model.nodes
     return {name: part.question for name, part in parts.items() if part.question}
 
 
 def relink(model: Draft | Network, links: Mapping[str, str]) -> Draft | Network:
+    """As ``set_links``, for a draft's events or a network's nodes.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> relink(Network.of([("wear", "leak", 0.1)]), {"leak": "X1"}).node("leak").question
+        'X1'
+    """
     if isinstance(model, Draft):
         return set_links(model, links)
     nodes = {name: replace(model.node(name), question=code) for name, code in links.items()}
@@ -79,16 +111,43 @@ def relink(model: Draft | Network, links: Mapping[str, str]) -> Draft | Network:
 
 
 def link_for_review(draft: Draft, links: Mapping[str, str]) -> Draft:
+    """Give each of these events that question, and mark it for an admin to look at.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = link_for_review(Draft({"valve": Event("valve", "basic")}), {"valve": "X1"})
+        >>> draft.events["valve"].question, sorted(draft.to_review)
+        ('X1', ['valve'])
+    """
     return replace(set_links(draft, links), to_review=draft.to_review | set(links))
 
 
 def with_proposals(draft: Draft, questions: Mapping[str, str]) -> Draft:
+    """The draft with just those events marked for review that ``propose_links`` gives.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = Draft({"X1": Event("X1", "basic")})
+        >>> sorted(with_proposals(draft, {"X1": "Valve fails"}).to_review)
+        ['X1']
+    """
     proposed = {proposal.event.id for proposal in propose_links(draft, questions)}
     return replace(draft, to_review=frozenset(proposed))
 
 
 def link_the_blank(draft: Draft) -> Draft:
-    """An event in a file that has neither a number nor a question can only mean its id's rate."""
+    """Link each basic event that has neither a number nor a question to its id, for review.
+
+    Such an event in a file can only mean its id's rate.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> link_the_blank(Draft({"X1": Event("X1", "basic")})).events["X1"].question
+        'X1'
+    """
     basics = (event for event in draft.events.values() if event.kind == BASIC)
     blank = (e.id for e in basics if e.probability is None and not e.question)
     return link_for_review(draft, {name: name for name in blank})
@@ -97,8 +156,22 @@ def link_the_blank(draft: Draft) -> Draft:
 def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collection[str]) -> Draft:
     """Turn the matches by id of release 0.1.0 into links that await review.
 
-    ``rated`` are those of the questions' ``codes`` that have a rate. A typed value that no rate has
-    replaced yet stays in use, and its link is only proposed. A link to a real question stays.
+    A typed value that no rate has replaced yet stays in use, and its link is only proposed. A link
+    to a real question stays.
+
+    Args:
+        draft: The tree in the making.
+        codes: The questions' codes.
+        rated: Those of them that have a rate.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> draft = Draft({"X1": Event("X1", "basic", probability=0.1)})
+        >>> make_matches_explicit(draft, ["X1"], rated=["X1"]).events["X1"].question
+        'X1'
+        >>> make_matches_explicit(draft, ["X1"], rated=[]).events["X1"].question
+        ''
     """
     questions, rates = Names(codes), Names(rated)
     links, proposed = {}, set()
@@ -120,6 +193,15 @@ def _with_typed(event: Event) -> str:
 
 
 def review_warnings(draft: Draft) -> list[str]:
+    """Warnings that name the events whose links, made or proposed, still await review.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import Event
+        >>> events = {"X1": Event("X1", "basic", question="X1")}
+        >>> review_warnings(Draft(events, to_review=frozenset(events)))  # doctest: +ELLIPSIS
+        ['Linked to a question by id alone, and not yet reviewed: X1. ...']
+    """
     waiting = [draft.events[name] for name in sorted(draft.to_review)]
     warnings = []
     if linked := [_with_typed(event) for event in waiting if event.question]:
