@@ -29,7 +29,33 @@ RESAMPLES = 10_000
 
 @dataclass(frozen=True)
 class Request:
-    """``fix`` events are chosen for removal. With a ``budget``, so are ``measures`` within it."""
+    """What advice is wanted.
+
+    Args:
+        source: The id at which paths start. Without one, all sources compete.
+        target: The id of what is to be made less likely. By default it is a tree's top event, or
+            all of a network's ends.
+        gate_rule: How a tree maps to a network, as in ``Query``.
+        fix: How many events to choose for removal, at most.
+        measures: What can be done about each event, and at what cost.
+        budget: With one, ``measures`` are chosen within it too.
+        tolerability: Asks for the annual fatality risk, which needs a tree.
+
+    Assumptions:
+        Fixes lower the target alone. A barrier cannot lower the top event, so name a consequence to
+        plan for barriers.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Advice".
+
+    Example:
+        >>> from riskmodels.methods.advice import advise
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> advise(tree, None, Request(fix=2)).advice["fix"]["events"]
+        ('a', 'b')
+    """
 
     source: str | None = None
     target: str | None = None
@@ -57,10 +83,35 @@ def advise(
     settings: Settings | None = None,
     report: Progress = lambda share, step: None,
 ) -> Advised:
-    """The advice, fit for JSON, and the paths. docs/researcher.md describes the keys.
+    """How sure a target's probability is, what to fix, what to ask, and whether it is tolerable.
 
-    ``rates`` must be those that ``panel`` gives under ``settings``. Without a panel there are no
-    intervals. A plain network has no exact probability, so its best path's stands in.
+    Args:
+        model: A tree or a network.
+        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        request: What advice is wanted.
+        panel: The ratings behind the rates. Without a panel there are no intervals.
+        settings: How the panel was pooled, and its draws: ``RESAMPLES`` unless they say otherwise.
+        report: Called with the share of the work done and the name of the step.
+
+    Returns:
+        The advice, fit for JSON, and the paths. docs/researcher.md describes the keys.
+
+    Assumptions:
+        ``rates`` must be those that ``panel`` gives under ``settings``, which is not checked. Other
+        probabilities are taken as certain. A plain network has no exact probability, so its best
+        path's stands in.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Advice".
+
+    Example:
+        >>> from riskmodels.methods.advice import Request
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> advice, _ = advise(tree, {"a": 0.1, "b": 0.2}, Request(fix=1))
+        >>> round(advice["probability"], 6), advice["fix"]["events"], advice["fix"]["probability"]
+        (0.28, ('b',), 0.1)
     """
     wanted, target = request.tolerability, request.target
     warnings: list[str] = []

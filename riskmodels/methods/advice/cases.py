@@ -17,7 +17,14 @@ MOST_TIES = 1_000
 
 
 def rate_keys(model: Tree | Network, rates: Mapping[str, float] | None) -> dict[str, str]:
-    """For each event or node that takes a rate, that rate's key."""
+    """For each event or node that takes a rate, that rate's key.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("wear", "leak", None)], {"leak": Node(question="X1")})
+        >>> rate_keys(network, {"X1": 0.005, "X2": 0.01})
+        {'leak': 'X1'}
+    """
     if isinstance(model, Tree):
         return rated_events(model.events.values(), Names(rates or ()), model.links_only)
     return rated_nodes(model, rates or ())
@@ -90,6 +97,18 @@ class NetworkCases:
 
 
 def take_rates(base: Floats, rows: np.ndarray, rates: Floats) -> Floats:
+    """The probabilities of events or edges, with a column for each case.
+
+    Args:
+        base: The probability of each, which stays where it takes no rate.
+        rows: The row of ``rates`` that each takes, or -1 for none.
+        rates: Question by case.
+
+    Example:
+        >>> import numpy as np
+        >>> take_rates(np.array([0.5, 0.9]), np.array([0, -1]), np.array([[0.1, 0.2]])).tolist()
+        [[0.1, 0.2], [0.9, 0.9]]
+    """
     values = np.repeat(base[:, None], rates.shape[1], axis=1)
     values[rows >= 0] = rates[rows[rows >= 0]]
     return values

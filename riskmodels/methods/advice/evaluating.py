@@ -78,7 +78,31 @@ class Evaluator:
 
 
 def draws_of(panel: Panel, settings: Settings, step: int) -> Iterator[tuple[Floats, np.ndarray]]:
-    """Question by draw, and how often each draw was made, at most ``step`` draws at a time."""
+    """Question by draw, and how often each draw was made, at most ``step`` draws at a time.
+
+    Args:
+        panel: The experts' ratings and scores.
+        settings: The method, the number of resamples and the seed. The panel must be weighed
+            already.
+        step: The most columns in a chunk.
+
+    Assumptions:
+        Those of ``distinct_draws``, whose draws these are. The same arguments give the same draws
+        again.
+
+    Source:
+        The bootstrap of Efron (1979), "Bootstrap methods: another look at the jackknife".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
+        >>> panel = Panel(("leak",), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> [rates.shape for rates, times in draws_of(panel, Settings(resamples=100), step=2)]
+        [(1, 2), (1, 1)]
+    """
     resamples = settings.resamples or 1
     for rates, times in distinct_draws(panel, settings.method, resamples, settings.seed):
         for start in range(0, len(rates), step):

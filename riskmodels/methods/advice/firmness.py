@@ -21,6 +21,12 @@ UNSEEN_CAUSE, ONE_ANSWER, CLOSE_CALL = "unseen cause", "one answer", "close call
 
 
 def ends_of(interval: Interval) -> Ends:
+    """An interval as a record, whose ends are None where there is no interval.
+
+    Example:
+        >>> ends_of((0.1, 0.3)), ends_of(None)
+        ({'low': 0.1, 'high': 0.3}, {'low': None, 'high': None})
+    """
     low, high = interval or (None, None)
     return Ends(low=low, high=high)
 
@@ -28,6 +34,25 @@ def ends_of(interval: Interval) -> Ends:
 def describe_firmness(
     probability: float, outcomes: Mapping[str, float], uncertainty: Uncertainty | None
 ) -> Firmness:
+    """The intervals, the stability of the paths and the questions' shares, fit for JSON.
+
+    Args:
+        probability: The target's, at the panel's own rates.
+        outcomes: Each outcome's probability at those rates, by id.
+        uncertainty: From ``propagate``. With None, only the outcomes' probabilities are filled in.
+
+    Assumptions:
+        A clear winner here is only a cause that wins 80% of the draws. ``qualify_firmness``
+        withdraws a win that the draws cannot vouch for.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> how_sure = describe_firmness(0.28, {"leak": 0.28}, None)
+        >>> how_sure["clear_winner"], how_sure["outcomes"]
+        (None, [{'id': 'leak', 'probability': 0.28, 'low': None, 'high': None}])
+    """
     listed = [
         OutcomeRecord(id=name, probability=p, low=None, high=None) for name, p in outcomes.items()
     ]
@@ -80,7 +105,42 @@ def qualify_firmness(
 ) -> list[str]:
     """Withdraw a clear win that the draws cannot vouch for. Gives warnings.
 
-    ``questions`` are those of the model's events, and ``unseen`` says that a cause has no path.
+    Args:
+        how_sure: From ``describe_firmness``. It is changed in place.
+        uncertainty: The one that it describes.
+        questions: The question of each of the model's events.
+        unseen: Whether a cause has no path.
+
+    Assumptions:
+        Only the first doubt that applies is given. A close call is sought by moving one rate at a
+        time, so one that needs two to move is missed.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.advice.cases import NetworkCases
+        >>> from riskmodels.methods.advice.evaluating import Evaluator
+        >>> from riskmodels.methods.advice.firmness import describe_firmness
+        >>> from riskmodels.methods.advice.uncertainty import propagate
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> edges = [("wear", "leak", 0.0055), ("wear", "crack", 0.005), ("crack", "leak", 1)]
+        >>> network = Network.of(edges, {"crack": Node(question="X1")})
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("X1",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> cases = NetworkCases(network, {"X1": 0.005}, panel.events)
+        >>> evaluator = Evaluator(cases, network, ["wear"], ["leak"])
+        >>> paths, settings = [("wear", "crack", "leak")], Settings(resamples=20)
+        >>> uncertainty = propagate(evaluator, panel, settings, paths, lambda share, step: None)
+        >>> how_sure = describe_firmness(0.0055, {}, uncertainty)  # the typed edge wins every draw
+        >>> qualify_firmness(how_sure, uncertainty, {"crack": "X1"}, unseen=False)
+        []
+        >>> how_sure["clear_winner"], how_sure["doubt"]
+        (False, 'close call')
     """
     if uncertainty.causes:
         behind = {questions.get(event) for event in uncertainty.causes[0].events}
@@ -101,9 +161,44 @@ def qualify_firmness(
 
 
 def allow_for_rivals(how_sure: Firmness, uncertainty: Uncertainty) -> None:
-    """Where a typed path is the best, leaving out one expert may never let a rival take over.
+    """Raise the upper end of a typed best path's interval to that of its rivals.
 
-    The best path is no less likely than any rival, so its interval reaches as far as theirs.
+    Where a typed path is the best, leaving out one expert may never let a rival take over. The best
+    path is no less likely than any rival, so its interval reaches as far as theirs.
+
+    Args:
+        how_sure: From ``describe_firmness``, for a plain network. It is changed in place.
+        uncertainty: The one that it describes.
+
+    Assumptions:
+        The rivals are the contenders that have an interval. A path that neither leads nor wins a
+        draw is not among them.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.advice.cases import NetworkCases
+        >>> from riskmodels.methods.advice.evaluating import Evaluator
+        >>> from riskmodels.methods.advice.firmness import describe_firmness
+        >>> from riskmodels.methods.advice.uncertainty import propagate
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> edges = [("wear", "leak", 0.006), ("wear", "crack", 0.005), ("crack", "leak", 1)]
+        >>> network = Network.of(edges, {"crack": Node(question="X1")})
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("X1",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> cases = NetworkCases(network, {"X1": 0.005}, panel.events)
+        >>> evaluator = Evaluator(cases, network, ["wear"], ["leak"])
+        >>> paths, settings = [("wear", "crack", "leak")], Settings(resamples=20)
+        >>> uncertainty = propagate(evaluator, panel, settings, paths, lambda share, step: None)
+        >>> how_sure = describe_firmness(0.006, {}, uncertainty)
+        >>> allow_for_rivals(how_sure, uncertainty)
+        >>> round(how_sure["low"], 4), round(how_sure["high"], 4)
+        (0.006, 0.0066)
     """
     rivals = [path for path in uncertainty.contenders if path.high is not None]
     _reach_rivals(how_sure, rivals, uncertainty.draws.target)

@@ -28,7 +28,27 @@ Objective = Callable[[Sequence[Selection]], Floats]
 
 @dataclass(frozen=True)
 class Measure:
-    """What dealing with an event costs, and the share of its probability that it takes away."""
+    """What dealing with an event costs, and the share of its probability that it takes away.
+
+    Args:
+        cost: 0 or more, in the budget's unit.
+        reduction: From 0 to 1, where 1 removes the event.
+
+    Assumptions:
+        A measure is taken whole or not at all, and affects only its own event. Costs add up.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.advice import Request, advise
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> request = Request(measures={"b": Measure(cost=5, reduction=0.5)}, budget=5)
+        >>> round(advise(tree, None, request).advice["plan"]["probability"], 6)  # 1 − 0.9 × 0.9
+        0.19
+    """
 
     cost: float = 1
     reduction: float = 1
@@ -115,6 +135,31 @@ class _Choice:
 def tree_objective(
     diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure]
 ) -> Objective:
+    """A function from selections of events to the root's probability after each selection.
+
+    Args:
+        diagram: From ``build_diagram``.
+        root: The target, as an index into its roots.
+        base: A probability for each of its events, in its order.
+        measures: What can be done, by basic event.
+
+    Assumptions:
+        Basic events are independent, and a measure scales only its own event. Costs are ignored.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.advice.fixes import Measure
+        >>> from riskmodels.methods.decision_diagram.building import build_diagram
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
+        >>> diagram = build_diagram(tree, [(("T", True),)])
+        >>> base = diagram.vector({"a": 0.5, "b": 0.5})
+        >>> tree_objective(diagram, 0, base, {"a": Measure(reduction=0.5)})([(), ("a",)]).tolist()
+        [0.25, 0.125]
+    """
     rows = {name: row for row, name in enumerate(diagram.events)}
 
     def objective(selections: Sequence[Selection]) -> Floats:
@@ -135,7 +180,36 @@ def tree_objective(
 def fix_tree(
     diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure], budget: float
 ) -> Fix:
-    """Every affordable selection is tried, if there are few enough."""
+    """The measures within a budget that leave a root least probable.
+
+    Every affordable selection is tried, if there are few enough. Otherwise events are added by gain
+    for cost, swaps are tried, and the result is not ``exact``.
+
+    Args:
+        diagram: From ``build_diagram``.
+        root: The target, as an index into its roots.
+        base: A probability for each of its events, in its order.
+        measures: What can be done, by basic event.
+        budget: The most that the chosen measures may cost together.
+
+    Assumptions:
+        Basic events are independent, and their probabilities certain. Only this root counts, so a
+        measure that helps another outcome alone is never chosen.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.advice.fixes import Measure
+        >>> from riskmodels.methods.decision_diagram.building import build_diagram
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> diagram = build_diagram(tree, [(("T", True),)])
+        >>> base = diagram.vector({"a": 0.25, "b": 0.5})
+        >>> fix_tree(diagram, 0, base, {"a": Measure(), "b": Measure()}, budget=1)
+        Fix(events=('b',), probability=0.25, cost=1.0, exact=True, tied=False)
+    """
     support = diagram.support(root)
     measures = {
         name: measure for name, measure in measures.items() if name in support and measure.reduction
@@ -220,7 +294,32 @@ def fix_network(
     measures: Mapping[str, Measure],
     budget: float,
 ) -> Fix:
-    """A selection helps only if it touches the best remaining path, so branch on that path."""
+    """The measures within a budget that leave the best remaining path least probable.
+
+    A selection helps only if it touches the best remaining path, so the search branches on that
+    path. If that takes too long it goes on greedily, and the result is not ``exact``.
+
+    Args:
+        network: A plain network with all its probabilities. Its ``closed`` edges are not heeded.
+        sources: The ids from which a path may start.
+        targets: The ids at which it may end.
+        measures: What can be done, by node. Each scales the edges into its node.
+        budget: The most that the chosen measures may cost together.
+
+    Assumptions:
+        The best path stands in for the risk, so lowering any other path counts for nothing.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.advice.fixes import Measure
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> fix = fix_network(network, ["a"], ["c"], {"b": Measure()}, budget=1)
+        >>> fix.events, round(fix.probability, 6)  # the direct edge remains
+        (('b',), 0.1)
+    """
     remaining = RemainingPath(network, sources, targets, measures)
     choice = _Choice(measures, budget, remaining.find(()).probability)
     # Each branch may not use the nodes of the branches before it, so none is visited twice.

@@ -12,7 +12,13 @@ from riskmodels.methods.trees import CONSEQUENCE, Tree
 
 
 def candidates(model: Model) -> list[str]:
-    """The events that can be fixed. In a network: those with a question, or else all plain ones."""
+    """The events that can be fixed. In a network: those with a question, or else all plain ones.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> candidates(Network.of([("wear", "crack", 0.1), ("crack", "leak", 0.5)]))
+        ['crack']
+    """
     if isinstance(model, Tree):
         return [event.id for event in model.of_kind("basic")]
     ends = {*model.sources, *model.targets}
@@ -30,7 +36,21 @@ def _known(measures: Mapping[str, Measure], names: Sequence[str]) -> dict[str, M
 
 
 def passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) -> list[str]:
-    """A plan lowers the target alone, so it never buys a better barrier for the top event."""
+    """A warning that names the measures which cannot affect the target, if there are any.
+
+    A plan lowers the target alone, so it never buys a better barrier for the top event.
+
+    Example:
+        >>> from riskmodels.methods.advice.cases import TreeCases
+        >>> from riskmodels.methods.advice.fixes import Measure
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
+        >>> fire = Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, fire)
+        >>> cases = TreeCases(tree, None, (), "leak", "conditional")
+        >>> passed_over(cases, "leak", {"spark": Measure()})  # doctest: +ELLIPSIS
+        ['The plan lowers leak, and so passes over “spark”, which cannot affect it. ...']
+    """
     events, bearing = cases.tree.events, cases.diagram.support(cases.roots[target])
     costed = _known(measures, candidates(cases.tree))
     others = [quote(events[name].name) for name in sorted(costed) if name not in bearing]
@@ -46,7 +66,32 @@ def passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) 
 def tree_remedies(
     cases: TreeCases, target: str, count: int, measures: Mapping[str, Measure], budget: float | None
 ) -> Remedies:
-    """``count`` events are chosen for removal. With a ``budget``, so are ``measures`` within it."""
+    """The best events to remove, the best plan within a budget, and what each removal alone gains.
+
+    Args:
+        cases: The tree with its probabilities.
+        target: The id of one of its outcomes.
+        count: How many events to choose for removal, at most.
+        measures: What can be done about each event, and at what cost.
+        budget: With one, ``measures`` are chosen within it too.
+
+    Assumptions:
+        Those of ``fix_tree``. Single gains do not add up. Barriers cannot lower the top event, so
+        then their events are set against the consequence with the most failed barriers.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.advice.cases import TreeCases
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> cases = TreeCases(tree, None, (), "T", "conditional")
+        >>> singles = tree_remedies(cases, "T", 1, {}, None)["singles"]
+        >>> [(single["event"], round(single["removed"], 6)) for single in singles]  # from 0.28
+        [('b', 0.18), ('a', 0.08)]
+    """
     names, root = candidates(cases.tree), cases.roots[target]
     fix = fix_tree(cases.diagram, root, cases.base, dict.fromkeys(names, Measure()), count)
     plan = None
@@ -58,7 +103,30 @@ def tree_remedies(
 def network_remedies(
     findings: Findings, count: int, measures: Mapping[str, Measure], budget: float | None
 ) -> Remedies:
-    """As ``tree_remedies``, for the best path between the ends of ``findings``."""
+    """As ``tree_remedies``, for the best path between the ends of ``findings``.
+
+    Args:
+        findings: From ``find_accident_paths`` on a plain network. Required and avoided nodes do not
+            carry over.
+        count: How many events to choose for removal, at most.
+        measures: What can be done about each event, and at what cost.
+        budget: With one, ``measures`` are chosen within it too.
+
+    Assumptions:
+        Those of ``fix_network``. Removing a node gains only the margin over the next best path, and
+        so nothing where two paths tie.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "What to fix".
+
+    Example:
+        >>> from riskmodels.methods.accidents import find_accident_paths
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> [single] = network_remedies(find_accident_paths(network), 1, {}, None)["singles"]
+        >>> single["event"], round(single["removed"], 6)  # from 0.25 to 0.1
+        ('b', 0.15)
+    """
     network, sources = findings.network, findings.sources
     targets = [outcome.target for outcome in findings.outcomes]
     ends = {*sources, *targets}

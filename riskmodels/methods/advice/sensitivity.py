@@ -47,7 +47,41 @@ def question_shares(
 ) -> dict[str, float]:
     """The variance that each question causes while the others keep their ``own`` rates, as shares.
 
-    In the draws of the panel, each rate lies between its ``least`` and its ``most``.
+    Args:
+        evaluator: The model, with a row of rates for each of the panel's events.
+        panel: From ``panel_behind``.
+        settings: The method, the number of resamples and the seed.
+        own: Each question's rate from the whole panel.
+        least: Each question's lowest rate in the draws of the panel.
+        most: Each question's highest rate in those draws.
+
+    Returns:
+        Shares that sum to 1, largest first. A question that causes no variance is left out.
+
+    Assumptions:
+        One rate varies at a time, which leaves out the correlation between questions and their
+        interactions. It leaves out the floor too, so a unanimous question has no share.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.advice.cases import NetworkCases
+        >>> from riskmodels.methods.advice.evaluating import Evaluator
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> nodes = {"crack": Node(question="X1"), "leak": Node(question="X2")}
+        >>> network = Network.of([("wear", "crack", 0.005), ("crack", "leak", 0.005)], nodes)
+        >>> codes = np.array([[2, 4], [6, 4]], dtype=np.uint8)  # they differ on X1 alone
+        >>> panel = Panel(("X1", "X2"), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> cases = NetworkCases(network, {"X1": 0.005, "X2": 0.005}, panel.events)
+        >>> evaluator = Evaluator(cases, network, ["wear"], ["leak"])
+        >>> own, least, most = np.array([[0.005, 0.005], [0.0002, 0.005], [0.036, 0.005]])
+        >>> question_shares(evaluator, panel, Settings(resamples=20), own, least, most)
+        {'X1': 1.0}
     """
     curves = _curves(evaluator, own, least, most)
     resamples = settings.resamples or 1

@@ -24,7 +24,29 @@ NEEDS_A_TREE = "A path understates an accident's probability, so tolerability ne
 
 @dataclass(frozen=True)
 class Tolerability:
-    """``fatalities`` gives, for each outcome, the probability that it kills the person at risk."""
+    """How a tree's outcomes add up to one person's annual fatality risk, and the criteria for it.
+
+    Args:
+        exposure: The operations in a year to which that person is exposed.
+        fatalities: For each outcome, the probability that it kills the person at risk.
+        limit: The highest tolerable risk a year. The default is for crew; the public's is 10⁻⁴.
+        negligible: The risk a year below which it is negligible; above 0 and below the limit.
+
+    Assumptions:
+        Outcomes' probabilities are per operation, operations are independent, and no two outcomes
+        overlap. One that is not listed counts as harmless. The risk is an individual's, not
+        society's.
+
+    Source:
+        The IMO's criteria, as Fan et al. (2022) give them. See docs/methods.md, "Tolerability".
+
+    Example:
+        >>> from elicitation.methods.units import Exposure
+        >>> crew = Tolerability(Exposure(5, 500), {"fire": 0.1})  # 100 operations a year
+        >>> risk = float(crew.risk({"fire": 1e-5}))
+        >>> round(risk, 6), crew.region(risk)
+        (0.0001, 'tolerable')
+    """
 
     exposure: Exposure
     fatalities: Mapping[str, float]
@@ -40,9 +62,11 @@ class Tolerability:
     def risk(self, outcomes: Mapping[str, Floats | float]) -> Floats:
         """The probability of a fatal accident in a year. An outcome may happen many times in one.
 
-        >>> fire = Tolerability(Exposure(0.1, 8760), {"fire": 0.1})
-        >>> round(float(fire.risk({"fire": 1.88e-5})), 3)
-        0.152
+        Example:
+            >>> from elicitation.methods.units import Exposure
+            >>> fire = Tolerability(Exposure(0.1, 8760), {"fire": 0.1})
+            >>> round(float(fire.risk({"fire": 1.88e-5})), 3)
+            0.152
         """
         fatal = np.sum([np.multiply(outcomes[n], p) for n, p in self.fatalities.items()], axis=0)
         return -np.expm1(-fatal * self.exposure.operations)
@@ -52,18 +76,58 @@ class Tolerability:
 
 
 def region_of(risk: float, limit: float, negligible: float) -> str:
+    """Whether a risk is "negligible", "tolerable" or "intolerable".
+
+    Args:
+        risk: The probability of death in a year.
+        limit: The highest risk that is tolerable.
+        negligible: The lowest risk that is not negligible.
+
+    Assumptions:
+        It places one number. A verdict should go by the upper end of the risk's interval.
+
+    Source:
+        The IMO's regions, as Fan et al. (2022) give them. See docs/methods.md, "Tolerability".
+
+    Example:
+        >>> [region_of(risk, limit=1e-3, negligible=1e-6) for risk in (1e-7, 1e-3, 2e-3)]
+        ['negligible', 'tolerable', 'intolerable']
+    """
     if risk > limit:
         return "intolerable"
     return "negligible" if risk < negligible else "tolerable"
 
 
 def fatal_outcomes(tree: Tree) -> list[Event]:
-    """What needs a fatality probability: each consequence, or else the top event."""
+    """What needs a fatality probability: each consequence, or else the top event.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> tree = Tree.of(Event("leak", "or", ("hose",)), Event("hose", "basic"))
+        >>> [event.id for event in fatal_outcomes(tree)]
+        ['leak']
+    """
     return tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]]
 
 
 def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability, list[str]]:
-    """With its ids spelt as the tree does, and warnings."""
+    """``wanted`` checked against a tree, with its ids spelt as the tree does; and warnings.
+
+    Args:
+        wanted: It may give fatalities for the top event or for consequences, but not both.
+        tree: A fault tree or bow-tie.
+        gaps: What its consequences do not cover, from ``find_gaps``.
+
+    Example:
+        >>> from elicitation.methods.units import Exposure
+        >>> from riskmodels.methods.advice.tolerability import Tolerability
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> from riskmodels.methods.trees.sequences import Gaps
+        >>> tree = Tree.of(Event("leak", "or", ("hose",)), Event("hose", "basic"))
+        >>> wanted, warnings = for_tree(Tolerability(Exposure(5, 500), {"LEAK": 0.1}), tree, Gaps())
+        >>> wanted.fatalities, warnings
+        ({'leak': 0.1}, [])
+    """
     names = Names([tree.top, *(event.id for event in fatal_outcomes(tree))])
     if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
         raise InputError(
@@ -99,7 +163,28 @@ def place_risk(
 ) -> AnnualRisk:
     """The annual risk with its interval and its region, fit for JSON.
 
-    ``unaccounted`` is the probability of a top event that no consequence follows.
+    Args:
+        wanted: The exposure, the fatality probabilities and the criteria.
+        outcomes: Each outcome's probability in an operation, by id.
+        uncertainty: From ``propagate``, or None for no interval.
+        unaccounted: The probability of a top event that no consequence follows. It is reported, and
+            not added to the risk.
+
+    Assumptions:
+        Those of ``Tolerability``. The exposure and the fatality probabilities are taken as certain.
+        Without an interval, ``settled`` is always true.
+
+    Source:
+        The criteria are the IMO's, as Fan et al. (2022) give them. See docs/methods.md,
+        "Tolerability".
+
+    Example:
+        >>> from elicitation.methods.units import Exposure
+        >>> from riskmodels.methods.advice.tolerability import Tolerability
+        >>> wanted = Tolerability(Exposure(0.1, 8760), {"fire": 0.1})
+        >>> placed = place_risk(wanted, {"fire": 1.88e-5}, None, unaccounted=0.0)
+        >>> round(placed["outcomes"][0]["frequency"], 2), round(placed["risk"], 3), placed["region"]
+        (1.65, 0.152, 'intolerable')
     """
     risk = float(wanted.risk(outcomes))
     interval = share_intolerable = None

@@ -71,7 +71,33 @@ class Uncertainty:
 
 
 def panel_behind(panel: Panel, settings: Settings, used: Collection[str]) -> Panel:
-    """The ``used`` questions that are not measured, and the experts who have a say in them."""
+    """The ``used`` questions that are not measured, and the experts who have a say in them.
+
+    Args:
+        panel: The whole panel.
+        settings: Its weighting, its method and the measured rates.
+        used: The codes of the questions that the model takes rates from, spelt as the panel does.
+
+    Returns:
+        A weighed panel in standard order, in which every question has a rate.
+
+    Assumptions:
+        What is left out counts as certain from here on, as a measured rate does.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Intervals".
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> codes = np.array([[4, 2], [5, 0]], dtype=np.uint8)  # B skips the hose
+        >>> panel = Panel(("valve", "hose"), ("A", "B"), codes, np.ones(2), SEVEN_POINT)
+        >>> part = panel_behind(panel, Settings(), used={"hose"})
+        >>> part.events, part.experts
+        (('hose',), ('A',))
+    """
     panel = settings.weigh(panel)
     names = Names(panel.events)
     measured = {names.find(event) for event in settings.measured}
@@ -102,7 +128,43 @@ def propagate(
     leading: Sequence[Nodes],
     report: Callable[[float, str], None],
 ) -> Uncertainty:
-    """``leading`` are the best paths at the panel's own rates, listed even if they never win."""
+    """Carry a panel's uncertainty through a model: intervals, winning paths and questions' shares.
+
+    Args:
+        evaluator: The model, with a row of rates for each of the panel's events.
+        panel: From ``panel_behind``.
+        settings: The method, the number of resamples and the seed.
+        leading: The best paths at the panel's own rates, listed even if they never win.
+        report: Called with the share of the work done and the name of the step.
+
+    Assumptions:
+        The experts are an independent sample of their kind, and probabilities that do not come from
+        them are certain. Draws of a small panel vary too little, so a path's share overstates how
+        firm it is.
+
+    Source:
+        The jackknife and the bootstrap, as docs/methods.md, "Intervals" and "Uncertainty", applies
+        them.
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.advice.cases import NetworkCases
+        >>> from riskmodels.methods.advice.evaluating import Evaluator
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> edges = [("wear", "leak", 0.001), ("wear", "crack", 0.005), ("crack", "leak", 1)]
+        >>> network = Network.of(edges, {"crack": Node(question="X1")})
+        >>> all_medium = np.full((5, 1), 4, dtype=np.uint8)
+        >>> panel = Panel(("X1",), tuple("ABCDE"), all_medium, np.ones(5), SEVEN_POINT)
+        >>> cases = NetworkCases(network, {"X1": 0.005}, panel.events)
+        >>> evaluator = Evaluator(cases, network, ["wear"], ["leak"])
+        >>> paths, settings = [("wear", "crack", "leak")], Settings(resamples=20)
+        >>> uncertainty = propagate(evaluator, panel, settings, paths, lambda share, step: None)
+        >>> [(path.nodes, path.share) for path in uncertainty.contenders]
+        [(('wear', 'crack', 'leak'), 1.0)]
+    """
     resamples, network = settings.resamples or 1, evaluator.network
     wins: Counter[Route] = Counter()
     draws, times_drawn = Series(), np.zeros(0, dtype=np.intp)
