@@ -25,7 +25,35 @@ Progress = Callable[[float, str], None]
 
 @dataclass(frozen=True)
 class Query:
-    """Without a source all sources compete; without a target each outcome is searched."""
+    """Which accident paths to find, and how.
+
+    Args:
+        source: The id at which paths start. Without one, all sources compete.
+        target: The id at which they end. Without one, each outcome is searched.
+        via: Ids that a path must pass, in any order.
+        avoid: Ids that it may not pass.
+        top: How many paths to give for each target, from 1.
+        gate_rule: "conditional" gives an edge into a gate P(gate | input). "complement" gives 1 −
+            P(gate) into an OR gate, and is only for reproducing Sun's table.
+        solver: "dijkstra" for the exact search, or the ant colony "aco" or "iaco".
+        seed: Fixes a colony's choices. It is 0 or more.
+
+    Assumptions:
+        A colony can miss the best path. Avoiding a node only hides its paths: the exact
+        probabilities stay as they were.
+
+    Source:
+        The search follows Sun et al. (2020), and the colonies Wang et al. (2022). See
+        docs/methods.md, "Accident paths".
+
+    Example:
+        >>> from riskmodels.methods.accidents import find_accident_paths
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> findings = find_accident_paths(network, query=Query(target="c", avoid=("b",)))
+        >>> [path.nodes for path in findings.best_first()]
+        [('a', 'c')]
+    """
 
     source: str | None = None
     target: str | None = None
@@ -137,13 +165,43 @@ class Findings:
 
 
 def label_of(model: Model, name: str) -> str:
+    """The label of an event or node, or its id if it has none.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("a", "b", 0.5)], {"a": Node("Corrosion")})
+        >>> label_of(network, "a"), label_of(network, "b")
+        ('Corrosion', 'b')
+    """
     return model.events[name].name if isinstance(model, Tree) else model.label(name)
 
 
 def quantify(
     model: Model, rates: Mapping[str, float] | None, gate_rule: str = "conditional"
 ) -> Quantified:
-    """The model as a network with all its probabilities, any exact ones, and warnings."""
+    """The model as a network with all its probabilities, any exact ones, and warnings.
+
+    Args:
+        model: A tree, which is mapped, or a network, which has no exact probabilities.
+        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        gate_rule: "conditional" gives an edge into a gate P(gate | input). "complement" gives 1 −
+            P(gate) into an OR gate, and is only for reproducing Sun's table.
+
+    Assumptions:
+        For a tree, those of ``map_tree``. In a network, every edge into a node takes that node's
+        rate, wherever it comes from.
+
+    Source:
+        After Sun et al. (2020). See docs/methods.md, "From a bow-tie to a network".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> network, exact, warnings = quantify(tree, {"a": 0.5, "b": 0.5})
+        >>> len(network.edges()), exact
+        (4, {'T': 0.75})
+    """
     if isinstance(model, Network):
         network, warnings = apply_rates(model, rates)
         return Quantified(network, {}, warnings)
@@ -162,6 +220,31 @@ def find_accident_paths(
     query: Query = DEFAULT_QUERY,
     report: Progress = lambda share, step: None,
 ) -> Findings:
+    """The most probable paths to each target, ranked, with warnings where they mislead.
+
+    Args:
+        model: A network, or a tree to map to one.
+        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        query: Which paths to find, and how.
+        report: Called with the share of the work done and the name of the step.
+
+    Assumptions:
+        A path is one route, so it normally understates its target. It multiplies its steps as if
+        they were independent, and can overstate the target where they share basic events. It cannot
+        show an event's absence. Trust an outcome's ``exact`` over its paths.
+
+    Source:
+        Sun et al. (2020) and Wang et al. (2022). See docs/methods.md, "Accident paths".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> [outcome] = find_accident_paths(tree).outcomes
+        >>> best = outcome.paths[0].path
+        >>> best.nodes, round(best.probability, 6), round(outcome.exact, 6)
+        (('source', 'b', 'T'), 0.2, 0.28)
+    """
     report(0.1, "Working out each step's probability")
     network, exact, warnings = quantify(model, rates, query.gate_rule)
     sources, targets, via, avoid = resolve(network, query)
@@ -221,7 +304,15 @@ class Resolved(NamedTuple):
 
 
 def resolve(network: Network, query: Query) -> Resolved:
-    """The ids of the sources, the targets, the required nodes and the avoided ones."""
+    """The ids of the sources, the targets, the required nodes and the avoided ones.
+
+    Example:
+        >>> from riskmodels.methods.accidents import Query
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> resolve(network, Query(via=("B",)))
+        Resolved(sources=['a'], targets=['c'], via=['b'], avoid=[])
+    """
     sources = [network.find(query.source, "From")] if query.source else network.sources
     targets = [network.find(query.target, "To")] if query.target else network.targets
     via = [network.find(name, "Via") for name in query.via]

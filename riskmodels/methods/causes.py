@@ -14,8 +14,26 @@ def needs_in_tree(
 ) -> dict[Nodes, Nodes]:
     """For each path, the basic events without which it cannot happen.
 
-    ``events`` gives the event behind each node. A path through an AND gate also needs what the
-    gate's other inputs need.
+    A path through an AND gate also needs what the gate's other inputs need.
+
+    Args:
+        tree: The tree that was mapped to a network.
+        events: The event behind each node.
+        paths: The node ids of each path.
+
+    Assumptions:
+        The events are necessary, but may not be enough: where another input is an OR gate, none of
+        its alternatives is needed. A not gate needs nothing.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
+        >>> needs_in_tree(tree, {"a": "a", "T": "T"}, [("source", "a", "T")])
+        {('source', 'a', 'T'): ('a', 'b')}
     """
     on_paths = {path: [events[node] for node in path if node in events] for path in paths}
     needed = _necessary_events(tree, {name for names in on_paths.values() for name in names})
@@ -35,6 +53,22 @@ def causes_without_a_path(tree: Tree) -> list[str]:
     """The not gates and true house events that can alone cause the top event or fail a barrier.
 
     A path starts from a basic event that occurs, so it cannot show these.
+
+    Args:
+        tree: A fault tree or bow-tie.
+
+    Assumptions:
+        Only the structure is read, so a cause is listed however unlikely it is. Several that
+        suffice only together are each listed.
+
+    Source:
+        Likelypath's own: the "unseen cause" of docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> gates = Event("T", "or", ("a", "not b")), Event("not b", "not", ("b",))
+        >>> causes_without_a_path(Tree.of(*gates, Event("a", "basic"), Event("b", "basic")))
+        ['not b']
     """
     roots = [tree.top, *tree.barriers]
     unseen: dict[str, frozenset[str]] = {}
@@ -66,7 +100,27 @@ def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[s
 
 
 def needs_in_network(network: Network, paths: Sequence[Nodes]) -> dict[Nodes, Nodes]:
-    """A network's basic events are the nodes that a source leads to, and those with a question."""
+    """For each path, the nodes on it that stand for basic events.
+
+    A network's basic events are the nodes that a source leads to, and those with a question. On a
+    path of one edge, the source takes the place of the node that it leads to.
+
+    Args:
+        network: A plain network.
+        paths: The node ids of each path, from its source.
+
+    Assumptions:
+        A network has no gates, so nothing off the path is ever needed.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Uncertainty".
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("wear", "crack", 0.1), ("crack", "leak", 0.5)])
+        >>> needs_in_network(network, [("wear", "crack", "leak")])
+        {('wear', 'crack', 'leak'): ('crack',)}
+    """
     needs = {}
     for path in paths:
         first = path[1] if len(path) > 2 else path[0]

@@ -98,7 +98,19 @@ class Risk:
 
 
 def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
-    """Each is an id, with "!" before one that does not occur."""
+    """Evidence as pairs of an id and whether it occurs.
+
+    Args:
+        tree: The tree whose basic events and gates may be named.
+        given: Each is an id, with "!" before one that does not occur.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> read_evidence(tree, ["T", "!a"])
+        (('T', True), ('a', False))
+    """
     names = Names(event.id for event in tree.of_kind(BASIC, *GATES))
     literals = []
     for text in map(str.strip, given):
@@ -119,13 +131,35 @@ def analyse_tree(
     all_gates: bool = False,
     report: Callable[[float, str], None] = lambda share, step: None,
 ) -> Risk:
-    """In a very large tree the gates' probabilities are left out, unless ``all_gates`` is set.
+    """A tree's exact probabilities, the importance of its basic events, and its cut sets.
 
-    >>> from riskmodels.methods.trees import Event
-    >>> a, b = Event("a", "basic", probability=0.5), Event("b", "basic", probability=0.5)
-    >>> risk = analyse_tree(Tree.of(Event("T", "or", ("a", "b")), a, b), given=["T"])
-    >>> round(risk.events["a"]["probability"], 3)
-    0.667
+    Args:
+        tree: A fault tree or bow-tie.
+        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        given: Evidence: the ids of what occurred, with "!" before what did not.
+        cut_sets: How many of the likeliest minimal cut sets to list. 0 only counts them, and None
+            skips them.
+        all_gates: In a very large tree the gates' probabilities are left out, unless this is set.
+        report: Called with the share of the work done and the name of the step.
+
+    Assumptions:
+        Basic events are independent, and their probabilities are for the same operation or period.
+        Cut sets ignore the evidence, and a tree with a not or xor gate under its top event gets
+        none.
+
+    Source:
+        Rauzy (1993), "New algorithms for fault trees analysis". docs/methods.md, "Fault trees and
+        bow-ties", defines the textbook measures of importance.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> risk = analyse_tree(tree)
+        >>> round(risk.probability, 6), round(risk.events["a"]["birnbaum"], 6)
+        (0.28, 0.8)
+        >>> round(analyse_tree(tree, given=["T"]).events["a"]["probability"], 3)  # 0.1 / 0.28
+        0.357
     """
     if cut_sets is not None:
         if cut_sets < 0:

@@ -18,7 +18,17 @@ class Replacement:
 def matching_warnings(
     rates: Mapping[str, float], used: Iterable[str], replacements: Iterable[Replacement]
 ) -> list[str]:
-    """They name every typed value that a rate replaced, and every rate that matched nothing."""
+    """Warnings that name every typed value that a rate replaced, and every rate left unmatched.
+
+    Args:
+        rates: All the rates, by key.
+        used: The keys that matched something.
+        replacements: The typed values that gave way. One that equals its rate is not named.
+
+    Example:
+        >>> matching_warnings({"X1": 0.1, "X2": 0.2}, used=["X1"], replacements=[])
+        ['These rates match nothing in the model: X2.']
+    """
     warnings = []
     replaced = [
         f"{r.place} ({scientific(r.typed)}, now {scientific(rates[r.key])} from {r.key})"

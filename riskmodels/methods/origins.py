@@ -30,7 +30,19 @@ class RatedModel:
 
 
 def model_origins(model: Tree | Network, of_rates: Origins) -> dict[str, Origin]:
-    """For each basic event; or in a network, for each node whose edges take a rate."""
+    """The origin for each basic event; or in a network, for each node whose edges take a rate.
+
+    Args:
+        model: A tree or a network.
+        of_rates: The origins of the rates, by question.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("wear", "leak", 0.3)], {"leak": Node(question="X1")})
+        >>> model_origins(network, {"X1": Origin("elicited", 0.005, "X1")})["leak"].describe()
+        'Elicited from question X1, in place of the typed 0.3'
+    """
     if isinstance(model, Tree):
         return event_origins(model.of_kind(BASIC), of_rates, model.links_only)
     keys = rated_nodes(model, of_rates)
@@ -46,7 +58,19 @@ def model_origins(model: Tree | Network, of_rates: Origins) -> dict[str, Origin]
 def event_origins(
     events: Iterable[Event], of_rates: Origins, links_only: bool = True
 ) -> dict[str, Origin]:
-    """An event that has no number yet is left out."""
+    """The origin of each event's number. An event that has no number yet is left out.
+
+    Args:
+        events: Basic events.
+        of_rates: The origins of the rates, by question.
+        links_only: Whether to refuse a match by id.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> events = [Event("valve", "basic", probability=0.1), Event("hose", "basic")]
+        >>> {name: origin.kind for name, origin in event_origins(events, {}).items()}
+        {'valve': 'typed'}
+    """
     events = list(events)
     keys = rated_events(events, Names(of_rates), links_only)
     origins = {}
@@ -62,12 +86,34 @@ def event_origins(
 
 
 def rests_on_priorities(origins: Origins) -> bool:
+    """Whether any number is only a relative priority, so that results are no true probabilities.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> rests_on_priorities({"valve": Origin("priority", 0.75), "hose": Origin("typed", 0.1)})
+        True
+    """
     return any(origin.kind == PRIORITY for origin in origins.values())
 
 
 def rests_on_panel(origins: Origins) -> bool:
+    """Whether any number is a rate that was elicited from experts.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> rests_on_panel({"valve": Origin("measured", 0.002), "hose": Origin("typed", 0.1)})
+        False
+    """
     return any(origin.kind == ELICITED for origin in origins.values())
 
 
 def origins_json(origins: Origins) -> dict[str, OriginRecord]:
+    """The origins as plain records, fit for JSON.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> record = origins_json({"valve": Origin("typed", 0.1)})["valve"]
+        >>> record["kind"], record["value"], record["replaced"]
+        ('typed', 0.1, [])
+    """
     return {name: origin.to_json() for name, origin in origins.items()}

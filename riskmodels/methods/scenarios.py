@@ -16,7 +16,25 @@ FACTOR, VALUE, OUT_OF_SERVICE = "factor", "value", "out"
 
 @dataclass(frozen=True)
 class Change:
-    """``subject`` is a category for a factor, and otherwise an id."""
+    """One difference between a scenario and its model.
+
+    Args:
+        kind: "factor" scales a category, "value" sets an event or a barrier, and "out" puts a
+            barrier out of service.
+        subject: A category for a factor, and otherwise an id.
+        value: A factor of 0 or more, or else a probability. Leave it at 1 for "out".
+
+    Assumptions:
+        It is a supposition, not evidence: no other event becomes more or less likely for it.
+        Nothing is checked until ``apply_changes``.
+
+    Source:
+        Likelypath's own. ``apply_changes`` defines each kind's effect.
+
+    Example:
+        >>> Change("factor", "Human error", 2).describe(), Change("out", "Alarm").describe()
+        ('Human error × 2', 'Alarm: out of service')
+    """
 
     kind: str
     subject: str
@@ -32,7 +50,14 @@ class Change:
 
 
 def categories(model: Model) -> dict[str, set[str]]:
-    """Each category's events. A source is a category too, of the events that it leads to."""
+    """Each category's events. A source is a category too, of the events that it leads to.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> valve = Event("valve", "basic", category="Hardware")
+        >>> categories(Tree.of(Event("leak", "or", ("valve",)), valve))
+        {'Hardware': {'valve'}}
+    """
     members: list[tuple[str, str]]
     if isinstance(model, Tree):
         members = [(event.category, event.id) for event in model.of_kind(BASIC)]
@@ -54,7 +79,33 @@ def categories(model: Model) -> dict[str, set[str]]:
 def apply_changes(
     model: Model, rates: Mapping[str, float] | None, changes: Sequence[Change]
 ) -> Model:
-    """The model with its rates put in and ``changes`` made in order. A probability stops at 1."""
+    """The model with its rates put in and ``changes`` made in order. A probability stops at 1.
+
+    Args:
+        model: A tree, or a network, in which a change applies to each edge into a node.
+        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        changes: What to scale or set. A tree's top event cannot be set.
+
+    Returns:
+        A model to analyse without rates, which would replace the changed values.
+
+    Assumptions:
+        A factor scales probabilities, not odds or frequencies. A gate that is set is cut off from
+        its inputs, and so no longer fails together with gates that share them.
+
+    Source:
+        Likelypath's own: the numbers are replaced, and the model is analysed like any other.
+
+    Example:
+        >>> from riskmodels.methods.inference import analyse_tree
+        >>> from riskmodels.methods.scenarios import Change
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
+        >>> changed = apply_changes(tree, None, [Change("out", "b")])
+        >>> round(analyse_tree(tree).probability, 6), round(analyse_tree(changed).probability, 6)
+        (0.02, 0.1)
+    """
     groups = categories(model)
     ids = model.events if isinstance(model, Tree) else model.index
     for change in changes:

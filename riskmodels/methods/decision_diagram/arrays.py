@@ -18,13 +18,39 @@ ROUNDING = 2e-15
 
 
 def beyond_rounding(plus: Floats, minus: Floats) -> Floats:
-    """The difference of two probabilities, or 0 where not even its sign can be trusted."""
+    """The difference of two probabilities, or 0 where not even its sign can be trusted.
+
+    Args:
+        plus: Probabilities.
+        minus: Those to take from them, of the same shape.
+
+    Assumptions:
+        Rounding has moved each by less than ``ROUNDING`` of the larger. A true difference that
+        small is lost.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Fault trees and bow-ties".
+
+    Example:
+        >>> import numpy as np
+        >>> beyond_rounding(np.array([0.1 + 0.2, 0.75]), np.array([0.3, 0.5])).tolist()
+        [0.0, 0.25]
+    """
     difference = plus - minus
     return np.where(np.abs(difference) <= ROUNDING * np.maximum(plus, minus), 0.0, difference)
 
 
 def levels_of(tests: Indices) -> list[tuple[int, int, int]]:
-    """Each level's variable, first node and end, from the bottom up. Terminals come before them."""
+    """Each level's variable, first node and end, from the bottom up. Terminals come before them.
+
+    Args:
+        tests: Each node's variable, with -1 for a terminal. Nodes lie level by level.
+
+    Example:
+        >>> import numpy as np
+        >>> levels_of(np.array([-1, 1, 1, 0]))
+        [(1, 1, 3), (0, 3, 4)]
+    """
     starts = (np.flatnonzero(np.diff(tests)) + 1).tolist()
     return [(int(tests[start]), start, end) for start, end in pairwise([*starts, len(tests)])]
 

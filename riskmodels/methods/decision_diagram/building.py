@@ -34,7 +34,28 @@ _OPERATORS = {"or": BCDDFunction.__or__, "and": BCDDFunction.__and__, "xor": BCD
 def joint_probabilities(
     tree: Tree, probabilities: Mapping[str, float], conjunctions: Sequence[Conjunction]
 ) -> list[float]:
-    """For each conjunction, the probability that all its literals are true together."""
+    """For each conjunction, the probability that all its literals are true together.
+
+    Args:
+        tree: The tree whose basic events and gates the literals name.
+        probabilities: Each basic event's, by id.
+        conjunctions: Each holds literals: pairs of an event's id and whether it occurs. An empty
+            one is certain.
+
+    Assumptions:
+        Basic events are independent. Gates need not be: those that share events come out exact.
+
+    Source:
+        Rauzy (1993), "New algorithms for fault trees analysis".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> top, top_without_a = (("T", True),), (("T", True), ("a", False))
+        >>> joint_probabilities(tree, {"a": 0.5, "b": 0.5}, [top, top_without_a])
+        [0.75, 0.25]
+    """
     diagram = build_diagram(tree, conjunctions)
     return diagram.evaluate(diagram.vector(probabilities)).tolist()
 
@@ -42,7 +63,30 @@ def joint_probabilities(
 def build_diagram(
     tree: Tree, conjunctions: Sequence[Conjunction], optional: Sequence[Conjunction] = ()
 ) -> Diagram:
-    """A root for each conjunction, and then for each optional one if they all come cheap."""
+    """A root for each conjunction, and then for each optional one if they all come cheap.
+
+    Args:
+        tree: The tree whose basic events and gates the literals name. It needs no probabilities.
+        conjunctions: Each holds literals: pairs of an event's id and whether it occurs. An empty
+            one is certain.
+        optional: More conjunctions. The number of ``roots`` tells whether they were built.
+
+    Assumptions:
+        A diagram can grow exponentially with the tree. One that outgrows the limit in each order
+        that is tried is refused, not approximated.
+
+    Source:
+        Bryant (1986), "Graph-based algorithms for Boolean function manipulation"; for fault trees,
+        Rauzy (1993), "New algorithms for fault trees analysis".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
+        >>> diagram = build_diagram(tree, [(("T", True),)])
+        >>> diagram.evaluate(diagram.vector({"a": 0.5, "b": 0.25})).tolist()
+        [0.125]
+    """
     named = (name for conjunction in conjunctions for name, _ in conjunction)
     roots = list(dict.fromkeys([tree.top, *tree.barriers, *named]))
     gates = merge_gates(tree, roots)
@@ -133,8 +177,20 @@ def export_arrays(
 ) -> tuple[Indices, Indices, Indices, Indices]:
     """Each node's variable (-1 for a terminal) and children, and the roots, as DDDMP numbers them.
 
-    A file is far quicker than visiting each node from Python. ``functions`` must reach every
-    terminal.
+    A file is far quicker than visiting each node from Python.
+
+    Args:
+        manager: OxiDD's manager of the functions.
+        functions: The roots. They must reach every terminal.
+        terminals: How many terminals this kind of diagram has.
+
+    Example:
+        >>> from oxidd.bcdd import BCDDManager
+        >>> manager = BCDDManager(1024, 1024, 1)
+        >>> [variable] = manager.add_vars(1)
+        >>> tests, highs, lows, roots = export_arrays(manager, [manager.var(variable)], terminals=1)
+        >>> tests.tolist(), roots.tolist()
+        ([-1, 0], [2])
     """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "diagram")

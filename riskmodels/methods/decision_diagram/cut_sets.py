@@ -32,7 +32,30 @@ class CutSets:
 
 
 def minimal_cut_sets(diagram: Diagram, root: int, probabilities: Floats, wanted: int) -> CutSets:
-    """The root must be monotone. Among sets that tie for last place, the choice is arbitrary."""
+    """How many minimal cut sets a root has, and the likeliest of them, likeliest first.
+
+    Args:
+        diagram: From ``build_diagram``.
+        root: An index into its roots.
+        probabilities: One for each of its events, in its order.
+        wanted: How many sets to list. Among sets that tie for last place, the choice is arbitrary.
+
+    Assumptions:
+        The root must be monotone, which is not checked, and the events independent. The sets
+        overlap, so their probabilities can add up to more than the root's.
+
+    Source:
+        Rauzy (1993), "New algorithms for fault trees analysis".
+
+    Example:
+        >>> from riskmodels.methods.decision_diagram.building import build_diagram
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> gates = Event("T", "and", ("a", "G")), Event("G", "or", ("b", "c"))
+        >>> tree = Tree.of(*gates, *(Event(name, "basic") for name in "abc"))
+        >>> diagram = build_diagram(tree, [(("T", True),)])
+        >>> minimal_cut_sets(diagram, 0, diagram.vector({"a": 0.5, "b": 0.1, "c": 0.2}), wanted=1)
+        CutSets(count=2, best=[CutSet(events=('a', 'c'), probability=0.1)])
+    """
     tests, highs, lows, roots = _family(diagram, root)
     highs, lows = highs - 1, lows - 1
     _, base, top = (roots - 1).tolist()

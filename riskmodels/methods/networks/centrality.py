@@ -40,8 +40,33 @@ class Centrality:
 
 
 def measure_centrality(network: Network) -> Centrality:
-    """Betweenness follows the edges' direction. Clustering and eigenvector centrality do not,
-    because an acyclic network has no directed triangles and no leading eigenvector.
+    """Each node's degrees, betweenness, clustering and eigenvector centrality.
+
+    Betweenness follows the edges' direction. Clustering and eigenvector centrality do not, because
+    an acyclic network has no directed triangles and no leading eigenvector.
+
+    Args:
+        network: Every edge needs its probability. Edges of probability 0, and from a node to
+            itself, are left out.
+
+    Returns:
+        The ``MEASURES`` by node, and the mean path length in edges. Betweenness is divided by (n −
+        1)(n − 2) for n nodes, and the eigenvector has length 1.
+
+    Assumptions:
+        All other edges count alike, so a central node need not be a risky one. In a network of
+        separate parts, the eigenvector speaks only for the dominant part. In a very large one,
+        betweenness and the mean path length are estimated from a sample.
+
+    Source:
+        Textbook measures, with betweenness by Brandes (2001), "A faster algorithm for betweenness
+        centrality". See docs/methods.md, "Centrality".
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> chain = measure_centrality(Network.of([("a", "b", 0.1), ("b", "c", 0.5)]))
+        >>> chain.nodes["b"]["betweenness"], round(chain.mean_path_length, 3)
+        (0.5, 1.333)
     """
     graph = Graph(network)
     size, edges = graph.size, len(graph.heads)

@@ -45,6 +45,33 @@ def run_colony(
     via: Collection[str] = (),
     avoid: Collection[str] = (),
 ) -> Foraging:
+    """The paths that a colony of ants finds, best first, and how its best improved.
+
+    Args:
+        network: Every edge needs its probability. One of 0 is absent.
+        sources: The ids from which a path may start.
+        target: The id at which it ends.
+        colony: The kind of colony, and its parameters.
+        seed: Fixes the ants' choices.
+        via: Ids that it must pass, in any order.
+        avoid: Ids that it may not pass.
+
+    Assumptions:
+        Steps are independent. The ants may miss the best path, or find none, and another seed may
+        find others. ``search_paths`` is exact.
+
+    Source:
+        Wang et al. (2022). The look-ahead, which the paper leaves undefined for such a network, is
+        Likelypath's own. See docs/methods.md, "Ant colonies".
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> from riskmodels.methods.networks.colonies import Colony
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> best = run_colony(network, ["a"], "c", Colony(iterations=5)).paths[0]
+        >>> best.nodes, best.probability
+        (('a', 'b', 'c'), 0.25)
+    """
     graph = Graph(network, target, avoid)
     goal = network.index[target]
     goals = [goal, *sorted({network.index[name] for name in via} - {goal})]

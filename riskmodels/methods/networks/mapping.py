@@ -39,6 +39,30 @@ class Layout:
 def map_tree(
     tree: Tree, probabilities: Mapping[str, float], gate_rule: str = "conditional"
 ) -> Quantified:
+    """A tree as a risk network, with the exact probability of each outcome, and warnings.
+
+    Args:
+        tree: A fault tree or bow-tie.
+        probabilities: Each basic event's, by id.
+        gate_rule: "conditional" gives an edge into a gate P(gate | input). "complement" gives 1 −
+            P(gate) into an OR gate, and is only for reproducing Sun's table.
+
+    Assumptions:
+        Basic events are independent. Each edge is exact, but a path multiplies edges as if they
+        were independent too. Where they share basic events it can contradict the exact probability,
+        which is the one to trust.
+
+    Source:
+        After Sun et al. (2020). See docs/methods.md, "From a bow-tie to a network".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic"), Event("b", "basic")
+        >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
+        >>> mapped = map_tree(tree, {"a": 0.5, "b": 0.25})
+        >>> mapped.network.edges()
+        [('source', 'a', 0.5), ('source', 'b', 0.25), ('a', 'T', 0.25), ('b', 'T', 0.5)]
+    """
     layout = lay_out(tree, gate_rule)
     outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
     outcomes |= {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
@@ -56,7 +80,13 @@ def map_tree(
 
 
 def shape_of(model: Tree | Network) -> Network:
-    """A network itself; or the nodes and edges that a tree maps to, without probabilities."""
+    """A network itself; or the nodes and edges that a tree maps to, without probabilities.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> shape_of(Tree.of(Event("T", "or", ("a",)), Event("a", "basic"))).edges()
+        [('source', 'a', nan), ('a', 'T', nan)]
+    """
     if isinstance(model, Network):
         return model
     layout = lay_out(model)
@@ -64,6 +94,28 @@ def shape_of(model: Tree | Network) -> Network:
 
 
 def lay_out(tree: Tree, gate_rule: str = "conditional") -> Layout:
+    """The nodes and edges that a tree maps to, each edge as a ratio of two joint probabilities.
+
+    Args:
+        tree: A fault tree or bow-tie. It needs no probabilities.
+        gate_rule: "conditional" gives an edge into a gate P(gate | input). "complement" gives 1 −
+            P(gate) into an OR gate, and is only for reproducing Sun's table.
+
+    Assumptions:
+        A path shows only what occurs, so a consequence in which the top event does not has none. An
+        event in several barriers' trees gets a node in each, which hides that they are one.
+
+    Source:
+        After Sun et al. (2020). See docs/methods.md, "From a bow-tie to a network".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
+        >>> fire = Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, fire)
+        >>> [(edge.tail, edge.head) for edge in lay_out(tree).edges]
+        [('source', 'hose'), ('hose', 'leak'), ('leak', 'spark'), ('spark', 'fire')]
+    """
     if gate_rule not in GATE_RULES:
         raise InputError(f"There is no gate rule “{gate_rule}”. Use conditional or complement.")
     stages = _name_nodes(tree)

@@ -18,7 +18,14 @@ class RatedNetwork(NamedTuple):
 
 
 def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
-    """For each node whose question has a rate, that rate's key."""
+    """For each node whose question has a rate, that rate's key.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("wear", "leak", None)], {"leak": Node(question="X1")})
+        >>> rated_nodes(network, ["x1", "x2"])
+        {'leak': 'x1'}
+    """
     names = Names(rates)
     keys = {
         name: names.find(node.question) for name, node in network.nodes.items() if node.question
@@ -27,7 +34,19 @@ def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
 
 
 def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNetwork:
-    """The network with each question's rate on the edges into its node, and warnings."""
+    """The network with each question's rate on the edges into its node, and warnings.
+
+    Args:
+        network: It is left as it was.
+        rates: By question, for every node that has one and that an edge enters. Their range is not
+            checked. None keeps the typed values.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("wear", "leak", None)], {"leak": Node(question="X1")})
+        >>> apply_rates(network, {"X1": 0.005}).network.edges()
+        [('wear', 'leak', 0.005)]
+    """
     asked = {name: node for name, node in network.nodes.items() if node.question}
     keys = rated_nodes(network, rates or ())
     rate_into = np.full(len(network.ids), np.nan)

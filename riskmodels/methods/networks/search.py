@@ -86,11 +86,26 @@ def search_paths(
 ) -> Iterator[Path]:
     """Every loopless path, most probable first. Tied paths come in the order of their ids as text.
 
-    Required nodes in a cyclic network make the problem NP-hard, so the time limit applies.
+    Args:
+        network: Every edge needs its probability. One of 0 is absent.
+        sources: The ids from which a path may start.
+        target: The id at which it ends.
+        via: Ids that it must pass, in any order.
+        avoid: Ids that it may not pass.
 
-    >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
-    >>> [(path.nodes, path.probability) for path in search_paths(network, ["a"], "c")]
-    [(('a', 'b', 'c'), 0.25), (('a', 'c'), 0.1)]
+    Assumptions:
+        Steps are independent. Required nodes in a cyclic network make the problem NP-hard, so the
+        time limit applies. There may be vastly many paths: take only those that you need.
+
+    Source:
+        The least risk entropy, as in Sun et al. (2020). The best-first search is guided by Dijkstra
+        (1959), "A note on two problems in connexion with graphs".
+
+    Example:
+        >>> from riskmodels.methods.networks import Network
+        >>> network = Network.of([("a", "b", 0.5), ("b", "c", 0.5), ("a", "c", 0.1)])
+        >>> [(path.nodes, path.probability) for path in search_paths(network, ["a"], "c")]
+        [(('a', 'b', 'c'), 0.25), (('a', 'c'), 0.1)]
     """
     deadline = time.monotonic() + limits.ANALYSIS_SECONDS.value
     graph = Graph(network, target, avoid)

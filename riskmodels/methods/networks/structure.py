@@ -36,14 +36,34 @@ _PLAIN = Node()
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Edge k leads from ``ids[tails[k]]`` to ``ids[heads[k]]``. No edge is there twice.
+    """A directed graph whose edges carry probabilities. ``Network.of`` makes one from its edges.
 
-    ``nodes`` need not describe every id. A probability is NaN while it waits for a rate.
-    ``closed`` gives, for a target, the edges that no path to it may use. ``links_only`` marks a
-    network of the site's, whose pages show what each rate replaces, so that no warning need.
+    Edge k leads from ``ids[tails[k]]`` to ``ids[heads[k]]``. No edge is there twice.
 
-    >>> Network.of([("a", "b", 0.1), ("b", "c", 0.5)]).targets
-    ['c']
+    Args:
+        ids: The nodes' ids.
+        tails: For each edge, the position in ``ids`` of its start.
+        heads: For each edge, the position of its end.
+        probabilities: For each edge, that of its head given its tail. It is NaN while it waits for
+            a rate.
+        nodes: Labels, roles and questions. They need not describe every id.
+        closed: For a target, the edges that no path to it may use.
+        edge_notes: Further text about edges, by position and heading.
+        links_only: Marks a network of the site's, whose pages show what each rate replaces, so that
+            no warning need.
+
+    Assumptions:
+        A path's steps are independent, and any one edge into a node can cause it. So a network
+        gives the probability of a route, not of an outcome. Only ``of`` checks the edges.
+
+    Source:
+        The risk networks of Sun et al. (2020) and Wang et al. (2022). See docs/methods.md,
+        "Accident paths".
+
+    Example:
+        >>> network = Network.of([("a", "b", 0.1), ("b", "c", 0.5)])
+        >>> network.sources, network.targets
+        (['a'], ['c'])
     """
 
     ids: Sequence[str]
@@ -159,7 +179,14 @@ class Quantified(NamedTuple):
 
 
 def describe_nodes(network: Network, names: Iterable[str]) -> dict[str, NodeFacts]:
-    """Each node's label, role and window of opportunity."""
+    """Each node's label, role and window of opportunity.
+
+    Example:
+        >>> from riskmodels.methods.networks import Network, Node
+        >>> network = Network.of([("leak", "fire", 0.1)], {"leak": Node("Gas leak", "top")})
+        >>> describe_nodes(network, ["fire"])
+        {'fire': NodeFacts(label='fire', role='event', window=2)}
+    """
     return {
         name: NodeFacts(network.label(name), network.node(name).role, network.window(name))
         for name in names

@@ -10,7 +10,20 @@ from riskmodels.methods.trees.structure import BASIC, Event, Tree
 
 
 def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dict[str, str]:
-    """For each basic event that takes a rate, whose: its question's, or else its id's."""
+    """For each basic event that takes a rate, whose: its question's, or else its id's.
+
+    Args:
+        events: Events of any kind.
+        rates: The keys of the rates.
+        links_only: Whether to refuse a match by id.
+
+    Example:
+        >>> from likelypath.text import Names
+        >>> from riskmodels.methods.trees import Event
+        >>> events = [Event("valve", "basic", question="X1"), Event("hose", "basic")]
+        >>> rated_events(events, Names(["X1", "Hose"]), links_only=False)
+        {'valve': 'X1', 'hose': 'Hose'}
+    """
     keys = {}
     for event in events:
         key = rates.find(event.question) if event.question else None
@@ -27,7 +40,19 @@ class Assigned(NamedTuple):
 
 
 def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -> Assigned:
-    """Each basic event's probability, and warnings. A rate overrides the event's own."""
+    """Each basic event's probability, and warnings. A rate overrides the event's own.
+
+    Args:
+        tree: Each of its basic events needs a rate or a probability of its own.
+        rates: By question or, unless the tree is ``links_only``, by id. Their range is not checked.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
+        >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
+        >>> assign_probabilities(tree, {"a": 0.5}).probabilities
+        {'a': 0.5, 'b': 0.2}
+    """
     basics = tree.of_kind(BASIC)
     keys = rated_events(basics, Names(rates or ()), tree.links_only)
     probabilities, missing, unrated, replacements = {}, [], [], []

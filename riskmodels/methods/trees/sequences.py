@@ -19,6 +19,28 @@ class Gaps:
 
 
 def find_gaps(tree: Tree, probabilities: Mapping[str, float]) -> Gaps:
+    """The probability that the top event occurs and no consequence follows, and the likeliest way.
+
+    Args:
+        tree: A bow-tie. A tree without consequences has no gaps.
+        probabilities: Each basic event's, by id.
+
+    Assumptions:
+        Basic events are independent. Only the first 1,000 gaps are counted, so past that the
+        probability is too low.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Tolerability".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
+        >>> fire = Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, fire)
+        >>> gaps = find_gaps(tree, {"hose": 0.1, "spark": 0.2})
+        >>> round(gaps.probability, 6), gaps.likeliest
+        (0.08, 'leak; no spark')
+    """
     gaps = _uncovered(tree)
     if not gaps:
         return Gaps()

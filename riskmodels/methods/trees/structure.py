@@ -22,8 +22,33 @@ Literal = tuple[str, bool]
 class Event:
     """A basic event, gate, source or consequence; or a house event, which is fixed at 0 or 1.
 
-    A consequence's inputs are its sequence; those also in ``holding`` do not occur in it.
-    ``place`` says where the event was defined, for error messages.
+    Args:
+        id: Its name within the tree.
+        kind: "basic", "house", "source" or "consequence"; or a gate's "or", "and", "atleast", "not"
+            or "xor".
+        inputs: Ids: a gate's inputs, the basic events that a source leads to, or a consequence's
+            sequence, which starts with the top event.
+        label: What to show in place of the id.
+        probability: A basic event's own, from 0 to 1, which a rate overrides; or a house event's 0
+            or 1.
+        question: The code of the question whose rate a basic event takes.
+        at_least: How many inputs an "atleast" gate needs.
+        holding: The inputs of a consequence that do not occur in its sequence.
+        notes: Further text about it, by heading.
+        place: Where the event was defined, for error messages.
+        category: A group of basic events, which a scenario can scale together.
+
+    Assumptions:
+        A barrier's event is its failure. An "xor" gate occurs when an odd number of its inputs do.
+        Nothing is checked until the event is in a ``Tree``.
+
+    Source:
+        The textbook elements of a fault tree. See docs/methods.md, "Fault trees and bow-ties".
+
+    Example:
+        >>> spill = Event("spill", "consequence", ("leak", "spark"), holding=frozenset({"spark"}))
+        >>> spill.sequence
+        (('leak', True), ('spark', False))
     """
 
     id: str
@@ -54,11 +79,24 @@ class Event:
 class Tree:
     """A fault tree; with consequences, a bow-tie. It is checked as it is made.
 
-    With ``links_only``, as on the site, an event takes no rate but that of its ``question``.
+    Args:
+        events: By id. ``Tree.of`` takes them one by one.
+        top: The top event's id. By default it is the start of the consequences' sequences, or else
+            the one gate that feeds no other.
+        links_only: Whether, as on the site, an event takes no rate but that of its ``question``.
 
-    >>> tree = Tree.of(Event("T", "and", ("A", "B")), Event("A", "basic"), Event("B", "basic"))
-    >>> tree.top
-    'T'
+    Assumptions:
+        Basic events are independent, so a common cause must be an event of its own that feeds
+        several gates. The order in which events occur plays no part.
+
+    Source:
+        The textbook fault tree and bow-tie. See docs/methods.md, "Fault trees and bow-ties".
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> tree = Tree.of(Event("T", "and", ("A", "B")), Event("A", "basic"), Event("B", "basic"))
+        >>> tree.top, tree.is_coherent
+        ('T', True)
     """
 
     events: Mapping[str, Event]
@@ -133,7 +171,14 @@ class Tree:
 
 
 def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
-    """``roots`` and all that feeds them, each event after its inputs."""
+    """``roots`` and all that feeds them, each event after its inputs. A cycle is an error.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> events = {"T": Event("T", "not", ("a",)), "a": Event("a", "basic")}
+        >>> walk(events, ["T"])
+        ['a', 'T']
+    """
     done: dict[str, None] = {}
     for root in roots:
         trail = {root: iter(events[root].inputs)}
@@ -155,6 +200,14 @@ def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
 
 
 def check_inputs(event: Event, events: Mapping[str, Event]) -> None:
+    """Refuse an input that is not among ``events``, or whose kind cannot feed ``event``.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> check_inputs(Event("T", "or", ("a",)), {})  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        likelypath.errors.InputError: The input “a” of “T” is unknown. ...
+    """
     for name in event.inputs:
         if name not in events:
             raise event.error(
@@ -170,6 +223,14 @@ def check_inputs(event: Event, events: Mapping[str, Event]) -> None:
 
 
 def check_kind(event: Event) -> None:
+    """Refuse an event whose kind is unknown, or whose other fields do not fit its kind.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> check_kind(Event("G", "not", ("a", "b")))
+        Traceback (most recent call last):
+        likelypath.errors.InputError: The not gate “G” has 2 inputs. Give it exactly one.
+    """
     name, count = quote(event.id), len(event.inputs)
     if event.kind not in (BASIC, HOUSE, SOURCE, CONSEQUENCE, *GATES):
         raise event.error(
