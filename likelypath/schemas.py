@@ -18,7 +18,7 @@ Upgrader = Callable[[Json], Json]
 T = TypeVar("T", bound=Mapping[str, object])
 
 
-@dataclass(frozen=True)
+@dataclass
 class Schema(Generic[T]):
     """The first of ``upgraders`` takes version 1 to version 2, and so on.
 

@@ -199,17 +199,16 @@ def _criterion_changes(old: Criterion, new: Criterion, chosen: set[str]) -> list
     return changes + [f"Added the level {quote(level.label)}." for level in added]
 
 
+class Sampling(TypedDict, total=False):
+    population: int | None
+    margin: float
+    confidence: float
+    proportion: float
+
+
 @transaction.atomic
-def set_target(
-    questionnaire: Questionnaire,
-    population: int | None,
-    margin: float,
-    confidence: float,
-    proportion: float,
-) -> None:
-    Questionnaire.objects.filter(pk=questionnaire.pk).update(
-        population=population, margin=margin, confidence=confidence, proportion=proportion
-    )
+def set_target(questionnaire: Questionnaire, **sampling: Unpack[Sampling]) -> None:
+    Questionnaire.objects.filter(pk=questionnaire.pk).update(**sampling)
     audit.record(questionnaire.study, "Changed the sample-size target.")
 
 

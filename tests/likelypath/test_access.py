@@ -87,7 +87,9 @@ def test_every_route_has_a_stated_rule():
 def urls(study, admin, upload):
     respond(study, q0=4, q1=5, q2=2)
     upload(study.url("import-model"), file=BOW_TIE)
-    study.scenarios.create(name="Worse", changes=[{"kind": "out", "subject": "c", "value": 1}])
+    study.scenarios.create(
+        name="Worse", stored_changes=[{"kind": "out", "subject": "c", "value": 1}]
+    )
     for kind in KINDS:
         admin.post(study.url(f"launch-{kind}"))
     run_jobs()

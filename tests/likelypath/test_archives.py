@@ -42,7 +42,9 @@ def full(study, admin, upload):
     respond(study, invite(study, "A private name", "private@example.org"), q0=4, q1=5, **comment)
     respond(study, q0=2, q1=3, q2=1)
     upload(study.url("import-model"), file=BOW_TIE)
-    study.scenarios.create(name="Worse", changes=[{"kind": "out", "subject": "c", "value": 1}])
+    study.scenarios.create(
+        name="Worse", stored_changes=[{"kind": "out", "subject": "c", "value": 1}]
+    )
     analyse(admin, study)
     admin.post(study.url("publish", 1), DESCRIPTION)
     run_jobs()

@@ -122,7 +122,7 @@ def build(owner, upload):
         change_settings(study, None, method=files.method)
         upload(study.url("import-model"), file=files.model)
         change = {"kind": "out", "subject": name["guard"], "value": 1}
-        study.scenarios.create(name="No guard", changes=[change])
+        study.scenarios.create(name="No guard", stored_changes=[change])
         advice_settings.set_costs(study, 3, {name[f"b{n}"]: [n + 1, 0.5] for n in range(4)})
         criteria = {"hours_per_operation": 4, "hours_per_year": 100, "limit": 1e-3}
         criteria |= {"negligible": 1e-6, "fatalities": {name["fire"]: 0.2, name["spill"]: 1e-3}}

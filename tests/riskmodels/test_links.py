@@ -129,7 +129,9 @@ def test_a_measured_rate_follows_its_question_before_anyone_has_answered(admin, 
 def test_every_page_table_and_report_gives_each_number_s_origin(admin, rated, upload):
     set_measurement(rated.questionnaire.questions.get(code="X2"), None, Measurement(0.02, "Log"))
     upload(rated.url("import-model"), file=BOW_TIE)
-    rated.scenarios.create(name="Worse", changes=[{"kind": "out", "subject": "c", "value": 1}])
+    rated.scenarios.create(
+        name="Worse", stored_changes=[{"kind": "out", "subject": "c", "value": 1}]
+    )
     origins = (
         "Elicited from question X1, “Valve failure”",
         "Measured, for question X2, “Gasket failure” (Log)",

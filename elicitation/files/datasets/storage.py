@@ -39,7 +39,7 @@ class Preview(TypedDict):
 
 
 def _preview_to_2(old: Json) -> Json:
-    records = [{"flags": ""} | record for record in old["records"]]
+    records = [r | {"flags": "", "source": r["source"] or ""} for r in old["records"]]
     return name_the_intervals(old) | {"records": records}
 
 
