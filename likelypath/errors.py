@@ -1,8 +1,12 @@
-"""The error that users see."""
+"""The error and the warning that users see."""
 
 
 class InputError(Exception):
     """Something the user gave cannot be used. The message names the place and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """The library's way to say what a page or a command would say beside a result."""
 
 
 def located(place: str, message: str) -> InputError:

@@ -1,7 +1,6 @@
 """``likelypath rates``"""
 
 import argparse
-from collections.abc import Iterator
 
 from elicitation.commands.options import add_rate_arguments, read_inputs
 from elicitation.files.rates import read_rates
@@ -9,6 +8,7 @@ from elicitation.methods.diagnostics import straight_liners, subgroup_rates
 from elicitation.methods.records import RateRecord, finite
 from elicitation.methods.review import Settings, compare_rates, review_rates
 from elicitation.methods.working import working
+from elicitation.remarks import remarks_on
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.source import Source
@@ -40,7 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     panel, settings, notes = read_inputs(options)
     records = review_rates(panel, settings)
-    notes += _remarks(panel, settings, records)
+    if settings.resamples:
+        notes.append(settings.caveat)
+    notes += remarks_on(panel, settings, records)
     rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:
         _add_comparison(rows, records, read_rates(Source.open(options.compare)))
@@ -89,15 +91,3 @@ def _add_subgroups(rows: Rows, panel: Panel, settings: Settings, key: str) -> st
             rows[event][f"rate: {name}"] = finite(rate)
     sizes = [f"{name} ({group.experts})" for name, group in groups.items()]
     return f"Subgroups: {listing(sizes)}."
-
-
-def _remarks(panel: Panel, settings: Settings, records: list[RateRecord]) -> Iterator[str]:
-    if settings.resamples:
-        yield settings.caveat
-        rated = (r for r in records if r["rate"] is not None and not r.get("source"))
-        if alone := [record["event"] for record in rated if record["low"] is None]:
-            yield f"No interval, because only one expert counts: {listing(alone)}."
-    if unanswered := [record["event"] for record in records if record["rate"] is None]:
-        yield f"No rate, because no expert with a weight answered: {listing(unanswered)}."
-    if flagged := straight_liners(panel):
-        yield f"One answer throughout, but counted: {listing(flagged)}."

@@ -90,6 +90,8 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
     failure = None
     cells = _Cells()
     for sheet in read_sheets(source):
+        if source.plain and sheet.separator != ",":
+            continue
         best = None
         try:
             filled = ((index, raw) for index, raw in enumerate(sheet.rows()) if any(raw))
@@ -97,7 +99,10 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
                 if len(raw) - raw.count("") > limits.QUESTIONS.value + _OTHER_COLUMNS:
                     raise limits.QUESTIONS.exceeded(f"{sheet.name}, row {index + 1}")
                 row = [cells[cell] for cell in raw]
-                if (value := score(row)) > (best.score if best else 0):
+                value = score(row)
+                if source.plain:
+                    return [_Header(value, sheet, index, row)]
+                if value > (best.score if best else 0):
                     best = _Header(value, sheet, index, row)
         except InputError as error:
             # It may be the wrong sheet or separator. If not, the full read raises this again.

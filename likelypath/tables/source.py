@@ -9,8 +9,11 @@ from likelypath.errors import located
 
 @dataclass(frozen=True)
 class Source:
+    """``plain`` vouches for comma-separated text that starts with its header."""
+
     name: str
     content: bytes = field(repr=False)
+    plain: bool = False
 
     def __post_init__(self) -> None:
         limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)

@@ -1,7 +1,7 @@
 """Writing a model in the format that a file name asks for."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -10,11 +10,12 @@ from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import listing, quote
 from riskmodels.files import xml_writing
 from riskmodels.files.trees import inputs_text, kind_text
-from riskmodels.methods.networks import Network, apply_rates
-from riskmodels.methods.trees import Tree, assign_probabilities
+from riskmodels.methods.networks import Network, Node, apply_rates
+from riskmodels.methods.trees import Event, Tree, assign_probabilities
 
 FORMATS = ("csv", "tsv", "xlsx", "xml", "graphml", "xmlbif", "bifxml")
 
+Record = dict[str, Cell]
 Rows = list[list[Cell]]
 
 
@@ -46,13 +47,10 @@ def write_model(
     if bayesian or extension == "xml":
         if not isinstance(model, Tree):
             raise InputError(f"A network has no gates, so it cannot be .{extension}. Use .graphml.")
-        content = (
-            xml_writing.write_xmlbif(model, probabilities)
-            if bayesian
-            else xml_writing.write_open_psa(model)
-        )
-        return Written({name: content}, warnings)
-    tables = _tables(model)
+        if bayesian:
+            return Written({name: xml_writing.write_xmlbif(model, probabilities)}, warnings)
+        return Written({name: xml_writing.write_open_psa(model)}, warnings)
+    tables = {title: _rows(records) for title, records in model_tables(model).items()}
     if extension == "xlsx":
         from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.
 
@@ -63,22 +61,11 @@ def write_model(
     return Written(dict(zip(names, texts, strict=False)), warnings)
 
 
-def _tables(model: Tree | Network) -> dict[str, Rows]:
+def model_tables(model: Tree | Network) -> dict[str, list[Record]]:
+    """A tree's events; or a network's edges, and its nodes if they are described."""
     if isinstance(model, Tree):
-        events = (
-            {
-                "id": e.id,
-                "label": e.label,
-                "kind": kind_text(e),
-                "inputs": inputs_text(e),
-                "probability": e.probability,
-                "question": e.question,
-            }
-            | _extras(e.category, e.notes)
-            for e in model.events.values()
-        )
-        return {"tree": _rows(events)}
-    edges = (
+        return {"tree": [_event_record(event) for event in model.events.values()]}
+    edges: list[Record] = [
         {
             "source": tail,
             "target": head,
@@ -86,21 +73,38 @@ def _tables(model: Tree | Network) -> dict[str, Rows]:
             **model.edge_notes.get(index, {}),
         }
         for index, (tail, head, p) in enumerate(model.edges())
-    )
-    nodes = (
-        {"id": name, "label": node.label, "role": node.role, "question": node.question}
-        | _extras(node.category, node.notes)
-        for name in model.ids
-        for node in [model.node(name)]
-    )
-    return {"edges": _rows(edges)} | ({"nodes": _rows(nodes)} if model.nodes else {})
+    ]
+    if not model.nodes:
+        return {"edges": edges}
+    return {"edges": edges, "nodes": [_node_record(name, model.node(name)) for name in model.ids]}
+
+
+def _event_record(event: Event) -> Record:
+    return {
+        "id": event.id,
+        "label": event.label,
+        "kind": kind_text(event),
+        "inputs": inputs_text(event),
+        "probability": event.probability,
+        "question": event.question,
+        **_extras(event.category, event.notes),
+    }
+
+
+def _node_record(name: str, node: Node) -> Record:
+    return {
+        "id": name,
+        "label": node.label,
+        "role": node.role,
+        "question": node.question,
+        **_extras(node.category, node.notes),
+    }
 
 
 def _extras(category: str, notes: Mapping[str, str]) -> dict[str, str]:
     return {"category": category, **notes} if category else dict(notes)
 
 
-def _rows(records: Iterable[Mapping[str, Cell]]) -> Rows:
-    records = list(records)
+def _rows(records: list[Record]) -> Rows:
     header = list(dict.fromkeys(key for record in records for key in record))
     return [[*header], *([record.get(key) for key in header] for record in records)]

@@ -1,0 +1,204 @@
+"""The library's rates and priorities, as DataFrames. docs/library.md shows them at work."""
+
+from dataclasses import replace
+from typing import TypedDict, Unpack
+
+import pandas as pd
+
+from elicitation.files.comparisons import read_comparisons
+from elicitation.files.rates import read_measurements
+from elicitation.methods import working as workings
+from elicitation.methods.anp import Synthesis, priorities_as_rates, run_anp
+from elicitation.methods.diagnostics import subgroup_rates
+from elicitation.methods.rates import DEFAULT_METHOD, Method
+from elicitation.methods.records import RateRecord
+from elicitation.methods.review import Settings, review_rates
+from elicitation.methods.units import exposure_of
+from elicitation.remarks import remarks_on
+from likelypath.errors import InputError
+from likelypath.frames import Results, TableLike, as_source, frame_of, warn
+from likelypath.text import Names, listing, quote, scientific
+from surveys.methods.criteria import FIELD
+from surveys.methods.panel import Panel
+
+
+class Pooling(TypedDict, total=False):
+    """The keywords of every function that pools a panel. ``rates`` describes them."""
+
+    method: str
+    beta: float
+    criterion: float
+    equal_weights: bool
+    measured: TableLike
+
+
+def settings_from(pooling: Pooling) -> Settings:
+    if unknown := sorted(set(pooling) - set(Pooling.__annotations__)):
+        raise TypeError(f"There is no keyword {listing(unknown, last='or')}.")
+    method = Method(
+        name=pooling.get("method", DEFAULT_METHOD.name).lower(),
+        beta=pooling.get("beta", DEFAULT_METHOD.beta),
+        criterion=pooling.get("criterion", DEFAULT_METHOD.criterion),
+    )
+    if "beta" in pooling and not method.pooling.uses_beta:
+        warn([f"beta has no effect on the method {method.name}."])
+    measured = {}
+    if (table := pooling.get("measured")) is not None:
+        measured = read_measurements(as_source(table, "measured rates", "event"))
+    return Settings(method, pooling.get("equal_weights", False), measured=measured)
+
+
+def labelled_records(panel: Panel, settings: Settings) -> list[RateRecord]:
+    """With each question's wording, if the panel has it. Warns of what a reader should know."""
+    if not isinstance(panel, Panel):
+        raise InputError("Give a panel. likelypath.read_panel makes one from a table.")
+    records = review_rates(panel, settings)
+    warn(remarks_on(panel, settings, records))
+    wording = {prompt.code: prompt.label for prompt in panel.prompts}
+    for record in records:
+        if record["event"] in wording:
+            record["label"] = wording[record["event"]]
+    return records
+
+
+def rates(
+    panel: Panel,
+    *,
+    sample_size: int = 0,
+    hours_per_operation: float | None = None,
+    hours_per_year: float | None = None,
+    **pooling: Unpack[Pooling],
+) -> pd.DataFrame:
+    """Each event's occurrence rate, with its 90% interval and the checks on it.
+
+    The interval shows how far another such panel could differ, not how far this one is from the
+    truth. docs/methods.md has the assumptions and sources.
+
+    Args:
+        panel: From ``read_panel``.
+        sample_size: Flag events with fewer responses.
+        hours_per_operation, hours_per_year: Together, add the ``annual`` probability.
+        method: ``"pool"``, the linear opinion pool, or ``"sam"``, similarity aggregation.
+        beta: With ``"sam"``, the share of weight against agreement. 0.5 by default.
+        criterion: The rate at a possibility of 0.5. 0.005 by default.
+        equal_weights: Ignore the experts' scores.
+        measured: A table of ``event``, ``rate`` and ``source``, whose rates stand in.
+
+    Example:
+        >>> from likelypath import read_panel
+        >>> panel = read_panel(pd.DataFrame({"weight": [2, 1], "valve": ["Fairly low", "Medium"]}))
+        >>> round(float(rates(panel).loc["valve", "rate"]), 4)
+        0.0023
+    """
+    settings = replace(
+        settings_from(pooling),
+        resamples=1,  # Any number asks for the intervals, which need no draws.
+        exposure=exposure_of(hours_per_operation, hours_per_year),
+    )
+    if sample_size:
+        settings = replace(settings, targets=dict.fromkeys(panel.events, sample_size))
+    frame = frame_of(labelled_records(panel, settings), "event")
+    first = [column for column in ("label", "rate", "low", "high") if column in frame.columns]
+    return frame[[*first, *frame.columns.drop(first)]]
+
+
+def _elicited(pooling: Pooling) -> Settings:
+    if "measured" in pooling:
+        raise InputError("This shows the experts' own judgement. Leave the measured rates out.")
+    return settings_from(pooling)
+
+
+def _find_event(panel: Panel, event: object) -> str:
+    if (found := Names(panel.events).find(str(event))) is None:
+        raise InputError(
+            f"There is no event {quote(str(event))}. Use one of {listing(panel.events)}."
+        )
+    return found
+
+
+def working(panel: Panel, event: str, **pooling: Unpack[Pooling]) -> pd.DataFrame:
+    """For each term: how many chose it for ``event``, their weight, and its share of the pool.
+
+    It takes the pooling keywords of ``rates``.
+    """
+    return frame_of(workings.working(panel, _elicited(pooling), _find_event(panel, event)), "term")
+
+
+def expert_shares(panel: Panel, event: str, **pooling: Unpack[Pooling]) -> pd.DataFrame:
+    """For each expert who answered ``event``: their term, score, weight and share of the pool.
+
+    It takes the pooling keywords of ``rates``.
+    """
+    shares = workings.expert_shares(panel, _elicited(pooling), _find_event(panel, event))
+    return frame_of(shares, "expert")
+
+
+def subgroups(panel: Panel, by: str, **pooling: Unpack[Pooling]) -> pd.DataFrame:
+    """Each event's rate within each subgroup of the experts, with that subgroup's ``responses``.
+
+    ``by`` is ``"field"``, ``"position"``, ``"service"`` or ``"education"``. It takes the pooling
+    keywords of ``rates``.
+    """
+    settings, keys = _elicited(pooling), [FIELD, *(criterion.key for criterion in panel.criteria)]
+    if by not in keys:
+        raise InputError(f"There is no background {quote(by)}. Use {listing(keys, last='or')}.")
+    groups = subgroup_rates(settings.weigh(panel), by, settings.method, most=len(panel.experts))
+    if not groups:
+        raise InputError(f"No expert gives a {by}. Add that column to the responses.")
+    return frame_of(
+        {by: name, "event": event, "responses": responses, "rate": rate}
+        for name, (_, found) in groups.items()
+        for event, responses, rate in zip(found.events, found.responses, found.rates, strict=True)
+    )
+
+
+def anp(
+    comparisons: TableLike,
+    clusters: TableLike | None = None,
+    *,
+    anchor: tuple[str, float] | None = None,
+) -> Results:
+    """Priorities from pairwise comparisons, as the tables ``priorities`` and ``consistency``.
+
+    Args:
+        comparisons: A table of ``with_respect_to``, ``first``, ``second`` and ``ratio``.
+        clusters: A table of ``id`` and ``cluster``. Without it there is one cluster.
+        anchor: An event and its known rate. Only with one is there a column ``rate``.
+
+    Example:
+        >>> row = {"with_respect_to": "goal", "first": "valve", "second": "hose", "ratio": 3}
+        >>> anp(pd.DataFrame([row]), anchor=("hose", 0.002)).priorities["rate"].round(6).to_dict()
+        {'valve': 0.006, 'hose': 0.002}
+    """
+    clusters_source = None if clusters is None else as_source(clusters, "clusters", "id")
+    given = read_comparisons(as_source(comparisons, "comparisons"), clusters_source)
+    found = run_anp(given.comparisons, given.clusters)
+    notes = list(given.warnings)
+    if absent := [name for name in given.clusters if name not in found.priorities]:
+        notes.append(f"No priority, because they are never compared: {listing(absent)}.")
+    if clashing := [quote(m.control) for m in found.matrices if not m.is_consistent]:
+        notes.append(f"The comparisons with respect to {listing(clashing)} are inconsistent.")
+    tables = synthesis_tables(found)
+    headline = "These are relative priorities, which sum to 1 however rare the events are."
+    if anchor:
+        event, known = anchor
+        event = Names(found.priorities).find(str(event)) or str(event)
+        scaled = priorities_as_rates(found.priorities, (event, known))
+        tables["priorities"]["rate"] = pd.Series(scaled)
+        headline = f"The rates are scaled so that {event} has its known {scientific(known)}."
+    warn(notes)
+    return Results(headline, tables, notes)
+
+
+def synthesis_tables(found: Synthesis) -> dict[str, pd.DataFrame]:
+    priorities = ({"event": name, "priority": p} for name, p in found.priorities.items())
+    consistency = (
+        {
+            "with_respect_to": matrix.control,
+            "cluster": matrix.cluster,
+            "ratio": matrix.priorities.consistency_ratio,
+            "acceptable": matrix.is_consistent,
+        }
+        for matrix in found.matrices
+    )
+    return {"priorities": frame_of(priorities, "event"), "consistency": frame_of(consistency)}

@@ -1,0 +1,49 @@
+"""The library's reader of panels. docs/library.md shows it at work."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from likelypath.frames import TableLike, as_source, warn
+from surveys.files import responses as responses_file
+from surveys.files.questionnaires import read_questionnaire
+from surveys.files.scales import find_scale, read_scale
+from surveys.methods.panel import Panel
+from surveys.methods.scales import SEVEN_POINT, Scale
+
+
+def read_panel(
+    responses: TableLike,
+    questionnaire: TableLike | None = None,
+    *,
+    scale: Scale | TableLike = SEVEN_POINT.name,
+    equal_weights: bool = False,
+) -> Panel:
+    """Experts' ratings, from a file or a DataFrame with a row for each expert.
+
+    Args:
+        responses: The answers, as terms or their codes, with any backgrounds or weights.
+        questionnaire: The ``code`` and ``label`` of each question. Without it, each column that is
+            nothing else is an event.
+        scale: A built-in scale's name, a ``Scale``, or a table of terms.
+        equal_weights: Ignore backgrounds, scores and weights.
+
+    Example:
+        >>> import pandas as pd
+        >>> answers = {"weight": [2, 1], "valve": ["Fairly low", "Medium"], "hose": [3, None]}
+        >>> read_panel(pd.DataFrame(answers)).codes.tolist()
+        [[3, 3], [4, 0]]
+    """
+    prompts = []
+    if questionnaire is not None:
+        prompts = read_questionnaire(as_source(questionnaire, "questions", "code"))
+    if isinstance(scale, str):
+        scale = find_scale(scale)
+    elif not isinstance(scale, Scale):
+        scale = read_scale(as_source(scale, "terms", "term"))
+    source = as_source(responses, "responses", "expert")
+    panel, notes = responses_file.read_panel(source, prompts, scale, equal_weights)
+    warn(notes)
+    if equal_weights:
+        return replace(panel, scores=np.ones(len(panel.experts)), given_weights=True)
+    return panel
