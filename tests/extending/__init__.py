@@ -1,0 +1,1 @@
+"""A toy of each thing that can be added, taken through the whole product."""
