@@ -148,6 +148,11 @@ def _local_matrices(comparisons: Iterable[Comparison], clusters: Mapping[str, st
     sums: dict[tuple[str, str | None], _PairSums] = defaultdict(dict)
     for c in comparisons:
         if c.weight > 0:
+            if not 0 < c.ratio < math.inf:
+                raise InputError(
+                    f"The ratio of {quote(c.first)} to {quote(c.second)} is {c.ratio:g}. Give one "
+                    "above 0."
+                )
             pairs = sums[c.control, None if c.of_clusters else clusters.get(c.first, "")]
             pair, sign = (c.first, c.second), 1
             if (c.second, c.first) in pairs:

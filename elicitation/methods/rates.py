@@ -139,7 +139,7 @@ def event_weights(panel: Panel) -> Floats:
         >>> event_weights(panel).tolist()
         [[0.75, 1.0], [0.25, 0.0]]
     """
-    scores = (panel.codes > 0) * panel.scores[:, None]
+    scores = np.where(panel.codes > 0, panel.scores[:, None], 0.0)
     totals = scores.sum(axis=0)
     return np.divide(scores, totals, out=scores, where=totals > 0)
 
@@ -291,7 +291,7 @@ def onisawa(possibility: Floats, criterion: float = DEFAULT_METHOD.criterion) ->
         [0.0, 2.5e-05, 0.005, 1.0]
     """
     with np.errstate(divide="ignore"):
-        return criterion ** np.cbrt((1 - possibility) / possibility)
+        return criterion ** np.cbrt(np.divide(1 - possibility, possibility))
 
 
 class Bounds(NamedTuple):

@@ -1,9 +1,10 @@
-"""Telling what rates did to a model, when they were matched to it by id as well as by link."""
+"""Checking the rates that a model takes, and telling what they did to it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from likelypath.text import listing, scientific
+from likelypath.errors import InputError
+from likelypath.text import listing, quote, scientific
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,20 @@ class Replacement:
     place: str
     typed: float
     key: str
+
+
+def checked_rate(rates: Mapping[str, float], key: str) -> float:
+    """The rate of ``key``, which must be a probability.
+
+    Example:
+        >>> checked_rate({"X1": 1.5}, "X1")
+        Traceback (most recent call last):
+        likelypath.errors.InputError: The rate of “X1” is 1.5. Give a probability from 0 to 1.
+    """
+    rate = rates[key]
+    if rate is None or not 0 <= rate <= 1:
+        raise InputError(f"The rate of {quote(key)} is {rate}. Give a probability from 0 to 1.")
+    return rate
 
 
 def matching_warnings(

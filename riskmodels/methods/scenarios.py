@@ -1,5 +1,6 @@
 """Variants of a model: a factor on a category, or an event or a barrier set to a value."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,8 @@ from riskmodels.methods.networks import Network, apply_rates
 from riskmodels.methods.trees import BASIC, GATES, SOURCE, Tree, assign_probabilities
 
 FACTOR, VALUE, OUT_OF_SERVICE = "factor", "value", "out"
+
+_RANGES = {FACTOR: (0, sys.float_info.max), VALUE: (0, 1), OUT_OF_SERVICE: (1, 1)}
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def apply_changes(
     Args:
         model: A tree, or a network, in which a change applies to each edge into a node.
         rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
-        changes: What to scale or set. A tree's top event cannot be set.
+        changes: What to scale or set. A tree's top event cannot be set, nor a source.
 
     Returns:
         A model to analyse without rates, which would replace the changed values.
@@ -112,7 +115,10 @@ def apply_changes(
         known = groups if change.kind == FACTOR else ids
         if change.subject not in known:
             raise InputError(f"The model no longer has {quote(change.subject)}. Edit the scenario.")
-        if change.value < 0 or (change.kind != FACTOR and change.value > 1):
+        if change.kind not in _RANGES:
+            raise InputError(f"There is no change {quote(change.kind)}. Use factor, value or out.")
+        least, most = _RANGES[change.kind]
+        if not least <= change.value <= most:
             raise InputError(
                 f"{change.value:g} is out of range for {quote(change.subject)}. Correct it."
             )
@@ -133,8 +139,14 @@ def _changed_network(
         if change.kind == FACTOR:
             into = np.isin(network.heads, [network.index[name] for name in groups[change.subject]])
             chances[into] = np.minimum(change.value * chances[into], 1)
-        else:
-            chances[network.heads == network.index[change.subject]] = change.value
+            continue
+        into = network.heads == network.index[change.subject]
+        if not into.any():
+            raise InputError(
+                f"{quote(change.subject)} cannot be set, because no edge enters it. Choose a node "
+                "that it leads to."
+            )
+        chances[into] = change.value
     return replace(network, probabilities=chances)
 
 

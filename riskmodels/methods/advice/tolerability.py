@@ -128,6 +128,8 @@ def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability
         >>> wanted.fatalities, warnings
         ({'leak': 0.1}, [])
     """
+    if not wanted.fatalities:
+        raise InputError("No outcome has a fatality probability. Give at least one.")
     names = Names([tree.top, *(event.id for event in fatal_outcomes(tree))])
     if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
         raise InputError(

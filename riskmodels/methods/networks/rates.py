@@ -8,7 +8,7 @@ import numpy as np
 
 from likelypath.errors import located
 from likelypath.text import Names, quote
-from riskmodels.methods.matching import Replacement, matching_warnings
+from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
 from riskmodels.methods.networks.structure import Network
 
 
@@ -38,8 +38,8 @@ def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNet
 
     Args:
         network: It is left as it was.
-        rates: By question, for every node that has one and that an edge enters. Their range is not
-            checked. None keeps the typed values.
+        rates: Probabilities by question, for every node that has one and that an edge enters. None
+            keeps the typed values.
 
     Example:
         >>> from riskmodels.methods.networks import Network, Node
@@ -54,7 +54,7 @@ def apply_rates(network: Network, rates: Mapping[str, float] | None) -> RatedNet
     needs_rate[network.heads[np.isnan(network.probabilities) | (rates is not None)]] = True
     for name, node in asked.items():
         if rates and name in keys:
-            rate_into[network.index[name]] = rates[keys[name]]
+            rate_into[network.index[name]] = checked_rate(rates, keys[name])
         elif needs_rate[network.index[name]]:
             raise located(
                 node.place,

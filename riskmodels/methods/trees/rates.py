@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from likelypath.errors import InputError
 from likelypath.text import Names, listing, quote
-from riskmodels.methods.matching import Replacement, matching_warnings
+from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
 from riskmodels.methods.trees.structure import BASIC, Event, Tree
 
 
@@ -44,7 +44,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
 
     Args:
         tree: Each of its basic events needs a rate or a probability of its own.
-        rates: By question or, unless the tree is ``links_only``, by id. Their range is not checked.
+        rates: Probabilities, by question or, unless the tree is ``links_only``, by id.
 
     Example:
         >>> from riskmodels.methods.trees import Event, Tree
@@ -58,7 +58,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
     probabilities, missing, unrated, replacements = {}, [], [], []
     for event in basics:
         if rates and event.id in keys:
-            probabilities[event.id] = rates[keys[event.id]]
+            probabilities[event.id] = checked_rate(rates, keys[event.id])
             if event.probability is not None:
                 replacements.append(Replacement(event.id, event.probability, keys[event.id]))
         elif event.probability is not None:
