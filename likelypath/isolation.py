@@ -73,7 +73,9 @@ def _family(child: subprocess.Popen[bytes]) -> list[psutil.Process]:
     """On Windows a virtual environment's python is a launcher, whose child does the work."""
     try:
         process = psutil.Process(child.pid)
-        return [process, *(process.children() if sys.platform == "win32" else ())]
+        if sys.platform == "win32":
+            return [process, *process.children()]
+        return [process]
     except psutil.Error:
         return []
 

@@ -8,6 +8,7 @@ alone: the wrong one yields characters that the language would not put there.
 import codecs
 import re
 from itertools import islice
+from typing import NamedTuple
 
 from likelypath.errors import located
 from likelypath.tables.source import Source
@@ -24,6 +25,12 @@ _WESTERN_SIGNS = frozenset("‘’“”„–—…•€£¥§©®™°±²³�
 _MOST_RUNS = 5_000
 _MOST_ODDNESS = 0.3
 _REMEDY = "Save the file as “CSV UTF-8” or as XLSX."
+
+
+class _Reading(NamedTuple):
+    oddness: float
+    encoding: str
+    text: str
 
 
 def decode(source: Source) -> tuple[str, str]:
@@ -44,15 +51,14 @@ def decode(source: Source) -> tuple[str, str]:
             except UnicodeDecodeError:
                 continue
             runs = list(islice(_RUN.finditer(text), _MOST_RUNS))
-            readings.append((sum(map(oddness, runs)) / len(runs), name, text))
-    readings.sort(key=lambda reading: reading[0])
-    if not readings or readings[0][0] > _MOST_ODDNESS:
+            readings.append(_Reading(sum(map(oddness, runs)) / len(runs), name, text))
+    best = min(readings, key=lambda reading: reading.oddness, default=None)
+    if best is None or best.oddness > _MOST_ODDNESS:
         raise located(
             f"{source.name}, row {row}",
             f"The text is not in one of UTF-8, UTF-16, GB18030 or Windows-1252. {_REMEDY}",
         )
-    _, name, text = readings[0]
-    return text, name
+    return best.text, best.encoding
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

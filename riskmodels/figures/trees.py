@@ -135,7 +135,11 @@ class _TreeFigure:
         if event.id == self.centre:
             style["class"], self.centre = "start", ""
         p = self.probabilities.get(event.id, event.probability)
-        facts = [event.id] * bool(event.label) + ([] if p is None else [scientific(p)])
+        facts = []
+        if event.label:
+            facts.append(event.id)
+        if p is not None:
+            facts.append(scientific(p))
         key = next(self.keys)
         self.graph.add_node(
             key,
@@ -190,17 +194,11 @@ class _TreeFigure:
 
     def _add_symbol(self, key: str, gate: Event) -> None:
         self.symbols[key] = gate.kind
-        text = (
-            f"≥{gate.at_least}"
-            if gate.kind == "atleast"
-            else ""
-            if gate.kind == "not"
-            else gate.kind.upper()
-        )
+        captions = {"atleast": f"≥{gate.at_least}", "not": " "}
         clear = "#ffffff01"  # All but invisible, yet it takes clicks.
         self.graph.add_node(
             key,
-            label=text or " ",
+            label=captions.get(gate.kind, gate.kind.upper()),
             **_SYMBOL_SIZE,
             fontsize=8,
             color=clear,
@@ -228,20 +226,20 @@ class _TreeFigure:
         boxes: dict[tuple[object, ...], str] = {}
         for consequence in self.tree.of_kind(CONSEQUENCE)[:MOST_EVENTS]:
             key, sequence = top, consequence.sequence
+            names = [*consequence.inputs, consequence.id]
             for step, (name, occurs) in enumerate(sequence, start=1):
-                following = sequence[step][0] if step < len(sequence) else consequence.id
+                following = names[step]
                 if (way := (*sequence[:step], following)) not in boxes:
                     # A barrier's own tree opens only after the top event's.
                     boxes[way] = self.add_event(self.tree.events[following], depth=1e6)
-                    words = (
-                        ("does not occur", "occurs")
-                        if name == self.tree.top
-                        else ("holds", "fails")
-                    )
+                    if name == self.tree.top:
+                        words = "occurs" if occurs else "does not occur"
+                    else:
+                        words = "fails" if occurs else "holds"
                     self.graph.add_edge(
                         key,
                         boxes[way],
-                        label=f" {words[occurs]} ",
+                        label=f" {words} ",
                         color=graphviz.MUTED,
                         style="solid" if occurs else "dashed",
                         weight=10 if occurs else 1,
@@ -254,7 +252,7 @@ class _TreeFigure:
         operations = [f"c 7 -{graphviz.MUTED}"]
         for lower, upper in self.connectors:
             (x0, y0), (x1, y1) = centres[lower], centres[upper]
-            back = (_SYMBOL_POINTS + 12) * (upper in self.symbols)
+            back = _SYMBOL_POINTS + 12 if upper in self.symbols else 0
             bends = (
                 (x1 - back, y0, x1 - back, y1) if self.across else (x0, y1 - back, x1, y1 - back)
             )

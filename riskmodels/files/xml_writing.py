@@ -78,7 +78,7 @@ def write_open_psa(tree: Tree) -> bytes:
         if event.label:
             SubElement(element, "label").text = event.label
         ours = {
-            "id": event.id * (name != event.id),
+            "id": "" if name == event.id else event.id,
             "question": event.question,
             "category": event.category,
         }
@@ -143,9 +143,8 @@ def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
         for name in gate.inputs:
             before, reached = reached, []
             for k in range(min(len(before) + 1, gate.at_least)):
-                now = define(
-                    free.like(gate.id), [name, *before[k - 1 : k] * (k > 0)], _RULES["and"]
-                )
+                needed = [name, before[k - 1]] if k else [name]
+                now = define(free.like(gate.id), needed, _RULES["and"])
                 reached.append(define(free.like(gate.id), [now, *before[k : k + 1]], _RULES["or"]))
         return reached[-1]
 
@@ -171,10 +170,17 @@ def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
     return _document(root)
 
 
+def _edge_data(probability: float) -> dict[str, object]:
+    if math.isnan(probability):
+        return {}
+    entropy = abs(math.log(probability)) if probability else None
+    return {"probability": probability, "entropy": entropy}
+
+
 def write_graphml(model: Tree | Network) -> bytes:
     """A tree's edges lead from each input to its gate, and from a source to its events."""
     nodes: dict[str, dict[str, object]]
-    edges: list[tuple[str, str, dict[str, object]]]
+    edges: list[tuple[str, str, dict[str, object]]] = []
     if isinstance(model, Tree):
         nodes = {
             e.id: {
@@ -186,30 +192,18 @@ def write_graphml(model: Tree | Network) -> bytes:
             }
             for e in model.events.values()
         }
-        edges = [
-            (event.id, name, {})
-            if event.kind == SOURCE
-            else (name, event.id, {"state": "" if occurs else "holds"})
-            for event in model.events.values()
-            for name, occurs in dict.fromkeys(event.sequence)
-        ]
+        for event in model.events.values():
+            for name, occurs in dict.fromkeys(event.sequence):
+                if event.kind == SOURCE:
+                    edges.append((event.id, name, {}))
+                else:
+                    edges.append((name, event.id, {"state": "" if occurs else "holds"}))
     else:
         keys = ("label", "role", "question", "category")
         nodes = {name: {key: getattr(model.node(name), key) for key in keys} for name in model.ids}
-        edges = [
-            (
-                tail,
-                head,
-                {}
-                if math.isnan(p)
-                else {"probability": p, "entropy": 0.0 - math.log(p) if p else None},
-            )
-            for tail, head, p in model.edges()
-        ]
-    root, graph = (
-        Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns"),
-        Element("graph", edgedefault="directed"),
-    )
+        edges = [(tail, head, _edge_data(p)) for tail, head, p in model.edges()]
+    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    graph = Element("graph", edgedefault="directed")
     declared = set()
 
     def add(tag: str, attributes: dict[str, str], data: dict[str, object]) -> None:

@@ -1,6 +1,7 @@
 """Where each study stands, and what to do next."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
@@ -17,25 +18,53 @@ from surveys.models import Expert, Question, Response
 DONE, ATTENTION, WAITING = "done", "attention", "waiting"
 
 
-@dataclass(frozen=True)
-class Stage:
-    name: str
-    route: str
+class Status(NamedTuple):
     state: str
     summary: str
 
 
+class Stage(NamedTuple):
+    name: str
+    route: str
+    status: Status
+
+
+class Step(NamedTuple):
+    """One that ``launches`` is a POST."""
+
+    label: str
+    route: str
+    launches: bool = False
+
+
 @dataclass(frozen=True)
 class Standing:
-    """``next_step`` is a label and a route. With ``launches``, the step is a POST."""
-
     member: Membership
     stages: list[Stage]
-    next_step: tuple[str, str]
-    launches: bool
+    next_step: Step
     headline: str
     out_of_date: bool
     simulated: bool
+
+
+class _Facts(NamedTuple):
+    """What ``memberships_of`` adds to each row."""
+
+    questions: int
+    experts: int
+    simulated: bool
+    rates_serial: int | None
+    model_number: int | None
+    model_kind: str | None
+    headline: str | None
+    paths_model: int | None
+    paths_serial: int | None
+    searching: bool
+    advised: bool
+    story: str | None
+    clear_winner: bool | None
+    story_model: int | None
+    story_serial: int | None
 
 
 def _count(rows: QuerySet, study: str, field: str = "pk") -> Coalesce:
@@ -79,63 +108,80 @@ def memberships_of(user: User) -> QuerySet[Membership]:
 
 
 def assess(member: Membership) -> Standing:
-    facts, questionnaire = vars(member), member.study.questionnaire
-    questions, experts, target = facts["questions"], facts["experts"], questionnaire.target
-    rates_current = facts["rates_serial"] == questionnaire.panel_serial
-    paths_current = facts["paths_model"] == facts["model_number"]
-    paths_current &= facts["paths_serial"] in (None, questionnaire.panel_serial)
-
-    design = WAITING, "No questions yet"
-    if questions:
-        design = DONE, f"{counted(questions, 'question')}, {questionnaire.status}"
-    responses = WAITING, "None that count" if facts["rates_serial"] else "None yet"
-    if experts:
-        summary = counted(experts, "expert") + (f", target {target:,}" if target else "")
-        responses = ATTENTION if experts < (target or 0) else DONE, summary
-    rates = WAITING, "After the first response"
-    if experts:
-        rates = (DONE, "Up to date") if rates_current else (ATTENTION, "Not up to date yet")
-    model = WAITING, "No model yet"
-    if facts["model_kind"]:
-        model = (
-            DONE,
-            f"{ModelVersion.Kind(facts['model_kind']).label}, version {facts['model_number']}",
-        )
-    paths = WAITING, "Not analysed yet"
-    if facts["searching"]:
-        paths = ATTENTION, "Running"
-    elif facts["headline"]:
-        paths = (DONE, "Up to date") if paths_current else (ATTENTION, "Out of date")
-
-    launches = False
-    if facts["searching"]:
-        step = "Watch the analysis", "paths"
-    elif facts["headline"] and paths_current and facts["advised"]:
-        step = "See the advice", "advice"
-    elif facts["headline"] and paths_current:
-        step, launches = ("Get advice", "launch-advice"), True
-    elif facts["headline"] and (experts or not facts["rates_serial"]):
-        step, launches = ("Run the analysis again", "launch-paths"), True
-    elif facts["model_kind"] and (experts or not questions):
-        step, launches = ("Find the accident paths", "launch-paths"), True
-    elif not questions:
-        step = "Add questions", "questionnaire"
-    elif not experts:
-        step = "Invite experts", "panel"
-    else:
-        step = "Add a model", "model"
+    """``member`` is one of ``memberships_of``."""
+    facts = _Facts(**{name: getattr(member, name) for name in _Facts._fields})
+    questionnaire = member.study.questionnaire
+    serial = questionnaire.panel_serial
+    paths_current = facts.paths_model == facts.model_number and facts.paths_serial in (None, serial)
     stages = [
-        Stage("Questionnaire", "questionnaire", *design),
-        Stage("Responses", "responses", *responses),
-        Stage("Rates", "rates", *rates),
-        Stage("Model", "model", *model),
-        Stage("Paths", "paths", *paths),
+        Stage("Questionnaire", "questionnaire", _of_design(facts, questionnaire.status)),
+        Stage("Responses", "responses", _of_responses(facts, questionnaire.target)),
+        Stage("Rates", "rates", _of_rates(facts, serial)),
+        Stage("Model", "model", _of_model(facts)),
+        Stage("Paths", "paths", _of_paths(facts, paths_current)),
     ]
-    headline, out_of_date = facts["headline"] or "", not paths_current
+    headline, out_of_date = facts.headline or "", not paths_current
     # Advice knows better than the search how likely its best path is, unless its inputs are older.
-    if story := story_of(facts["story"], facts["clear_winner"]):
-        told_of = (facts["story_model"], facts["story_serial"])
-        if told_of >= (facts["paths_model"] or 0, facts["paths_serial"] or 0):
+    if story := story_of(facts.story, facts.clear_winner):
+        told_of = (facts.story_model or 0, facts.story_serial or 0)
+        if told_of >= (facts.paths_model or 0, facts.paths_serial or 0):
             headline = story
-            out_of_date = told_of != (facts["model_number"], questionnaire.panel_serial)
-    return Standing(member, stages, step, launches, headline, out_of_date, facts["simulated"])
+            out_of_date = told_of != (facts.model_number, serial)
+    step = _next_step(facts, paths_current)
+    return Standing(member, stages, step, headline, out_of_date, facts.simulated)
+
+
+def _of_design(facts: _Facts, status: str) -> Status:
+    if not facts.questions:
+        return Status(WAITING, "No questions yet")
+    return Status(DONE, f"{counted(facts.questions, 'question')}, {status}")
+
+
+def _of_responses(facts: _Facts, target: int | None) -> Status:
+    if not facts.experts:
+        return Status(WAITING, "None that count" if facts.rates_serial else "None yet")
+    experts = counted(facts.experts, "expert")
+    if not target:
+        return Status(DONE, experts)
+    return Status(ATTENTION if facts.experts < target else DONE, f"{experts}, target {target:,}")
+
+
+def _of_rates(facts: _Facts, panel_serial: int) -> Status:
+    if not facts.experts:
+        return Status(WAITING, "After the first response")
+    if facts.rates_serial != panel_serial:
+        return Status(ATTENTION, "Not up to date yet")
+    return Status(DONE, "Up to date")
+
+
+def _of_model(facts: _Facts) -> Status:
+    if not facts.model_kind:
+        return Status(WAITING, "No model yet")
+    kind = ModelVersion.Kind(facts.model_kind)
+    return Status(DONE, f"{kind.label}, version {facts.model_number}")
+
+
+def _of_paths(facts: _Facts, is_current: bool) -> Status:
+    if facts.searching:
+        return Status(ATTENTION, "Running")
+    if not facts.headline:
+        return Status(WAITING, "Not analysed yet")
+    return Status(DONE, "Up to date") if is_current else Status(ATTENTION, "Out of date")
+
+
+def _next_step(facts: _Facts, paths_current: bool) -> Step:
+    if facts.searching:
+        return Step("Watch the analysis", "paths")
+    if facts.headline and paths_current and facts.advised:
+        return Step("See the advice", "advice")
+    if facts.headline and paths_current:
+        return Step("Get advice", "launch-advice", launches=True)
+    if facts.headline and (facts.experts or not facts.rates_serial):
+        return Step("Run the analysis again", "launch-paths", launches=True)
+    if facts.model_kind and (facts.experts or not facts.questions):
+        return Step("Find the accident paths", "launch-paths", launches=True)
+    if not facts.questions:
+        return Step("Add questions", "questionnaire")
+    if not facts.experts:
+        return Step("Invite experts", "panel")
+    return Step("Add a model", "model")

@@ -1,7 +1,7 @@
 """Changing a study's model in the browser. Each change makes a new version."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from typing import TypeVar, cast
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -23,14 +23,16 @@ from riskmodels.services.versions import (
     store_version,
 )
 
+M = TypeVar("M", Draft, Network)
+
 
 @transaction.atomic
 def change_model(
     study: Study,
     user: User | None,
-    kind: type,
+    kind: type[M],
     origin: str,
-    change: Callable[[Any], Draft | Network],
+    change: Callable[[M], Draft | Network],
 ) -> None:
     """Apply ``change`` to the model as it is now, so that two editors' changes both stand.
 
@@ -40,13 +42,14 @@ def change_model(
     store_version(prepare_version(study, change(_open(study, kind)), origin, user))
 
 
-def _open(study: Study, kind: type) -> Any:
+def _open(study: Study, kind: type[M]) -> M:
     model = current_draft(study)
     if isinstance(model, kind):
         return model
     if model and (model.events if isinstance(model, Draft) else model.ids):
         raise InputError("The study's model is of another kind now. Open it again.")
-    return Draft({}) if kind is Draft else Network.of([])
+    empty = Draft({}) if kind is Draft else Network.of([])
+    return cast(M, empty)
 
 
 @transaction.atomic

@@ -156,11 +156,10 @@ def read_responses(
     scores = _read_numbers(table, kept, positions.get(columns.SCORE))
     given = columns.WEIGHT in positions or columns.SCORE in positions or not weighted
     backgrounds = _read_backgrounds(table, kept, positions, mapping, criteria, given, unknown)
-    warnings += [
-        *(_weighting_warnings(positions, criteria) if weighted else ()),
-        *_column_warnings(table, mapping, [code for code in events if code not in asked]),
-        *_scale_warnings(scale, spellings),
-    ]
+    if weighted:
+        warnings += _weighting_warnings(positions, criteria)
+    warnings += _column_warnings(table, mapping, [code for code in events if code not in asked])
+    warnings += _scale_warnings(scale, spellings)
     ids = _read_ids(table, kept, positions.get(columns.EXPERT))
     numbers = [table.numbers[index] for index in kept]
     return Responses(

@@ -96,7 +96,8 @@ class CriteriaForm(GridForm):
             key, title = criterion.key, criterion.label or "New criterion"
             spare = _SPARE_LEVELS if criterion.levels else _LEVELS_OF_A_NEW_CRITERION
             rows = []
-            for number, level in enumerate([*criterion.levels, *[None] * spare], start=1):
+            blank = [None] * spare
+            for number, level in enumerate([*criterion.levels, *blank], start=1):
                 prefix = f"{key}-{level.code if level else number}"
                 name = f"{title}, level {number}"
                 cells = [

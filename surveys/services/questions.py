@@ -44,8 +44,10 @@ def import_questions(questionnaire: Questionnaire, user: User | None, source: So
                 Section.objects.filter(pk=question.section_id).update(title_zh=prompt.section_zh)
     new = [prompt for prompt in prompts if fold(prompt.code) not in existing]
     add_questions(questionnaire, user, new)
-    known = len(prompts) - len(new)
-    return f"Added {counted(len(new), 'question')}." + (f" {known} existed already." * bool(known))
+    message = f"Added {counted(len(new), 'question')}."
+    if known := len(prompts) - len(new):
+        message += f" {known} existed already."
+    return message
 
 
 def add_questions(

@@ -17,12 +17,13 @@ def trapezoids(scale: Scale, pooled: tuple[float, ...] | None = None) -> dict[st
         pairs = zip(corners, (_BASE, _TOP, _TOP, _BASE), strict=True)
         return " ".join(f"{_LEFT + _WIDTH * x:.1f},{y}" for x, y in pairs)
 
+    stagger = 14 if len(scale.terms) > 7 else 0  # Many labels need two lines.
     shapes = [
         {
             "term": term,
             "points": outline(term.trapezoid),
             "x": round(_LEFT + _WIDTH * sum(term.trapezoid[1:3]) / 2),
-            "y": _TOP - 6 - 14 * (index % 2) * (len(scale.terms) > 7),
+            "y": _TOP - 6 - stagger * (index % 2),
         }
         for index, term in enumerate(scale.terms)
     ]

@@ -210,11 +210,11 @@ class Visit:
             }
             for page in self.pages
         ]
-        background = [
-            (translated(c.label, c.label_zh), level and translated(level.label, level.label_zh))
-            for c in self.questionnaire.criteria
-            for level in [c.level(self.response.background.get(c.key))]
-        ]
+        background = []
+        for criterion in self.questionnaire.criteria:
+            level = criterion.level(self.response.background.get(criterion.key))
+            answer = translated(level.label, level.label_zh) if level else None
+            background.append((translated(criterion.label, criterion.label_zh), answer))
         return {
             "summaries": summaries,
             "background": background,

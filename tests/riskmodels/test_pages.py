@@ -88,7 +88,7 @@ def test_no_route_is_an_answer(admin, modelled):
 
 def test_the_next_step_follows_the_stages(admin, owner, study, upload):
     def next_step():
-        return assess(memberships_of(owner).get()).next_step[0]
+        return assess(memberships_of(owner).get()).next_step.label
 
     assert next_step() == "Invite experts"
     respond(study, q0=4, q1=2)

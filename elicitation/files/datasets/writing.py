@@ -50,7 +50,7 @@ def build_dataset(
         "title": metadata.title,
         "description": metadata.abstract,
         "version": f"{metadata.version}.0.0",
-        **({"keywords": metadata.keywords} if metadata.keywords else {}),
+        "keywords": metadata.keywords,
         "licenses": [{"name": metadata.licence, "path": metadata.licence_url}],
         "contributors": [
             {"title": creator.name, "role": "author"} for creator in metadata.creators
@@ -65,6 +65,8 @@ def build_dataset(
             "given_weights": panel.given_weights,
         },
     }
+    if not metadata.keywords:
+        del manifest["keywords"]  # A data package may not have an empty list.
     return files | {MANIFEST: _json(manifest)}
 
 
