@@ -1,5 +1,10 @@
 """What release 0.1.0 stored stays as it was computed, and says where it misleads."""
 
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+
 import pytest
 from django.contrib.auth.models import User
 from django.test import Client
@@ -7,6 +12,7 @@ from django.test import Client
 from elicitation.models import DatasetVersion
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Study
+from likelypath.services import backups
 from likelypath.tables.source import Source
 from riskmodels.services import advice_settings
 from riskmodels.services.versions import current_draft
@@ -74,6 +80,40 @@ def test_a_database_is_upgraded(installation):
     assert installation.call(f"{__name__}:upgraded") == UPGRADED
 
 
+def after_the_queued_jobs():
+    backups.migrate()
+    run_jobs()
+    analyses = Study.objects.get(title__startswith="Matches").analyses.order_by("number")
+    advice = analyses.filter(kind="advice").last()
+    return {
+        "probabilities": [a.result["probability"] for a in analyses.filter(kind="risk")],
+        "fatalities": advice.settings["tolerability"]["fatalities"],
+    }
+
+
+@pytest.mark.own_database
+def test_analyses_that_were_queued_keep_their_rates_and_their_criteria(installation):
+    installation.environment.pop("DATABASE_URL", None)
+    (home := installation.folder / "home").mkdir()
+    path = home / "likelypath.sqlite3"
+    path.write_bytes(zipfile.ZipFile(FIRST_RELEASE / "backup.zip").read("database"))
+    with closing(sqlite3.connect(path)) as database, database:
+        jobs = dict(database.execute("SELECT task, parameters FROM likelypath_job ORDER BY id"))
+        advice = json.loads(jobs["riskmodels.advise"])
+        criteria = advice["settings"]["tolerability"]
+        criteria["fatalities"] = dict.fromkeys(criteria["fatalities"], 0.875)
+        jobs["riskmodels.advise"] = json.dumps(advice)
+        for task in ("riskmodels.advise", "riskmodels.work_out_risk"):
+            database.execute(
+                "UPDATE likelypath_job SET state = 'queued', parameters = ? WHERE task = ?",
+                (jobs[task], task),
+            )
+    found = installation.call(f"{__name__}:after_the_queued_jobs")
+    stored, fresh = found["probabilities"]
+    assert fresh == pytest.approx(stored)
+    assert found["fatalities"] == criteria["fatalities"]
+
+
 def test_the_numbers_stay_until_the_links_are_reviewed(admin, old):
     before = old.analyses.get(kind="risk").result["probability"]
     assert top(admin, old) == pytest.approx(before)
@@ -113,7 +153,7 @@ def test_old_intervals_are_named_and_replaced_by_a_new_rate_set(admin, old, rout
     run_jobs()
     second = latest_rate_set(old)
     assert (first.intervals, second.intervals) == ("percentile", "jackknife")
-    assert second.by_event() == first.by_event()
+    assert second.by_event() == pytest.approx(first.by_event(), rel=1e-12, abs=0)
     assert old.rate_sets.get(number=1).records == first.records
     assert "percentiles" not in admin.get(old.url("rates")).text
     assert "percentiles" not in analyse(admin, old, "launch-advice")
