@@ -30,7 +30,7 @@ from surveys.methods.scales import SEVEN_POINT
 QUESTIONS = tuple(f"X{number}" for number in range(30))
 SIZES = (3, 4, 5, 10, 20, 50)
 POPULATIONS, PANELS, POPULATION_SIZE = 20, 100, 50_000
-SKIPPED = 0.2
+SKIPPED = (0, 0.2, 0.4)
 LEAST, MOST = 0.85, 0.97
 ANNUAL = Tolerability(Exposure(5, 124), {"top": 0.1})
 
@@ -98,7 +98,7 @@ def coverage(method_name: str, skipped: float, size: int) -> dict[str, float]:
 
 
 def main() -> None:
-    cells = list(itertools.product(("pool", "sam"), (0, SKIPPED), SIZES))
+    cells = list(itertools.product(("pool", "sam"), SKIPPED, SIZES))
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(coverage, *zip(*cells, strict=True)))
     print_row("Method", "Skipped", "Experts", *rows[0])

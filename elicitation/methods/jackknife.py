@@ -265,7 +265,8 @@ class Jackknife:
 
     Assumptions:
         The result is a probability that changes smoothly with the rates, and the experts are an
-        independent sample of their kind. A bias that they all share is not covered.
+        independent sample of their kind. A bias that they all share is not covered. Experts would
+        differ on an event that only one answered as much as they do on the others.
 
     Source:
         The jackknife on logarithms, with Student's t and Satterthwaite's degrees of freedom. The
@@ -288,6 +289,12 @@ class Jackknife:
         own = compute_rates(panel, method)
         self._floors = least_variances(panel)
         self._variances, self.respondents = possibility_variances(panel, method)
+        # Leaving out an event's only respondent shows nothing. It borrows the others' spread.
+        self._is_lone = lone = self.respondents == 1
+        lenders = ~lone & (self._floors > 0)
+        if lenders.any():
+            self._floors[lone] *= np.mean(self._variances[lenders] / self._floors[lenders])
+            self._variances[lone] = self._floors[lone]
         without, self._answered = _leave_out_groups(panel, method)
         without = np.where(np.isnan(without), own.possibilities[:, None], without)
 
@@ -329,7 +336,8 @@ class Jackknife:
         if n == 1:
             return None
         without = without[involved]
-        bias = (n - 1) * without.mean()
+        lone_bias = (lower + higher)[self._is_lone].sum() / 2
+        bias = (n - 1) * without.mean() + lone_bias
         variance = max((n - 1) * without.var(), slopes**2 @ self._floors)
         margin = student(min(n - 1, self._degrees(slopes))) * np.sqrt(variance)
         below, above = min(-bias, 0) - margin, max(-bias, 0) + margin
@@ -344,7 +352,9 @@ class Jackknife:
         if not parts.any():
             return np.inf
         shares = parts / parts.sum()
-        return float(1 / (shares**2 / np.maximum(self.respondents - 1, 1)).sum())
+        degrees = self.respondents - 1
+        degrees[self._is_lone] = max(degrees.sum(), 1)  # Those of the spread that it borrows.
+        return float(1 / (shares**2 / degrees).sum())
 
 
 def _each_changed(rates: Floats, changed: Floats) -> Floats:

@@ -111,6 +111,14 @@ def test_a_question_with_one_answer_is_named():
     assert "Only one expert answered b" in found["warnings"][-1]
 
 
+def test_a_question_with_one_answer_is_as_uncertain_as_the_others_are():
+    agreed, split = (
+        advice_for(EITHER, panel_of(a=answers, b=[6, 0, 0])) for answers in ([2, 2, 2], [1, 2, 3])
+    )
+    assert split["probability"] == pytest.approx(agreed["probability"], rel=0.01)  # b decides it
+    assert split["high"] / split["low"] > 5 * agreed["high"] / agreed["low"]
+
+
 def test_a_large_panel_left_out_in_groups_gives_nearly_the_same_interval():
     codes = np.random.default_rng(1).integers(2, 7, size=(2, 700)).tolist()
     panel = panel_of(a=codes[0], b=codes[1])
@@ -126,15 +134,19 @@ def test_a_term_that_means_never_gives_an_interval_from_zero():
     assert found["low"] == 0 < found["probability"] < found["high"] < 1
 
 
-def test_the_interval_holds_about_nine_times_in_ten_with_three_experts():
-    generator, names = np.random.default_rng(0), [f"x{n}" for n in range(8)]
+@pytest.mark.parametrize(("questions", "skipped"), [(8, 0), (20, 0.4)])
+def test_the_interval_holds_about_nine_times_in_ten_with_three_experts(questions, skipped):
+    generator, names = np.random.default_rng(0), [f"x{n}" for n in range(questions)]
     rows = [f"T,or,{' '.join(names)},,", *(f"{name},basic,,," for name in names)]
     tree, _ = read_model(source(HEADER + "\n".join(rows)))
     centres = generator.uniform(2.5, 5.5, len(names))
 
     def draw(size):
         noise = generator.normal(0, 0.4, (size, 1)) + generator.normal(0, 1, (size, len(names)))
-        return panel_of(**dict(zip(names, np.clip(np.rint(centres + noise), 1, 7).T, strict=True)))
+        skips = generator.random(noise.shape) < skipped
+        skips[0, skips.all(axis=0)] = False
+        codes = np.where(skips, 0, np.clip(np.rint(centres + noise), 1, 7))
+        return panel_of(**dict(zip(names, codes.T, strict=True)))
 
     truth = 1 - np.prod(1 - compute_rates(draw(50_000)).rates)
     intervals = [ends(advice_for(tree, draw(3), resamples=1)) for _ in range(300)]

@@ -155,8 +155,8 @@ def qualify_firmness(
     if not uncertainty.answered_once:
         return []
     return [
-        f"Only one expert answered {listing(uncertainty.answered_once)}. The intervals and the "
-        "draws cannot show how far others would differ there."
+        f"Only one expert answered {listing(uncertainty.answered_once)}. The draws cannot show how "
+        "far others would differ there, and the intervals can only guess it from other questions."
     ]
 
 
