@@ -50,6 +50,8 @@ class Schema(Generic[T]):
         return version
 
     def write(self, content: T) -> Json:
+        if self.key in content:
+            raise ValueError(f"A stored {self.name} has its version under {self.key!r} already.")
         return {self.key: self.version, **content}
 
     def read(self, stored: Json) -> T:

@@ -7,6 +7,8 @@ from surveys.kinds.fields import Choice, Option
 from surveys.kinds.items import Group, Item
 from surveys.models import Questionnaire
 
+SCALE_POOLER = "elicitation.services.ratings.pool_ratings"
+
 
 class QuestionKind(ABC):
     """An answer is one of a few codes, counted from 1, which ``surveys.methods.packing`` stores.
@@ -29,6 +31,13 @@ class QuestionKind(ABC):
     gives_priorities = False
     # The admin may choose sections to be judged by their influence on an event.
     has_influences = False
+
+    def __init__(self) -> None:
+        if self.uses_scale and self.pooler != SCALE_POOLER:
+            raise TypeError(
+                "Intervals and datasets pool a scale's terms again, by the study's method. So add "
+                f"a pooling method, and give {type(self).__name__} the SCALE_POOLER."
+            )
 
     @property
     def caption(self) -> str:

@@ -5,7 +5,7 @@ from django.utils.translation import ngettext
 
 from surveys.kinds.fields import Choice
 from surveys.kinds.items import Group, Item
-from surveys.kinds.kind import QuestionKind
+from surveys.kinds.kind import SCALE_POOLER, QuestionKind
 from surveys.models import Questionnaire
 from surveys.wording import translated
 
@@ -19,7 +19,7 @@ class RatingKind(QuestionKind):
     label = "Rate each event on the scale"
     plural = "ratings"
     past_tense = "rated"
-    pooler = "elicitation.services.ratings.pool_ratings"
+    pooler = SCALE_POOLER
     uses_scale = True
 
     def answers(self, questionnaire: Questionnaire) -> list[str]:

@@ -100,3 +100,11 @@ def test_the_first_releases_form_still_chooses_comparisons(study, admin):
     admin.post(study.url("kind"), {"pairwise": "True"})
     study.questionnaire.refresh_from_db()
     assert study.questionnaire.kind == "comparison"
+
+
+def test_a_kind_on_the_scale_cannot_pool_otherwise_than_its_intervals_do():
+    class Highest(Magnitude):
+        uses_scale = True
+
+    with pytest.raises(TypeError, match="add a pooling method"):
+        Highest()

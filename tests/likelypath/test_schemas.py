@@ -162,3 +162,8 @@ def test_an_archive_never_falls_back_on_a_default(full, upload, table, change, m
     change(rows[table][0])
     changed = zip_bytes(files | {"rows.json": json.dumps(rows).encode()})
     assert message in upload("/studies/import/", file=changed).text
+
+
+def test_content_cannot_pass_for_a_version():
+    with pytest.raises(ValueError, match="has its version under 'version'"):
+        Schema("hose").write({"version": 3})
