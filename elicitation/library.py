@@ -49,11 +49,10 @@ def settings_from(pooling: Pooling) -> Settings:
 
 
 def labelled_records(panel: Panel, settings: Settings) -> list[RateRecord]:
-    """With each question's wording, if the panel has it. Warns of what a reader should know."""
+    """With each question's wording, if the panel has it."""
     if not isinstance(panel, Panel):
         raise InputError("Give a panel. likelypath.read_panel makes one from a table.")
     records = review_rates(panel, settings)
-    warn(remarks_on(panel, settings, records))
     wording = {prompt.code: prompt.label for prompt in panel.prompts}
     for record in records:
         if record["event"] in wording:
@@ -97,7 +96,9 @@ def rates(
     )
     if sample_size:
         settings = replace(settings, targets=dict.fromkeys(panel.events, sample_size))
-    frame = frame_of(labelled_records(panel, settings), "event")
+    records = labelled_records(panel, settings)
+    warn(remarks_on(panel, settings, records))
+    frame = frame_of(records, "event")
     first = [column for column in ("label", "rate", "low", "high") if column in frame.columns]
     return frame[[*first, *frame.columns.drop(first)]]
 

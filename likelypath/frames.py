@@ -5,7 +5,6 @@ One that comes in is written as a table and read like any file, so that it meets
 
 import html
 import inspect
-import numbers
 import os
 import re
 import warnings
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
+from pandas.api.types import is_list_like, is_numeric_dtype
 
 from likelypath.errors import InputError, InputWarning, located
 from likelypath.tables.reading import clean
@@ -28,8 +28,6 @@ _ROWS_SHOWN = 10
 _OUR_PACKAGES = ("likelypath", "surveys", "elicitation", "riskmodels")
 # What pandas calls a column that had no title.
 _UNTITLED = re.compile(r"Unnamed: \d+")
-# A reader cannot tell 1.250 from a thousand and more, but can tell 1.2500.
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 # A cell that is run again must warn again. A caller's own filters come first.
 warnings.filterwarnings("always", category=InputWarning, append=True)
@@ -44,7 +42,7 @@ def as_source(table: TableLike, name: str, index: str = "") -> Source:
     place = f"DataFrame of {name}"
     if table.columns.nlevels > 1:
         raise located(place, "Its columns have several levels. Give each column one name.")
-    has_ids = table.index.nlevels == 1 and not pd.api.types.is_numeric_dtype(table.index)
+    has_ids = table.index.nlevels == 1 and not is_numeric_dtype(table.index)
     if index and has_ids and table.index.name is None:
         table = table.rename_axis(index)
     levels = [level for level in table.index.names if level not in (None, *table.columns)]
@@ -54,21 +52,20 @@ def as_source(table: TableLike, name: str, index: str = "") -> Source:
     if not any(map(clean, header)):
         raise located(place, "It has no named columns. Give each column its name.")
     rows = ([_text(cell) for cell in row] for row in table.itertuples(index=False, name=None))
-    return Source(place, csv_bytes(header, rows), plain=True)
+    types = table.infer_objects().dtypes
+    numeric = [t for t, dtype in zip(header, types, strict=True) if is_numeric_dtype(dtype)]
+    return Source(place, csv_bytes(header, rows), plain=True, numeric=frozenset(numeric))
 
 
 def _text(cell: object) -> str:
     """pandas turns the id 48 into 48.0 in a column that has a blank. It is 48 again here."""
     if isinstance(cell, str):
         return cell
-    if pd.api.types.is_list_like(cell):
+    if is_list_like(cell):
         return " ".join(map(_text, cell))  # type: ignore[call-overload]
     if pd.isna(cell):
         return ""
-    text = str(cell)
-    if isinstance(cell, numbers.Real) and _LIKE_THOUSANDS.fullmatch(text):
-        return f"{text}0"
-    return text.removesuffix(".0")
+    return str(cell).removesuffix(".0")
 
 
 def frame_of(rows: Iterable[Mapping[str, object]], index: str = "") -> pd.DataFrame:

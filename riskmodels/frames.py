@@ -1,6 +1,6 @@
 """The mathematics' own objects as DataFrames."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import cast
 
 import pandas as pd
@@ -9,7 +9,7 @@ from elicitation.library import synthesis_tables
 from elicitation.methods.anp import Synthesis
 from elicitation.methods.rates import Rates
 from likelypath.errors import InputError
-from likelypath.frames import Results, frame_of
+from likelypath.frames import Results, frame_of, warn
 from likelypath.tables.writing import pick
 from likelypath.text import listing, quote
 from riskmodels.files.writing import model_tables
@@ -22,6 +22,7 @@ from riskmodels.methods.networks.centrality import Centrality
 from riskmodels.methods.trees import Tree
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
+from surveys.methods.scales import SEVEN_POINT
 
 Frames = Mapping[str, pd.DataFrame]
 
@@ -33,7 +34,8 @@ def to_frame(thing: object, table: str = "") -> pd.DataFrame:
         thing: A ``Panel``, ``Tree`` or ``Network``; or what ``compute_rates``, ``review_rates``,
             ``run_anp``, ``analyse_tree``, ``find_accident_paths``, ``measure_centrality`` or
             ``advise`` gives.
-        table: Which table, where it has several. By default the first.
+        table: Which table, where it has several. By default the first, with a warning of anything
+            else that is needed to read a panel or a model back.
 
     Example:
         >>> to_frame(Network.of([("wear", "leak", 0.01)])).to_dict("records")
@@ -43,7 +45,28 @@ def to_frame(thing: object, table: str = "") -> pd.DataFrame:
     if table and table not in frames:
         known = listing(list(frames), len(frames), last="or")
         raise InputError(f"There is no table {quote(table)}. Use {known}.")
+    if not table:
+        warn(_left_out(thing))
     return frames[table or next(iter(frames))]
+
+
+def _left_out(thing: object) -> Iterator[str]:
+    """What a frame cannot hold, without which it would be read back as something else."""
+    if isinstance(thing, Panel) and thing.scale != SEVEN_POINT:
+        yield "The frame does not hold the scale. To read it back, give scale=panel.scale."
+    if isinstance(thing, Network) and thing.nodes:
+        yield 'These are the edges alone. To read them back, give to_frame(model, "nodes") too.'
+    if isinstance(thing, Tree) and thing.top != _usual_top(thing):
+        yield f"The frame does not mark the top event. To read it back, give top={thing.top!r}."
+    if isinstance(thing, Tree) and thing.links_only:
+        yield "The frame does not hold links_only. To read it back, give links_only=True."
+
+
+def _usual_top(tree: Tree) -> str | None:
+    try:
+        return Tree(tree.events).top
+    except InputError:
+        return None
 
 
 def _frames_of(thing: object) -> Frames:

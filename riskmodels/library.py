@@ -5,7 +5,7 @@ Each analysis is the site's own, with the tables of its download.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal, TypeAlias, Unpack
+from typing import Literal, NamedTuple, TypeAlias, Unpack
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from elicitation.files.rates import read_rate_origins
 from elicitation.library import Pooling, labelled_records, settings_from
 from elicitation.methods.origins import rate_origins
 from elicitation.methods.units import exposure_of
+from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, frame_of, warn
 from likelypath.tables.writing import pick
@@ -35,6 +36,7 @@ from riskmodels.methods.advice.tolerability import (
     IMO_LIMITS,
     NEEDS_A_TREE,
     NEGLIGIBLE,
+    by_outcome,
     fatal_outcomes,
 )
 from riskmodels.methods.networks import Network
@@ -98,13 +100,13 @@ def risk(
         >>> risk(tree, {"a": 0.1, "b": 0.2}).summary.round(6).to_dict("records")
         [{'top': 'leak', 'probability': 0.28}]
     """
-    settings = RiskSettings(given=_ids(given))
+    settings = RiskSettings(given=_ids(given, "given"))
     if cut_sets is not None:
         settings["cut_sets"] = cut_sets
-    inputs = _inputs(tree, rates, unit, pooling)
-    computed = _run(RISK, inputs, settings)
+    prepared = _prepare(tree, rates, unit, pooling)
+    computed = _run(RISK, prepared, settings)
     summary = pick(computed.result, ("top", "probability"))
-    return _results(RISK, inputs, settings, computed, {"summary": [summary]})
+    return _results(RISK, prepared, settings, computed, {"summary": [summary]})
 
 
 def paths(
@@ -142,16 +144,16 @@ def paths(
     """
     settings: PathsSettings = {
         **_route(source, target, gate_rule),
-        "via": _ids(via),
-        "avoid": _ids(avoid),
+        "via": _ids(via, "via"),
+        "avoid": _ids(avoid, "avoid"),
         "top": top,
         "solver": solver,
         "seed": seed,
     }
-    inputs = _inputs(model, rates, unit, pooling)
-    computed = _run(PATHS, inputs, settings)
+    prepared = _prepare(model, rates, unit, pooling)
+    computed = _run(PATHS, prepared, settings)
     targets = [pick(o, ("target", "exact", "gap")) for o in computed.result["outcomes"]]
-    return _results(PATHS, inputs, settings, computed, {"targets": targets})
+    return _results(PATHS, prepared, settings, computed, {"targets": targets})
 
 
 def advice(
@@ -193,7 +195,7 @@ def advice(
         >>> advice(Tree.of(Event("leak", "or", ("a", "b")), a, b)).fixes["events"].tolist()
         ['b']
     """
-    inputs = _inputs(model, rates, unit, pooling)
+    prepared = _prepare(model, rates, unit, pooling)
     settings: FullAdviceSettings = {
         **_route(source, target, gate_rule),
         "fix": fix,
@@ -215,17 +217,19 @@ def advice(
         )
     elif fatalities is not None or exposure:
         raise InputError("Give fatalities, hours_per_operation and hours_per_year together.")
+    elif (limit, negligible) != (IMO_LIMITS["crew"], NEGLIGIBLE):
+        raise InputError("limit and negligible are for a verdict. Give fatalities and hours too.")
     if fatalities is not None and not unit:
         raise InputError('A verdict needs the unit, such as unit="per transfer".')
 
-    headline, result = _run(ADVICE, inputs, settings)
+    headline, result = _run(ADVICE, prepared, settings)
     if result["no_verdict"]:
         result["warnings"].append(f"There is no verdict. {result['no_verdict']}")
     more: Tables = {"summary": [pick(result, _FIRMNESS)], "annual_risk": []}
     if annual := result["tolerability"]:
         more["annual_risk"].append({**pick(annual, _ANNUAL), "verdict": verdict(annual)})
     computed = Computed(f"{headline} {result['story']}".strip(), result)
-    return _results(ADVICE, inputs, settings, computed, more)
+    return _results(ADVICE, prepared, settings, computed, more)
 
 
 def scenarios(
@@ -252,7 +256,7 @@ def scenarios(
         >>> scenarios(tree, values={"Worn": {"a": 0.5}}).headline
         'Worn raises leak most: 5-fold, from 2.0×10⁻² to 0.1.'
     """
-    inputs = _inputs(model, rates, unit, pooling)
+    prepared = _prepare(model, rates, unit, pooling)
     ids = model.events if isinstance(model, Tree) else model.ids
     changes: dict[str, list[Change]] = {}
     for name, by_category in (factors or {}).items():
@@ -271,34 +275,53 @@ def scenarios(
             for name, own in changes.items()
         ]
     )
-    return _results(SCENARIOS, inputs, settings, _run(SCENARIOS, inputs, settings), {})
+    return _results(SCENARIOS, prepared, settings, _run(SCENARIOS, prepared, settings), {})
 
 
-def _inputs(model: Model, rates: Rates | None, unit: str, pooling: Pooling) -> Inputs:
+class _Prepared(NamedTuple):
+    inputs: Inputs
+    remarks: list[str]
+
+
+def _prepare(model: Model, rates: Rates | None, unit: str, pooling: Pooling) -> _Prepared:
     if not isinstance(model, Tree | Network):
         raise InputError("Give a model. likelypath.read_model makes one from a table.")
     inputs, settings = Inputs(model, unit=unit, whole=True), settings_from(pooling)
     if isinstance(rates, Panel):
-        of_rates = rate_origins(labelled_records(rates, settings))
-        return replace(inputs, of_rates=of_rates, panel=rates, rate_settings=settings)
+        records = labelled_records(rates, settings)
+        inputs = replace(
+            inputs, of_rates=rate_origins(records), panel=rates, rate_settings=settings
+        )
+        return _Prepared(inputs, list(remarks_on(rates, settings, records)))
     if pooling:
         raise InputError(f"Without a panel there is no use for {listing(sorted(pooling))}.")
-    if rates is None:
-        return inputs
+    if rates is not None:
+        source = as_source(_rates_table(rates), "rates", "event")
+        inputs = replace(inputs, of_rates=read_rate_origins(source))
+    return _Prepared(inputs, [])
+
+
+def _rates_table(rates: TableLike | pd.Series | Mapping[str, float]) -> TableLike:
+    """Priorities get the layout that ``likelypath anp`` writes, which says that they are such."""
     if isinstance(rates, Mapping | pd.Series):
-        rates = pd.DataFrame(list(rates.items()), columns=["event", "rate"], dtype=object)
-    return replace(inputs, of_rates=read_rate_origins(as_source(rates, "rates", "event")))
+        column = "priority" if getattr(rates, "name", "") == "priority" else "rate"
+        rates = pd.DataFrame(list(rates.items()), columns=["event", column], dtype=object)
+    if isinstance(rates, pd.DataFrame) and "priority" in rates and "rate" not in rates:
+        return rates.assign(rate=rates["priority"].where(rates["priority"] != 0))
+    return rates
 
 
-def _run(kind: AnalysisKind[S, R], inputs: Inputs, settings: S) -> Computed[R]:
-    return kind.run(inputs, settings, lambda share, step: None)
+def _run(kind: AnalysisKind[S, R], prepared: _Prepared, settings: S) -> Computed[R]:
+    computed = kind.run(prepared.inputs, settings, lambda share, step: None)
+    computed.result["warnings"] = [*prepared.remarks, *computed.result["warnings"]]
+    return computed
 
 
 def _results(
-    kind: AnalysisKind[S, R], inputs: Inputs, settings: S, computed: Computed[R], more: Tables
+    kind: AnalysisKind[S, R], prepared: _Prepared, settings: S, computed: Computed[R], more: Tables
 ) -> Results:
-    model, result = inputs.model, computed.result
-    finished = Finished(settings, result, inputs.origins, isinstance(model, Tree), lambda: model)
+    model, origins, result = prepared.inputs.model, prepared.inputs.origins, computed.result
+    finished = Finished(settings, result, origins, isinstance(model, Tree), lambda: model)
     frames = {}
     for name, rows in (more | kind.all_tables(finished)).items():
         is_by_id = bool(rows) and next(iter(rows[0])) == "id"
@@ -307,8 +330,13 @@ def _results(
     return Results(computed.headline, frames, result["warnings"])
 
 
-def _ids(given: str | Iterable[str]) -> list[str]:
+def _ids(given: str | Iterable[str], keyword: str) -> list[str]:
     """One id or several. Ids are text, though a caller may write 48 for "48"."""
+    if isinstance(given, Mapping | pd.Series | pd.DataFrame):
+        raise InputError(
+            f"Give {keyword} as a list of ids, not a {type(given).__name__}. In evidence, write "
+            '"!" before the id of what does not occur.'
+        )
     if isinstance(given, str) or not isinstance(given, Iterable):
         return [str(given)]
     return [str(name) for name in given]
@@ -346,4 +374,4 @@ def _fatalities(given: Mapping[str, float], model: Model) -> dict[str, float]:
     if not isinstance(model, Tree):
         raise InputError(NEEDS_A_TREE)
     outcomes = [event.id for event in fatal_outcomes(model)]
-    return {_find(name, outcomes, "consequence"): float(p) for name, p in given.items()}
+    return by_outcome((_find(name, outcomes, "consequence"), float(p)) for name, p in given.items())

@@ -3,8 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from likelypath.errors import InputError
 from likelypath.frames import TableLike, as_source, warn
+from likelypath.text import quote
 from surveys.files import responses as responses_file
 from surveys.files.questionnaires import read_questionnaire
 from surveys.files.scales import find_scale, read_scale
@@ -43,7 +46,19 @@ def read_panel(
         scale = read_scale(as_source(scale, "terms", "term"))
     source = as_source(responses, "responses", "expert")
     panel, notes = responses_file.read_panel(source, prompts, scale, equal_weights)
+    if isinstance(responses, pd.DataFrame):
+        _refuse_an_index_of_answers(responses, panel)
     warn(notes)
     if equal_weights:
         return replace(panel, scores=np.ones(len(panel.experts)), given_weights=True)
     return panel
+
+
+def _refuse_an_index_of_answers(responses: pd.DataFrame, panel: Panel) -> None:
+    """Experts numbered from 1 look like the codes of terms."""
+    for name in responses.index.names:
+        if name is not None and name not in responses.columns and str(name) in panel.events:
+            raise InputError(
+                f"The index {quote(str(name))} would be read as an event. If it numbers the "
+                'experts, use rename_axis("expert"). If it is an event, use reset_index().'
+            )

@@ -166,6 +166,7 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
         short_rows=short_rows,
         decimal_comma=sheet.separator == ";",
         notes=[sheet.note] if sheet.note else [],
+        numeric=frozenset(map(squash, source.numeric)),
     )
 
 

@@ -9,11 +9,15 @@ from likelypath.errors import located
 
 @dataclass(frozen=True)
 class Source:
-    """``plain`` vouches for comma-separated text that starts with its header."""
+    """``plain`` vouches for comma-separated text that starts with its header.
+
+    The columns titled in ``numeric`` were written from numbers, so their points are decimal marks.
+    """
 
     name: str
     content: bytes = field(repr=False)
     plain: bool = False
+    numeric: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)

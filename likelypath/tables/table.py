@@ -21,6 +21,7 @@ class Table:
     short_rows: list[int] = field(default_factory=list)
     decimal_comma: bool = False
     notes: list[str] = field(default_factory=list)
+    numeric: frozenset[str] = frozenset()
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -38,6 +39,8 @@ class Table:
 
         A column that shows both has none that can be relied on.
         """
+        if squash(column) in self.numeric:
+            return {POINT}
         if column not in self._marks_by_column:
             positions = self._positions.get(squash(column), [])
             cells = dict.fromkeys(row[position] for row in self.rows for position in positions)

@@ -19,7 +19,7 @@ from riskmodels.files.costs import read_measures
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
-from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability
+from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability, by_outcome
 from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities
 
@@ -112,8 +112,8 @@ def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tol
         return None
     if exposure is None:
         raise InputError("--fatality needs --hours-per-operation and --hours-per-year.")
-    fatalities = dict(terminal.read_assignment("--fatality", t, "E=0.5") for t in options.fatality)
-    return Tolerability(exposure, fatalities, options.limit, options.negligible)
+    given = (terminal.read_assignment("--fatality", text, "E=0.5") for text in options.fatality)
+    return Tolerability(exposure, by_outcome(given), options.limit, options.negligible)
 
 
 def _rows(advice: Advice) -> list[list[Cell]]:

@@ -32,6 +32,7 @@ TREE = Tree.of(
     Event("fire", "consequence", ("leak", "c")),
     Event("spill", "consequence", ("leak", "c"), holding=frozenset({"c"})),
 )
+FAULT_TREE = [TREE.events[name] for name in ("leak", "a", "b")]
 HOURS = {"hours_per_operation": 5, "hours_per_year": 50}
 
 READERS = {
@@ -164,8 +165,12 @@ def test_a_subgroups_rates_are_those_of_its_rows_alone():
 
 def test_priorities_are_no_rates_without_an_anchor():
     table = pd.DataFrame([{"with_respect_to": "goal", "first": "a", "second": "b", "ratio": 3}])
-    with pytest.raises(lp.InputError, match="no column “rate”"):
-        lp.risk(TREE, lp.anp(table).priorities)
+    priorities = lp.anp(table).priorities
+    verdict = {"fatalities": {"fire": 0.5, "spill": 0}, "unit": "per transfer", **HOURS}
+    for given in (priorities, priorities["priority"]):
+        found = lp.advice(TREE, given, **verdict)
+        assert "relative priorities" in found.headline
+        assert found.annual_risk.empty
     found = lp.risk(TREE, lp.anp(table, anchor=("b", 0.01)).priorities)
     assert found.summary.loc[0, "probability"] == pytest.approx(1 - 0.97 * 0.99)
 
@@ -177,6 +182,33 @@ def test_a_panel_and_a_model_come_back_from_their_frames(panel):
         assert (again.codes == original.codes).all()
         assert (again.scores == original.scores).all()
     assert lp.read_model(lp.to_frame(TREE)) == TREE
+
+
+@pytest.mark.parametrize(
+    ("make", "needed"),
+    [
+        (lambda: lp.read_panel(RESPONSES, scale="five-point"), "scale=panel.scale"),
+        (lambda: lp.read_model(EXAMPLES / "fpso/edges.csv", EXAMPLES / "fpso/nodes.csv"), "nodes"),
+        (lambda: lp.read_model(BOW_TIE, links_only=True), "links_only=True"),
+        (lambda: Tree.of(Event("T", "not", ("leak",)), *FAULT_TREE, top="leak"), "top='leak'"),
+    ],
+)
+def test_a_frame_says_what_it_cannot_hold(make, needed):
+    thing = make()
+    with pytest.warns(lp.InputWarning, match=needed):
+        lp.to_frame(thing)
+
+
+def test_a_number_that_is_an_id_keeps_its_spelling():
+    events = {"id": [1, 2], "kind": ["or", "basic"], "inputs": [2, None], "question": [None, 1.125]}
+    found = lp.risk(lp.read_model(pd.DataFrame(events)), {"1.125": 0.02})
+    assert (found.summary.loc[0, "probability"], found.warnings) == (pytest.approx(0.02), [])
+    assert lp.read_panel(pd.DataFrame({1.125: [4]})).events == ("1.125",)
+
+
+def test_a_result_keeps_what_was_said_of_its_panel():
+    panel = lp.read_panel(pd.DataFrame({"a": [2, 4], "b": [3, 4], "c": [5, 4]}, index=["E1", "E2"]))
+    assert "One answer throughout, but counted: E2." in lp.risk(TREE, panel).warnings
 
 
 def test_every_result_of_the_mathematics_has_a_frame(panel):
@@ -205,6 +237,14 @@ def test_every_result_of_the_mathematics_has_a_frame(panel):
         (lambda: lp.rates(lp.read_panel(LNG), method="mean"), "Use pool or sam"),
         (lambda: lp.read_panel([[1, 2]]), "a DataFrame or a path, not a list"),
         (lambda: lp.read_panel(pd.DataFrame({"X1": [4.5]})), "“4.5” is not a term"),
+        (lambda: lp.risk(TREE, given={"a": False}), "given as a list of ids, not a dict"),
+        (lambda: lp.paths(TREE, avoid=pd.Series({"a": 1})), "avoid as a list of ids"),
+        (lambda: lp.advice(TREE, limit=1e-4), "are for a verdict"),
+        (lambda: lp.advice(TREE, fatalities={"fire": 1, "FIRE": 0}, **HOURS), "two fatality"),
+        (
+            lambda: lp.read_panel(pd.DataFrame({"person": [1, 2], "X1": 4}).set_index("person")),
+            "The index “person” would be read as an event",
+        ),
         (lambda: lp.advice(TREE, budget=3), "costs and a budget together"),
         (lambda: lp.scenarios(TREE, values={"Worse": {"d": 1}}), "There is no event “d”"),
         (lambda: lp.to_frame(TREE, "edges"), "There is no table “edges”. Use tree"),

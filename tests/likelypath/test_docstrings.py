@@ -35,6 +35,7 @@ PLUMBING_FUNCTIONS = {
     "riskmodels.methods.advice.firmness.ends_of",
     "riskmodels.methods.advice.remedies.candidates",
     "riskmodels.methods.advice.remedies.passed_over",
+    "riskmodels.methods.advice.tolerability.by_outcome",
     "riskmodels.methods.advice.tolerability.fatal_outcomes",
     "riskmodels.methods.advice.tolerability.for_tree",
     "riskmodels.methods.decision_diagram.arrays.levels_of",

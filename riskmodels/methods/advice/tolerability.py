@@ -1,6 +1,6 @@
 """Placing an annual fatality risk against criteria."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -110,6 +110,21 @@ def fatal_outcomes(tree: Tree) -> list[Event]:
     return tree.of_kind(CONSEQUENCE) or [tree.events[tree.top]]
 
 
+def by_outcome(fatalities: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """Fatality probabilities as a mapping. An outcome may not have two that differ.
+
+    Example:
+        >>> by_outcome([("fire", 0.5), ("spill", 0.0)])
+        {'fire': 0.5, 'spill': 0.0}
+    """
+    found: dict[str, float] = {}
+    for name, probability in fatalities:
+        if name in found and found[name] != probability:
+            raise InputError(f"{quote(name)} has two fatality probabilities. Give it one.")
+        found[name] = probability
+    return found
+
+
 def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability, list[str]]:
     """``wanted`` checked against a tree, with its ids spelt as the tree does; and warnings.
 
@@ -135,7 +150,7 @@ def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability
         raise InputError(
             f"{listing(unknown)} is no consequence or top event. Correct the fatalities."
         )
-    fatalities = {names.find(name) or name: p for name, p in wanted.fatalities.items()}
+    fatalities = by_outcome((names.find(n) or n, p) for n, p in wanted.fatalities.items())
     if fatalities.get(tree.top) and sum(map(bool, fatalities.values())) > 1:
         raise InputError(
             "The consequences are part of the top event, so its deaths would count twice. Give "
