@@ -54,8 +54,9 @@ def draw_network(
     names = dict.fromkeys([*(name for edge in edges for name in edge), *also])
     # Graphviz gets numbers for names, so that an id is never read as its syntax.
     keys = {name: f"n{number}" for number, name in enumerate(names)}
+    windows = {}
     for name, key in keys.items():
-        text, role, _ = nodes[name]
+        text, role, windows[key] = nodes[name]
         style = dict(_ROLE_STYLES.get(role, {}))
         if name in chosen:
             style |= highlight | {"fillcolor": graphviz.ACCENT_TINT}
@@ -66,9 +67,9 @@ def draw_network(
         graph.add_node(
             key, label=graphviz.label(text, "" if text == name else f"({name})"), **style
         )
-    if {nodes[name].window for name in names} == set(_STAGES):
+    if set(windows.values()) == set(_STAGES):
         for window, title in _STAGES.items():
-            members = [key for name, key in keys.items() if nodes[name].window == window]
+            members = [key for key in windows if windows[key] == window]
             graph.add_subgraph(
                 members,
                 f"cluster{window}",
