@@ -17,7 +17,7 @@ from likelypath.tables.writing import pick
 from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
-from likelypath.views.pages import Context, bind, download_table, form_page, paginate
+from likelypath.views.pages import Context, bind_edit, download_table, form_page, paginate
 
 # PostgreSQL does not keep the order of a JSON object's keys.
 _COLUMNS = (
@@ -126,7 +126,7 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
             "terms": working(panel, rate_set.settings, record["event"]),
             "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
         }
-    form = bind(request, MeasurementForm, initial=measured)
+    form = bind_edit(request, MeasurementForm, initial=measured)
 
     def save() -> None:
         measurement = Measurement(form.cleaned_data["rate"], form.cleaned_data["source"])
@@ -138,7 +138,7 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def method(request: MemberRequest, study: Study) -> HttpResponse:
     initial = vars(study.rate_settings)
-    form = bind(request, MethodForm, questionnaire=study.questionnaire, initial=initial)
+    form = bind_edit(request, MethodForm, questionnaire=study.questionnaire, initial=initial)
     return form_page(
         request,
         form,

@@ -1,5 +1,6 @@
 """Kinds of response that every stage gives."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -7,6 +8,7 @@ from django import forms
 from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.datastructures import MultiValueDict
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -22,6 +24,11 @@ Context = dict[str, object]
 
 PAGE_SIZE = 100
 
+_CHANGED_MEANWHILE = (
+    "This was changed after you opened the page, and saving would undo that. Open the page afresh "
+    "to see it as it is now, or save again to replace it with what is here."
+)
+
 
 class Addressed(Protocol):
     def get_absolute_url(self) -> str: ...
@@ -35,6 +42,25 @@ def bind(request: HttpRequest, form: type[F], **options: Any) -> F:
     if request.method == "POST":
         return form(data=request.POST, files=request.FILES, **options)
     return form(**options)
+
+
+def bind_edit(request: HttpRequest, form: type[F], **options: Any) -> F:
+    """For a form that replaces stored values. It asks first, if they changed while it was open.
+
+    A template that lays out its own fields must include ``form.opened_on``.
+    """
+    bound = bind(request, form, **options)
+    stored = [(field.name, field.field.prepare_value(field.initial)) for field in bound]
+    now = hashlib.sha256(repr(stored).encode()).hexdigest()[:16]
+    is_stale = request.POST.get("opened_on", now) != now and bound.has_changed()
+    bound.fields["opened_on"] = forms.CharField(initial=now, widget=forms.HiddenInput)
+    if bound.is_bound:
+        data = MultiValueDict(bound.data)
+        data["opened_on"] = now
+        bound.data = data
+    if is_stale:
+        bound.add_error(None, _CHANGED_MEANWHILE)
+    return bound
 
 
 def form_page(

@@ -7,7 +7,7 @@ from likelypath.forms import ArchiveForm, MemberForm, StudyForm, TitleForm
 from likelypath.models import Role, Study
 from likelypath.services import accounts, archives, studies
 from likelypath.views.access import MemberRequest, signed_in, study_view
-from likelypath.views.pages import bind, download, form_page, paginate, whole_number
+from likelypath.views.pages import bind, bind_edit, download, form_page, paginate, whole_number
 
 
 @signed_in
@@ -23,7 +23,7 @@ def create(request: MemberRequest) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def describe(request: MemberRequest, study: Study) -> HttpResponse:
-    form = bind(request, StudyForm, initial=vars(study))
+    form = bind_edit(request, StudyForm, initial=vars(study))
 
     def save() -> None:
         studies.describe_study(study, form.cleaned_data["title"], form.cleaned_data["description"])

@@ -55,6 +55,19 @@ def own_part(settings: FullAdviceSettings) -> CostsAndCriteria:
     return own
 
 
+def differ(first: CostsAndCriteria, second: CostsAndCriteria) -> bool:
+    """In more than the labels that they remember."""
+    return _without_labels(first) != _without_labels(second)
+
+
+def _without_labels(settings: CostsAndCriteria) -> CostsAndCriteria:
+    bare = settings.copy()
+    bare["cost_labels"] = {}
+    if criteria := settings.get("tolerability"):
+        bare["tolerability"] = {**criteria, "labels": {}}
+    return bare
+
+
 def check(settings: CostsAndCriteria) -> None:
     request_from({**settings})
 

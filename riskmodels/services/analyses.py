@@ -146,7 +146,7 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
             changed.append("the scenarios")
     if analysis.kind == ADVICE.name:
         used = advice_settings.own_part(ADVICE.settings.read(analysis.stored_settings))
-        if used != advice_settings.current(study):
+        if advice_settings.differ(used, advice_settings.current(study)):
             changed.append("the costs or the criteria")
     if not analysis.is_from_first_release and analysis.unit != study.questionnaire.unit:
         changed.append("the unit")

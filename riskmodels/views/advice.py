@@ -9,7 +9,7 @@ from likelypath.errors import InputError
 from likelypath.models import Job, Role, Study
 from likelypath.text import Names
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page
+from likelypath.views.pages import bind, bind_edit, form_page
 from riskmodels.analyses import ADVICE
 from riskmodels.forms.advice import AdviceForm, CostsForm, TolerabilityForm
 from riskmodels.forms.analyses import node_suggestions
@@ -63,7 +63,7 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
 def costs(request: MemberRequest, study: Study) -> HttpResponse:
     model, stored = current_model(study), advice_settings.current(study)
     labels = {name: label_of(model, name) for name in candidates(model)}
-    form = bind(
+    form = bind_edit(
         request,
         CostsForm,
         events=labels,
@@ -95,7 +95,7 @@ def tolerability(request: MemberRequest, study: Study) -> HttpResponse:
     unit = study.questionnaire.unit
     if is_yearly(unit):
         hours = dict.fromkeys(hours, 8760)
-    form = bind(request, TolerabilityForm, tree=model, stored=stored or hours, unit=unit)
+    form = bind_edit(request, TolerabilityForm, tree=model, stored=stored or hours, unit=unit)
 
     def save() -> Job:
         new_unit = form.cleaned_data.get("unit", "")

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from likelypath.models import Job, Role, Study
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import Context, bind, form_page, whole_number
+from likelypath.views.pages import Context, bind_edit, form_page, whole_number
 from riskmodels.analyses import SCENARIOS
 from riskmodels.analyses.scenarios import Column, FinishedScenarios
 from riskmodels.forms.scenarios import ScenarioForm
@@ -26,7 +26,7 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
         if study.scenarios.exists():
             return redirect(analyses.launch(study, request.user, SCENARIOS))
         return redirect(study.url("scenarios"))
-    form = bind(
+    form = bind_edit(
         request,
         ScenarioForm,
         model=current_model(study),

@@ -15,7 +15,7 @@ from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.text import scientific
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page, whole_number
+from likelypath.views.pages import bind_edit, form_page, whole_number
 from riskmodels.forms.workbench import HFACS, EdgeForm, EventForm, NodeForm
 from riskmodels.methods.editing import drafts
 from riskmodels.methods.editing.drafts import Draft
@@ -99,7 +99,7 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
     feeds = request.GET.get("feeds", stages[0] if stages and addition in ("gate", "basic") else "")
     rate_set = latest_rate_set(study)
     of_rates = rate_set.origins() if rate_set else {}
-    form = bind(
+    form = bind_edit(
         request,
         EventForm,
         draft=draft,
@@ -140,7 +140,7 @@ def edit_node(request: MemberRequest, study: Study) -> HttpResponse:
         workbench.delete_node(study, request.user, old)
         return redirect(study.url("model"))
     node = network.node(old) if network.ids else Node(role="source")
-    form = bind(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
+    form = bind_edit(request, NodeForm, name=old, node=node, questionnaire=study.questionnaire)
 
     def save() -> str:
         changed = form.node()
@@ -181,7 +181,7 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
         "head": ends[1],
         "probability": next((p for p in known if p >= 0), None),
     }
-    form = bind(request, EdgeForm, network=network, initial=initial)
+    form = bind_edit(request, EdgeForm, network=network, initial=initial)
     return _page(
         request,
         study,

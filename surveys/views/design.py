@@ -13,7 +13,15 @@ from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.text import counted
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import Context, bind, download, form_page, paginate, whole_number
+from likelypath.views.pages import (
+    Context,
+    bind,
+    bind_edit,
+    download,
+    form_page,
+    paginate,
+    whole_number,
+)
 from surveys.files.questionnaires import write_questionnaire
 from surveys.forms.design import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
 from surveys.kinds import kind_of
@@ -61,9 +69,9 @@ def outline(request: MemberRequest, study: Study) -> HttpResponse:
     row = _find_row(questionnaire, key) if key else None
     form: Any
     if isinstance(row, Question):
-        form = bind(request, QuestionForm, question=row)
+        form = bind_edit(request, QuestionForm, question=row)
     elif row:
-        form = bind(request, SectionForm, initial=vars(row))
+        form = bind_edit(request, SectionForm, initial=vars(row))
     else:
         form = bind(request, PasteQuestionsForm)
 

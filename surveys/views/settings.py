@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
-from likelypath.views.pages import bind, form_page
+from likelypath.views.pages import bind, bind_edit, form_page
 from surveys.forms.design import DesignForm, RoundForm, StateForm, TargetForm, TextsForm
 from surveys.forms.scales import CriteriaForm, ScaleForm
 from surveys.kinds import QUESTION_KINDS
@@ -18,7 +18,7 @@ from surveys.services.changes import has_answers
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def texts(request: MemberRequest, study: Study) -> HttpResponse:
-    form = bind(request, TextsForm, questionnaire=study.questionnaire)
+    form = bind_edit(request, TextsForm, questionnaire=study.questionnaire)
     return form_page(
         request,
         form,
@@ -30,7 +30,7 @@ def texts(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def design(request: MemberRequest, study: Study) -> HttpResponse:
-    form = bind(request, DesignForm, questionnaire=study.questionnaire)
+    form = bind_edit(request, DesignForm, questionnaire=study.questionnaire)
 
     def save() -> None:
         kind = QUESTION_KINDS[form.cleaned_data["kind"]]
@@ -54,7 +54,7 @@ def scale(request: MemberRequest, study: Study) -> HttpResponse:
     if built_in := BUILT_IN.get(request.POST.get("built_in", "")):
         questionnaires.set_scale(questionnaire, request.user, built_in)
         return redirect(request.path)
-    form = bind(request, ScaleForm, scale=questionnaire.scale)
+    form = bind_edit(request, ScaleForm, scale=questionnaire.scale)
 
     def save() -> None:
         questionnaires.set_scale(questionnaire, request.user, form.scale())
@@ -74,7 +74,7 @@ def scale(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def criteria(request: MemberRequest, study: Study) -> HttpResponse:
-    form = bind(request, CriteriaForm, criteria=study.questionnaire.criteria)
+    form = bind_edit(request, CriteriaForm, criteria=study.questionnaire.criteria)
 
     def save() -> None:
         questionnaires.set_criteria(study.questionnaire, request.user, form.criteria())
@@ -87,7 +87,7 @@ def criteria(request: MemberRequest, study: Study) -> HttpResponse:
 def target(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     needed = questionnaire.target
-    form = bind(request, TargetForm, initial=vars(questionnaire))
+    form = bind_edit(request, TargetForm, initial=vars(questionnaire))
 
     def save() -> None:
         given = form.cleaned_data
@@ -115,7 +115,7 @@ def target(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def state(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
-    form = bind(request, StateForm, questionnaire=questionnaire)
+    form = bind_edit(request, StateForm, questionnaire=questionnaire)
 
     @transaction.atomic
     def save() -> None:

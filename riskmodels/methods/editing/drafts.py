@@ -8,7 +8,7 @@ import numpy as np
 
 from likelypath import limits
 from likelypath.errors import InputError
-from likelypath.text import Names, listing, quote
+from likelypath.text import Names, fold, listing, quote
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees.structure import (
     BASIC,
@@ -72,7 +72,7 @@ class Draft:
 
 def _why_no_probability(event: Event) -> str:
     if event.question:
-        return f"The rate for {quote(event.question)} is missing, until experts answer."
+        return f"The rate for {quote(event.question)} is missing: no such question has answers."
     return "It has no probability. Give it one, or link it to a question."
 
 
@@ -97,6 +97,19 @@ def _check_id(name: str, old: str, taken: Collection[str]) -> None:
         raise InputError(f"The id {quote(name)} is a duplicate. Choose another, or leave it blank.")
 
 
+def _refuse_a_twin(draft: Draft, event: Event, feeds: str) -> None:
+    """A form that is sent twice would count its cause or its consequence twice."""
+    beside = []
+    if feeds in draft.events:
+        beside = [draft.events[name] for name in draft.events[feeds].inputs]
+    elif event.kind == CONSEQUENCE:
+        beside = [other for other in draft.events.values() if other.sequence == event.sequence]
+    if event.label and any(fold(other.label) == fold(event.label) for other in beside):
+        raise InputError(
+            f"{quote(event.label)} is there already. If this is another one, give it another name."
+        )
+
+
 def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Draft:
     """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``.
 
@@ -111,6 +124,7 @@ def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Dra
     if old:
         listed = [event if other.id == old else other for other in draft.events.values()]
     else:
+        _refuse_a_twin(draft, event, feeds)
         listed = [*draft.events.values(), event]
     limits.EVENTS.check(len(listed))
 
