@@ -28,9 +28,12 @@ class Facts(TypedDict):
 
 
 class SubgroupRates(TypedDict):
+    """Release 0.1.0 did not count each event's ``responses``."""
+
     name: str
     experts: int
     rates: dict[str, float]
+    responses: NotRequired[dict[str, int]]
 
 
 class Division(TypedDict):

@@ -32,8 +32,13 @@ def _divisions(panel: Panel, method: Method) -> list[Division]:
     divisions = []
     for key, title in questions.items():
         groups = [
-            SubgroupRates(name=name, experts=group.experts, rates=group.rates.by_event())
-            for name, group in subgroup_rates(panel, key, method).items()
+            SubgroupRates(
+                name=name,
+                experts=experts,
+                rates=rates.by_event(),
+                responses=dict(zip(rates.events, rates.responses, strict=True)),
+            )
+            for name, (experts, rates) in subgroup_rates(panel, key, method).items()
         ]
         if len(groups) > 1:
             divisions.append(Division(key=key, title=title, groups=groups))

@@ -1,6 +1,6 @@
 """Two rate sets, or two subgroups of one, side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -20,11 +20,22 @@ _MOST_CHOICES = 200
 
 
 def _side_by_side(
-    first: Mapping[str, float], second: Mapping[str, float], *sets: RateSet
+    first: Mapping[str, float],
+    second: Mapping[str, float],
+    *sets: RateSet,
+    responses: Sequence[Mapping[str, int]] = (),
 ) -> Context:
+    """``responses`` counts those behind each event, on each side."""
     labels = {record["event"]: record["label"] for rate_set in sets for record in rate_set.records}
     changes = compare_rates(first, second)
-    rows = [{**change, "label": labels[change["event"]]} for change in changes]
+    rows = [
+        {
+            **change,
+            "label": labels[change["event"]],
+            "responses": [side.get(change["event"]) for side in responses],
+        }
+        for change in changes
+    ]
     dots = [Dot(c["event"], labels[c["event"]], c["first"], other=c["second"]) for c in changes]
     return {
         "rows": rows,
@@ -76,6 +87,7 @@ def subgroups(request: MemberRequest, study: Study, number: int) -> HttpResponse
         groups = split["groups"]
         first = groups[whole_number(request.GET.get("first"), 0) % len(groups)]
         second = groups[whole_number(request.GET.get("second"), 1) % len(groups)]
-        context |= _side_by_side(first["rates"], second["rates"], rate_set)
+        counts = [group.get("responses", {}) for group in (first, second)]
+        context |= _side_by_side(first["rates"], second["rates"], rate_set, responses=counts)
         context |= {"split": split, "first": first, "second": second}
     return render(request, "elicitation/subgroups.html", context)

@@ -192,7 +192,8 @@ def scenarios_headline(result: ScenariosResult, basis: Basis) -> str:
     elif worst.factor < math.inf:
         two_digits = float(f"{worst.factor:.2g}")
         size = f"{two_digits:,g}-fold, "
-    amounts = f"from {scientific(worst.before, 2)} to {scientific(worst.after, 2)} {basis.unit}"
+    unit = "" if basis.relative else basis.unit
+    amounts = f"from {scientific(worst.before, 2)} to {scientific(worst.after, 2)} {unit}"
     headline = f"{worst.scenario} raises {prefix}{worst.outcome} most: {size}{amounts.strip()}."
     alike = (rise for rise in rises if rise.scenario == worst.scenario and rise is not worst)
     if others := sorted(r.outcome for r in alike if r.rounded_factor == worst.rounded_factor):

@@ -85,3 +85,14 @@ def test_simulated_data_is_marked_wherever_it_shows(study, admin):
     ]
     for url in pages:
         assert "simulated data" in admin.get(url).text.lower(), url
+
+
+def test_subgroups_say_how_many_answers_each_rate_rests_on(admin, study):
+    senior = {"b-education": "PhD"}
+    respond(study, q0=4, q1=4, q2=7)
+    respond(study, q0=4, q1=4)
+    for _ in range(2):
+        respond(study, q0=4, q1=4, q2=1, **senior)
+    run_jobs()
+    page = admin.get(study.url("subgroups", 1) + "?by=education").text
+    assert "from 1 answer against 2" in page or "from 2 answers against 1" in page

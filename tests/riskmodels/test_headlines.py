@@ -112,6 +112,9 @@ def test_priorities_are_not_called_rates_until_a_known_rate_scales_them(admin, p
     for kind in ("risk", "paths", "advice"):
         assert "is no true probability" in analyse(admin, pairwise, f"launch-{kind}")
         assert "1 in" not in headline(pairwise)
+    analyse(admin, pairwise, "new-scenarios", name="Worn", change1="value:a", value1=1)
+    assert "Worn raises" in headline(pairwise)
+    assert "per transfer" not in headline(pairwise)
     assert "No verdict" in analyse(admin, pairwise, "tolerability", **TOLERABILITY)
     assert pairwise.analyses.latest("pk").result["tolerability"] is None
 
