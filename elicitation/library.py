@@ -16,7 +16,7 @@ from elicitation.methods.review import Settings, review_rates
 from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
-from likelypath.frames import Results, TableLike, as_source, frame_of, warn
+from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
 from likelypath.text import Names, listing, quote, scientific
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
@@ -36,7 +36,7 @@ def settings_from(pooling: Pooling) -> Settings:
     if unknown := sorted(set(pooling) - set(Pooling.__annotations__)):
         raise TypeError(f"There is no keyword {listing(unknown, last='or')}.")
     method = Method(
-        name=pooling.get("method", DEFAULT_METHOD.name).lower(),
+        name=str(pooling.get("method", DEFAULT_METHOD.name)).lower(),
         beta=pooling.get("beta", DEFAULT_METHOD.beta),
         criterion=pooling.get("criterion", DEFAULT_METHOD.criterion),
     )
@@ -45,7 +45,8 @@ def settings_from(pooling: Pooling) -> Settings:
     measured = {}
     if (table := pooling.get("measured")) is not None:
         measured = read_measurements(as_source(table, "measured rates", "event"))
-    return Settings(method, pooling.get("equal_weights", False), measured=measured)
+    equal_weights = flag(pooling.get("equal_weights", False), "equal_weights")
+    return Settings(method, equal_weights, measured=measured)
 
 
 def labelled_records(panel: Panel, settings: Settings) -> list[RateRecord]:
@@ -110,7 +111,7 @@ def _elicited(pooling: Pooling) -> Settings:
 
 
 def _find_event(panel: Panel, event: object) -> str:
-    if (found := Names(panel.events).find(str(event))) is None:
+    if (found := Names(panel.events).find(cell_text(event))) is None:
         raise InputError(
             f"There is no event {quote(str(event))}. Use one of {listing(panel.events)}."
         )
@@ -145,7 +146,7 @@ def subgroups(panel: Panel, by: str, **pooling: Unpack[Pooling]) -> pd.DataFrame
         raise InputError(f"There is no background {quote(by)}. Use {listing(keys, last='or')}.")
     groups = subgroup_rates(settings.weigh(panel), by, settings.method, most=len(panel.experts))
     if not groups:
-        raise InputError(f"No expert gives a {by}. Add that column to the responses.")
+        raise InputError(f"No expert gives their {by}. Add that column to the responses.")
     return frame_of(
         {by: name, "event": event, "responses": responses, "rate": rate}
         for name, (_, found) in groups.items()
@@ -182,8 +183,10 @@ def anp(
     tables = synthesis_tables(found)
     headline = "These are relative priorities, which sum to 1 however rare the events are."
     if anchor:
+        if not isinstance(anchor, tuple | list) or len(anchor) != 2:
+            raise InputError('Give the anchor as an event and its rate, such as ("hose", 0.002).')
         event, known = anchor
-        event = Names(found.priorities).find(str(event)) or str(event)
+        event = Names(found.priorities).find(cell_text(event)) or cell_text(event)
         scaled = priorities_as_rates(found.priorities, (event, known))
         tables["priorities"]["rate"] = pd.Series(scaled)
         headline = f"The rates are scaled so that {event} has its known {scientific(known)}."

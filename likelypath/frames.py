@@ -48,24 +48,33 @@ def as_source(table: TableLike, name: str, index: str = "") -> Source:
     levels = [level for level in table.index.names if level not in (None, *table.columns)]
     if levels:
         table = table.reset_index(levels)
-    header = ["" if _UNTITLED.fullmatch(title) else title for title in map(_text, table.columns)]
+    header = [
+        "" if _UNTITLED.fullmatch(title) else title for title in map(cell_text, table.columns)
+    ]
     if not any(map(clean, header)):
         raise located(place, "It has no named columns. Give each column its name.")
-    rows = ([_text(cell) for cell in row] for row in table.itertuples(index=False, name=None))
+    rows = ([cell_text(cell) for cell in row] for row in table.itertuples(index=False, name=None))
     types = table.infer_objects().dtypes
     numeric = [t for t, dtype in zip(header, types, strict=True) if is_numeric_dtype(dtype)]
     return Source(place, csv_bytes(header, rows), plain=True, numeric=frozenset(numeric))
 
 
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     """pandas turns the id 48 into 48.0 in a column that has a blank. It is 48 again here."""
     if isinstance(cell, str):
         return cell
     if is_list_like(cell):
-        return " ".join(map(_text, cell))  # type: ignore[call-overload]
+        return " ".join(map(cell_text, cell))  # type: ignore[call-overload]
     if pd.isna(cell):
         return ""
     return str(cell).removesuffix(".0")
+
+
+def flag(value: object, keyword: str) -> bool:
+    """Any text is true to Python, even "no"."""
+    if value not in (True, False):
+        raise InputError(f"Give {keyword} as True or False.")
+    return bool(value)
 
 
 def frame_of(rows: Iterable[Mapping[str, object]], index: str = "") -> pd.DataFrame:

@@ -15,7 +15,7 @@ from elicitation.methods.origins import rate_origins
 from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
-from likelypath.frames import Results, TableLike, as_source, frame_of, warn
+from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
 from likelypath.tables.writing import pick
 from likelypath.text import Names, listing, quote
 from riskmodels.analyses import ADVICE, PATHS, RISK, SCENARIOS
@@ -25,7 +25,7 @@ from riskmodels.analyses.paths import PathsSettings
 from riskmodels.analyses.risk import RiskSettings
 from riskmodels.analyses.routes import RouteSettings
 from riskmodels.analyses.scenarios import NamedChanges, ScenariosSettings
-from riskmodels.analyses.stories import verdict
+from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, verdict
 from riskmodels.files import reading
 from riskmodels.files.costs import read_measures
 from riskmodels.files.storage import store_change
@@ -45,6 +45,7 @@ from riskmodels.methods.trees import Tree
 from surveys.methods.panel import Panel
 
 Rates: TypeAlias = Panel | TableLike | pd.Series | Mapping[str, float]
+ByScenario = Mapping[str, Mapping[str, float]]
 GateRule = Literal["conditional", "complement"]
 
 _FIRMNESS = ("probability", "low", "high", "experts", "clear_winner", "doubt")
@@ -68,9 +69,9 @@ def read_model(
         ['leak']
     """
     nodes_source = None if nodes is None else as_source(nodes, "nodes", "id")
-    found, notes = reading.read_model(as_source(model, "model", "id"), nodes_source, str(top))
+    found, notes = reading.read_model(as_source(model, "model", "id"), nodes_source, cell_text(top))
     warn(notes)
-    return replace(found, links_only=True) if links_only else found
+    return replace(found, links_only=True) if flag(links_only, "links_only") else found
 
 
 def risk(
@@ -219,7 +220,7 @@ def advice(
         raise InputError("Give fatalities, hours_per_operation and hours_per_year together.")
     elif (limit, negligible) != (IMO_LIMITS["crew"], NEGLIGIBLE):
         raise InputError("limit and negligible are for a verdict. Give fatalities and hours too.")
-    if fatalities is not None and not unit:
+    if fatalities is not None and not unit.strip():
         raise InputError('A verdict needs the unit, such as unit="per transfer".')
 
     headline, result = _run(ADVICE, prepared, settings)
@@ -227,7 +228,11 @@ def advice(
         result["warnings"].append(f"There is no verdict. {result['no_verdict']}")
     more: Tables = {"summary": [pick(result, _FIRMNESS)], "annual_risk": []}
     if annual := result["tolerability"]:
-        more["annual_risk"].append({**pick(annual, _ANNUAL), "verdict": verdict(annual)})
+        row = {**pick(annual, _ANNUAL), "verdict": verdict(annual)}
+        if has_no_interval(annual):
+            row["settled"] = None
+            result["warnings"].append(f"{NO_INTERVAL} Give the panel itself as the rates.")
+        more["annual_risk"].append(row)
     computed = Computed(f"{headline} {result['story']}".strip(), result)
     return _results(ADVICE, prepared, settings, computed, more)
 
@@ -236,8 +241,8 @@ def scenarios(
     model: Model,
     rates: Rates | None = None,
     *,
-    values: Mapping[str, Mapping[str, float]] | None = None,
-    factors: Mapping[str, Mapping[str, float]] | None = None,
+    values: ByScenario | None = None,
+    factors: ByScenario | None = None,
     unit: str = "",
     **pooling: Unpack[Pooling],
 ) -> Results:
@@ -259,11 +264,11 @@ def scenarios(
     prepared = _prepare(model, rates, unit, pooling)
     ids = model.events if isinstance(model, Tree) else model.ids
     changes: dict[str, list[Change]] = {}
-    for name, by_category in (factors or {}).items():
+    for name, by_category in _by_scenario(factors, "factors").items():
         for category, factor in by_category.items():
             found = _find(category, categories(model), "category")
             changes.setdefault(name, []).append(Change(FACTOR, found, float(factor)))
-    for name, by_id in (values or {}).items():
+    for name, by_id in _by_scenario(values, "values").items():
         for event, value in by_id.items():
             found = _find(event, ids, "event")
             changes.setdefault(name, []).append(Change(VALUE, found, float(value)))
@@ -286,7 +291,7 @@ class _Prepared(NamedTuple):
 def _prepare(model: Model, rates: Rates | None, unit: str, pooling: Pooling) -> _Prepared:
     if not isinstance(model, Tree | Network):
         raise InputError("Give a model. likelypath.read_model makes one from a table.")
-    inputs, settings = Inputs(model, unit=unit, whole=True), settings_from(pooling)
+    inputs, settings = Inputs(model, unit=unit.strip(), whole=True), settings_from(pooling)
     if isinstance(rates, Panel):
         records = labelled_records(rates, settings)
         inputs = replace(
@@ -338,22 +343,30 @@ def _ids(given: str | Iterable[str], keyword: str) -> list[str]:
             '"!" before the id of what does not occur.'
         )
     if isinstance(given, str) or not isinstance(given, Iterable):
-        return [str(given)]
-    return [str(name) for name in given]
+        return [cell_text(given)]
+    return [cell_text(name) for name in given]
+
+
+def _by_scenario(given: ByScenario | None, keyword: str) -> ByScenario:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping) or not all(hasattr(own, "items") for own in given.values()):
+        raise InputError(f'Give {keyword} by scenario, as in {{"Worn": {{"valve": 0.5}}}}.')
+    return given
 
 
 def _route(source: str | None, target: str | None, gate_rule: GateRule) -> RouteSettings:
     route = RouteSettings(gate_rule=gate_rule)
     if source is not None:
-        route["source"] = str(source)
+        route["source"] = cell_text(source)
     if target is not None:
-        route["target"] = str(target)
+        route["target"] = cell_text(target)
     return route
 
 
 def _find(name: str, known: Iterable[str], noun: str) -> str:
     known = list(known)
-    if (found := Names(known).find(str(name))) is None:
+    if (found := Names(known).find(cell_text(name))) is None:
         remedy = f"Use {listing(known, last='or')}." if known else "The model has none."
         raise InputError(f"There is no {noun} {quote(str(name))}. {remedy}")
     return found

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from likelypath.errors import InputError
-from likelypath.frames import TableLike, as_source, warn
+from likelypath.frames import TableLike, as_source, flag, warn
 from likelypath.text import quote
 from surveys.files import responses as responses_file
 from surveys.files.questionnaires import read_questionnaire
@@ -37,6 +37,7 @@ def read_panel(
         >>> read_panel(pd.DataFrame(answers)).codes.tolist()
         [[3, 3], [4, 0]]
     """
+    equal_weights = flag(equal_weights, "equal_weights")
     prompts = []
     if questionnaire is not None:
         prompts = read_questionnaire(as_source(questionnaire, "questions", "code"))
@@ -62,3 +63,8 @@ def _refuse_an_index_of_answers(responses: pd.DataFrame, panel: Panel) -> None:
                 f"The index {quote(str(name))} would be read as an event. If it numbers the "
                 'experts, use rename_axis("expert"). If it is an event, use reset_index().'
             )
+    if leftovers := [name for name in ("index", "level_0") if name in panel.events]:
+        raise InputError(
+            f"The column {quote(leftovers[0])} would be read as an event. If reset_index() made "
+            "it, give that drop=True. If it is an event, rename it."
+        )

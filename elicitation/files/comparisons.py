@@ -30,6 +30,8 @@ def read_comparisons(source: Source, clusters_source: Source | None = None) -> C
     spelt = _Spellings({GOAL: GOAL})
     clusters = _read_clusters(clusters_source, spelt) if clusters_source else {}
     table = read_table(source, (*_NAMED, "ratio"))
+    others = table.other_titles((*_NAMED, "ratio", "expert"))
+    table.note_stand_ins("weight", "the experts weigh equally", others)
     cluster_names = set(clusters.values())
     comparisons, off_scale = [], []
     seen: dict[tuple[str, ...], tuple[int, float]] = {}
@@ -60,7 +62,7 @@ def read_comparisons(source: Source, clusters_source: Source | None = None) -> C
             )
         if not 0.11 <= ratio <= 9:
             off_scale.append(table.numbers[index])
-    warnings = list(table.notes)
+    warnings = [note.removeprefix("Warning: ") for note in table.notes]
     if off_scale:
         warnings.append(f"Ratios lie outside Saaty's 1/9 to 9 in these rows: {listing(off_scale)}.")
     return ComparisonsFile(comparisons, clusters, warnings)

@@ -2,6 +2,7 @@
 
 from elicitation.methods.origins import ELICITED, LISTED, MEASURED, PRIORITY, Origin, rates_of
 from elicitation.methods.review import Measurement
+from likelypath.tables.numbers import parse_number
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 
@@ -19,19 +20,26 @@ def read_rate_origins(source: Source) -> dict[str, Origin]:
     columns = map(table.column, ("rate", "source", "priority", "possibility", "label"))
     rows = list(zip(table.ids("event"), *columns, strict=True))
     unscaled = all(rate == priority for _, rate, named, priority, *_ in rows if rate and not named)
+    intervals = list(zip(table.column("low"), table.column("high"), strict=True))
     origins = {}
     for index, (event, rate, named, priority, possibility, label) in enumerate(rows):
         if not rate:
             continue
-        kind = LISTED
+        kind, value = LISTED, table.probability(index, "rate", rate)
         if named and table.has("elicited_rate"):
             kind = MEASURED
         elif priority and unscaled:
             kind = PRIORITY
-        elif priority or possibility:
+        elif (priority or possibility) and not _is_outside(value, *intervals[index]):
             kind = ELICITED
-        origins[event] = Origin(kind, table.probability(index, "rate", rate), event, label, named)
+        origins[event] = Origin(kind, value, event, label, named)
     return origins
+
+
+def _is_outside(rate: float, low: str, high: str) -> bool:
+    """A rate beyond its own interval, by more than rounding, was edited and is not the panel's."""
+    least, most = parse_number(low), parse_number(high)
+    return least is not None and most is not None and not 0.9 * least <= rate <= 1.1 * most
 
 
 def read_measurements(source: Source) -> dict[str, Measurement]:

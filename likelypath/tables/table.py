@@ -1,12 +1,12 @@
 """A table of text cells that can say where each one came from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from likelypath.errors import InputError, located
 from likelypath.tables.numbers import COMMA, POINT, Reading, interpret, parse_number, read_number
-from likelypath.text import quote, squash
+from likelypath.text import listing, quote, squash
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,24 @@ class Table:
                     f"Give each row its own {column}.",
                 )
         return list(first_seen)
+
+    def note_stand_ins(self, column: str, effect: str, candidates: Iterable[str]) -> None:
+        """Warn if ``column`` is absent, while one of these unused titles may be meant for it."""
+        titles = [quote(title) for title in candidates]
+        if titles and not self.has(column):
+            self.notes.append(
+                f"Warning: {self.name} has no column {quote(column)}, so {effect}. If "
+                f"{listing(titles, last='or')} is that column, rename it."
+            )
+
+    def other_titles(self, known: tuple[str, ...]) -> list[str]:
+        used = set(map(squash, known))
+        return [title for title in self.header if title and squash(title) not in used]
+
+    def note_misspelt(self, column: str, effect: str) -> None:
+        """For a table that may have any other columns."""
+        alike = (title for title in self.header if squash(title).startswith(column[:4]))
+        self.note_stand_ins(column, effect, alike)
 
     def other_cells(self, known: tuple[str, ...]) -> Iterator[dict[str, str]]:
         """For each row, its filled cells outside the ``known`` columns."""

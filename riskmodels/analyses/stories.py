@@ -11,6 +11,8 @@ from riskmodels.methods.advice.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CA
 from riskmodels.methods.advice.records import Advice, AnnualRisk, Ends
 from riskmodels.methods.networks.graphs import TIE
 
+NO_INTERVAL = "The annual risk has no interval, so nothing shows how sure its verdict is."
+
 
 def labels_in(advice: Advice, model: Model, findings: Findings) -> dict[str, str]:
     """Of every node and event that the advice names."""
@@ -62,6 +64,10 @@ def advice_headline(
     elif annual and annual["unaccounted"]:
         headline += " The annual fatality risk leaves out cases that no consequence covers."
     return headline
+
+
+def has_no_interval(annual: AnnualRisk) -> bool:
+    return annual["low"] == annual["high"]
 
 
 def verdict(annual: AnnualRisk) -> str:

@@ -13,7 +13,7 @@ from likelypath.errors import InputError
 from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
-from riskmodels.analyses.stories import labels_in, tell_story, verdict
+from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, labels_in, tell_story, verdict
 from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
 from riskmodels.files.costs import read_measures
 from riskmodels.methods.accidents import Findings, Model
@@ -97,6 +97,8 @@ def run(options: argparse.Namespace) -> None:
             "The annual risk takes every probability to be per operation of "
             f"{exposure.hours_per_operation:g} hours, with {exposure.operations:,g} of them a year."
         )
+    if advice["tolerability"] and has_no_interval(advice["tolerability"]):
+        notes.append(f"Warning: {NO_INTERVAL} Give --responses for one.")
     terminal.print_notes(notes)
     if options.format == "json":
         result = {key: value for key, value in advice.items() if key != "warnings"}

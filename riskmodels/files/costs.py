@@ -11,6 +11,8 @@ def read_measures(source: Source, notes: list[str] | None = None) -> dict[str, M
     What was guessed in reading it is added to ``notes``.
     """
     table = read_table(source, ("event", "cost"))
+    others = table.other_titles(("event", "cost", "label"))
+    table.note_stand_ins("reduction", "each measure removes its event altogether", others)
     measures = {}
     rows = zip(table.ids("event"), table.column("cost"), table.column("reduction"), strict=True)
     for index, (event, cost, reduction) in enumerate(rows):

@@ -16,9 +16,14 @@ EDGE_COLUMNS = ("source", "target", "probability")
 NODE_COLUMNS = ("id", "label", "role", "question", "category")
 
 
-def read_nodes(source: Source) -> dict[str, Node]:
+def read_nodes(source: Source, warnings: list[str] | None = None) -> dict[str, Node]:
+    """What was guessed in reading it is added to ``warnings``."""
     table = read_table(source, ("id",), most_rows=[limits.NODES])
     limits.NODES.check(len(table.rows), table.name)
+    table.note_misspelt("role", "no node is marked as a source or a target")
+    table.note_misspelt("question", "no node is linked to a question")
+    if warnings is not None:
+        warnings += table.notes
     columns = map(table.column, NODE_COLUMNS[1:])
     rows = zip(table.ids("id"), *columns, table.other_cells(NODE_COLUMNS), strict=True)
     nodes = {}

@@ -26,7 +26,7 @@ def read_model(source: Source, nodes: Source | None = None, top: str = "") -> Mo
             source, networks.EDGE_COLUMNS, trees.REQUIRED, most_rows=[limits.EDGES, limits.EVENTS]
         )
         if not all(map(table.has, trees.REQUIRED)):
-            known = networks.read_nodes(nodes) if nodes else None
+            known = networks.read_nodes(nodes, table.notes) if nodes else None
             network, warnings = networks.network_from_table(table, known)
             return ModelFile(network, table.notes + warnings)
         events, notes = trees.events_from_table(table), table.notes

@@ -38,6 +38,8 @@ def inputs_text(event: Event) -> str:
 
 def events_from_table(table: Table) -> list[Event]:
     limits.EVENTS.check(len(table.rows), table.name)
+    table.note_misspelt("probability", "no event has a typed value")
+    table.note_misspelt("question", "no event is linked to a question")
     ids = table.ids("id")
     names = Names(ids)
     rows = zip(ids, *map(table.column, COLUMNS[1:]), table.other_cells(COLUMNS), strict=True)

@@ -19,6 +19,7 @@ from surveys.methods.panel import Codes, Floats, Panel, Prompt
 from surveys.methods.scales import FIVE_POINT, SEVEN_POINT, Scale
 
 TERM = "term"
+WEIGH_EQUALLY = "these experts weigh equally"
 FITS_FIVE_TERMS = (
     "Every answer also fits a five-term scale, but was read on the seven-point scale. "
     "If the experts chose among five terms these rates are wrong: choose five-point."
@@ -308,7 +309,7 @@ def _weighting_warnings(positions: dict[str, int], criteria: Sequence[Criterion]
             return [f"The {role} column is used, and the experts' backgrounds are not scored."]
     if criteria and not (scored or columns.WEIGHT in positions or columns.SCORE in positions):
         names = listing([criterion.key for criterion in criteria])
-        return [f"There is no weight column and none for {names}, so these experts weigh equally."]
+        return [f"There is no weight column and none for {names}, so {WEIGH_EQUALLY}."]
     return []
 
 

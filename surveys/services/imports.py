@@ -19,7 +19,7 @@ from likelypath.tables.table import Table
 from likelypath.text import counted, listing
 from surveys.files import columns
 from surveys.files.exports import ColumnMapping, drop_personal_columns, open_export
-from surveys.files.responses import FITS_FIVE_TERMS, Responses, read_responses
+from surveys.files.responses import FITS_FIVE_TERMS, WEIGH_EQUALLY, Responses, read_responses
 from surveys.files.staging import (
     MAPPING,
     PREVIEW,
@@ -232,6 +232,9 @@ def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
             revised, namesakes = None, namesakes + 1
         rows.append(Row(index, packed[index], marks, revised))
     limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
+    if any(row.revised for row in rows):
+        kept = "experts of earlier rounds keep their weights, and any new ones weigh equally"
+        found.warnings = [warning.replace(WEIGH_EQUALLY, kept) for warning in found.warnings]
     reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
     warnings = [
         *_recognition_warnings(earlier, rows, alike, found.numbers),

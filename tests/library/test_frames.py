@@ -116,8 +116,11 @@ def test_a_verdict_needs_its_unit_and_every_consequence():
     annual = lp.advice(TREE, fatalities=fatalities, unit="per transfer", **HOURS).annual_risk
     assert annual.loc[0, "risk"] == pytest.approx(1 - np.exp(-10 * 0.28 * 0.5 * 0.5))
     assert annual.loc[0, "verdict"] == "Intolerable"
+    assert np.isnan(annual.loc[0, "settled"])
+    with pytest.warns(lp.InputWarning, match="nothing shows how sure its verdict is"):
+        lp.advice(TREE, fatalities=fatalities, unit="per transfer", **HOURS)
     with pytest.raises(lp.InputError, match="needs the unit"):
-        lp.advice(TREE, fatalities=fatalities, **HOURS)
+        lp.advice(TREE, fatalities=fatalities, unit=" ", **HOURS)
     with pytest.warns(lp.InputWarning, match="There is no verdict"):
         assert lp.advice(TREE, fatalities={"spill": 0}, unit="a day", **HOURS).annual_risk.empty
 
@@ -206,6 +209,33 @@ def test_a_number_that_is_an_id_keeps_its_spelling():
     assert lp.read_panel(pd.DataFrame({1.125: [4]})).events == ("1.125",)
 
 
+def test_a_column_that_may_be_misnamed_is_named():
+    costs = pd.DataFrame({"event": ["a"], "cost": [1], "effectiveness": [0.5]})
+    with pytest.warns(lp.InputWarning, match="If “effectiveness” is that column"):
+        lp.advice(TREE, costs=costs, budget=1)
+    row = {"with_respect_to": "goal", "first": "a", "second": "b", "ratio": 3, "weights": 2}
+    with pytest.warns(lp.InputWarning, match="weigh equally. If “weights”"):
+        lp.anp(pd.DataFrame([row]))
+    with pytest.warns(lp.InputWarning, match="If “Questions” is that column"):
+        lp.read_model(lp.to_frame(TREE).rename(columns={"question": "Questions"}))
+    edges = pd.DataFrame({"source": ["a"], "target": ["b"], "probability": [0.1]})
+    with pytest.warns(lp.InputWarning, match="If “roles” is that column"):
+        lp.read_model(edges, pd.DataFrame({"id": ["a", "b"], "roles": ["source", "target"]}))
+
+
+def test_a_match_by_id_beside_links_says_how_to_do_as_the_site_does():
+    events = [Event("a", "basic", probability=0.1), Event("b", "basic", question="X2")]
+    tree = Tree.of(Event("T", "or", ("a", "b")), *events)
+    assert "links_only=True" in " ".join(lp.risk(tree, {"a": 0.5, "X2": 0.2}).warnings)
+
+
+def test_a_rate_beyond_its_own_interval_is_not_called_elicited():
+    rates = lp.rates(lp.read_panel(pd.DataFrame({"a": [4] * 5, "b": [3] * 5})))
+    rates.loc["a", "rate"] *= 10
+    origins = lp.risk(TREE, rates).origins["origin"]
+    assert (origins["a"], origins["b"]) == ("listed", "elicited")
+
+
 def test_a_result_keeps_what_was_said_of_its_panel():
     panel = lp.read_panel(pd.DataFrame({"a": [2, 4], "b": [3, 4], "c": [5, 4]}, index=["E1", "E2"]))
     assert "One answer throughout, but counted: E2." in lp.risk(TREE, panel).warnings
@@ -245,6 +275,9 @@ def test_every_result_of_the_mathematics_has_a_frame(panel):
             lambda: lp.read_panel(pd.DataFrame({"person": [1, 2], "X1": 4}).set_index("person")),
             "The index “person” would be read as an event",
         ),
+        (lambda: lp.read_panel(pd.DataFrame({"X1": [4, 5]})[1:].reset_index()), "drop=True"),
+        (lambda: lp.read_panel(LNG, equal_weights="no"), "equal_weights as True or False"),
+        (lambda: lp.scenarios(TREE, values={"a": 0.5}), "Give values by scenario"),
         (lambda: lp.advice(TREE, budget=3), "costs and a budget together"),
         (lambda: lp.scenarios(TREE, values={"Worse": {"d": 1}}), "There is no event “d”"),
         (lambda: lp.to_frame(TREE, "edges"), "There is no table “edges”. Use tree"),

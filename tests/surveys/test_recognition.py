@@ -57,6 +57,13 @@ def test_after_a_move_the_same_file_adds_nothing_and_a_round_finds_its_experts(
     assert len(load(again, FIRST + "D,1,1,4,\n").rows) == 1
 
 
+def test_a_round_without_weights_says_that_the_earlier_ones_stay(study):
+    load(study, FIRST)
+    panels.start_round(study.questionnaire)
+    staged = imports.prepare_import(study.questionnaire, source("expert,X2\nA,5\n"))
+    assert "earlier rounds keep their weights" in " ".join(staged.preview["warnings"])
+
+
 def test_ids_go_along_in_an_archive_with_identities(study, move):
     load(study, FIRST)
     moved = move(study, True)

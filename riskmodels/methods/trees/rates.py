@@ -79,6 +79,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
         warnings.append("No basic event takes a rate, so the model's own probabilities are used.")
     if rates and not tree.links_only:
         warnings += _taken_by_id(tree, keys)
+        warnings += _replaced_without_a_link(tree, replacements)
         warnings += matching_warnings(rates, keys.values(), replacements)
     return Assigned(probabilities, warnings)
 
@@ -90,6 +91,17 @@ def _taken_by_id(tree: Tree, keys: Mapping[str, str]) -> list[str]:
     if not strays:
         return []
     return [f"The rates lack the questions of {listing(strays)}, which take those of their ids."]
+
+
+def _replaced_without_a_link(tree: Tree, replacements: list[Replacement]) -> list[str]:
+    """A model with links probably comes from the site, where these would keep their values."""
+    unlinked = [r.place for r in replacements if not tree.events[r.place].question]
+    if not unlinked or not any(event.question for event in tree.events.values()):
+        return []
+    return [
+        f"The site would keep the typed values of {listing(unlinked)}, which name no question. To "
+        "do the same, give --links-only, or links_only=True in Python."
+    ]
 
 
 def _missing_probabilities(missing: list[Event], links_only: bool) -> InputError:
