@@ -5,7 +5,10 @@ It is also the library's front door, as in ``likelypath.read_panel``; see docs/l
 """
 
 from importlib import import_module
-from typing import Any
+
+TYPE_CHECKING = False  # Importing typing would slow every start of the command.
+if TYPE_CHECKING:
+    from typing import Any
 
 __version__ = "0.2.0.dev0"
 
@@ -30,7 +33,7 @@ _LIBRARY = {
 __all__ = list(_LIBRARY)
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name not in _LIBRARY:
         raise AttributeError(f"module 'likelypath' has no attribute {name!r}")
     return getattr(import_module(_LIBRARY[name]), name)

@@ -181,7 +181,8 @@ def distinct_draws(
         yield np.where(np.isnan(rates), full, rates), weights
 
 
-def _times_drawn(generator: np.random.Generator, draws: int, experts: int) -> NDArray[np.uint8]:
+# Unquoted, the generator's type would make every command wait for numpy.random.
+def _times_drawn(generator: "np.random.Generator", draws: int, experts: int) -> NDArray[np.uint8]:
     """Draw by expert. A count above 255 has a probability below 10⁻⁵⁰⁰."""
     times = np.empty((draws, experts), dtype=np.uint8)
     for rows in np.array_split(times, math.ceil(times.size / _CELLS)):

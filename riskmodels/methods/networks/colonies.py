@@ -117,7 +117,7 @@ def _walk(
     goal: int,
     reaches: dict[int, np.ndarray],
     attraction: Floats,
-    generator: np.random.Generator,
+    generator: "np.random.Generator",
 ) -> tuple[Route, list[int]] | None:
     """One ant's route and edges, or None if it shut itself in."""
     route, edges = {node: None}, []
