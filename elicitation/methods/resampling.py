@@ -222,7 +222,25 @@ def rate_intervals(
         >>> [round(float(ends[0]), 4) for ends in rate_intervals(panel, Method(), 100)]
         [0.005, 0.005]
     """
-    rates = np.concatenate(list(resample_rates(panel, method, resamples, seed)))
-    tail = (1 - level) / 2
-    low, high = np.quantile(rates, [tail, 1 - tail], axis=0, overwrite_input=True)
+    # Only the two tails are kept: every draw of a long questionnaire would take gigabytes.
+    position = (resamples - 1) * (1 - level) / 2
+    inner, outer = math.ceil(position), math.floor(position)
+    kept, pending = inner + 1, []
+    for rates in resample_rates(panel, method, resamples, seed):
+        pending.append(rates)
+        if sum(map(len, pending)) > 3 * kept:
+            pending = _tails(pending, kept)
+    ordered = np.concatenate(pending)
+    ordered.sort(axis=0)
+    share = position - outer
+    low = ordered[outer] + share * (ordered[inner] - ordered[outer])
+    high = ordered[-1 - outer] + share * (ordered[-1 - inner] - ordered[-1 - outer])
     return RateIntervals(low, high)
+
+
+def _tails(chunks: list[Floats], kept: int) -> list[Floats]:
+    """Each column's lowest and highest values. It empties ``chunks``, to free them early."""
+    rates = np.concatenate(chunks)
+    chunks.clear()
+    rates.sort(axis=0)
+    return [rates[:kept].copy(), rates[-kept:].copy()]
