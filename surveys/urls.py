@@ -34,8 +34,8 @@ study_patterns = [
 ]
 
 urlpatterns = [
-    path("r/<slug:token>/", experts.step, name="expert"),
     path("r/<slug:token>/save/", experts.save, name="expert-save"),
+    path("r/<slug:token>/", experts.step, name="expert"),
     path("r/<slug:token>/withdraw/", experts.withdraw, name="expert-withdraw"),
     path("r/<slug:token>/<slug:name>/", experts.step, name="expert-step"),
     path("studies/<int:study_id>/", include(study_patterns)),

@@ -29,10 +29,13 @@ class SaveForm(forms.Form):
 
 
 def read_save(posted: Mapping[str, Any]) -> Save | None:
-    form = SaveForm(posted)
-    if not form.is_valid():
+    """By the form's fields alone: making the form itself would add a fifth to every save."""
+    try:
+        given = {
+            name: field.clean(posted.get(name)) for name, field in SaveForm.base_fields.items()
+        }
+    except forms.ValidationError:
         return None
-    given = form.cleaned_data
     values = dict(posted.items())
     return Save(given["edition"], given["writer"], given["sequence"], given["base"], values)
 

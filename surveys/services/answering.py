@@ -31,12 +31,14 @@ LONGEST_FIELD = 200
 
 _WRITERS_KEPT = 30
 # In SQL, because building these through the ORM took longer than the rest of a save.
+# PostgreSQL plans the subquery faster than it would a third table in the join.
 _DRAFT_QUERY = """
-    SELECT r.*, q.cache_key, q.state, q.closes_at AS closing
-    FROM surveys_invitation i
-    JOIN surveys_response r ON r.expert_id = i.expert_id
+    SELECT r.id, r.questionnaire_id, r.expert_id, r.round_number, r.edits, r.answers,
+        r.background, r.comments, r.stamps, r.writers, q.cache_key, q.state, q.closes_at
+    FROM surveys_response r
     JOIN surveys_questionnaire q ON q.id = r.questionnaire_id AND q.round_number = r.round_number
-    WHERE i.token = %s
+    WHERE r.expert_id = (SELECT expert_id FROM surveys_invitation WHERE token = %s)
+        AND r.submitted_at IS NULL
 """
 _DRAFT_UPDATE = """
     UPDATE surveys_response
@@ -139,18 +141,7 @@ def give_consent(invitation: Invitation, language: str) -> None:
 def save_values(token: str, save: Save) -> Saved:
     """One read, and one write that fails if the draft changed in between. Then it starts again."""
     while True:
-        rows = list(Response.objects.raw(_DRAFT_QUERY, [token]))
-        if not rows or rows[0].submitted_at:
-            raise Refused
-        response = rows[0]
-        facts = vars(response)
-        offer = _offer(
-            response.questionnaire_id,
-            facts["cache_key"],
-            facts["state"],
-            str(facts["closing"]),
-            response.round_number,
-        )
+        response, offer = _read_draft(token)
         if save.round_and_scale != offer.questionnaire.round_and_scale:
             raise Refused
         if not offer.questionnaire.is_open:
@@ -158,6 +149,30 @@ def save_values(token: str, save: Save) -> Saved:
         saved = _merge(response, save, offer.valid(save.values))
         if _write_if_unchanged(response, offer.questionnaire.version):
             return saved
+
+
+def _read_draft(token: str) -> tuple[Response, "_Offer"]:
+    """The response has only what a save and the next page need, and must not be saved whole."""
+    with connection.cursor() as cursor:
+        cursor.execute(_DRAFT_QUERY, [token])
+        row = cursor.fetchone()
+    if row is None:
+        raise Refused
+    pk, questionnaire_id, expert_id, round_number, edits, answers = row[:6]
+    background, comments, stamps, writers = map(json.loads, row[6:10])
+    response = Response(
+        id=pk,
+        questionnaire_id=questionnaire_id,
+        expert_id=expert_id,
+        round_number=round_number,
+        edits=edits,
+        answers=answers,
+        background=background,
+        comments=comments,
+        stamps=stamps,
+        writers=writers,
+    )
+    return response, _offer(questionnaire_id, round_number, *row[10:])
 
 
 def _write_if_unchanged(response: Response, version: int) -> bool:
