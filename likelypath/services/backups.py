@@ -1,10 +1,7 @@
 """Backing up and restoring a whole installation, while it serves."""
 
 import json
-import os
-import shutil
 import sqlite3
-import subprocess
 import tempfile
 import zipfile
 import zlib
@@ -20,7 +17,7 @@ from django.utils import timezone
 from likelypath import __version__
 from likelypath.environment import given_secret_key
 from likelypath.errors import InputError, located
-from likelypath.services import audit
+from likelypath.services import audit, postgres
 
 FORMAT = 1
 
@@ -39,28 +36,6 @@ def migrate() -> None:
         raise InputError(f"The database cannot be opened: {error}") from error
     finally:
         connection.close()  # This also gives the lock back.
-
-
-def _run_client(program: str, *arguments: object) -> None:
-    if shutil.which(program) is None:
-        raise InputError(f"{program} is not on PATH. Install PostgreSQL's client programs.")
-    database = connection.settings_dict
-    given = {
-        "DATABASE": "NAME",
-        "HOST": "HOST",
-        "PORT": "PORT",
-        "USER": "USER",
-        "PASSWORD": "PASSWORD",
-    }
-    variables = {f"PG{name}": str(database[key]) for name, key in given.items() if database[key]}
-    variables |= {
-        f"PG{k.upper()}": v for k, v in database["OPTIONS"].items() if k.startswith("ssl")
-    }
-    done = subprocess.run(
-        [program, *map(str, arguments)], env=os.environ | variables, capture_output=True, text=True
-    )
-    if done.returncode:
-        raise InputError(f"{program} failed, and nothing was changed: {done.stderr.strip()}")
 
 
 def _copy_sqlite(source: object, target: object) -> None:
@@ -92,7 +67,7 @@ def back_up(path: Path) -> None:
             if connection.vendor == "sqlite":
                 _copy_sqlite(connection.settings_dict["NAME"], copy)
             else:
-                _run_client("pg_dump", "--no-owner", "--no-privileges", "--file", copy)
+                postgres.dump(copy)
             draft.touch(mode=0o600)
             with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
                 archive.writestr(_MANIFEST, json.dumps(manifest))
@@ -122,18 +97,7 @@ def restore(path: Path) -> list[str]:
         if connection.vendor == "sqlite":
             _copy_sqlite(copy, connection.settings_dict["NAME"])
         else:
-            fresh = "DROP SCHEMA public CASCADE; CREATE SCHEMA public"
-            _run_client(
-                "psql",
-                "-X",
-                "--single-transaction",
-                "-v",
-                "ON_ERROR_STOP=1",
-                "-c",
-                fresh,
-                "-f",
-                copy,
-            )
+            postgres.replace_with(copy)
         if key != settings.SECRET_KEY and given_secret_key():
             notes.append(
                 "LIKELYPATH_SECRET_KEY differs from the backup's, so people must sign in again."
