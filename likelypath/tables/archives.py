@@ -13,6 +13,7 @@ from likelypath.errors import located
 from likelypath.tables.source import Source
 
 _MEDIA_TYPES = {
+    "bifxml": "application/xml",
     "cff": "text/plain",
     "csv": "text/csv",
     "html": "text/html; charset=utf-8",

@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "out",
         metavar="OUT",
-        help="ending in .csv, .tsv, .xlsx, .xml (Open-PSA), .graphml or .xmlbif",
+        help="ending in .csv, .tsv, .xlsx, .xml (Open-PSA), .graphml, .bifxml or .xmlbif",
     )
     parser.add_argument(
         "--network", action="store_true", help="write the network that a tree maps to"

@@ -146,8 +146,9 @@ def test_scram_accepts_what_we_write_and_agrees(tmp_path):
 
 
 def posteriors_agree(tree, folder):
-    (folder / "m.bifxml").write_bytes(written(tree, "m.xmlbif").content)
-    inference = pyagrum.LazyPropagation(pyagrum.loadBN(str(folder / "m.bifxml")))
+    file = written(tree, "m.bifxml")
+    (folder / file.name).write_bytes(file.content)
+    inference = pyagrum.LazyPropagation(pyagrum.loadBN(str(folder / file.name)))
     inference.setEvidence({tree.top: "true"})
     ours = analyse_tree(tree, given=[tree.top]).by_event()
     return {name: inference.posterior(name)[1] for name in ours} == pytest.approx(ours, abs=1e-6)
