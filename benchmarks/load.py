@@ -1,4 +1,4 @@
-"""A real server under load, on each database. With --saves, it only compares saves."""
+"""A real server under load, on each database. --saves and --flood each run only that part."""
 
 import http.client
 import os
@@ -18,11 +18,15 @@ sys.path.insert(0, str(ROOT))
 os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
 django.setup()
 
+import flooding  # noqa: E402
+from aiosmtpd.controller import Controller  # noqa: E402
+
+from tests.mailbox import Mailbox  # noqa: E402
 from tests.processes.users import Expert, Site  # noqa: E402
 from tests.servers import Installation  # noqa: E402
-from tests.support import EXAMPLES, at_once, wait_for  # noqa: E402
+from tests.support import EXAMPLES, at_once, free_port, wait_for  # noqa: E402
 
-EXPERTS, WRITERS, ROUNDS, SAVES = 200, 8, 5, 60
+EXPERTS, WRITERS, ROUNDS, SAVES = 200, 8, 15, 60
 PAGES = ("/", *(f"/studies/1/{page}" for page in ("", "panel/", "responses/", "rates/")))
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 PANEL = (EXAMPLES / "lng" / "simulated-responses.csv").read_text("utf-8").splitlines()
@@ -110,12 +114,20 @@ def run(database: str, installation: Installation) -> None:
         installation.use_postgres()
         installation.start_redis()
     site = Site(installation)
+    mailbox = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
+    mailbox.start()
+    installation.environment["EMAIL_URL"] = f"smtp://127.0.0.1:{mailbox.port}"
+    installation.run("trust", "owner")
     site.serve()
     if database == "postgresql":
         installation.start("worker")
-    saves, bare = compare_saves(site)
-    print_row(database, "Saves a second, and the bare view's", saves, bare, saves / bare)
-    if "--saves" in sys.argv:
+    if "--flood" not in sys.argv:
+        saves, bare = compare_saves(site)
+        print_row(database, "Saves a second, and the bare view's", saves, bare, saves / bare)
+    if "--saves" not in sys.argv:
+        for row in flooding.compare(site):
+            print_row(database, *row)
+    if len(sys.argv) > 1:
         return
     add_responses(site, 0, 1_000)
     smaller = time_pages(site)

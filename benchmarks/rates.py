@@ -39,12 +39,12 @@ def time_job(path: str, method: str) -> None:
     from django.core.management import call_command
 
     from elicitation.services.settings import change_settings
-    from elicitation.tasks import compute_rates
     from likelypath.services.studies import create_study
     from likelypath.tables.source import Source
     from surveys.methods.panel import Prompt
     from surveys.services.imports import import_responses
     from surveys.services.questions import add_questions
+    from tests.support import run_jobs
 
     call_command("migrate", verbosity=0)
     study = create_study(User.objects.create_user(f"{method}-{path}"[-100:]), "Benchmark")
@@ -53,9 +53,8 @@ def time_job(path: str, method: str) -> None:
     seconds = []
     for seed in range(1, 4):
         change_settings(study, None, method=method, seed=seed)
-        job = study.jobs.get(state="queued")
         started = time.perf_counter()
-        compute_rates(job.pk)
+        run_jobs()
         seconds.append(time.perf_counter() - started)
     assert study.rate_sets.count() == len(seconds)
     print(statistics.median(seconds))

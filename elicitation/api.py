@@ -4,7 +4,8 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
-from elicitation.files.datasets.metadata import Metadata, parse_creator, parse_doi
+from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.metadata import Metadata, parse_doi
 from elicitation.files.datasets.storage import METADATA
 from elicitation.files.settings import SETTINGS
 from elicitation.models import DatasetVersion, RateSet
@@ -48,7 +49,9 @@ class RateSetOut(RateSetSummary):
 class DatasetIn(Schema):
     rate_set: int
     title: str = Field(max_length=200)
-    creators: list[str] = Field(description="Each as: Family, Given; affiliation; ORCID")
+    creators: list[str] = Field(
+        description="Each as: Family, Given; affiliation; ORCID. Or: Name; organisation"
+    )
     description: str = ""
     keywords: list[str] = []
     licence: str = "CC-BY-4.0"
@@ -114,7 +117,7 @@ def publish_dataset(request: ApiRequest, study_id: int, dataset: DatasetIn) -> S
         title=clean(dataset.title),
         creators=tuple(map(parse_creator, dataset.creators)),
         description=dataset.description.replace("\0", ""),
-        keywords=tuple(dict.fromkeys(filter(None, map(clean, dataset.keywords)))),
+        keywords=tuple(dataset.keywords),
         licence=dataset.licence,
         doi=parse_doi(dataset.doi),
     )

@@ -9,7 +9,7 @@ class ElicitationConfig(AppConfig):
 
     def ready(self) -> None:
         from elicitation.services import archiving, datasets, rate_sets, settings
-        from likelypath.services import archives
+        from likelypath.services import archives, sizes
 
         panel_changed.connect(rate_sets.request_rates)
         question_recoded.connect(settings.follow_question)
@@ -17,3 +17,4 @@ class ElicitationConfig(AppConfig):
         study_copied.connect(settings.copy_settings)
         study_deleting.connect(datasets.refuse_while_published)
         archives.PARTS.extend(archiving.PARTS)
+        sizes.TESTS.append(datasets.is_large)

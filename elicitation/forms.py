@@ -3,7 +3,8 @@ from typing import Any
 from django import forms
 from django.utils.html import format_html
 
-from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
+from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.services.rate_sets import Variant
 from elicitation.services.settings import SettingsChanges
@@ -11,7 +12,7 @@ from likelypath.forms import (
     LineField,
     NumberField,
     ProbabilityField,
-    SourceField,
+    UploadField,
     text_area,
 )
 from likelypath.tables.reading import clean
@@ -111,7 +112,8 @@ class PublishForm(forms.Form):
     title = LineField(max_length=200)
     creators = forms.CharField(
         widget=text_area(3, placeholder="Family name, Given name; affiliation; ORCID"),
-        help_text="One a line. The affiliation and the ORCID are optional.",
+        help_text="One a line. The affiliation and the ORCID are optional. After a company or "
+        "other body, write “; organisation”.",
     )
     description = forms.CharField(widget=text_area(4))
     keywords = LineField(required=False, help_text="Separated by commas.")
@@ -125,12 +127,11 @@ class PublishForm(forms.Form):
 
     def metadata(self) -> Metadata:
         given = self.cleaned_data
-        keywords = (word.strip() for word in given["keywords"].replace("，", ",").split(","))
         return Metadata(
             title=given["title"],
             creators=tuple(map(parse_creator, filter(clean, given["creators"].splitlines()))),
             description=given["description"].replace("\r\n", "\n"),
-            keywords=tuple(dict.fromkeys(filter(None, keywords))),
+            keywords=tuple(given["keywords"].replace("，", ",").split(",")),
             licence=given["licence"],
             doi=parse_doi(given["doi"]),
         )
@@ -138,10 +139,9 @@ class PublishForm(forms.Form):
 
 def form_values(metadata: Metadata) -> dict[str, str]:
     """An earlier version's description, to start the next from. A DOI belongs to one version."""
-    lines = ("; ".join(filter(None, (c.name, c.affiliation, c.orcid))) for c in metadata.creators)
     return {
         "title": metadata.title,
-        "creators": "\n".join(lines),
+        "creators": "\n".join(creator.line for creator in metadata.creators),
         "description": metadata.description,
         "keywords": ", ".join(metadata.keywords),
         "licence": metadata.licence,
@@ -153,4 +153,4 @@ class WithdrawalForm(forms.Form):
 
 
 class DatasetFileForm(forms.Form):
-    file = SourceField(label="The dataset's zip file")
+    file = UploadField(label="The dataset's zip file")

@@ -1,8 +1,7 @@
-from elicitation.files.datasets.reading import unzip_dataset
 from elicitation.services import datasets, rate_sets
 from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
-from likelypath.text import counted
+from likelypath.services.studies import create_study
 
 
 @job_task(rate_sets.COMPUTE_RATES)
@@ -32,7 +31,18 @@ def publish_dataset(run: Run) -> None:
 
 @job_task(datasets.IMPORT_DATASET)
 def import_dataset(run: Run) -> None:
-    study, files = run.study, unzip_dataset(run.main_file())
+    run.report(0.2, "Verifying the dataset")
+    dataset = datasets.open_dataset(run.main_file())
     with run.finishing() as result:
-        experts = counted(datasets.import_dataset(study, run.job.user, files), "expert")
-        result["message"] = f"Imported the answers of {experts}. Invite more to extend the panel."
+        result["message"] = datasets.import_dataset(run.study, run.job.user, dataset)
+
+
+@job_task(datasets.EXTEND_DATASET)
+def extend_dataset(run: Run) -> None:
+    run.report(0.2, "Verifying the dataset")
+    dataset = datasets.open_dataset(datasets.published_zip(run.job.parameters["version"]))
+    with run.finishing() as result:
+        study = create_study(run.user, f"{dataset.manifest.metadata.title[:185]} (extended)")
+        run.join(study)
+        result["message"] = datasets.import_dataset(study, run.user, dataset)
+        result["url"] = study.get_absolute_url()

@@ -17,6 +17,7 @@ SITE_COMMANDS = {
     "backup": ("likelypath.commands.backup", "copy the whole installation to one file"),
     "restore": ("likelypath.commands.restore", "replace the installation's data with a backup"),
     "worker": ("likelypath.commands.worker", "run jobs from Redis"),
+    "trust": ("likelypath.commands.trust", "give accounts the higher daily limits"),
 }
 FILE_COMMANDS = {
     "rates": ("elicitation.commands.rates", "turn experts' responses into occurrence rates"),

@@ -4,14 +4,24 @@ import difflib
 import ipaddress
 import os
 import zoneinfo
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from likelypath import limits
 from likelypath.errors import InputError
 
 PREFIX = "LIKELYPATH_"
 
-_NAMES = ("HOME", "URL", "PROXY", "SECRET_KEY", "TIME_ZONE", "MAIL_FROM", "LEASE_SECONDS")
+_NAMES = (
+    "HOME",
+    "URL",
+    "PROXY",
+    "SECRET_KEY",
+    "TIME_ZONE",
+    "MAIL_FROM",
+    "LEASE_SECONDS",
+    "CREATE_STUDIES",
+    "CREATE_ACCOUNTS",
+)
 _SHORTEST_KEY = 50
 
 
@@ -19,11 +29,14 @@ def text(variable: str, default: str = "") -> str:
     return os.environ.get(variable, "").strip() or default
 
 
+def known_variables() -> list[str]:
+    """Reading each limit checks its value."""
+    names = [PREFIX + name for name in _NAMES]
+    return names + [limit.variable for limit in limits.ALL if limit.value]
+
+
 def refuse_unknown_variables() -> None:
-    known = [PREFIX + name for name in _NAMES]
-    for limit in vars(limits).values():
-        if isinstance(limit, limits.Limit) and limit.value:
-            known.append(limit.variable)
+    known = known_variables()
     for name in os.environ:
         if name.startswith(PREFIX) and name not in known:
             (nearest,) = difflib.get_close_matches(name, known, 1, cutoff=0)
@@ -41,6 +54,33 @@ def url(variable: str, *schemes: str) -> str:
         raise InputError(
             f"{variable} has a bad host or port. Percent-encode special characters in a password."
         ) from error
+    return value
+
+
+def redis_url() -> str:
+    """With TLS the server's certificate is verified, unless the address itself says otherwise."""
+    value = url("REDIS_URL", "redis", "rediss")
+    parts = urlsplit(value)
+    if parts.scheme != "rediss" or "ssl_cert_reqs" in parse_qs(parts.query):
+        return value
+    query = "&".join(filter(None, [parts.query, "ssl_cert_reqs=required"]))
+    return parts._replace(query=query).geturl()
+
+
+def mail_url() -> str:
+    """``smtps`` is TLS from the first byte, but on the ports that only ever offer STARTTLS."""
+    value = url("EMAIL_URL", "smtp", "smtps", "smtp+tls", "smtp+ssl")
+    parts = urlsplit(value)
+    if parts.scheme != "smtps":
+        return value
+    scheme = "smtp+tls" if parts.port in (25, 587, 2525) else "smtp+ssl"
+    return scheme + value.removeprefix("smtps")
+
+
+def who_may(variable: str) -> str:
+    value = text(variable, "everyone").lower()
+    if value not in ("everyone", "trusted"):
+        raise InputError(f"{variable} is “{value}”. Set it to everyone or trusted.")
     return value
 
 

@@ -3,16 +3,17 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
 from django.contrib.auth.models import User
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.files.uploadedfile import UploadedFile
 
 from likelypath import limits
 from likelypath.errors import InputError
-from likelypath.models import Role
+from likelypath.models import ApiToken, Role
 from likelypath.tables import numbers
 from likelypath.tables.reading import clean
-from likelypath.tables.source import Source
+from likelypath.text import counted
 
 
 class LineField(forms.CharField):
@@ -84,21 +85,25 @@ class PercentField(NumberField):
         return None if percent is None else percent / 100
 
 
-def source_of(file: UploadedFile) -> Source:
-    """An upload past the limit is refused before it is read into memory."""
+def within_limit(file: UploadedFile) -> UploadedFile:
     limits.FILE_MB.check((file.size or 0) / limits.MEGABYTE, file.name or "")
-    return Source(file.name or "upload", file.read())
+    return file
 
 
-class SourceField(forms.FileField):
-    """An uploaded file, cleaned to a ``Source``."""
+class UploadField(forms.FileField):
+    """A file for a job. It is never read into the web process whole."""
 
-    def clean(self, data: Any, initial: Any = None) -> Source | None:
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        """With these, the page refuses a file before it is sent."""
+        return {
+            "data-most-bytes": limits.FILE_MB.value * limits.MEGABYTE,
+            "data-too-large": str(limits.FILE_MB.exceeded()),
+        }
+
+    def clean(self, data: Any, initial: Any = None) -> UploadedFile | None:
         file: UploadedFile | None = super().clean(data, initial)
-        if not file:
-            return None
         try:
-            return source_of(file)
+            return within_limit(file) if file else None
         except InputError as error:
             raise forms.ValidationError(str(error)) from error
 
@@ -128,7 +133,7 @@ class MemberForm(forms.Form):
 
 
 class ArchiveForm(forms.Form):
-    file = SourceField(label="The study's archive")
+    file = UploadField(label="The study's archive")
 
 
 class ResetForm(forms.Form):
@@ -151,6 +156,38 @@ class EmailForm(forms.Form):
         if not self._user.check_password(self.cleaned_data["password"]):
             raise forms.ValidationError("That is not your password.")
         return ""
+
+
+class ChangePasswordForm(PasswordChangeForm):
+    def __init__(self, user: User, **options: Any) -> None:
+        super().__init__(user, **options)
+        self._tokens = user.api_tokens.all()
+        if count := self._tokens.count():
+            self.fields["revoke_tokens"] = forms.BooleanField(
+                required=False,
+                initial=True,
+                label=f"Also revoke my {counted(count, 'API token')}",
+                help_text="Do so if someone else may have had your password. Scripts that use a "
+                "token then need a new one.",
+            )
+
+    def save(self, commit: bool = True) -> Any:
+        if self.cleaned_data.get("revoke_tokens"):
+            self._tokens.delete()
+        return super().save(commit)
+
+
+class ChoosePasswordForm(SetPasswordForm):
+    """Whoever had the old password may have made tokens, so a reset revokes them all."""
+
+    def __init__(self, user: User | None, **options: Any) -> None:
+        super().__init__(user, **options)
+        if user and user.api_tokens.exists():
+            self.fields["new_password2"].help_text = "Your API tokens will be revoked."
+
+    def save(self, commit: bool = True) -> Any:
+        ApiToken.objects.filter(user=self.user.pk).delete()
+        return super().save(commit)
 
 
 class TokenForm(forms.Form):

@@ -1,13 +1,15 @@
-"""Running a long computation in a child process, where it can be stopped.
+"""Running work in a child process, where it can be stopped.
 
 A thread cannot be stopped, and Celery's time limits do nothing in a thread pool. A child can be
-ended at any moment, gives all its memory back, and cannot take the server down with it.
+ended at any moment, gives all its memory back, and cannot take the server down with it. Starting
+one takes a second or two, so a child that stayed small is used again, and a spare is kept ready.
 """
 
 import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -24,60 +26,150 @@ from likelypath.errors import InputError
 T = TypeVar("T")
 
 _CHECK_EVERY = 0.1
+# What a child gets to start in, and to end by itself in once its work is no longer wanted.
+_START_SECONDS = 120
+_GRACE_SECONDS = 1
+_MOST_MEGABYTES_KEPT = 250
+_IDLE_SECONDS = 60
+
+
+class ChildStopped(Exception):
+    """The child process ended without an answer. The system may have run out of memory."""
+
+
+class _Child:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        )
+        self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
+        self._is_working = False
+        self.idle_since = time.monotonic()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as pipe, contextlib.suppress(Exception):
+            while True:
+                self._replies.put(pickle.load(pipe))
+        self._replies.put(("error", ChildStopped()))
+
+    def call(
+        self, function: Callable[..., T], arguments: Sequence[object], check: Callable[[], None]
+    ) -> T:
+        assert self._process.stdin
+        self._is_working = True
+        with contextlib.suppress(OSError):  # Then the listener says that it has stopped.
+            _send(self._process.stdin, (function, arguments))
+        deadline, before = time.monotonic() + _START_SECONDS, None
+        while True:
+            with contextlib.suppress(queue.Empty):
+                kind, content = self._replies.get(timeout=_CHECK_EVERY)
+                if kind == "started":
+                    deadline, before = time.monotonic() + limits.ANALYSIS_SECONDS.value, content
+                    continue
+                self._is_working = isinstance(content, ChildStopped)
+                if kind == "error":
+                    raise content
+                return content
+            try:
+                check()
+            except Exception:
+                self._let_it_end()
+                raise
+            if time.monotonic() > deadline:
+                raise ChildStopped if before is None else limits.ANALYSIS_SECONDS.exceeded()
+            if before is not None:
+                limits.ANALYSIS_MB.check(self._megabytes() - before)
+
+    def _let_it_end(self) -> None:
+        """It may be in the middle of something that is better finished, such as one mail."""
+        with contextlib.suppress(queue.Empty):
+            kind, _ = self._replies.get(timeout=_GRACE_SECONDS)
+            self._is_working = kind != "result"
+
+    @property
+    def is_reusable(self) -> bool:
+        if self._is_working or self._process.poll() is not None:
+            return False
+        return self._megabytes() < _MOST_MEGABYTES_KEPT
+
+    def _family(self) -> list[psutil.Process]:
+        """On Windows a virtual environment's python is a launcher, whose child does the work."""
+        if self._process.poll() is not None:
+            return []
+        try:
+            process = psutil.Process(self._process.pid)
+            if sys.platform == "win32":
+                return [process, *process.children()]
+            return [process]
+        except psutil.Error:
+            return []
+
+    def _megabytes(self) -> float:
+        return sum(map(_megabytes, self._family()))
+
+    def end(self) -> None:
+        for process in self._family():
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        self._process.wait()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+
+
+# The last is the one that was used last, and so the first to be used again.
+_idle: list[_Child] = []
+_idle_lock = threading.Lock()
 
 
 def run_isolated(
-    function: Callable[..., T],
-    arguments: Sequence[object],
-    report: Callable[[float, str], None],
-    check: Callable[[], None],
+    function: Callable[..., T], arguments: Sequence[object], check: Callable[[], None]
 ) -> T:
-    """Call ``function(*arguments, report)``. ``check`` is called often, and raises to stop it."""
-    deadline = time.monotonic() + limits.ANALYSIS_SECONDS.value
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-    )
-    messages: queue.Queue[tuple[str, Any]] = queue.Queue()
-    talker = threading.Thread(target=_talk, args=(child, (function, arguments), messages))
-    talker.daemon = True
-    talker.start()
+    """Call ``function(*arguments)`` under the limits on time and memory, with Django set up.
+
+    ``check`` is called often, and raises to stop it.
+    """
+    child = _take_child()
     try:
-        while True:
-            with contextlib.suppress(queue.Empty):
-                kind, content = messages.get(timeout=_CHECK_EVERY)
-                if kind == "result":
-                    return content
-                if kind == "error":
-                    raise content
-                report(*content)
-            check()
-            if time.monotonic() > deadline:
-                raise limits.ANALYSIS_SECONDS.exceeded()
-            limits.ANALYSIS_MB.check(sum(map(_megabytes, _family(child))))
+        keep_one_spare()
+        return child.call(function, arguments, check)
     finally:
-        for process in _family(child):
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        child.wait()
-        talker.join()
-        for pipe in (child.stdin, child.stdout):
-            with contextlib.suppress(OSError):
-                assert pipe is not None
-                pipe.close()
+        if child.is_reusable:
+            child.idle_since = time.monotonic()
+            with _idle_lock:
+                _idle.append(child)
+        else:
+            child.end()
 
 
-def _family(child: subprocess.Popen[bytes]) -> list[psutil.Process]:
-    """On Windows a virtual environment's python is a launcher, whose child does the work."""
-    try:
-        process = psutil.Process(child.pid)
-        if sys.platform == "win32":
-            return [process, *process.children()]
-        return [process]
-    except psutil.Error:
-        return []
+def _take_child() -> _Child:
+    with _idle_lock:
+        while _idle:
+            child = _idle.pop()
+            if child.is_reusable:
+                return child
+            child.end()
+    return _Child()
+
+
+def keep_one_spare() -> None:
+    """Start a child if none is idle, and end further ones that have long been idle."""
+    with _idle_lock:
+        if not _idle:
+            _idle.append(_Child())
+        while len(_idle) > 1 and time.monotonic() - _idle[0].idle_since > _IDLE_SECONDS:
+            _idle.pop(0).end()
+
+
+def end_idle_children() -> None:
+    with _idle_lock:
+        while _idle:
+            _idle.pop().end()
 
 
 def _megabytes(process: psutil.Process) -> float:
@@ -87,39 +179,39 @@ def _megabytes(process: psutil.Process) -> float:
         return 0
 
 
-def _talk(child: subprocess.Popen[bytes], call: object, messages: queue.Queue[Any]) -> None:
-    assert child.stdin and child.stdout
-    try:
-        _send(child.stdin, call)
-        while True:
-            messages.put(pickle.load(child.stdout))
-    except (EOFError, OSError, pickle.UnpicklingError):
-        stopped = "The computation's process stopped early, perhaps for lack of memory. Try again."
-        messages.put(("error", InputError(stopped)))
-    except Exception as error:
-        messages.put(("error", error))
-
-
 def _send(pipe: IO[bytes], message: object) -> None:
-    pickle.dump(message, pipe)
+    pipe.write(pickle.dumps(message))
     pipe.flush()
 
 
-def _serve_call() -> None:
+def _serve_calls() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent.
     # Whatever a library prints must not get into the pipe.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    function, arguments = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_exit_with, args=(psutil.Process().parent(),), daemon=True).start()
+
+    import django
+    from django.utils.module_loading import autodiscover_modules
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "likelypath.settings")
+    django.setup()
+    autodiscover_modules("tasks")
+    while True:
+        function, arguments = pickle.load(sys.stdin.buffer)
+        _send(pipe, ("started", _megabytes(psutil.Process())))
+        _send(pipe, _outcome(function, arguments))
+
+
+def _outcome(function: Callable[..., object], arguments: Sequence[object]) -> tuple[str, object]:
     try:
-        result = function(*arguments, lambda *progress: _send(pipe, ("progress", progress)))
-        _send(pipe, ("result", result))
+        return "result", function(*arguments)
     except InputError as error:
-        _send(pipe, ("error", error))
+        return "error", error
     except MemoryError:
-        _send(pipe, ("error", limits.ANALYSIS_MB.exceeded()))
+        return "error", limits.ANALYSIS_MB.exceeded()
     except Exception:
-        _send(pipe, ("error", RuntimeError(traceback.format_exc())))
+        return "error", RuntimeError(traceback.format_exc())
 
 
 def _exit_with(parent: psutil.Process) -> None:
@@ -129,5 +221,5 @@ def _exit_with(parent: psutil.Process) -> None:
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(KeyboardInterrupt):
-        _serve_call()
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        _serve_calls()

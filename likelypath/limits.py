@@ -49,6 +49,20 @@ PATHS = Limit("PATHS", 1_000, "paths")
 CUT_SETS = Limit("CUT_SETS", 100_000, "listed cut sets")
 EVENTS = Limit("EVENTS", 100_000, "events in a tree")
 DIAGRAM_NODES = Limit("DIAGRAM_NODES", 30_000_000, "decision diagram nodes")
-ANALYSIS_SECONDS = Limit("ANALYSIS_SECONDS", 600, "seconds for an analysis")
-ANALYSIS_MB = Limit("ANALYSIS_MB", 4_000, "MB of memory for an analysis")
+ANALYSIS_SECONDS = Limit("ANALYSIS_SECONDS", 600, "seconds for a job")
+ANALYSIS_MB = Limit("ANALYSIS_MB", 4_000, "MB of memory for a job")
 RESAMPLES = Limit("RESAMPLES", 100_000, "resamples")
+QUEUED_JOBS = Limit("QUEUED_JOBS", 20, "waiting jobs")
+DAILY_STUDIES = Limit("DAILY_STUDIES", 50, "new studies a day")
+DAILY_ACCOUNTS = Limit("DAILY_ACCOUNTS", 10, "new accounts a day")
+DAILY_MAILS = Limit("DAILY_MAILS", 200, "mails a day")
+TRUSTED_STUDIES = Limit("TRUSTED_DAILY_STUDIES", 1_000, "new studies a day")
+TRUSTED_ACCOUNTS = Limit("TRUSTED_DAILY_ACCOUNTS", 200, "new accounts a day")
+TRUSTED_MAILS = Limit("TRUSTED_DAILY_MAILS", 20_000, "mails a day")
+
+ALL = [limit for limit in list(vars().values()) if isinstance(limit, Limit)]
+
+
+def largest_request_bytes() -> int:
+    """A model and its nodes table come in one request."""
+    return (2 * FILE_MB.value + 1) * MEGABYTE

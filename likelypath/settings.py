@@ -41,6 +41,7 @@ CONTENT_SECURITY_POLICY = {
 }
 
 INSTALLED_APPS = [
+    "likelypath",  # Before Django's own apps, whose changepassword it extends.
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -51,12 +52,12 @@ INSTALLED_APPS = [
     "crispy_bootstrap5",
     "django_htmx",
     "ninja",
-    "likelypath",
     "surveys",
     "elicitation",
     "riskmodels",
 ]
 MIDDLEWARE = [
+    "likelypath.views.apart.ServeApart",
     "django.middleware.security.SecurityMiddleware",
     "likelypath.middleware.keep_links_secret",
     "csp.middleware.CSPMiddleware",
@@ -124,12 +125,15 @@ else:
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = environment.url("REDIS_URL", "redis", "rediss")
+REDIS_URL = environment.redis_url()
 LEASE_SECONDS = environment.lease_seconds()
 
-MAIL_ENABLED = bool(environment.url("EMAIL_URL", "smtp", "smtps", "smtp+tls", "smtp+ssl"))
+CREATE_STUDIES = environment.who_may("LIKELYPATH_CREATE_STUDIES")
+CREATE_ACCOUNTS = environment.who_may("LIKELYPATH_CREATE_ACCOUNTS")
+
+MAIL_ENABLED = bool(environment.mail_url())
 if MAIL_ENABLED:
-    vars().update(env.email("EMAIL_URL"))
+    vars().update(env.email_url_config(environment.mail_url()))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = environment.text("LIKELYPATH_MAIL_FROM", f"likelypath@{_HOST}")
 if "@" not in DEFAULT_FROM_EMAIL:
@@ -164,7 +168,10 @@ LOGGING = {
             "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s",
         }
     },
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "filters": {"repeats": {"()": "likelypath.logs.Repeats"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["repeats"]}
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"level": "ERROR", "handlers": []},

@@ -17,10 +17,13 @@ study_patterns = [
     path("jobs/<int:job_id>/cancel/", jobs.cancel_job, name="cancel-job"),
 ]
 
+handler400 = health.bad_request
 handler500 = health.server_error
 
 urlpatterns = [
+    path("", include("surveys.urls")),  # First, because most requests are experts' saves.
     path("healthz", health.healthz, name="healthz"),
+    path("too-large", health.too_large, name="too-large"),
     path("setup/<str:token>/", accounts.setup, name="setup"),
     path("sign-in/", accounts.sign_in, name="sign-in"),
     path("sign-out/", accounts.sign_out, name="sign-out"),
@@ -31,9 +34,11 @@ urlpatterns = [
     path("password/<uidb64>/<token>/", accounts.choose_password, name="choose-password"),
     path("studies/new/", studies.create, name="create-study"),
     path("studies/import/", studies.import_archive, name="import-archive"),
+    path("jobs/<int:job_id>/", jobs.own_job_page, name="own-job"),
+    path("jobs/<int:job_id>/progress/", jobs.own_job_progress, name="own-job-progress"),
+    path("jobs/<int:job_id>/cancel/", jobs.cancel_own_job, name="own-cancel-job"),
     path("api/v1/", api.urls),
     path("studies/<int:study_id>/", include(study_patterns)),
-    path("", include("surveys.urls")),
     path("", include("elicitation.urls")),
     path("", include("riskmodels.urls")),
 ]

@@ -7,7 +7,7 @@ from ninja.pagination import paginate
 from pydantic import create_model
 
 from likelypath.api.access import ApiRequest, JobOut, find_study
-from likelypath.forms import source_of
+from likelypath.forms import within_limit
 from likelypath.models import Job, Role
 from likelypath.schemas import Json
 from likelypath.services import audit
@@ -95,7 +95,7 @@ def import_model(
     With ``link_by_id`` so are those that have a probability, which the rate then replaces.
     """
     study = find_study(request, study_id, Role.EDITOR)
-    files = {key: source_of(given) for key, given in (("file", file), ("nodes", nodes)) if given}
+    files = {key: within_limit(given) for key, given in (("file", file), ("nodes", nodes)) if given}
     linking = versions.Linking.ALL if link_by_id else versions.Linking.BLANK
     parameters = {"top": top, "linking": linking}
     return Status(202, enqueue(versions.IMPORT_MODEL, study, request.auth, parameters, files))

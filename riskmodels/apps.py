@@ -8,8 +8,15 @@ class RiskModelsConfig(AppConfig):
     name = "riskmodels"
 
     def ready(self) -> None:
-        from likelypath.services import archives
-        from riskmodels.services import advice_settings, archiving, links, scenarios, versions
+        from likelypath.services import archives, sizes
+        from riskmodels.services import (
+            advice_settings,
+            analyses,
+            archiving,
+            links,
+            scenarios,
+            versions,
+        )
 
         study_copied.connect(versions.copy_model)
         study_copied.connect(scenarios.copy_scenarios)
@@ -17,3 +24,4 @@ class RiskModelsConfig(AppConfig):
         question_recoded.connect(links.follow_question)
         archives.PARTS.extend(archiving.PARTS)
         archives.UPGRADES[2] += [links.upgrade_matches, advice_settings.take_from_last_analysis]
+        sizes.TESTS.append(analyses.is_large)

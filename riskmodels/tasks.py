@@ -16,8 +16,9 @@ def import_model(run: Run) -> None:
     if isinstance(model, Draft) and model.to_review:
         page = "links"
         notes += review_warnings(model) if linking != versions.Linking.NONE else []
+    replacement = workbench.prepare_replacement(study, model)
     with run.finishing() as result:
-        notes = workbench.replace_model(study, run.job.user, model, source.name) + notes
+        notes = workbench.replace_model(study, run.job.user, replacement, source.name) + notes
         summary = study.model_versions.latest("number").summary
         result["url"] = study.url(page)
         result["message"] = f"Imported {summary}."

@@ -8,7 +8,7 @@ from ninja.pagination import paginate
 from pydantic import AwareDatetime
 
 from likelypath.api.access import ApiRequest, JobOut, find_study
-from likelypath.forms import source_of
+from likelypath.forms import within_limit
 from likelypath.models import Job, Role
 from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
@@ -104,7 +104,8 @@ def list_questions(request: ApiRequest, study_id: int) -> QuerySet[Question]:
 def import_questions(request: ApiRequest, study_id: int, file: File[UploadedFile]) -> Status[Job]:
     study = find_study(request, study_id, Role.EDITOR)
     return Status(
-        202, enqueue(questions.IMPORT_QUESTIONS, study, request.auth, {}, {"file": source_of(file)})
+        202,
+        enqueue(questions.IMPORT_QUESTIONS, study, request.auth, {}, {"file": within_limit(file)}),
     )
 
 
@@ -124,7 +125,7 @@ def import_responses(
     request: ApiRequest, study_id: int, file: File[UploadedFile], simulated: Form[bool] = False
 ) -> Status[Job]:
     """There is no review step. The job's result has the warnings and the rows left out."""
-    study, files = find_study(request, study_id, Role.EDITOR), {"file": source_of(file)}
+    study, files = find_study(request, study_id, Role.EDITOR), {"file": within_limit(file)}
     return Status(
         202,
         enqueue(imports.IMPORT_AS_PROPOSED, study, request.auth, {"simulated": simulated}, files),

@@ -1,22 +1,29 @@
+from collections.abc import Callable
+from contextlib import suppress
+
 from likelypath.errors import InputError
-from likelypath.services.running import Run, job_task
+from likelypath.services.running import JobResult, Run, job_task
 from likelypath.text import counted
-from surveys.files.invitees import read_invitees
+from surveys.files.invitees import parse_invitees, read_invitees
+from surveys.files.questionnaires import read_questionnaire
+from surveys.models import ResponseImport
 from surveys.services import imports, invitations, mail, questionnaires, questions
 
 
 @job_task(questions.IMPORT_QUESTIONS)
 def import_questions(run: Run) -> None:
     study, source = run.study, run.main_file()
+    prompts = read_questionnaire(source)
     with run.finishing() as result:
-        message = questions.import_questions(study.questionnaire, run.job.user, source)
+        message = questions.merge_questions(study.questionnaire, run.job.user, prompts, source.name)
         result["url"] = study.url("questionnaire")
         result["message"] = message
 
 
 @job_task(invitations.IMPORT_INVITEES)
 def import_invitees(run: Run) -> None:
-    study, invitees = run.study, read_invitees(run.main_file())
+    study, pasted = run.study, run.file("pasted")
+    invitees = parse_invitees(pasted.content.decode()) if pasted else read_invitees(run.main_file())
     with run.finishing() as result:
         message = invitations.invite(study.questionnaire, invitees, run.job.parameters["language"])
         result["url"] = study.url("panel")
@@ -25,18 +32,20 @@ def import_invitees(run: Run) -> None:
 
 @job_task(mail.SEND_MAIL)
 def send_mail(run: Run) -> None:
-    sent, failed = mail.send_waiting_mail(run)
+    mail.send_waiting_mail(run)
     with run.finishing() as result:
+        sent, warnings = mail.conclude(run)
         result["url"] = run.study.url("panel")
         result["message"] = f"Sent {counted(sent, 'mail')}."
-        if failed:
-            result["warnings"] = [f"{counted(failed, 'mail')} failed. The list below says why."]
+        if warnings:
+            result["warnings"] = warnings
 
 
 @job_task(imports.READ_RESPONSES)
 def read_responses(run: Run) -> None:
     study, simulated = run.study, run.job.parameters["simulated"]
     staged = imports.prepare_import(study.questionnaire, run.main_file(), simulated)
+    imports.update_preview(staged)
     with run.finishing() as result:
         imports.stage(staged)
         result["url"] = study.url("review-import")
@@ -47,29 +56,47 @@ def import_responses(run: Run) -> None:
     study = run.study
     staged = imports.waiting_import(study.questionnaire)
     if staged is None or staged.pk != run.job.parameters["import"]:
-        raise InputError("That file has since been imported, discarded or replaced.")
-    if not run.job.parameters["commit"]:
-        imports.update_preview(staged)
-    with run.finishing() as result:
-        if run.job.parameters["commit"] and (plan := imports.commit_import(staged)):
-            message = f"Imported {counted(len(plan.rows), 'response')}."
+        raise InputError(imports.GONE)
+
+    def store(plan: imports.Plan | None, insist: bool, result: JobResult) -> None:
+        if plan and run.job.parameters["commit"]:
+            plan = imports.commit_import(staged, plan, insist)
+        if plan and run.job.parameters["commit"]:
             result["url"] = study.url("responses")
-            result["message"] = message
+            result["message"] = f"Imported {counted(len(plan.rows), 'response')}."
             result["warnings"] = plan.warnings
         else:
             staged.save(update_fields=["stored_preview", "stored_mapping", "scale_serial"])
             result["url"] = study.url("review-import")
+
+    _plan_and_finish(run, staged, store)
 
 
 @job_task(imports.IMPORT_AS_PROPOSED)
 def import_as_proposed(run: Run) -> None:
     simulated = run.job.parameters["simulated"]
     staged = imports.prepare_import(run.study.questionnaire, run.main_file(), simulated)
-    with run.finishing() as result:
-        plan = imports.commit_or_refuse(staged)
+
+    def store(proposed: imports.Plan | None, insist: bool, result: JobResult) -> None:
+        plan = imports.commit_or_refuse(staged, proposed, insist)
         warnings = list(plan.warnings)
         if not staged.questionnaire.unit:
             warnings.append(questionnaires.NO_UNIT)
         result["imported"] = len(plan.rows)
         result["left_out"] = plan.left_out
         result["warnings"] = warnings
+
+    _plan_and_finish(run, staged, store)
+
+
+def _plan_and_finish(
+    run: Run,
+    staged: ResponseImport,
+    store: Callable[[imports.Plan | None, bool, JobResult], None],
+) -> None:
+    """Planning is slow, so it is done under the lock only if the study keeps changing."""
+    for insist in (False, False, False, True):
+        plan = imports.update_preview(staged)
+        with suppress(imports.Overtaken), run.finishing() as result:
+            store(plan, insist, result)
+            return

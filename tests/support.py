@@ -4,19 +4,19 @@ import csv
 import itertools
 import json
 import os
-import pickle
 import socket
 import threading
 import time
+from datetime import timedelta
 from pathlib import Path
-from unittest import mock
 
 import pytest
 from django.db import connection
+from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
 
-from likelypath.celery import app
-from likelypath.isolation import run_isolated
 from likelypath.models import Job
+from likelypath.services import running, turns
 from likelypath.tables.source import Source
 from surveys.files.invitees import Invitee
 from surveys.models import Invitation
@@ -90,22 +90,19 @@ def wait_for(condition, seconds=60):
     return result
 
 
-def _in_this_process(function, arguments, report, check):
-    """Stands in for a child process, which takes a second to start. It pickles as that would."""
-    function, arguments = pickle.loads(pickle.dumps((function, arguments)))
-    return pickle.loads(pickle.dumps(function(*arguments, report)))
+def run_jobs(until=None):
+    """Do each queued job's work in this thread, and give the last job.
 
-
-def run_jobs(isolated=False):
-    """Run each queued job's Celery task in this thread. Gives the last job."""
-    runner = run_isolated if isolated else _in_this_process
-    app.loader.import_default_modules()
-    job = None
-    while queued := Job.objects.filter(state="queued").order_by("pk").first():
-        with mock.patch("likelypath.services.running.run_isolated", runner):
-            app.tasks[queued.task](queued.pk)
+    Jobs that are put off are run too, unless ``until`` says for how many seconds to look ahead.
+    """
+    autodiscover_modules("tasks")
+    waiting, job = Job.objects.filter(state="queued").order_by("pk"), None
+    if until is not None:
+        waiting = waiting.filter(due_at__lte=timezone.now() + timedelta(seconds=until))
+    while queued := waiting.first():
+        running.perform(queued.pk, turns.claim(queued.pk).claim)
         job = Job.objects.get(pk=queued.pk)
-        assert not job.is_active
+        assert job.state != "running"
     return job
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from elicitation.commands.options import add_rate_arguments, read_inputs
-from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_creator, parse_doi
+from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.files.datasets.privacy import exposure_warning
 from elicitation.files.datasets.reading import load_files, verify_dataset
 from elicitation.files.datasets.writing import FILES, MANIFEST, build_dataset
@@ -21,7 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verify", metavar="DIR", help="check a dataset's folder or zip; exit 1 on any difference")
     add("--out", metavar="DIR", help="the folder to write")
     add("--title", metavar="TEXT")
-    add("--creator", metavar="NAME", action="append", help="'Family, Given; affiliation; ORCID'")
+    add(
+        "--creator",
+        metavar="NAME",
+        action="append",
+        help="'Family, Given; affiliation; ORCID', or 'Name; organisation'",
+    )
     add("--description", metavar="TEXT", default="")
     add("--keyword", metavar="TEXT", action="append", default=[])
     add("--licence", "--license", type=str.upper, choices=list(LICENCES), default="CC-BY-4.0")
@@ -45,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         title=clean(options.title),
         creators=tuple(map(parse_creator, options.creator)),
         description=options.description,
-        keywords=tuple(dict.fromkeys(map(clean, options.keyword))),
+        keywords=tuple(options.keyword),
         licence=options.licence,
         doi=parse_doi(options.doi),
         version=options.dataset_version,

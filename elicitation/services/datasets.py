@@ -1,7 +1,7 @@
 """Publishing a rate set, withdrawing it, and starting a study from one."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -11,27 +11,29 @@ from django.utils import timezone
 from elicitation.files.datasets import reading
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.storage import PREVIEW, Preview, dump_metadata, load_metadata
-from elicitation.files.datasets.writing import FILES, MANIFEST, package_snapshot
-from elicitation.files.snapshots import thaw
+from elicitation.files.datasets.writing import FILES, MANIFEST, build_dataset
+from elicitation.files.snapshots import thaw, thaw_ratings
 from elicitation.methods.records import RateRecord
 from elicitation.models import Dataset, DatasetFile, DatasetVersion, RateSet
 from elicitation.services import settings as rate_settings
 from elicitation.services.rate_sets import targets
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
-from likelypath.services import audit
+from likelypath.services import allowances, audit, sizes
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
-from likelypath.services.studies import create_study, lock_study
+from likelypath.services.studies import lock_study
 from likelypath.tables.archives import zip_bytes
 from likelypath.tables.source import Source
-from likelypath.text import fold, listing
+from likelypath.text import counted, fold, listing
 from surveys.kinds import kind_of
+from surveys.methods.panel import Panel
 from surveys.services import questionnaires, questions
 from surveys.services.panels import adopt_panel
 
 PUBLISH = JobKind("elicitation.publish_dataset", "Publish a dataset", queue="analyses")
 IMPORT_DATASET = JobKind("elicitation.import_dataset", "Import a dataset")
+EXTEND_DATASET = JobKind("elicitation.extend_dataset", "Start a study from a dataset")
 
 ZIP = "dataset.zip"
 PUBLIC_FILES = (*FILES, MANIFEST, ZIP)
@@ -113,9 +115,9 @@ def publish(run: Run) -> None:
     rate_set = study.rate_sets.get(pk=parameters["rate_set"])
     metadata = load_metadata(parameters["metadata"])
     settings = replace(rate_set.settings, targets=targets(study.questionnaire))
-    files = run.isolated(
-        package_snapshot, bytes(rate_set.inputs), settings, metadata, parameters["totals_only"]
-    )
+    run.report(0.2, "Writing the files")
+    panel = thaw_ratings(rate_set.inputs)
+    files = build_dataset(panel, settings, metadata, parameters["totals_only"])
     files[ZIP] = zip_bytes(files)
     preview = Preview(
         records=[_shown(record) for record in rate_set.records],
@@ -164,22 +166,37 @@ def refuse_while_published(study: Study, **signal: Any) -> None:
         )
 
 
-@transaction.atomic
 def start_study_from(version: DatasetVersion, user: User) -> Job:
-    metadata = version.metadata
-    study = create_study(user, f"{metadata.title[:185]} (extended)")
-    source = Source(ZIP, bytes(version.files.get(name=ZIP).content))
-    return enqueue(IMPORT_DATASET, study, user, files={"file": source})
+    """The job makes the study, so that a failure leaves none."""
+    allowances.STUDIES.check(user)
+    parameters = {"version": version.pk}
+    return enqueue(EXTEND_DATASET, None, user, parameters, origin=version.get_absolute_url())
 
 
-def import_dataset(study: Study, user: User | None, files: reading.Files) -> int:
-    """Fill an empty study with a dataset's design, settings and panel. Gives the panel's size."""
-    if differences := reading.verify_dataset(
-        {name: files[name] for name in (*FILES, MANIFEST) if name in files}
-    ):
+def published_zip(version_id: int) -> Source:
+    file = DatasetFile.objects.filter(version=version_id, name=ZIP).first()
+    if file is None:
+        raise InputError("That version of the dataset has been withdrawn.")
+    return Source(ZIP, bytes(file.content))
+
+
+class Verified(NamedTuple):
+    manifest: reading.Manifest
+    panel: Panel
+
+
+def open_dataset(source: Source) -> Verified:
+    files = reading.unzip_dataset(source)
+    if differences := reading.verify_dataset(files):
         raise InputError(f"The dataset does not verify. {differences[0]}")
     manifest = reading.read_manifest(files)
-    panel, settings = reading.read_dataset_panel(files, manifest), manifest.settings
+    return Verified(manifest, reading.read_dataset_panel(files, manifest))
+
+
+def import_dataset(study: Study, user: User | None, dataset: Verified) -> str:
+    """Fill an empty study with a dataset's design, settings and panel. Says what was done."""
+    manifest, panel = dataset
+    settings = manifest.settings
     questionnaire = study.questionnaire
     with transaction.atomic():
         if questionnaire.questions.exists() or not kind_of(questionnaire).uses_scale:
@@ -207,4 +224,10 @@ def import_dataset(study: Study, user: User | None, files: reading.Files) -> int
         Study.objects.filter(pk=study.pk).update(
             description=f"{study.description}\n\n{credit}".strip()
         )
-    return len(panel.experts)
+    experts = counted(len(panel.experts), "expert")
+    return f"Imported the answers of {experts}. Invite more to extend the panel."
+
+
+def is_large(study: Study) -> bool:
+    files = DatasetFile.objects.filter(version__dataset__study=study, name=ZIP)
+    return sizes.any_longer(files, "content", 5_000_000)

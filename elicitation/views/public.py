@@ -2,6 +2,7 @@
 
 import json
 
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseGone
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
@@ -12,10 +13,14 @@ from elicitation.methods.intervals import INTERVAL_KINDS
 from elicitation.services import datasets
 from elicitation.views.rates import rate_chart
 from likelypath.addresses import site_address
+from likelypath.errors import InputError
+from likelypath.limits import MEGABYTE
 from likelypath.tables.archives import media_type
 from likelypath.views.access import MemberRequest, signed_in
+from likelypath.views.apart import set_apart
 from likelypath.views.pages import paginate
 
+_LARGE_FILE = 5 * MEGABYTE
 # Inside a script element, these would let users' text end it.
 _SCRIPT_SAFE = {ord(character): f"\\u{ord(character):04x}" for character in "<>&"}
 
@@ -65,6 +70,8 @@ def file(request: HttpRequest, dataset_id: int, number: int, name: str) -> HttpR
     version = get_object_or_404(datasets.published(), dataset=dataset_id, number=number)
     if version.withdrawal:
         return HttpResponseGone("This version was withdrawn.", content_type="text/plain")
+    if dict(version.preview["sizes"]).get(name, 0) > _LARGE_FILE:
+        set_apart(request)
     content = bytes(get_object_or_404(version.files, name=name).content)
     saved_as = f"dataset-{dataset_id}-v{number}.zip" if name == datasets.ZIP else name
     disposition = content_disposition_header(True, saved_as)
@@ -79,4 +86,8 @@ def extend(request: MemberRequest, dataset_id: int, number: int) -> HttpResponse
     version = get_object_or_404(
         datasets.published(), dataset=dataset_id, number=number, withdrawal=""
     )
-    return redirect(datasets.start_study_from(version, request.user))
+    try:
+        return redirect(datasets.start_study_from(version, request.user))
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect(version)

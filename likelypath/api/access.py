@@ -12,6 +12,7 @@ from ninja.security import HttpBearer
 from likelypath.models import Membership, Role, Study
 from likelypath.schemas import Json
 from likelypath.services import accounts
+from likelypath.views.apart import set_apart_if_large
 
 
 class ApiRequest(HttpRequest):
@@ -23,12 +24,15 @@ class PersonalToken(HttpBearer):
         return accounts.holder_of(token)
 
 
-def find_study(request: ApiRequest, study_id: int, role: Role) -> Study:
+def find_study(request: ApiRequest, study_id: int, role: Role, light: bool = False) -> Study:
+    """A large study is served by a child process, unless the route is ``light`` at any size."""
     member = get_object_or_404(
         Membership.objects.select_related("study"), study=study_id, user=request.auth
     )
     if member.role < role:
         raise HttpError(403, f"This needs the {role.label.lower()} role in this study.")
+    if not light:
+        set_apart_if_large(request, member.study)
     return member.study
 
 

@@ -1,11 +1,13 @@
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
 from ninja.openapi.docs import Swagger
 
 from likelypath.api.access import PersonalToken
-from likelypath.errors import InputError
+from likelypath.errors import InputError, NotAllowed, TooMany
+from likelypath.views.health import bad_request
 
 api = NinjaAPI(
     title="Likelypath",
@@ -20,6 +22,12 @@ for stage in ("likelypath.api.studies", "surveys.api", "elicitation.api", "riskm
     api.add_router("", f"{stage}.router")
 
 
+@api.exception_handler(RequestDataTooBig)
+def too_big(request: HttpRequest, error: Any) -> HttpResponse:
+    return bad_request(request, error)
+
+
 @api.exception_handler(InputError)
 def bad_input(request: HttpRequest, error: Any) -> HttpResponse:
-    return api.create_response(request, {"detail": str(error)}, status=400)
+    status = {NotAllowed: 403, TooMany: 429}.get(type(error), 400)
+    return api.create_response(request, {"detail": str(error)}, status=status)

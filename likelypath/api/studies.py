@@ -45,12 +45,12 @@ def get_study(request: ApiRequest, study_id: int) -> Study:
 @paginate
 def list_jobs(request: ApiRequest, study_id: int) -> QuerySet[Job]:
     """For editors, because a refused file's message may quote what was in it."""
-    return find_study(request, study_id, Role.EDITOR).jobs.order_by("pk")
+    return find_study(request, study_id, Role.EDITOR, light=True).jobs.order_by("pk")
 
 
 @router.get("/studies/{int:study_id}/jobs/{int:job_id}", response=JobOut)
 def get_job(request: ApiRequest, study_id: int, job_id: int) -> Job:
-    return get_object_or_404(find_study(request, study_id, Role.EDITOR).jobs, pk=job_id)
+    return get_object_or_404(find_study(request, study_id, Role.EDITOR, light=True).jobs, pk=job_id)
 
 
 @router.post("/studies/{int:study_id}/jobs/{int:job_id}/cancel", response=JobOut)

@@ -1,4 +1,4 @@
-"""The commands that run a site: ``serve``, ``worker``, ``backup`` and ``restore``.
+"""The commands that run a site: ``serve``, ``worker``, ``trust``, ``backup`` and ``restore``.
 
 ``likelypath.cli`` lists every stage's commands, and imports only the one that is run.
 """

@@ -10,11 +10,10 @@ import sys
 from typing import Any, NoReturn
 
 import psutil
-import waitress
 from django.conf import settings
 
-from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.server import create_server
 from likelypath.services.accounts import setup_path
 from likelypath.services.backups import migrate
 from likelypath.services.workers import start_workers
@@ -58,17 +57,7 @@ def open_server(host: str, port: int) -> tuple[Any, str]:
         ) from error
     migrate()
     settings.ALLOWED_HOSTS += _host_names(host)
-    server = waitress.create_server(
-        application,
-        sockets=[listener],
-        threads=8,
-        trusted_proxy=settings.TRUSTED_PROXY,
-        trusted_proxy_headers={"x-forwarded-for", "x-forwarded-proto"},
-        connection_limit=1000,
-        asyncore_use_poll=hasattr(os, "fork"),
-        # A model and its nodes table come in one request.
-        max_request_body_size=(2 * limits.FILE_MB.value + 1) * limits.MEGABYTE,
-    )
+    server = create_server(application, listener)
     shown = LOOPBACK if host in _EVERY_ADDRESS else _bracketed(host)
     return server, settings.SITE_URL or f"http://{shown}:{listener.getsockname()[1]}"
 

@@ -23,3 +23,25 @@ class Attempt(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class Usage(models.Model):
+    """Some of a daily allowance, used. It outlasts what it was used for."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="usages")
+    name = models.CharField(max_length=20)
+    amount = models.PositiveIntegerField()
+    at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.amount} {self.name}"
+
+
+class Sponsorship(models.Model):
+    """``user`` draws on the daily allowances of ``sponsor``, while neither is trusted."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    sponsor = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="sponsored")
+
+    def __str__(self) -> str:
+        return f"{self.user}, sponsored by {self.sponsor}"

@@ -30,13 +30,14 @@ class Job(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)
     claim = models.UUIDField(null=True)
     lease_until = models.DateTimeField(null=True)
-    sent_at = models.DateTimeField(null=True)
     progress = models.FloatField(default=0)
     step = models.TextField(blank=True)
     error = models.TextField(blank=True)
     result = models.JSONField(default=dict)
 
     created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(default=timezone.now, help_text="No worker takes it before.")
+    started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -46,11 +47,32 @@ class Job(models.Model):
         return f"{self.title} ({self.state})"
 
     def get_absolute_url(self) -> str:
-        return reverse("job", args=[self.study_id, self.pk])
+        return self._url("job")
+
+    def _url(self, name: str) -> str:
+        """A job that is to make a study has none yet, and is its user's alone."""
+        if self.study_id is None:
+            return reverse(f"own-{name}", args=[self.pk])
+        return reverse(name, args=[self.study_id, self.pk])
+
+    @property
+    def progress_url(self) -> str:
+        return self._url("job-progress")
+
+    @property
+    def cancel_url(self) -> str:
+        return self._url("cancel-job")
 
     @property
     def is_active(self) -> bool:
         return self.state in self.ACTIVE
+
+    @property
+    def is_put_off(self) -> bool:
+        """Whether it waits for a later time, beyond the moment that lets a burst share one job."""
+        return (
+            self.state == self.State.QUEUED and (self.due_at - timezone.now()).total_seconds() > 5
+        )
 
     @property
     def percent(self) -> int:
@@ -58,7 +80,7 @@ class Job(models.Model):
 
 
 class Upload(models.Model):
-    """A file waiting for its job. It may hold personal data, so it goes when the job ends."""
+    """A piece of a file for a job. It may hold personal data, so it goes when the job ends."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="uploads")
     key = models.CharField(max_length=20)

@@ -1,6 +1,7 @@
 """Accounts. None has a default password: each is set through a link that works once."""
 
 import hashlib
+import logging
 import secrets
 from datetime import timedelta
 
@@ -10,14 +11,19 @@ from django.core import signing
 from django.core.mail import send_mail
 from django.db import transaction
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.http import urlsafe_base64_encode
 
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
-from likelypath.services.jobs import JobKind, enqueue
+from likelypath.services import allowances, mailing
+from likelypath.services.jobs import JobKind, add_job
+from likelypath.services.running import Run
 from likelypath.services.studies import set_role
 from likelypath.services.throttles import Throttle
+
+logger = logging.getLogger(__name__)
 
 SEND_RESET = JobKind("likelypath.send_reset", "Send a password reset", queue="mail")
 SIGN_IN = Throttle("sign-in", most=5, minutes=15)
@@ -27,6 +33,7 @@ RESET_BY_ADDRESS = Throttle("reset-by-address", most=30, minutes=60)
 
 _SETUP = signing.TimestampSigner(salt="first-admin", sep=".")
 _SETUP_AGE = timedelta(days=1)
+_RESET_PATIENCE = timedelta(minutes=30)
 
 
 def setup_path() -> str | None:
@@ -52,14 +59,19 @@ def create_first_admin(username: str, password: str) -> User:
 
 
 @transaction.atomic
-def add_member(study: Study, username: str, role: Role, new_account: bool) -> str | None:
+def add_member(
+    study: Study, owner: User, username: str, role: Role, new_account: bool
+) -> str | None:
     """For a new account, the path at which its holder chooses a password."""
     user = User.objects.filter(username__iexact=username).first()
     if user and new_account:
         raise InputError(f"The account “{user.username}” exists. Add it, or choose another name.")
     if not user and not new_account:
         raise InputError(f"There is no account “{username}”. Check the name, or create it.")
-    user = user or User.objects.create_user(username)
+    if user is None:
+        allowances.ACCOUNTS.take(owner)
+        user = User.objects.create_user(username)
+        allowances.sponsor(owner, user)
     set_role(study, user, role)
     return choose_password_path(user) if new_account else None
 
@@ -92,17 +104,25 @@ def request_reset(email: str, site: str) -> None:
     """The caller is not told whether an account has the address."""
     if RESET_BY_EMAIL.admits(email.casefold()):
         for user in User.objects.filter(email__iexact=email, is_active=True):
-            enqueue(SEND_RESET, None, user, {"site": site})
+            add_job(SEND_RESET, None, user, {"site": site})
 
 
-def send_reset(user: User, site: str) -> None:
+def send_reset(run: Run) -> None:
+    """Nobody sees this job's page, so a failure goes to the log."""
+    user, site = run.user, run.job.parameters["site"]
     body = (
         f"Someone asked to reset the password of the Likelypath account “{user.username}”.\n\n"
         f"If that was you, choose a new one here within three days:\n"
         f"{site}{choose_password_path(user)}\n\n"
         "If not, ignore this mail. Your password stays as it is.\n"
     )
-    send_mail("Reset your Likelypath password", body, None, [user.email])
+    try:
+        send_mail("Reset your Likelypath password", body, None, [user.email])
+    except (OSError, ValueError) as error:
+        if mailing.is_temporary(error) and timezone.now() - run.job.created_at < _RESET_PATIENCE:
+            run.give_way(mailing.RETRY_SECONDS[0])
+        logger.error("No password reset went to %s. %s", user.username, mailing.explain(error))
+        raise InputError("The mail could not be sent. The server's log says why.") from error
 
 
 def _digest(token: str) -> str:

@@ -11,17 +11,18 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
+from django.core.files import File
 from django.db import DataError, IntegrityError, models, transaction
 
 from likelypath import __version__, limits
 from likelypath.errors import InputError, located
 from likelypath.models import AuditEntry, Job, Study
 from likelypath.schemas import Json, Upgrader
-from likelypath.services import audit
+from likelypath.services import allowances, audit
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.studies import create_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
@@ -125,39 +126,46 @@ def export_study(study: Study, identities: bool) -> bytes:
     )
 
 
-def _read_json(source: Source, name: str) -> Json:
+class Archive(NamedTuple):
+    name: str
+    manifest: Manifest
+    tables: Json
+
+
+def read_archive(source: Source) -> Archive:
+    files = unzip(source, [_MANIFEST, _ROWS])
     try:
-        return dict(json.loads(unzip(source, [name])[name]))
+        given, tables = (dict(json.loads(files.pop(name))) for name in (_MANIFEST, _ROWS))
     except (KeyError, ValueError, TypeError, RecursionError) as error:
         raise located(
             source.name, "This is not a study's archive. Export the study again."
         ) from error
-
-
-def _read_manifest(source: Source) -> Manifest:
-    given = _read_json(source, _MANIFEST)
     if given.get("format") not in range(1, FORMAT + 1):
         raise located(source.name, "It was made by a newer Likelypath. Upgrade to import it.")
-    return Manifest(
+    manifest = Manifest(
         format=int(given["format"]),
         software=str(given.get("software", "")),
         identities=bool(given.get("identities")),
         title=str(given.get("title", "")).replace("\0", ""),
         description=str(given.get("description", "")).replace("\0", ""),
     )
+    return Archive(source.name, manifest, tables)
+
+
+def request_import(user: User, file: File, origin: str = "") -> Job:
+    """The job makes the study, so that a failure leaves none."""
+    allowances.STUDIES.check(user)
+    return enqueue(IMPORT_ARCHIVE, None, user, files={"file": file}, origin=origin)
 
 
 @transaction.atomic
-def request_import(user: User, source: Source) -> Job:
-    manifest = _read_manifest(source)
-    study = create_study(user, manifest["title"][:200] or "Imported study", manifest["description"])
-    return enqueue(IMPORT_ARCHIVE, study, user, files={"file": source})
-
-
-@transaction.atomic
-def import_study(study: Study, source: Source) -> None:
-    """Put the archive's content in the place of a new study's."""
-    stored_format, tables = _read_manifest(source)["format"], _read_json(source, _ROWS)
+def import_study(archive: Archive, owner: User, study: Study | None = None) -> Study:
+    """Make a study of the archive, or put that in the place of a new ``study``'s content."""
+    manifest, tables = archive.manifest, archive.tables
+    stored_format = manifest["format"]
+    if study is None:
+        title = manifest["title"][:200] or "Imported study"
+        study = create_study(owner, title, manifest["description"])
     lock_study(study)
     if study.jobs.count() > 1:
         raise InputError("The study was changed before its archive came in. Import it again.")
@@ -191,7 +199,7 @@ def import_study(study: Study, source: Source) -> None:
             zlib.error,
         ) as error:
             raise located(
-                source.name, f"Its table {name} is damaged. Export the study again."
+                archive.name, f"Its table {name} is damaged. Export the study again."
             ) from error
     imported = Study.objects.get(pk=study.pk)  # Without the rows that were just replaced.
     for later_format in range(stored_format + 1, FORMAT + 1):
@@ -200,6 +208,7 @@ def import_study(study: Study, source: Source) -> None:
     for settle in AFTER_IMPORT:
         settle(imported)
     audit.record(study, "Imported the study from an archive. The entries before this came with it.")
+    return imported
 
 
 def _instances(

@@ -1,36 +1,30 @@
-"""Queueing jobs, and making sure that none is forgotten."""
+"""Queueing jobs, and ending them."""
 
-import logging
-import threading
-from collections.abc import Callable, Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.core.files import File
+from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from likelypath.celery import app
+from likelypath import limits
+from likelypath.errors import TooMany
 from likelypath.models import Job, Study, Upload
-from likelypath.services import audit
-from likelypath.tables.source import Source
+from likelypath.services import audit, broker
 
-logger = logging.getLogger(__name__)
-
-MOST_ATTEMPTS = 3
-RESEND_AFTER = timedelta(seconds=settings.LEASE_SECONDS)
-
-_TIMEOUT = 2
-_REDIS_OPTIONS = {"socket_timeout": _TIMEOUT, "socket_connect_timeout": _TIMEOUT, "max_retries": 0}
+_PIECE_BYTES = 2 * limits.MEGABYTE
 
 
 @dataclass(frozen=True)
 class JobKind:
-    """``task`` is the Celery task's name. ``delay`` is how many seconds a new job waits."""
+    """``task`` names its work, and is stored. ``delay`` is how many seconds a new job waits."""
 
     task: str
     title: str
@@ -47,9 +41,40 @@ def enqueue(
     study: Study | None,
     user: User | None = None,
     parameters: Mapping[str, object] | None = None,
-    files: Mapping[str, Source] | None = None,
+    files: Mapping[str, File] | None = None,
     origin: str = "",
 ) -> Job:
+    """Queue a job that someone asked for. One without a study counts against its user."""
+    waiting = study.jobs.all() if study else Job.objects.filter(study=None, user=user)
+    limit = limits.QUEUED_JOBS
+    if waiting.filter(state=Job.State.QUEUED).count() >= limit.value:
+        raise TooMany(
+            f"{'This study has' if study else 'You have'} reached the limit of {limit.value:,} "
+            f"{limit.unit}. Wait for some to start, cancel some, or raise {limit.variable}."
+        )
+    job = add_job(kind, study, user, parameters, origin)
+    for key, file in (files or {}).items():
+        for piece in _pieces(file):
+            Upload.objects.create(job=job, key=key, name=(file.name or key)[-255:], content=piece)
+    return job
+
+
+def _pieces(file: File) -> Iterator[bytes]:
+    """At least one, so that an empty file is still a file."""
+    file.seek(0)
+    yield file.read(_PIECE_BYTES)
+    while piece := file.read(_PIECE_BYTES):
+        yield piece
+
+
+def add_job(
+    kind: JobKind,
+    study: Study | None,
+    user: User | None = None,
+    parameters: Mapping[str, object] | None = None,
+    origin: str = "",
+) -> Job:
+    """Queue a job that follows from something else, however many are waiting."""
     job = Job.objects.create(
         study=study,
         user=user,
@@ -58,10 +83,15 @@ def enqueue(
         title=kind.title,
         parameters=parameters or {},
         origin=origin,
+        due_at=timezone.now() + timedelta(seconds=kind.delay),
     )
-    for key, source in (files or {}).items():
-        Upload.objects.create(job=job, key=key, name=source.name[-255:], content=source.content)
-    transaction.on_commit(partial(publish, job, kind.delay), robust=True)
+
+    # Django names a failed callback in the log, and so itself fails on a partial, which has none.
+    def wake() -> None:
+        broker.wake_workers(kind.queue)
+
+    if not kind.delay:  # The sweep wakes the workers for a job that falls due later.
+        transaction.on_commit(wake, robust=True)
     return job
 
 
@@ -71,49 +101,7 @@ def enqueue_once(kind: JobKind, study: Study) -> None:
     The UPDATE locks the waiting row, so no worker can claim it before the caller commits.
     """
     if not kind.jobs(study).filter(state=Job.State.QUEUED).update(step=""):
-        enqueue(kind, study)
-
-
-def ask_broker(action: Callable[[Any], object], seconds: float = 1) -> str:
-    """Call ``action`` with a connection to the broker. Gives what went wrong, or "".
-
-    It runs in a thread, because the client's own retries would add up to far more than its
-    timeout while Redis is frozen.
-    """
-    outcome = ["It did not answer in time."]
-
-    def attempt() -> None:
-        options = _REDIS_OPTIONS if settings.REDIS_URL else {}
-        try:
-            with app.connection_for_write(
-                connect_timeout=_TIMEOUT, transport_options=options
-            ) as broker:
-                action(broker)
-            outcome.append("")
-        except Exception as error:  # Each transport has error classes of its own.
-            outcome.append(str(error) or type(error).__name__)
-
-    thread = threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    thread.join(seconds)
-    return outcome[-1]
-
-
-def publish(job: Job, delay: float = 0) -> bool:
-    """Wake a worker. If the broker is away the job stays queued, and the sweep sends it."""
-    options = {
-        "queue": job.queue,
-        "countdown": delay or None,
-        "retry": False,
-        "ignore_result": True,
-    }
-    if problem := ask_broker(
-        lambda broker: app.send_task(job.task, args=[job.pk], connection=broker, **options)
-    ):
-        logger.warning("Job %s stays queued, because the broker is away: %s", job.pk, problem)
-        return False
-    Job.objects.filter(pk=job.pk).update(sent_at=timezone.now())
-    return True
+        add_job(kind, study)
 
 
 @transaction.atomic
@@ -126,28 +114,33 @@ def end(jobs: QuerySet[Job], state: Job.State, **fields: Any) -> bool:
     return bool(ended)
 
 
-@transaction.atomic
 def cancel(job: Job) -> bool:
-    cancelled = end(Job.objects.filter(pk=job.pk), Job.State.CANCELLED)
-    if cancelled:
-        audit.record(job.study, f"Cancelled the job “{job.title}”.")
+    with _asking_to_stop(job), transaction.atomic():
+        cancelled = end(Job.objects.filter(pk=job.pk), Job.State.CANCELLED)
+        if cancelled:
+            audit.record(job.study, f"Cancelled the job “{job.title}”.")
     return cancelled
 
 
-def sweep(resend_after: timedelta = RESEND_AFTER) -> None:
-    """Take back the jobs of dead workers, and send again whatever is still waiting."""
-    now = timezone.now()
-    expired = Job.objects.filter(state=Job.State.RUNNING, lease_until__lt=now)
-    if expired.exists():
-        end(
-            expired.filter(attempts__gte=MOST_ATTEMPTS),
-            Job.State.FAILED,
-            error=f"The worker stopped during each of {MOST_ATTEMPTS} attempts at this job. "
-            "The server's log may say why.",
-        )
-        expired.update(state=Job.State.QUEUED, claim=None, sent_at=None, progress=0, step="")
-    # A job made a moment ago is being sent by whoever made it.
-    unsent = Q(sent_at=None) & (Q(attempts__gt=0) | Q(created_at__lte=now - resend_after / 10))
-    for job in Job.objects.filter(unsent | Q(sent_at__lte=now - resend_after), state="queued"):
-        if not publish(job):
-            break
+def studies_to_come(user: User) -> QuerySet[Job]:
+    """The user's jobs that are to make a study, and those that lately failed to."""
+    lately_failed = Q(state=Job.State.FAILED, finished_at__gt=timezone.now() - timedelta(hours=1))
+    own = Job.objects.filter(study=None, user=user).exclude(queue="mail")
+    return own.filter(Q(state__in=Job.ACTIVE) | lately_failed).order_by("-pk")
+
+
+def stop_sign(job: Job) -> Path:
+    """A file that asks the job's worker to stop it, while its row cannot be written."""
+    return settings.HOME / f"stop-{job.claim}"
+
+
+@contextlib.contextmanager
+def _asking_to_stop(job: Job) -> Iterator[None]:
+    """SQLite has one writer at a time, and that may be the very job that is to be cancelled."""
+    if job.claim and connection.vendor == "sqlite":
+        with contextlib.suppress(OSError):
+            stop_sign(job).touch()
+    try:
+        yield
+    finally:
+        stop_sign(job).unlink(missing_ok=True)

@@ -1,31 +1,29 @@
-"""Running a job exactly once, however often its message is delivered."""
+"""A job's own work, which takes effect once, however often it is attempted."""
 
 import logging
-import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any, TypedDict, TypeVar
+from typing import TypedDict
 
-from celery import shared_task
-from django.conf import settings
+from django.contrib.auth.models import User
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from likelypath import limits
 from likelypath.errors import InputError
-from likelypath.isolation import run_isolated
 from likelypath.models import Job, Study
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind, end
+from likelypath.services.locks import unless_busy
 from likelypath.tables.source import Source
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=settings.LEASE_SECONDS)
-
-T = TypeVar("T")
+_REPORT_SECONDS = 0.25
 
 
 class JobResult(TypedDict, total=False):
@@ -44,7 +42,7 @@ class JobResult(TypedDict, total=False):
 
 
 class ClaimLost(Exception):
-    """The job was cancelled or given to another worker, so this run must leave nothing."""
+    """The job was cancelled, or is no longer this run's, so this run must leave nothing more."""
 
 
 class Run:
@@ -52,6 +50,7 @@ class Run:
 
     def __init__(self, job: Job) -> None:
         self.job = job
+        self._next_report = 0.0
 
     @property
     def study(self) -> Study:
@@ -59,14 +58,22 @@ class Run:
         return self.job.study
 
     @property
+    def user(self) -> User:
+        if self.job.user is None:
+            raise InputError("The account that asked for this has been deleted.")
+        return self.job.user
+
+    @property
     def row(self) -> QuerySet[Job]:
         """The job's row, for as long as it is this run's."""
         return Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, claim=self.job.claim)
 
     def file(self, key: str) -> Source | None:
-        upload = self.job.uploads.filter(key=key).first()
+        pieces = list(self.job.uploads.filter(key=key).order_by("pk"))
         self.check()
-        return Source(upload.name, bytes(upload.content)) if upload else None
+        if not pieces:
+            return None
+        return Source(pieces[0].name, b"".join(piece.content for piece in pieces))
 
     def main_file(self) -> Source:
         source = self.file("file")
@@ -78,18 +85,28 @@ class Run:
             raise ClaimLost
 
     def report(self, progress: float, step: str) -> None:
-        if not self.row.update(progress=progress, step=step):
-            raise ClaimLost
+        """For the job's page, which looks about twice a second."""
+        if time.monotonic() < self._next_report:
+            return
+        self._next_report = time.monotonic() + _REPORT_SECONDS
+        with unless_busy():
+            self.row.update(progress=progress, step=step)
+        self.check()
 
-    def isolated(self, function: Callable[..., T], *arguments: object) -> T:
-        """``function(*arguments, report)`` in a child process, under the limits on an analysis."""
-        return run_isolated(function, arguments, self.report, self.check)
+    def give_way(self, seconds: float = 0, progress: float = 0) -> None:
+        """Go back to the queue, to run again from the start. It counts as no attempt."""
+        due_at = timezone.now() + timedelta(seconds=seconds)
+        self.row.update(
+            state=Job.State.QUEUED, claim=None, attempts=0, due_at=due_at, progress=progress
+        )
+        raise ClaimLost
 
     @contextmanager
     def finishing(self) -> Iterator[JobResult]:
         """Store the job's effects inside this. They commit together with its end, or not at all.
 
-        It gives the job's result to fill in.
+        It gives the job's result to fill in. On SQLite nobody else can write meanwhile, so do
+        the reading and the computing before.
         """
         result = JobResult()
         with transaction.atomic():
@@ -97,59 +114,53 @@ class Run:
             if not end(self.row, Job.State.DONE, progress=1, step="", result=result):
                 raise ClaimLost
 
+    def join(self, study: Study) -> None:
+        """List the job under the study that it has made."""
+        self.row.update(study=study)
 
-def job_task(kind: JobKind) -> Callable[[Callable[[Run], None]], Any]:
-    """Make a function of a ``Run`` the Celery task for ``kind``."""
 
-    def register(work: Callable[[Run], None]) -> Any:
-        def task(job_id: int) -> None:
-            try:
-                execute(job_id, work)
-            finally:
-                if not connection.in_atomic_block:
-                    connection.close()
+Work = Callable[[Run], None]
 
-        return shared_task(name=kind.task)(task)
+_WORK: dict[str, Work] = {}
+
+
+def job_task(kind: JobKind) -> Callable[[Work], Work]:
+    """Make a function of a ``Run`` the work of ``kind``. Put it in an app's ``tasks`` module."""
+
+    def register(work: Work) -> Work:
+        _WORK[kind.task] = work
+        return work
 
     return register
 
 
-def execute(job_id: int, work: Callable[[Run], None]) -> None:
-    claim = uuid.uuid4()
-    Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
-        state=Job.State.RUNNING,
-        claim=claim,
-        attempts=F("attempts") + 1,
-        lease_until=timezone.now() + LEASE,
-    )
-    job = Job.objects.select_related("study", "user").filter(pk=job_id, claim=claim).first()
-    if job is None:
-        return
-    run = Run(job)
-    stop = threading.Event()
-    threading.Thread(target=_renew_lease, args=(run, stop), daemon=True).start()
+def perform(job_id: int, claim: uuid.UUID) -> None:
+    """Do a claimed job's work in this process."""
+    try:
+        job = Job.objects.select_related("study", "user").filter(pk=job_id, claim=claim).first()
+        if job:
+            _attempt(Run(job))
+    except (OperationalError, InterfaceError):
+        logger.exception("Job %s lost the database. It will run again when its lease ends.", job_id)
+    finally:
+        if not connection.in_atomic_block:
+            connection.close()
+
+
+def _attempt(run: Run) -> None:
+    job = run.job
     try:
         with audit.acting_as(lambda: job.user.username if job.user else ""):
-            work(run)
+            _WORK[job.task](run)
     except ClaimLost:
         pass
     except InputError as error:
         end(run.row, Job.State.FAILED, error=str(error))
+    except MemoryError:
+        end(run.row, Job.State.FAILED, error=str(limits.ANALYSIS_MB.exceeded()))
     except (OperationalError, InterfaceError):
-        logger.exception("Job %s lost the database. It will run again when its lease ends.", job_id)
+        raise
     except Exception:
-        logger.exception("Job %s failed.", job_id)
+        logger.exception("Job %s failed.", job.pk)
         fault = "A fault in Likelypath stopped this job. The server's log has the details."
         end(run.row, Job.State.FAILED, error=fault)
-    finally:
-        stop.set()
-
-
-def _renew_lease(run: Run, stop: threading.Event) -> None:
-    while not stop.wait(LEASE.total_seconds() / 4):
-        try:
-            run.row.update(lease_until=timezone.now() + LEASE)
-        except (OperationalError, InterfaceError):
-            logger.warning("The lease on job %s could not be renewed.", run.job.pk)
-        finally:
-            connection.close()

@@ -5,12 +5,13 @@ from django.db import transaction
 
 from likelypath.errors import InputError
 from likelypath.models import Membership, Role, Study
-from likelypath.services import audit
+from likelypath.services import allowances, audit
 from likelypath.signals import study_copied, study_created, study_deleting
 
 
 @transaction.atomic
 def create_study(owner: User, title: str, description: str = "", example: str = "") -> Study:
+    allowances.STUDIES.take(owner)
     study = Study.objects.create(title=title, description=description, example=example)
     Membership.objects.create(study=study, user=owner, role=Role.OWNER)
     study_created.send(Study, study=study)

@@ -17,6 +17,7 @@ from django_htmx.middleware import HtmxDetails
 from likelypath.errors import InputError
 from likelypath.models import Membership, Role
 from likelypath.services import audit
+from likelypath.views.apart import set_apart_if_large
 
 View = Callable[..., HttpResponseBase]
 
@@ -33,11 +34,14 @@ def signed_in(view: View) -> View:
     return login_required(view)
 
 
-def study_view(get: Role | None = None, post: Role | None = None) -> Callable[[View], View]:
+def study_view(
+    get: Role | None = None, post: Role | None = None, light: bool = False
+) -> Callable[[View], View]:
     """Call the view with the study, for members of at least the role given for the method.
 
     Others get a 404, so that they do not learn that the study exists. An ``InputError`` from a
-    POST is shown on the page it came from.
+    POST is shown on the page it came from. A large study's views run in a child process, unless
+    they are ``light``: cheap whatever its size.
     """
     roles = {"GET": get, "HEAD": get, "POST": post}
 
@@ -54,6 +58,8 @@ def study_view(get: Role | None = None, post: Role | None = None) -> Callable[[V
                     f"This needs the {needed.label.lower()} role in this study. Ask an owner."
                 )
             request.member = member
+            if not light:
+                set_apart_if_large(request, member.study)
             try:
                 response = view(request, member.study, **arguments)
             except InputError as error:

@@ -9,7 +9,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from likelypath.addresses import client_address, site_address
-from likelypath.forms import EmailForm, ResetForm, TokenForm
+from likelypath.forms import ChangePasswordForm, ChoosePasswordForm, EmailForm, ResetForm, TokenForm
 from likelypath.services import accounts
 from likelypath.text import fold
 from likelypath.views.access import MemberRequest, signed_in
@@ -21,11 +21,13 @@ _sign_in = auth_views.LoginView.as_view(
 )
 sign_out = auth_views.LogoutView.as_view()
 change_password = auth_views.PasswordChangeView.as_view(
+    form_class=ChangePasswordForm,
     template_name="form_page.html",
     success_url=reverse_lazy("dashboard"),
     extra_context={"heading": "Change your password", "submit": "Change", "narrow": True},
 )
 choose_password = auth_views.PasswordResetConfirmView.as_view(
+    form_class=ChoosePasswordForm,
     template_name="accounts/choose_password.html",
     success_url=reverse_lazy("dashboard"),
     post_reset_login=True,

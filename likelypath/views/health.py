@@ -5,11 +5,15 @@ import shutil
 import sys
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.views import defaults
 from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
 
+from likelypath import limits
 from likelypath.limits import MEGABYTE
 from likelypath.services.health import check_health
 
@@ -35,8 +39,32 @@ def _cause(error: BaseException | None) -> str:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """It must not touch the database, which may be what failed."""
-    cause = _cause(sys.exception())
-    status = 503 if cause else 500
-    if request.path.startswith("/api/"):
-        return JsonResponse({"detail": cause or "Something went wrong."}, status=status)
-    return HttpResponse(render_to_string("500.html", {"cause": cause}), status=status)
+    if cause := _cause(sys.exception()):
+        return trouble(request.path, 503, cause)
+    return trouble(request.path, 500, "Something went wrong.")
+
+
+def trouble(path: str, status: int, cause: str, remedy: str = "") -> HttpResponse:
+    """A page, or for the API its JSON, that needs no database and no session."""
+    if path.startswith("/api/"):
+        return JsonResponse({"detail": f"{cause} {remedy}".strip()}, status=status)
+    page = render_to_string("500.html", {"cause": cause, "remedy": remedy})
+    return HttpResponse(page, status=status)
+
+
+def upload_refusal(path: str) -> HttpResponse:
+    return trouble(path, 413, "The upload is too large.", str(limits.FILE_MB.exceeded()))
+
+
+@csrf_exempt
+def too_large(request: HttpRequest) -> HttpResponse:
+    """For a proxy to show, when it has refused the upload itself."""
+    return upload_refusal(request.GET.get("at", ""))
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if not isinstance(exception, RequestDataTooBig):
+        return defaults.bad_request(request, exception)
+    most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE // MEGABYTE
+    remedy = f"It may have {most} MB of text at most. Shorten it, or upload it as a file."
+    return trouble(request.path, 413, "What was sent is too long.", remedy)

@@ -1,17 +1,27 @@
 from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from likelypath.addresses import site_address
 from likelypath.forms import ArchiveForm, MemberForm, StudyForm, TitleForm
 from likelypath.models import Role, Study
-from likelypath.services import accounts, archives, studies
+from likelypath.services import accounts, allowances, archives, studies
 from likelypath.views.access import MemberRequest, signed_in, study_view
+from likelypath.views.apart import set_apart
 from likelypath.views.pages import bind, bind_edit, download, form_page, paginate, whole_number
+
+
+def require_leave_to_create(user: User) -> None:
+    """Before a form is filled in for nothing."""
+    if not allowances.STUDIES.is_open_to(user):
+        raise PermissionDenied(allowances.STUDIES.refusal)
 
 
 @signed_in
 def create(request: MemberRequest) -> HttpResponse:
+    require_leave_to_create(request.user)
     form = bind(request, StudyForm)
 
     def save() -> Study:
@@ -33,6 +43,7 @@ def describe(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.VIEWER, post=Role.VIEWER)
 def copy(request: MemberRequest, study: Study) -> HttpResponse:
+    require_leave_to_create(request.user)
     form = bind(request, TitleForm, initial={"title": f"{study.title[:190]} (copy)"})
     return form_page(
         request,
@@ -69,11 +80,14 @@ def delete(request: MemberRequest, study: Study) -> HttpResponse:
 @study_view(get=Role.VIEWER, post=Role.OWNER)
 def team(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(request, MemberForm)
+    if request.method != "POST" and not allowances.ACCOUNTS.is_open_to(request.user):
+        del form.fields["new_account"]
 
     def save() -> None:
         given = form.cleaned_data
         username = given["username"]
-        if path := accounts.add_member(study, username, given["role"], given["new_account"]):
+        role, is_new = given["role"], given["new_account"]
+        if path := accounts.add_member(study, request.user, username, role, is_new):
             link = site_address(request) + path
             messages.success(request, f"Send {username} this link, good for three days: {link}")
 
@@ -105,6 +119,7 @@ def audit_trail(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(post=Role.OWNER)
 def export_archive(request: MemberRequest, study: Study) -> HttpResponse:
+    set_apart(request)
     return download(
         archives.export_study(study, "identities" in request.POST), f"{study.title} archive", "zip"
     )
@@ -112,11 +127,12 @@ def export_archive(request: MemberRequest, study: Study) -> HttpResponse:
 
 @signed_in
 def import_archive(request: MemberRequest) -> HttpResponse:
+    require_leave_to_create(request.user)
     form = bind(request, ArchiveForm)
     return form_page(
         request,
         form,
-        lambda: archives.request_import(request.user, form.cleaned_data["file"]),
+        lambda: archives.request_import(request.user, form.cleaned_data["file"], request.path),
         heading="Import a study",
         lead="An owner exports a study's archive from its Settings. It becomes a new study here.",
         submit="Import",

@@ -1,4 +1,4 @@
-"""Running an analysis on a stored model and rate set, in a job's child process."""
+"""Running an analysis on a stored model and rate set."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from riskmodels.methods.origins import Origins
 
 @dataclass(frozen=True)
 class StoredInputs:
-    """``Inputs`` with the model and the panel still packed, so that only the child opens them."""
+    """``Inputs`` with the model and the panel still packed, as the database has them."""
 
     model: bytes
     unit: str

@@ -8,7 +8,7 @@ from django import forms
 from django.utils.html import format_html
 
 from elicitation.methods.origins import TYPED, Origin
-from likelypath.forms import LineField, ProbabilityField, SourceField, WholeNumberField
+from likelypath.forms import LineField, ProbabilityField, UploadField, WholeNumberField
 from likelypath.text import Names, scientific
 from riskmodels.files.trees import id_problem
 from riskmodels.methods.editing.drafts import Draft, free_id, prefix_for
@@ -38,12 +38,12 @@ _GATE_KINDS = [
 
 
 class ModelFileForm(forms.Form):
-    file = SourceField(
+    file = UploadField(
         label="Model",
         help_text="A tree or bow-tie table (id, label, kind, inputs, probability, question), an "
         "edges table (source, target, probability), or Open-PSA XML.",
     )
-    nodes = SourceField(
+    nodes = UploadField(
         required=False,
         label="Nodes table",
         help_text="Optional, with an edges table: id, label, role and question.",

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Generic, NamedTuple, TypedDict, cast
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from elicitation.models import RateSet
 from elicitation.services import rate_sets
@@ -13,7 +14,7 @@ from likelypath import __version__
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
 from likelypath.schemas import Json
-from likelypath.services import audit
+from likelypath.services import audit, sizes
 from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.services.studies import lock_study
@@ -112,7 +113,7 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
         inputs = replace(inputs, of_rates=rate_set.origins())
     if rate_set and rate_set.kind.uses_scale:
         inputs = replace(inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.settings)
-    computed: Computed[R] = run.isolated(run_stored, kind, inputs, settings)
+    computed: Computed[R] = run_stored(kind, inputs, settings, run.report)
     with run.finishing() as outcome:
         lock_study(study)
         analysis = Analysis.objects.create(
@@ -153,3 +154,11 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
     if analysis.is_from_first_release and analysis.kind in (ADVICE.name, SCENARIOS.name):
         changed.append("Likelypath's methods")
     return changed
+
+
+def is_large(study: Study) -> bool:
+    """A model is stored compressed, and 100 kB of that are about 10,000 edges."""
+    if sizes.any_longer(study.model_versions.all(), "content", 100_000):
+        return True
+    results = study.analyses.annotate(text=Cast("stored_result", TextField()))
+    return sizes.any_longer(results, "text", 2_000_000)

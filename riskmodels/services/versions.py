@@ -43,8 +43,9 @@ def question_slots(study: Study) -> dict[str, int]:
 
 
 def prepare_version(
-    study: Study, model: Draft | Network, origin: str, user: User | None
+    study: Study, model: Draft | Network, origin: str, user: User | None, content: bytes = b""
 ) -> ModelVersion:
+    """``content`` is the model as it is stored, if the caller has packed it already."""
     if isinstance(model, Draft):
         nouns = {BASIC: "basic event", **dict.fromkeys(GATES, "gate"), CONSEQUENCE: "consequence"}
         counts = Counter(nouns.get(event.kind) for event in model.events.values())
@@ -61,7 +62,7 @@ def prepare_version(
         study=study,
         kind=kind,
         origin=origin[:255],
-        content=dump_model(model),
+        content=content or dump_model(model),
         summary=summary,
         slots={link: slots[code] for link, code in linked.items() if code},
         user=user,

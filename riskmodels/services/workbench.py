@@ -1,7 +1,7 @@
 """Changing a study's model in the browser. Each change makes a new version."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -9,14 +9,16 @@ from django.db import transaction
 from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
-from riskmodels.files.storage import load_draft, matched_by_id
+from riskmodels.files.storage import dump_model, load_draft, matched_by_id
 from riskmodels.methods.editing.drafts import Draft, free_id, put_event, put_node, remove_event
 from riskmodels.methods.editing.links import links_of, relink, with_proposals
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event
+from riskmodels.models import ModelVersion
 from riskmodels.services import references
 from riskmodels.services.versions import (
     current_draft,
+    current_version,
     prepare_version,
     question_slots,
     question_wordings,
@@ -99,15 +101,29 @@ def delete_node(study: Study, user: User | None, name: str) -> None:
     references.follow(study, name, None)
 
 
+class Replacement(NamedTuple):
+    """A model from a file or an earlier version, and the one that it is to replace."""
+
+    model: Draft | Network
+    content: bytes
+    earlier_version: ModelVersion | None
+    earlier: Draft | Network | None
+
+
+def prepare_replacement(study: Study, model: Draft | Network) -> Replacement:
+    """Packing and unpacking large models is slow, and needs no lock."""
+    version = current_version(study)
+    earlier = load_draft(version.content) if version else None
+    return Replacement(model, dump_model(model), version, earlier)
+
+
 @transaction.atomic
-def replace_model(
-    study: Study, user: User | None, model: Draft | Network, origin: str
-) -> list[str]:
-    """With one from a file or an earlier version. Gives warnings."""
+def replace_model(study: Study, user: User | None, new: Replacement, origin: str) -> list[str]:
+    """Gives warnings."""
     lock_study(study)
-    earlier = current_draft(study)
-    store_version(prepare_version(study, model, origin, user))
-    return references.carry_over(study, earlier, model) if earlier else []
+    earlier = new.earlier if current_version(study) == new.earlier_version else current_draft(study)
+    store_version(prepare_version(study, new.model, origin, user, new.content))
+    return references.carry_over(study, earlier, new.model) if earlier else []
 
 
 @transaction.atomic
@@ -121,7 +137,9 @@ def restore_version(study: Study, user: User | None, number: int) -> list[str]:
     if isinstance(model, Draft) and matched_by_id(version.content):
         model = with_proposals(model, question_wordings(study))
     model = _follow_questions(study, model, version.slots)
-    return replace_model(study, user, model, f"restoring version {number}")
+    return replace_model(
+        study, user, prepare_replacement(study, model), f"restoring version {number}"
+    )
 
 
 def _follow_questions(

@@ -5,6 +5,7 @@ from django.shortcuts import render
 
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Job, Role, Study
+from likelypath.services import allowances, jobs
 from likelypath.views.access import MemberRequest, signed_in, study_view
 from likelypath.views.pages import Context, paginate
 from riskmodels.analyses import ANALYSIS_KINDS, PATHS
@@ -19,7 +20,12 @@ from riskmodels.views.analyses import page_context
 @signed_in
 def dashboard(request: MemberRequest) -> HttpResponse:
     page = paginate(request, memberships_of(request.user), 20)
-    context = {"page": page, "standings": [assess(member) for member in page]}
+    context = {
+        "page": page,
+        "standings": [assess(member) for member in page],
+        "coming": jobs.studies_to_come(request.user)[:3],
+        "may_create": allowances.STUDIES.is_open_to(request.user),
+    }
     return render(request, "riskmodels/dashboard.html", context)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 
-from likelypath.forms import LineField, SourceField, text_area
+from likelypath.forms import LineField, UploadField, text_area
 from likelypath.tables.reading import clean
 from surveys.files import columns
 from surveys.files.responses import TERM
@@ -29,7 +29,7 @@ class InviteForm(forms.Form):
         widget=text_area(3, placeholder="Name <address@example.org>"),
         help_text="One a line: a name, an email address or both.",
     )
-    file = SourceField(
+    file = UploadField(
         required=False,
         label="Or a table of invitees",
         help_text="With the columns name and email, and optionally language.",
@@ -55,7 +55,7 @@ class ExclusionForm(forms.Form):
 
 
 class ResponseFileForm(forms.Form):
-    file = SourceField(
+    file = UploadField(
         label="Responses table",
         help_text="CSV, TSV or XLSX: our own layout, or an export from Microsoft Forms, Google "
         "Forms, Qualtrics, LimeSurvey or Wenjuanxing.",

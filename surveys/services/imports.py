@@ -42,6 +42,7 @@ IMPORT_AS_PROPOSED = JobKind("surveys.import_as_proposed", "Import responses")
 
 REPEATED = "it was imported before"
 CHOSEN = "you left it out"
+GONE = "That file has since been imported, discarded or replaced."
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Plan:
-    """``recognised`` are the new marks of earlier responses that had lost theirs."""
+    """``recognised`` are the new marks of earlier responses that had lost theirs.
 
+    ``basis`` changes with anything in the study that the plan rests on.
+    """
+
+    basis: tuple[object, ...]
     found: Responses
     rows: list[Row]
     left_out: dict[int, str]
@@ -75,6 +80,10 @@ class Corrections:
     left_out: list[int]
 
 
+class Overtaken(Exception):
+    """The study has changed since the plan was made."""
+
+
 def _require_ratings(questionnaire: Questionnaire) -> None:
     kind = kind_of(questionnaire)
     if not kind.uses_scale:
@@ -84,7 +93,7 @@ def _require_ratings(questionnaire: Questionnaire) -> None:
 def prepare_import(
     questionnaire: Questionnaire, source: Source, simulated: bool = False
 ) -> ResponseImport:
-    """Read a file into an import that is not yet saved, with its proposed mapping."""
+    """Read a file into an import that is not yet saved. ``update_preview`` comes next."""
     _require_ratings(questionnaire)
     prompts = [question.prompt for question in questionnaire.ordered_questions()]
     if not prompts:
@@ -102,7 +111,7 @@ def prepare_import(
         proposed=proposed,
         forced=[],
     )
-    staged = ResponseImport(
+    return ResponseImport(
         questionnaire=questionnaire,
         name=source.name,
         digest=hashlib.sha256(source.content).hexdigest(),
@@ -111,8 +120,6 @@ def prepare_import(
         simulated=simulated,
         scale_serial=questionnaire.scale_serial,
     )
-    update_preview(staged)
-    return staged
 
 
 def _hide_addresses(questionnaire: Questionnaire, table: Table, position: int) -> None:
@@ -191,8 +198,14 @@ def update_preview(staged: ResponseImport) -> Plan | None:
     return None if preview["unknown"] else plan
 
 
+def _basis(questionnaire: Questionnaire) -> tuple[object, ...]:
+    serials = questionnaire.cache_key, questionnaire.panel_serial, questionnaire.round_number
+    return *serials, questionnaire.experts.count()
+
+
 def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
     questionnaire = staged.questionnaire
+    basis = _basis(questionnaire)
     _require_ratings(questionnaire)
     questions = list(questionnaire.ordered_questions())
     prompts = [question.prompt for question in questions]
@@ -200,7 +213,7 @@ def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
     if questionnaire.round_number > 1:  # The first round has settled the scale.
         found.warnings = [warning for warning in found.warnings if warning != FITS_FIVE_TERMS]
     if found.unknown:
-        return Plan(found, [], found.left_out, found.warnings)
+        return Plan(basis, found, [], found.left_out, found.warnings)
     earlier = Earlier(questionnaire)
     packed = pack(found.codes, [question.slot for question in questions])
     all_marks = list(_mark_rows(staged, found, packed))
@@ -241,7 +254,7 @@ def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
         *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
-    return Plan(found, rows, left_out, found.warnings + warnings, recognised)
+    return Plan(basis, found, rows, left_out, found.warnings + warnings, recognised)
 
 
 def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> Iterator[Marks]:
@@ -326,13 +339,23 @@ def _weight_warnings(
 
 
 @transaction.atomic
-def commit_import(staged: ResponseImport) -> Plan | None:
-    """Import every row of the plan. If something stands in the way, only the preview changes."""
+def commit_import(staged: ResponseImport, plan: Plan, insist: bool = True) -> Plan | None:
+    """Import every row of the plan. If something stands in the way, only the preview changes.
+
+    The plan was made before the lock. If the study has changed since, ``insist`` says whether to
+    plan again while others wait, or to raise ``Overtaken``.
+    """
     questionnaire = staged.questionnaire
     lock(questionnaire)
-    plan = update_preview(staged)
-    if plan is None:
-        return None
+    if staged.pk and not ResponseImport.objects.filter(pk=staged.pk).exists():
+        raise InputError(GONE)
+    if plan.basis != _basis(questionnaire):
+        if not insist:
+            raise Overtaken
+        again = update_preview(staged)
+        if again is None:
+            return None
+        plan = again
     experts = {}
     for row in plan.rows:
         if not row.revised:
@@ -385,10 +408,11 @@ def _given(value: float) -> float | None:
 
 def import_responses(questionnaire: Questionnaire, source: Source, simulated: bool = False) -> Plan:
     """Import a file with the mapping as proposed."""
-    return commit_or_refuse(prepare_import(questionnaire, source, simulated))
+    staged = prepare_import(questionnaire, source, simulated)
+    return commit_or_refuse(staged, update_preview(staged))
 
 
-def commit_or_refuse(staged: ResponseImport) -> Plan:
-    if plan := commit_import(staged):
-        return plan
+def commit_or_refuse(staged: ResponseImport, plan: Plan | None, insist: bool = True) -> Plan:
+    if plan and (committed := commit_import(staged, plan, insist)):
+        return committed
     raise InputError(staged.preview.get("error") or staged.preview["unknown"][0]["message"])

@@ -126,12 +126,17 @@ def set_open_link(questionnaire: Questionnaire, enabled: bool) -> None:
 
 @transaction.atomic
 def join_by_open_link(questionnaire: Questionnaire, nonce: str) -> Invitation:
-    """A personal link for a newcomer. The same ``nonce``, as in a double tap, gives the same."""
+    """A personal link for a newcomer. The same ``nonce``, as in a double tap, gives the same.
+
+    Only the link's start follows from the nonce, so one that was revoked is never made again.
+    """
     lock(questionnaire)
     seed = f"{questionnaire.open_token}:{nonce}"
-    token = salted_hmac("open-link", seed, algorithm="sha256").hexdigest()[:40]
-    if invitation := Invitation.objects.filter(token=token).first():
+    start = salted_hmac("open-link-start", seed, algorithm="sha256").hexdigest()[:16]
+    joined = Invitation.objects.filter(expert__questionnaire=questionnaire, by_open_link=True)
+    if invitation := joined.filter(token__startswith=start).first():
         return invitation
     limits.EXPERTS.check(questionnaire.experts.count() + 1)
     expert = Expert.objects.create(questionnaire=questionnaire)
+    token = start + new_token()[len(start) :]
     return Invitation.objects.create(expert=expert, token=token, by_open_link=True)

@@ -1,4 +1,4 @@
-"""The panel as a whole: who counts, its make-up, exclusions, rounds and erasure."""
+"""The panel as a whole: who counts, its make-up, exclusions and rounds."""
 
 import re
 from collections import Counter
@@ -8,21 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from django.contrib.auth.models import User
 from django.core.cache import cache
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from likelypath.errors import InputError
-from likelypath.models import Job
-from likelypath.services import audit, jobs
+from likelypath.models import Study
+from likelypath.services import audit, sizes
 from likelypath.text import counted
 from surveys.kinds import items_of, kind_of
 from surveys.methods.criteria import FIELD, Criterion, total_score
 from surveys.methods.packing import pack, unpack
 from surveys.methods.panel import BasePanel, Panel, merge_weights
-from surveys.models import Expert, Invitation, Questionnaire, Response, ResponseImport, Round
+from surveys.models import Expert, Questionnaire, Response, ResponseImport, Round
 from surveys.services.changes import editing, lock, note_panel_change
-from surveys.services.recognition import forget_identities
 
 # With fewer answers than this, a distribution would show one expert another's answer.
 FEWEST_FOR_FEEDBACK = 3
@@ -222,40 +221,9 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
     )
 
 
-def _forget(invitations: QuerySet[Invitation]) -> None:
-    # The link goes too: whoever finds it in a mailbox could tie the person to the answers.
-    invitations.update(name="", email="", token=None, mail_state="", mail_error="")
-    transaction.on_commit(_flush_erased_pages, robust=True)
-
-
-def _flush_erased_pages() -> None:
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
-        with connection.cursor() as cursor:
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-
-
-@transaction.atomic
-def withdraw(expert: Expert) -> None:
-    """Delete the expert's answers in every round, and their name, address and link."""
-    questionnaire = expert.questionnaire
-    lock(questionnaire)
-    counted_before = expert.responses.exclude(submitted_at=None).exists()
-    expert.responses.all().delete()
-    Expert.objects.filter(pk=expert.pk).update(withdrawn=True)
-    _forget(Invitation.objects.filter(expert=expert))
-    audit.record(questionnaire.study, "An expert withdrew, and their answers were deleted.")
-    if counted_before:
-        note_panel_change(questionnaire)
-
-
-def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
-    with editing(questionnaire, user) as edit:
-        _forget(Invitation.objects.filter(expert__questionnaire=questionnaire))
-        forget_identities(questionnaire)
-        ResponseImport.objects.filter(questionnaire=questionnaire).delete()
-        uploading = questionnaire.study.jobs.filter(task__startswith="surveys.")
-        jobs.end(uploading, Job.State.CANCELLED)
-        # A job's message may quote a name or an address.
-        uploading.exclude(error="").update(error="The message was erased with the identities.")
-        uploading.update(result={})
-        edit.record("Erased all identities.")
+def is_large(study: Study) -> bool:
+    questionnaire = Questionnaire.objects.get(study=study)
+    # An expert's own rows take about as much room as 500 answers.
+    cells = questionnaire.experts.count() * (questionnaire.slots_used + 500)
+    waiting = ResponseImport.objects.filter(questionnaire=questionnaire)
+    return cells > 10_000_000 or sizes.any_longer(waiting, "table", 200_000)

@@ -24,8 +24,13 @@ IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
 
 def import_questions(questionnaire: Questionnaire, user: User | None, source: Source) -> str:
+    return merge_questions(questionnaire, user, read_questionnaire(source), source.name)
+
+
+def merge_questions(
+    questionnaire: Questionnaire, user: User | None, prompts: Sequence[Prompt], file_name: str
+) -> str:
     """Add a table's questions. A row whose code exists may only repeat or translate it."""
-    prompts = read_questionnaire(source)
     with editing(questionnaire, user) as edit:
         existing = {fold(q.code): q for q in questionnaire.ordered_questions()}
         for prompt in prompts:
@@ -33,7 +38,7 @@ def import_questions(questionnaire: Questionnaire, user: User | None, source: So
                 continue
             if fold(question.label) != fold(prompt.label):
                 raise located(
-                    source.name,
+                    file_name,
                     f"The code {quote(prompt.code)} is a duplicate: it already belongs to "
                     f"{quote(question.label)}. Give the row a new code, or edit that question.",
                 )

@@ -19,7 +19,7 @@ from likelypath.views.access import View
 from likelypath.views.pages import Context, whole_number
 from surveys.forms.experts import read_save
 from surveys.models import Invitation, Questionnaire, Response
-from surveys.services import answering, invitations, panels
+from surveys.services import answering, erasing, invitations
 from surveys.views.steps import BACKGROUND, REVIEW, WELCOME, Visit, choose_language
 
 # Lets a browser that came by the open link find its personal link again.
@@ -169,6 +169,6 @@ def withdraw(request: HttpRequest, token: str, invitation: Invitation | None) ->
         return _dead_link(request)
     visit = _visit(request, invitation)
     if request.method == "POST":
-        panels.withdraw(invitation.expert)
+        erasing.withdraw(invitation.expert)
         return visit.render("withdrawn")
     return visit.render("withdraw", link=invitation.path)

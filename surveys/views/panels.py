@@ -6,6 +6,7 @@ import segno
 from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.core.files.base import ContentFile
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,6 +14,7 @@ from django.urls import reverse
 from likelypath.addresses import site_address
 from likelypath.errors import InputError
 from likelypath.models import Job, Role, Study
+from likelypath.services import allowances
 from likelypath.services.jobs import enqueue
 from likelypath.tables.writing import csv_bytes
 from likelypath.views.access import MemberRequest, study_view
@@ -20,7 +22,9 @@ from likelypath.views.pages import bind, download, form_page, paginate
 from surveys.files.invitees import parse_invitees
 from surveys.forms.panels import InviteeForm, InviteForm
 from surveys.models import Invitation
-from surveys.services import invitations, mail, panels
+from surveys.services import erasing, invitations, mail, panels
+
+_LONGEST_TAKEN_AT_ONCE = 20_000  # Characters. A longer list is read by a job.
 
 
 def _qr_code(link: str) -> str:
@@ -38,8 +42,13 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
 
     def save() -> Job | None:
         invitees, language = form.cleaned_data["invitees"], form.cleaned_data["language"]
+        files = {}
         if file := form.cleaned_data["file"]:
-            parameters, files = {"language": language}, {"file": file}
+            files["file"] = file
+        elif len(invitees) > _LONGEST_TAKEN_AT_ONCE:
+            files["pasted"] = ContentFile(invitees.encode(errors="replace"))
+        if files:
+            parameters = {"language": language}
             return enqueue(
                 invitations.IMPORT_INVITEES, study, request.user, parameters, files, request.path
             )
@@ -65,6 +74,7 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
             "page": paginate(request, listed),
             "site": site_address(request),
             "mail_enabled": settings.MAIL_ENABLED,
+            "mails_left": settings.MAIL_ENABLED and allowances.MAILS.left_for(request.user),
             "audiences": {
                 name: mail.recipients(questionnaire, name).count()
                 for name in mail.AUDIENCES
@@ -139,7 +149,7 @@ def erase_identities(request: MemberRequest, study: Study) -> HttpResponse:
     return form_page(
         request,
         bind(request, forms.Form),
-        partial(panels.erase_identities, study.questionnaire, request.user),
+        partial(erasing.erase_identities, study.questionnaire, request.user),
         heading="Erase all identities",
         lead="Every name and email address is erased for good, and every personal link stops "
         "working, so nobody can finish a draft, answer a further round or withdraw. Answers, "

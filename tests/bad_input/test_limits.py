@@ -138,7 +138,7 @@ def test_too_large_a_decision_diagram(file):
 def test_an_analysis_past_a_limit(limit, value, call):
     code = (
         "from likelypath.isolation import run_isolated; from tests.likelypath import slow\n"
-        f"run_isolated({call}, lambda *progress: None, lambda: None)"
+        f"run_isolated({call}, lambda: None)"
     )
     last_line = run_capped(code=code, **{limit.name: value}).stderr.splitlines()[-1]
     assert f"InputError: This is over the limit of {value:,} {limit.unit}" in last_line

@@ -9,6 +9,8 @@ import openpyxl
 import pytest
 import yaml
 
+from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.storage import load_metadata
 from tests.elicitation.test_rates import LNG
 from tests.support import DATA, EXAMPLES, read_csv, read_json, require
 
@@ -180,3 +182,47 @@ def test_small_groups_are_warned_of_and_can_be_left_out(cli, tmp_path):
 def test_the_users_own_files_are_not_overwritten(cli, file, tmp_path):
     responses = file("expert,weight,A\nE1,1,4\n", "responses.csv")
     assert "would overwrite" in cli("dataset", responses, *DESCRIBED, "--out", tmp_path).err
+
+
+def test_organisations_are_cited_whole_and_nothing_is_listed_twice(build):
+    creators = [
+        "DNV, Inc.",
+        "Equinor, AS; organisation",
+        "Family, A.S.",
+        "Family,A.S.",
+        "DNV, Inc.",
+    ]
+    creators += ["DNV, Inc.", "Safety Institute; Ministry", "Center, Given; person"]
+    options = [part for creator in creators for part in ("--creator", creator)]
+    options += [
+        "--keyword",
+        " ",
+        "--keyword",
+        "LNG",
+        "--keyword",
+        "LNG ",
+        "--description",
+        "a\x85b",
+    ]
+    folder = build(LNG, "--title", "LNG", "--description", "a\x85b", *options)
+    citation = yaml.safe_load((folder / "CITATION.cff").read_text("utf-8"))
+    assert citation["authors"] == [
+        {"name": "DNV, Inc."},
+        {"name": "Equinor, AS"},
+        {"family-names": "Family", "given-names": "A.S."},
+        {"name": "Safety Institute"},
+        {"family-names": "Center", "given-names": "Given"},
+    ]
+    assert (citation["keywords"], citation["abstract"]) == (["LNG"], "a\x85b")
+    metadata = load_metadata(read_json(folder / "datapackage.json")["likelypath"]["metadata"])
+    assert "{{DNV, Inc.} and {Equinor, AS} and Family, A.S. and " in metadata.bibtex()
+    kinds = [creator["@type"][0] for creator in metadata.schema_org({})["creator"]]
+    assert "".join(kinds) == "OOPOP"
+    assert tuple(parse_creator(c.line) for c in metadata.creators) == metadata.creators
+
+
+def test_the_package_gives_its_encoding_by_its_iana_name(awkward):
+    tables = [r for r in read_json(awkward / "datapackage.json")["resources"] if "encoding" in r]
+    assert {table["encoding"] for table in tables} == {"utf-8"}
+    assert (awkward / "responses.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    assert frictionless.validate(str(awkward / "datapackage.json")).valid

@@ -10,7 +10,7 @@ from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Study
 from likelypath.services.studies import create_study
 from surveys.methods.scales import SEVEN_POINT
-from surveys.services import imports, panels
+from surveys.services import erasing, imports
 from tests.elicitation.test_rates import plain_rate
 from tests.support import invite, respond, run_jobs, source
 
@@ -110,7 +110,7 @@ def test_a_version_never_changes_and_can_be_withdrawn(admin, client, rated):
 
 
 def test_the_answers_of_someone_who_withdrew_are_not_published(admin, rated):
-    panels.withdraw(rated.questionnaire.experts.get(number=1))
+    erasing.withdraw(rated.questionnaire.experts.get(number=1))
     assert "E1, who withdrew" in admin.post(rated.url("publish", 1), DESCRIPTION, follow=True).text
     assert not rated.jobs.filter(title="Publish a dataset").exists()
 

@@ -1,15 +1,13 @@
-"""Computations for a child process, which cannot import modules that need Django."""
+"""Computations for a child process."""
 
-import os
 import time
 
 
-def sleep(seconds, report):
-    report(0.5, str(os.getpid()))
+def sleep(seconds):
     time.sleep(seconds)
 
 
-def hoard(megabytes, report):
+def hoard(megabytes):
     held = b"x" * (megabytes * 1_000_000)
     time.sleep(60)
     return len(held)

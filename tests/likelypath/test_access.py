@@ -54,9 +54,13 @@ SIGNED_IN = {
     "account",
     "api-tokens",
     "import-archive",
+    "own-job",
+    "own-job-progress",
+    "own-cancel-job",
 }
 BY_LINK = {"setup", "choose-password", "expert", "expert-step", "expert-save", "expert-withdraw"}
 PUBLIC = {
+    "too-large",
     "healthz",
     "sign-in",
     "sign-out",

@@ -4,8 +4,11 @@ import zipfile
 
 import pytest
 from django.apps import apps
+from django.contrib.auth.models import User
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 
-from likelypath.models import Study
+from likelypath.models import Study, Upload
 from likelypath.services import archives
 from likelypath.services.studies import delete_study
 from likelypath.tables.archives import zip_bytes
@@ -17,7 +20,9 @@ from tests.elicitation.test_publishing import DESCRIPTION
 from tests.riskmodels.test_pages import BOW_TIE, analyse
 from tests.support import invite, respond, run_jobs
 
-OF_THE_INSTALLATION = "Study Membership Job Upload ResponseImport ApiToken Attempt"
+OF_THE_INSTALLATION = (
+    "Study Membership Job Upload ResponseImport ApiToken Attempt Usage Sponsorship"
+)
 
 
 def unpack(content):
@@ -99,10 +104,35 @@ def test_comparisons_still_belong_to_the_same_events(study, admin, upload):
     )
 
 
-def test_a_damaged_archive_is_refused_and_leaves_no_rows(full, upload):
+def test_a_damaged_archive_is_refused_and_leaves_no_study(full, admin, upload):
     files = unpack(archives.export_study(full, True))
     rows = json.loads(files["rows.json"])
     rows["surveys.expert"].pop()
     damaged = zip_bytes(files | {"rows.json": json.dumps(rows).encode()})
     assert "is damaged" in upload("/studies/import/", file=damaged).text
-    assert not Study.objects.latest("pk").questionnaire.questions.exists()
+    assert "not a readable zip" in upload("/studies/import/", file="A letter").text
+    assert list(Study.objects.all()) == [full]
+    assert admin.get("/").text.count("No study was made") == 2
+
+
+def test_the_request_unpacks_nothing_and_only_its_user_sees_the_job(study, admin, monkeypatch):
+    file = SimpleUploadedFile("study.zip", archives.export_study(study, False))
+    monkeypatch.setattr(zipfile, "ZipFile", None)
+    page = admin.post("/studies/import/", {"file": file}).url
+    assert "Waiting for a worker" in admin.get("/").text
+    other = Client()
+    other.force_login(User.objects.create_user("other"))
+    replies = other.get(page), other.get(f"{page}progress/"), other.post(f"{page}cancel/")
+    assert {reply.status_code for reply in replies} == {404}
+    assert "cancelled" in admin.post(f"{page}cancel/", follow=True).text
+    assert (Study.objects.count(), Upload.objects.count()) == (1, 0)
+
+
+def test_a_dataset_that_does_not_verify_leaves_no_study(full, admin):
+    version = full.dataset.versions.get()
+    files = unpack(version.files.get(name="dataset.zip").content)
+    version.files.filter(name="dataset.zip").update(content=zip_bytes(files | {"rates.csv": b"x"}))
+    page = admin.post(f"{version.get_absolute_url()}extend/").url
+    run_jobs()
+    assert "does not verify" in admin.get(page).text
+    assert list(Study.objects.all()) == [full]

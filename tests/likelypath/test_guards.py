@@ -5,14 +5,16 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.core.management import call_command
+from django.db import OperationalError
 from django.test import Client
 from django.utils import timezone
 
-from likelypath.logs import Formatter
+from likelypath.logs import Formatter, Repeats
 from likelypath.models import Attempt
-from likelypath.services.accounts import choose_password_path
-from surveys.models import Expert
-from surveys.services import invitations
+from likelypath.services.accounts import choose_password_path, create_api_token, holder_of
+from surveys.models import Expert, Invitation
+from surveys.services import erasing, invitations
 from tests.elicitation.test_publishing import DESCRIPTION
 from tests.support import invite, respond, run_jobs
 
@@ -97,3 +99,58 @@ def test_the_audit_trail_says_who_did_what_and_names_no_expert(study, admin):
     page = admin.get(study.url("audit")).text
     assert "Excluded" in page
     assert "A private name" not in page
+
+
+@pytest.mark.parametrize("revoke", [True, False])
+def test_changing_a_password_offers_to_revoke_the_tokens(owner, client, revoke):
+    owner.set_password("the old one")
+    owner.save()
+    client.force_login(owner)
+    token = create_api_token(owner, "Script")
+    assert "Also revoke my 1 API token" in client.get("/password/").text
+    fields = {"old_password": "the old one", "new_password1": PASSWORD, "new_password2": PASSWORD}
+    assert client.post("/password/", fields | {"revoke_tokens": revoke}).status_code == 302
+    assert (holder_of(token) is None) == revoke
+
+
+def test_every_reset_revokes_the_tokens(owner, client, monkeypatch):
+    token = create_api_token(owner, "Script")
+    form = client.get(choose_password_path(owner)).url
+    client.post(form, {"new_password1": PASSWORD, "new_password2": "a slip"})
+    assert holder_of(token) == owner
+    client.post(form, {"new_password1": PASSWORD, "new_password2": PASSWORD})
+    assert holder_of(token) is None
+    token = create_api_token(owner, "Script")
+    monkeypatch.setattr("getpass.getpass", lambda prompt: PASSWORD)
+    call_command("changepassword", "owner")
+    assert holder_of(token) is None
+
+
+@pytest.mark.parametrize("end", [invitations.revoke, invitations.reissue, None])
+def test_sending_the_consent_form_again_revives_no_link(study, client, end):
+    questionnaire = study.questionnaire
+    invitations.set_open_link(questionnaire, enabled=True)
+
+    def consent():
+        return Client().post(f"/r/{questionnaire.open_token}/", {"agree": 1, "nonce": "same"}).url
+
+    link = consent()
+    assert consent() == link
+    invitation = Invitation.objects.get()
+    end(invitation) if end else erasing.withdraw(invitation.expert)
+    invitation.refresh_from_db()
+    assert str(invitation.token) not in consent()
+    assert client.get(link).status_code == 404
+
+
+def test_repeated_trouble_is_logged_once_a_minute_and_other_trouble_still_is(monkeypatch):
+    def written(error):
+        record = logging.makeLogRecord({"msg": "Failed", "exc_info": (type(error), error, None)})
+        return Formatter().format(record) if repeats.filter(record) else None
+
+    repeats, away = Repeats(), OperationalError("Connection\nrefused")
+    assert written(away) == "Failed. The database said: Connection refused"
+    assert {written(away) for _ in range(1_000)} == {None}
+    assert "KeyError" in written(KeyError("x"))
+    monkeypatch.setattr("likelypath.logs._QUIET_SECONDS", 0)
+    assert "1,000 more like this" in written(away)

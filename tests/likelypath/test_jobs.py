@@ -1,28 +1,31 @@
+"""A job's row: queueing, turns, leases and cancelling. ``test_children.py`` has its process."""
+
+import io
 from datetime import timedelta
 
-import psutil
 import pytest
+from django.core.files.base import ContentFile, File
 from django.utils import timezone
 
-from likelypath.errors import InputError
+from likelypath.errors import InputError, TooMany
 from likelypath.models import Job, Study, Upload
-from likelypath.services import jobs, running
-from tests.likelypath import slow
-from tests.support import at_once, source, wait_for
+from likelypath.services import accounts, broker, jobs, running, turns, workers
+from likelypath.services.studies import create_study
+from tests.support import at_once, draft, invite, respond
 
 KIND = jobs.JobKind("tests.nothing", "Test")
 
 
 @pytest.fixture
 def job(empty_study):
-    return jobs.enqueue(KIND, empty_study, files={"file": source("private")})
+    return jobs.enqueue(KIND, empty_study, files={"file": ContentFile(b"private")})
 
 
 @pytest.fixture
-def published(monkeypatch):
-    sent = []
-    monkeypatch.setattr(jobs.app, "send_task", lambda name, args, **options: sent.append(args))
-    return sent
+def woken(monkeypatch):
+    queues = []
+    monkeypatch.setattr(broker.app, "send_task", lambda name, args, **options: queues.extend(args))
+    return queues
 
 
 def add_study(run):
@@ -35,24 +38,42 @@ def effects():
 
 
 def execute(job, work):
-    running.execute(job.pk, work)
+    running.job_task(KIND)(work)
+    if claimed := turns.claim(job.pk):
+        running.perform(job.pk, claimed.claim)
     job.refresh_from_db()
 
 
-def test_a_job_is_published_on_commit_with_only_its_id(
-    empty_study, published, django_capture_on_commit_callbacks
-):
+def expire():
+    Job.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
+
+
+def test_the_workers_are_woken_on_commit(empty_study, woken, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True):
-        job = jobs.enqueue(KIND, empty_study, parameters={"a": 1})
-        assert published == []
-    assert published == [[job.pk]]
+        jobs.enqueue(KIND, empty_study, parameters={"a": 1})
+        assert woken == []
+    assert woken == ["default"]
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_job_delivered_to_many_workers_runs_once(job):
-    at_once(*[lambda: running.execute(job.pk, add_study)] * 4)
-    execute(job, add_study)
-    assert (effects(), job.state, job.attempts, Upload.objects.count()) == (1, "done", 1, 0)
+def test_what_was_committed_is_answered_even_if_waking_the_workers_raises(
+    study, admin, client, monkeypatch, caplog
+):
+    monkeypatch.setattr(broker, "wake_workers", lambda queue: 1 / 0)
+    invitation = invite(study)
+    draft(invitation, q0=1, q1=2)
+    page = client.post(f"{invitation.path}review/", {"go": "submit"}, follow=True)
+    assert "Thank you" in page.text
+    file = ContentFile(b"code,label\nX9,Pump\n", "questions.csv")
+    assert admin.post(study.url("import-questions"), {"file": file}).status_code == 302
+    assert "division by zero" in caplog.text
+    assert study.jobs.filter(state="queued").count() == 2
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_job_that_many_workers_reach_for_runs_once(job):
+    claims = at_once(*[lambda: turns.claim_next("default")] * 4)
+    assert [claimed.pk for claimed in claims if claimed] == [job.pk]
 
 
 def test_a_cancelled_job_leaves_nothing(job):
@@ -60,47 +81,31 @@ def test_a_cancelled_job_leaves_nothing(job):
     assert (effects(), job.state, Upload.objects.count()) == (0, "cancelled", 0)
 
 
-def test_a_worker_that_lost_its_lease_leaves_nothing(job, published):
+def test_a_worker_that_lost_its_lease_leaves_nothing(job, woken):
     def overtaken(run):
-        Job.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-        jobs.sweep()
-        running.execute(job.pk, add_study)
+        expire()
+        workers.sweep()
+        execute(job, add_study)
         add_study(run)
 
     execute(job, overtaken)
-    assert (effects(), job.state, job.attempts, published) == (1, "done", 2, [[job.pk]])
+    assert (effects(), job.state, job.attempts, woken) == (1, "done", 2, ["default"])
 
 
-@pytest.mark.django_db(transaction=True)
-def test_a_slow_job_renews_its_lease(job, monkeypatch):
-    monkeypatch.setattr(running, "LEASE", timedelta(seconds=0.2))
-
-    def work(run):
-        wait_for(lambda: Job.objects.get().lease_until > run.job.lease_until)
-        add_study(run)
-
-    execute(job, work)
-    assert job.state == "done"
-
-
-def test_a_job_whose_worker_always_dies_fails_after_three_attempts(job, published):
-    def die(run):
-        Job.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
-
+def test_a_job_whose_worker_always_dies_fails_after_three_attempts(job, woken):
     for _ in range(5):
-        execute(job, die)
-        jobs.sweep()
-    assert (job.state, job.attempts, len(published)) == ("failed", 3, 2)
+        execute(job, lambda run: expire())
+        workers.sweep()
+    assert (job.state, job.attempts, len(woken)) == ("failed", 3, 2)
 
 
-def test_a_failed_publish_leaves_the_job_for_the_sweep(job, monkeypatch, published):
-    with monkeypatch.context() as patch:
-        patch.setattr(jobs.app, "send_task", lambda *arguments, **options: 1 / 0)
-        assert not jobs.publish(job)
-    Job.objects.update(created_at=timezone.now() - timedelta(seconds=5))
-    jobs.sweep()
-    jobs.sweep()
-    assert published == [[job.pk]]
+def test_a_job_that_falls_due_later_is_left_to_the_sweep(empty_study, woken):
+    jobs.add_job(jobs.JobKind("tests.later", "Later", delay=60), empty_study)
+    workers.sweep()
+    assert (woken, turns.claim_next("default")) == ([], None)
+    Job.objects.update(due_at=timezone.now())
+    workers.sweep()
+    assert woken == ["default"]
 
 
 def test_bad_input_fails_the_job_and_undoes_its_writes(job):
@@ -110,41 +115,51 @@ def test_bad_input_fails_the_job_and_undoes_its_writes(job):
             raise InputError("Row 2 is wrong.")
 
     execute(job, work)
-    assert (effects(), job.state, job.error, Upload.objects.count()) == (
-        0,
-        "failed",
-        "Row 2 is wrong.",
-        0,
+    assert (job.state, job.error) == ("failed", "Row 2 is wrong.")
+    assert (effects(), Upload.objects.count()) == (0, 0)
+
+
+@pytest.mark.parametrize("size", [0, 2_000_000, 4_500_000])
+def test_a_file_is_stored_in_pieces_and_read_whole(empty_study, size):
+    content = (bytes(range(251)) * 20_000)[:size]
+    job = jobs.enqueue(KIND, empty_study, files={"file": File(io.BytesIO(content), "a.csv")})
+    assert max(len(piece.content) for piece in job.uploads.all()) <= 2_000_000
+    source = running.Run(turns.claim(job.pk)).main_file()
+    assert (source.name, source.content == content) == ("a.csv", True)
+
+
+def test_studies_take_turns_whatever_the_order_of_their_jobs(owner):
+    studies = {name: create_study(owner, name) for name in "ABC"}
+    for name in "AAAAAABBBC":
+        jobs.enqueue(KIND, studies[name])
+    jobs.enqueue(KIND, None, owner)
+    order = ""
+    while job := turns.claim_next("default"):
+        order += job.study.title if job.study else "-"
+        jobs.end(running.Run(job).row, Job.State.DONE)
+    assert order == "ABC-ABABAAA"
+
+
+def test_the_study_with_fewer_jobs_running_goes_first(owner):
+    slow, quick = create_study(owner, "Slow"), create_study(owner, "Quick")
+    for study in (slow, slow, quick, quick):
+        jobs.enqueue(KIND, study)
+    assert turns.claim_next("default").study == slow
+    jobs.cancel(turns.claim_next("default"))
+    assert turns.claim_next("default").study == quick
+
+
+def test_a_study_may_queue_only_so_many_jobs_but_its_rates_always_follow(study, owner, client):
+    for _ in range(20):
+        jobs.enqueue(KIND, study)
+    with pytest.raises(TooMany, match=r"20 waiting jobs.*LIKELYPATH_MAX_QUEUED_JOBS"):
+        jobs.enqueue(KIND, study)
+    reply = client.post(
+        f"/api/v1/studies/{study.pk}/questions",
+        {"file": ContentFile(b"code,label\nX9,Pump\n", "questions.csv")},
+        headers={"Authorization": f"Bearer {accounts.create_api_token(owner, 'Test')}"},
     )
-
-
-def test_cancelling_ends_the_child_process(job):
-    seen = []
-
-    def work(run):
-        def report(progress, step):
-            seen.append(int(step))
-            jobs.cancel(job)
-
-        run.report = report
-        run.isolated(slow.sleep, 600)
-
-    execute(job, work)
-    assert job.state == "cancelled"
-    assert not psutil.pid_exists(seen[0])
-
-
-@pytest.mark.parametrize(
-    ("limit", "value", "function", "message"),
-    [
-        ("ANALYSIS_SECONDS", "1", slow.sleep, "limit of 1 seconds"),
-        ("ANALYSIS_MB", "150", slow.hoard, "limit of 150 MB"),
-    ],
-)
-def test_an_analysis_past_a_limit_fails_with_the_reason(
-    job, monkeypatch, limit, value, function, message
-):
-    monkeypatch.setenv(f"LIKELYPATH_MAX_{limit}", value)
-    execute(job, lambda run: run.isolated(function, 300))
-    assert job.state == "failed"
-    assert message in job.error
+    assert (reply.status_code, Upload.objects.count()) == (429, 0)
+    jobs.enqueue(KIND, create_study(owner, "Another"))
+    respond(study, q0=1, q1=2)
+    assert study.jobs.filter(title="Compute rates").count() == 1

@@ -2,11 +2,12 @@
 
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.core.mail import send_mail
 from django.db import connection
 from django.test import Client
 
 from likelypath.models import AuditEntry, Job, Study
-from likelypath.services import accounts, backups, jobs, studies
+from likelypath.services import accounts, backups, broker, jobs, studies
 from likelypath.tables.source import Source
 from surveys.models import Invitation, Response
 from surveys.services import answering, invitations, questionnaires, questions
@@ -56,3 +57,11 @@ def stored():
         "held": sorted(int(action.split()[1]) for action in held),
         "attempts": dict(Job.objects.values_list("pk", "attempts")),
     }
+
+
+def mail(address):
+    return send_mail("Test", "Test", None, [address])
+
+
+def broker_problem():
+    return broker.ask_broker(lambda connection: connection.default_channel.client.ping(), 30)

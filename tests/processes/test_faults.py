@@ -99,7 +99,7 @@ def test_a_job_that_always_crashes_its_worker_fails_after_three_attempts(install
     installation.start_redis()
     site = Site(installation)
     site.serve()
-    (job,) = enqueue(installation, "CRASH")
+    (job,) = enqueue(installation, "KILL_WORKER")
     for _ in range(3):
         worker = installation.launch(*installation.command, "worker")
         assert worker.process.wait(90) == -signal.SIGKILL
@@ -144,7 +144,7 @@ def test_several_processes_share_the_work_and_outlive_a_crash_of_postgresql(inst
     installation.use_postgres()
     installation.start_redis()
     site, port = Site(installation), free_port()
-    site.serve()
+    server = site.serve()
     installation.start("serve", "--port", port)
     installation.start("worker", "--queue", "default", "--queue", "mail")
     for _ in range(2):
@@ -163,6 +163,8 @@ def test_several_processes_share_the_work_and_outlive_a_crash_of_postgresql(inst
         assert reply.status_code == 503
         assert "The database is not answering." in reply.text
     assert (site.health()[0], site.health()[1]["database"]) == (503, "down")
+    assert {first.save({"q0": "1"}).status_code for _ in range(100)} == {503}
+    assert len(server.output.splitlines()) < 20, server.output
     release(installation)
     installation.postgres.start()
     assert_nothing_is_lost_and_all_can_finish(site, [first, *experts])
@@ -184,5 +186,8 @@ def test_a_full_data_folder_gives_a_clear_error_and_harms_nothing(installation):
     for reply in interrupt_a_burst(experts, fill):
         assert reply.status_code == 503
         assert "disk may be full" in reply.text
+    status, health = site.health()
+    assert (status, health["status"], health["disk"]) == (503, "down", "full")
     server.rlimit(psutil.RLIMIT_FSIZE, unlimited)
+    assert site.health()[1]["status"] == "ok"
     assert_nothing_is_lost_and_all_can_finish(site, experts)

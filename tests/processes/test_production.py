@@ -7,6 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import yaml
 
+from likelypath.environment import known_variables
+from likelypath.tables.archives import zip_bytes
+from tests.likelypath.test_archives import unpack
 from tests.processes.users import Expert, Site, session
 from tests.support import ROOT, wait_for
 
@@ -19,6 +22,7 @@ def test_the_deployment_checks_are_clean(installation):
     assert "no issues (0 silenced)" in done.stdout, done.stderr
 
 
+@pytest.mark.own_database
 @pytest.mark.parametrize(
     ("name", "value", "reason"),
     [
@@ -27,6 +31,7 @@ def test_the_deployment_checks_are_clean(installation):
         ("LIKELYPATH_SECRETKEY", "x", "The nearest is LIKELYPATH_SECRET_KEY"),
         ("LIKELYPATH_TIME_ZONE", "Shanghai", "like Asia/Shanghai"),
         ("LIKELYPATH_MAX_FILE_MB", "lots", "LIKELYPATH_MAX_FILE_MB"),
+        ("LIKELYPATH_CREATE_STUDIES", "admins", "everyone or trusted"),
         ("DATABASE_URL", "mysql://user:hidden@db/x", "must start with postgres://"),
         ("REDIS_URL", "redis://:hidden@cache:port", "bad host or port"),
     ],
@@ -57,6 +62,7 @@ def test_the_commands_of_the_compose_file_serve_behind_a_proxy(installation):
         "status": "ok",
         "database": "ok",
         "broker": "ok",
+        "disk": "ok",
         "oldest_queued_job_seconds": None,
     }
     plain = session().get(f"{site.url}/sign-in/", allow_redirects=False)
@@ -107,3 +113,28 @@ def test_backup_and_restore_while_serving(installation, tmp_path):
     assert zipfile.is_zipfile(before)
     assert installation.run("restore", before).returncode == 0
     assert site.stored()["answers"][late.token] == late.answers
+
+
+def test_compose_passes_on_every_setting():
+    services = yaml.safe_load((ROOT / "compose.yaml").read_text("utf-8"))["services"]
+    for service in filter(lambda service: "build" in service, services.values()):
+        for name in set(known_variables()) - {"LIKELYPATH_HOME", "LIKELYPATH_PROXY"}:
+            assert service["environment"][name].startswith(f"${{{name}:")
+
+
+@pytest.mark.own_database
+def test_a_newer_dump_restores_through_a_host_and_port_given_as_parameters(installation, tmp_path):
+    installation.use_postgres()
+    postgres, backup = installation.postgres, tmp_path / "backup.zip"
+    url = f"postgres:///postgres?host={postgres.folder}&port={postgres.port}&user=postgres"
+    installation.environment["DATABASE_URL"] = url
+    installation.call("tests.processes.inside:set_up")
+    done = installation.run("backup", backup)
+    assert done.returncode == 0, done.stderr
+    files = unpack(backup.read_bytes())
+    newer = b"SET transaction_timeout = 0;\nSET not_invented_yet = 0;\nSET lock_timeout"
+    assert b"SET lock_timeout" in files["database"]
+    files["database"] = files["database"].replace(b"SET lock_timeout", newer, 1)
+    backup.write_bytes(zip_bytes(files))
+    done = installation.run("restore", backup)
+    assert done.returncode == 0, done.stderr

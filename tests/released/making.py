@@ -6,7 +6,8 @@ from pathlib import Path
 from django.contrib.auth.models import User
 from django.test import Client
 
-from elicitation.files.datasets.metadata import Metadata, parse_creator
+from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.metadata import Metadata
 from elicitation.models import DatasetVersion
 from elicitation.services import datasets
 from likelypath import __version__

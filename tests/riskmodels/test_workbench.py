@@ -4,13 +4,14 @@ import xml.etree.ElementTree as ET
 from html import unescape
 
 import openpyxl
+import pyagrum
 import pytest
 
 from riskmodels.files.storage import load_draft
 from riskmodels.services.versions import current_version
 from tests.riskmodels.test_inference import WHARF
 from tests.riskmodels.test_pages import BOW_TIE, analyse
-from tests.support import EXAMPLES, respond, run_jobs
+from tests.support import EXAMPLES, respond
 
 
 def model(study):
@@ -191,9 +192,9 @@ def test_a_colony_shows_its_convergence_and_gap(admin, study, upload):
     )
 
 
-def test_an_analysis_past_its_limit_fails_and_the_next_one_runs(admin, bow_tie, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setenv("LIKELYPATH_MAX_ANALYSIS_MB", "5")
-        admin.post(bow_tie.url("launch-risk"))
-        assert "over the limit of 5 MB of memory" in run_jobs(isolated=True).error
-    assert "The probability of Leak is" in analyse(admin, bow_tie, "launch-risk")
+def test_pyagrum_opens_the_download_under_the_name_that_it_comes_with(admin, bow_tie, tmp_path):
+    link = re.search(r'href="([^"]+)">XMLBIF', admin.get(bow_tie.url("model")).text)[1]
+    reply = admin.get(link)
+    saved = tmp_path / re.search('filename="(.+)"', reply["Content-Disposition"])[1]
+    saved.write_bytes(reply.content)
+    assert pyagrum.loadBN(str(saved)).size() > 2

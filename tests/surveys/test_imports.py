@@ -2,11 +2,13 @@ import zlib
 
 import pytest
 from django.apps import apps
+from django.core.files.base import ContentFile
 
+from likelypath.services.jobs import enqueue
 from likelypath.tables.source import Source
 from surveys.files.questionnaires import read_questionnaire
 from surveys.methods.panel import Prompt
-from surveys.models import Response, ResponseImport
+from surveys.models import Questionnaire, Response, ResponseImport
 from surveys.services import imports, panels
 from surveys.services.questions import add_questions
 from tests.elicitation.test_rates import assert_matches
@@ -137,3 +139,24 @@ def test_weights_that_clash_with_an_earlier_file_are_warned_of(study, row, warni
             study.questionnaire, source(f"expert,weight,X1\n{row}\n")
         ).warnings[-1]
     )
+
+
+@pytest.mark.parametrize("overtakings", [1, 3])
+def test_an_import_that_another_overtakes_counts_nobody_twice(study, monkeypatch, overtakings):
+    table, plan, plans = "expert,X1,X2\nA,1,2\nB,3,4\n", imports.update_preview, []
+
+    def plan_while_others_import(staged):
+        plans.append(plan(staged))
+        if len(plans) <= overtakings:
+            with monkeypatch.context() as patch:
+                patch.setattr(imports, "update_preview", plan)
+                other = Questionnaire.objects.get()
+                imports.import_responses(other, source(f"expert,X1,X2\nA,1,2\nC{len(plans)},5,5\n"))
+        return plans[-1]
+
+    monkeypatch.setattr(imports, "update_preview", plan_while_others_import)
+    files = {"file": ContentFile(table.encode(), "panel.csv")}
+    job = enqueue(imports.IMPORT_AS_PROPOSED, study, None, {"simulated": True}, files)
+    run_jobs()
+    job.refresh_from_db()
+    assert (job.result["imported"], study.questionnaire.responses.count()) == (1, 2 + overtakings)

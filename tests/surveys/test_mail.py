@@ -1,9 +1,12 @@
 """Mail, against a real SMTP server on this machine."""
 
 import pytest
+from django.utils.module_loading import autodiscover_modules
 
-from likelypath.models import Study
+from likelypath.models import Job, Study
+from likelypath.services import accounts, running, turns
 from surveys.models import Invitation
+from surveys.services import mail
 from tests.support import draft, free_port, invite, respond, run_jobs
 
 
@@ -11,7 +14,7 @@ from tests.support import draft, free_port, invite, respond, run_jobs
 def send(admin, study):
     def post(audience):
         url = admin.post(study.url("send-mail"), {"audience": audience}).url
-        run_jobs()
+        run_jobs(until=5)
         return admin.get(url, follow=True).text
 
     return post
@@ -77,3 +80,61 @@ def test_a_title_stays_text_in_the_header(invitees, mailbox, send):
     assert set(messages) == set("abc")
     assert messages["a"]["Subject"].endswith("A & B Bcc: other@example.org")
     assert "A & B" in messages["a"].get_content()
+
+
+def test_a_mail_that_is_put_off_is_tried_again_later_and_a_refused_one_is_not(
+    invitees, mailbox, send
+):
+    mailbox.put_off.add("a@example.org")
+    mailbox.refused.add("b@example.org")
+    page = send("invitation")
+    assert all(words in page for words in ("put off 1 mail", "451 Greylisted", "1 mail failed"))
+    assert set(mailbox.take()) == {"c"}
+    mailbox.put_off.clear()
+    mailbox.refused.clear()
+    run_jobs()
+    assert set(mailbox.take()) == {"a"}
+    assert Invitation.objects.get(name="a").mail_error == ""
+
+
+def test_a_mail_that_is_always_put_off_fails_in_the_end(invitees, mailbox, send):
+    mailbox.put_off.add("a@example.org")
+    send("invitation")
+    run_jobs()
+    waits = [round((job.due_at - job.created_at).total_seconds() / 60) for job in Job.objects.all()]
+    assert sorted(waits) == [0, 1, 5, 15, 60]
+    assert Invitation.objects.get(name="a").mail_state == "failed"
+
+
+def test_a_retry_by_hand_takes_the_place_of_the_later_one(invitees, mailbox, send):
+    mailbox.put_off.add("a@example.org")
+    send("invitation")
+    mailbox.put_off.clear()
+    assert "nobody to send" in send("invitation")
+    send("retry")
+    run_jobs()
+    assert set(mailbox.take()) == set("abc")
+
+
+def test_a_long_mailing_lets_a_password_reset_through(
+    admin, owner, study, invitees, mailbox, monkeypatch
+):
+    monkeypatch.setattr(mail, "TURN_SECONDS", 0)
+    admin.post(study.url("send-mail"), {"audience": "invitation"})
+    accounts.set_email(owner, "owner@example.org")
+    accounts.request_reset("owner@example.org", "http://testserver")
+    autodiscover_modules("tasks")
+    while job := turns.claim_next("mail"):
+        running.perform(job.pk, job.claim)
+    assert list(mailbox.take()) == ["a", "owner", "b", "c"]
+    assert study.jobs.get().result["message"] == "Sent 3 mails."
+
+
+def test_a_password_reset_that_is_put_off_waits_and_a_refused_one_is_logged(owner, mailbox, caplog):
+    accounts.set_email(owner, "owner@example.org")
+    accounts.request_reset("owner@example.org", "http://testserver")
+    mailbox.put_off.add("owner@example.org")
+    assert run_jobs(until=5).is_put_off
+    mailbox.refused.add("owner@example.org")
+    assert run_jobs().state == "failed"
+    assert "550 No such mailbox" in caplog.text

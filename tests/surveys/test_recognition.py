@@ -4,7 +4,7 @@ import pytest
 
 from likelypath.models import Study
 from likelypath.services import archives
-from surveys.services import imports, panels
+from surveys.services import erasing, imports, panels
 from tests.elicitation.test_publishing import publish
 from tests.support import run_jobs, source
 
@@ -61,6 +61,7 @@ def test_a_round_without_weights_says_that_the_earlier_ones_stay(study):
     load(study, FIRST)
     panels.start_round(study.questionnaire)
     staged = imports.prepare_import(study.questionnaire, source("expert,X2\nA,5\n"))
+    imports.update_preview(staged)
     assert "earlier rounds keep their weights" in " ".join(staged.preview["warnings"])
 
 
@@ -77,13 +78,14 @@ def test_a_round_for_experts_whose_ids_were_lost_is_warned_of(study, move):
     moved = move(study, False)
     panels.start_round(moved.questionnaire)
     staged = imports.prepare_import(moved.questionnaire, source(SECOND))
+    imports.update_preview(staged)
     assert "ids of 3 earlier experts are not known" in " ".join(staged.preview["warnings"])
 
 
 def test_after_an_erasure_the_same_file_adds_nothing(study):
     load(study, FIRST)
     key = study.questionnaire.import_key
-    panels.erase_identities(study.questionnaire, None)
+    erasing.erase_identities(study.questionnaire, None)
     assert study.questionnaire.import_key != key
     assert load(study, FIRST).rows == []
 
@@ -106,6 +108,7 @@ def test_an_earlier_round_s_file_does_not_undo_a_later_round(study):
     panels.start_round(study.questionnaire)
     assert load(study, FIRST).rows == []
     saved_again = imports.prepare_import(study.questionnaire, source(FIRST.replace(",", ";")))
+    imports.update_preview(saved_again)
     assert "Rows 2 and 3 go back to an earlier round" in " ".join(saved_again.preview["warnings"])
 
 
@@ -113,7 +116,7 @@ def test_an_id_is_not_given_back_where_it_could_be_another_expert_s(study):
     load(study, FIRST)
     panels.start_round(study.questionnaire)
     load(study, "expert,X2\nA,5\nB,5\n")
-    panels.erase_identities(study.questionnaire, None)
+    erasing.erase_identities(study.questionnaire, None)
     panels.start_round(study.questionnaire)
     assert load(study, "expert,X2\nB,5\nA,5\n").rows == []
     assert not study.questionnaire.experts.exclude(imported_id="").exists()

@@ -8,7 +8,7 @@ from django.utils import timezone
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from surveys.models import Invitation, Question, Questionnaire
-from surveys.services import imports, invitations, panels, questionnaires, questions
+from surveys.services import erasing, imports, invitations, questionnaires, questions
 from tests.likelypath.test_api import holder
 from tests.support import at_once, draft, invite, respond, run_jobs, source
 
@@ -81,9 +81,9 @@ def identity(invitation):
 def test_a_late_edit_brings_back_no_identity(study, erased):
     invitation = read_before(invite(study, "A name", "a@example.org"))
     if erased:
-        panels.erase_identities(study.questionnaire, None)
+        erasing.erase_identities(study.questionnaire, None)
     else:
-        panels.withdraw(read_before(invitation).expert)
+        erasing.withdraw(read_before(invitation).expert)
         with pytest.raises(InputError, match="has withdrawn"):
             invitations.reissue(invitation)
     with pytest.raises(InputError):
@@ -110,7 +110,7 @@ def test_an_edit_that_races_with_a_withdrawal_never_wins(study):
     for _ in range(10):
         invitation = invite(study)
         first, second = read_before(invitation), read_before(invitation)
-        at_once(lambda i=first: edit(i), lambda i=second: panels.withdraw(i.expert))
+        at_once(lambda i=first: edit(i), lambda i=second: erasing.withdraw(i.expert))
         assert identity(invitation) == ("", "", None)
 
 

@@ -5,6 +5,7 @@ import json
 import re
 from dataclasses import dataclass
 
+from elicitation.files.datasets.creators import Creator
 from likelypath.errors import InputError
 from likelypath.schemas import Json
 from likelypath.tables.reading import clean
@@ -18,45 +19,15 @@ LICENCES = {
 }
 SIMULATED = "This dataset holds simulated responses, which no expert gave."
 
-_ORCID = re.compile(r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])", re.IGNORECASE)
 _DOI = re.compile(
     r"(?:https?://(?:dx\.)?doi\.org/|doi: ?)?(10\.\d{4,9}/[-._;()/:\w]+)", re.ASCII | re.I
 )
+_NOT_PLAIN_IN_YAML = {
+    code: f"\\u{code:04x}" for code in (*range(0x7F, 0xA0), 0x2028, 0x2029, 0xFEFF, 0xFFFE, 0xFFFF)
+}
 _TEX = {character: f"\\{character}" for character in "&%$#_"}
 _TEX |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _TEX |= {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}
-
-
-@dataclass(frozen=True)
-class Creator:
-    name: str
-    affiliation: str = ""
-    orcid: str = ""
-
-
-def parse_creator(text: str) -> Creator:
-    """A name, then an affiliation and an ORCID in either order, separated by semicolons."""
-    name, *rest = map(clean, text.split(";"))
-    orcid, affiliations = "", []
-    for part in filter(None, rest):
-        if match := _ORCID.fullmatch(part):
-            orcid = match[1].upper()
-        elif "orcid" in part.lower() or re.match(r"\d{4}-?\d{4}", part):
-            raise InputError(f"{quote(part)} is not an ORCID. Write it as four groups of four.")
-        else:
-            affiliations.append(part)
-    if not name:
-        raise InputError("A creator has no name. Write it as “Family name, Given name”.")
-    if orcid and orcid[-1] != _check_digit(orcid):
-        raise InputError(f"The ORCID {orcid} has a wrong check digit. Look for a typing slip.")
-    return Creator(name, "; ".join(affiliations), orcid)
-
-
-def _check_digit(orcid: str) -> str:
-    total = 0
-    for digit in orcid.replace("-", "")[:-1]:
-        total = (total + int(digit)) * 2
-    return "0123456789X"[(12 - total % 11) % 11]
 
 
 def parse_doi(text: str) -> str:
@@ -87,6 +58,10 @@ class Metadata:
             raise InputError("A dataset needs a title and a creator. Give both.")
         if self.licence not in LICENCES:
             raise InputError(f"The licence is unknown. Use {listing(list(LICENCES), last='or')}.")
+        # A citation file may not have an empty keyword, nor any keyword or creator twice.
+        keywords = filter(None, map(clean, self.keywords))
+        object.__setattr__(self, "keywords", tuple(dict.fromkeys(keywords)))
+        object.__setattr__(self, "creators", _each_once(self.creators))
 
     @property
     def abstract(self) -> str:
@@ -113,12 +88,15 @@ class Metadata:
         def tex(text: str) -> str:
             return "".join(_TEX.get(character, character) for character in text)
 
-        def author(name: str) -> str:
-            return tex(name) if name.count(",") == 1 and " and " not in name else f"{{{tex(name)}}}"
+        def author(creator: Creator) -> str:
+            """In braces, a name is printed as it stands."""
+            name = creator.name
+            is_split = name.count(",") == 1 and " and " not in name.lower()
+            return tex(name) if is_split and not creator.is_organisation else f"{{{tex(name)}}}"
 
         family = re.sub("[^a-z]", "", self.creators[0].name.partition(",")[0].lower())
         fields = {
-            "author": " and ".join(author(creator.name) for creator in self.creators),
+            "author": " and ".join(map(author, self.creators)),
             "title": f"{{{tex(self.title)}}}",
             "year": self.date[:4],
             "version": str(self.version),
@@ -152,7 +130,8 @@ class Metadata:
         """CITATION.cff. A JSON string is a YAML string too, so each value is written as one."""
 
         def line(key: str, value: object) -> str:
-            return f"{key}: {json.dumps(value, ensure_ascii=False)}"
+            text = json.dumps(value, ensure_ascii=False)
+            return f"{key}: {text.translate(_NOT_PLAIN_IN_YAML)}"
 
         fields = {
             "cff-version": "1.2.0",
@@ -169,33 +148,18 @@ class Metadata:
         }
         lines = [*(line(*field) for field in _filled(fields).items()), "authors:"]
         for creator in self.creators:
-            family, _, given = map(str.strip, creator.name.partition(","))
-            person = given or creator.affiliation
-            author = (
-                {"family-names": family, "given-names": given} if person else {"name": creator.name}
-            )
-            author |= {"affiliation": creator.affiliation, "orcid": _orcid_url(creator)}
-            lines.append("  - " + "\n    ".join(line(*field) for field in _filled(author).items()))
+            author = _cited_as(creator)
+            lines.append("  - " + "\n    ".join(line(*field) for field in author.items()))
         return "\n".join(lines) + "\n"
 
     def schema_org(self, downloads: dict[str, str]) -> Json:
         """``downloads`` gives each file's address and media type."""
-        creators = [
-            {
-                "@type": "Person",
-                "name": creator.name,
-                "sameAs": _orcid_url(creator),
-                "affiliation": creator.affiliation
-                and {"@type": "Organization", "name": creator.affiliation},
-            }
-            for creator in self.creators
-        ]
         record = {
             "@context": "https://schema.org",
             "@type": "Dataset",
             "name": self.title,
             "description": self.abstract,
-            "creator": list(map(_filled, creators)),
+            "creator": list(map(_in_schema_org, self.creators)),
             "keywords": self.keywords,
             "license": self.licence_url,
             "version": str(self.version),
@@ -211,8 +175,31 @@ class Metadata:
         return _filled(record)
 
 
-def _orcid_url(creator: Creator) -> str:
-    return creator.orcid and f"https://orcid.org/{creator.orcid}"
+def _cited_as(creator: Creator) -> Json:
+    """An author in a citation file: a person, or an entity, which can have no affiliation."""
+    family, _, given = map(str.strip, creator.name.partition(","))
+    is_person = given or creator.affiliation or creator.orcid or creator.kind
+    if creator.is_organisation or not is_person:
+        return _filled({"name": creator.name, "orcid": creator.orcid_url})
+    names = {"family-names": family, "given-names": given}
+    return _filled(names | {"affiliation": creator.affiliation, "orcid": creator.orcid_url})
+
+
+def _in_schema_org(creator: Creator) -> Json:
+    kind, belonging = "Person", "affiliation"
+    if creator.is_organisation:
+        kind, belonging = "Organization", "parentOrganization"
+    record: Json = {"@type": kind, "name": creator.name, "sameAs": creator.orcid_url}
+    if creator.affiliation:
+        record[belonging] = {"@type": "Organization", "name": creator.affiliation}
+    return _filled(record)
+
+
+def _each_once(creators: tuple[Creator, ...]) -> tuple[Creator, ...]:
+    firsts: dict[str, Creator] = {}
+    for creator in creators:
+        firsts.setdefault(json.dumps(_cited_as(creator)), creator)
+    return tuple(firsts.values())
 
 
 def _filled(fields: Json) -> Json:

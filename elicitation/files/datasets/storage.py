@@ -1,8 +1,9 @@
 """A dataset's description, and what its public page shows, as they are stored."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
-from elicitation.files.datasets.metadata import Creator, Metadata
+from elicitation.files.datasets.creators import Creator
+from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.settings import name_the_intervals
 from elicitation.methods.records import RateRecord
 from likelypath.schemas import Json, Schema
@@ -12,6 +13,7 @@ class StoredCreator(TypedDict):
     name: str
     affiliation: str
     orcid: str
+    kind: NotRequired[str]
 
 
 class StoredMetadata(TypedDict):
@@ -48,13 +50,17 @@ METADATA = Schema[StoredMetadata]("dataset", key="schema")
 PREVIEW = Schema[Preview]("dataset", [_preview_to_2])
 
 
+def _dump_creator(creator: Creator) -> StoredCreator:
+    stored = StoredCreator(name=creator.name, affiliation=creator.affiliation, orcid=creator.orcid)
+    if creator.kind:
+        stored["kind"] = creator.kind
+    return stored
+
+
 def dump_metadata(metadata: Metadata) -> Json:
     stored = StoredMetadata(
         title=metadata.title,
-        creators=[
-            StoredCreator(name=creator.name, affiliation=creator.affiliation, orcid=creator.orcid)
-            for creator in metadata.creators
-        ],
+        creators=list(map(_dump_creator, metadata.creators)),
         description=metadata.description,
         keywords=list(metadata.keywords),
         licence=metadata.licence,
@@ -73,7 +79,9 @@ def load_metadata(content: Json) -> Metadata:
     return Metadata(
         title=stored["title"],
         creators=tuple(
-            Creator(creator["name"], creator["affiliation"], creator["orcid"])
+            Creator(
+                creator["name"], creator["affiliation"], creator["orcid"], creator.get("kind", "")
+            )
             for creator in stored["creators"]
         ),
         description=stored["description"],

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from dataclasses import replace
 
 from elicitation.files.datasets.metadata import Metadata
@@ -14,7 +13,6 @@ from elicitation.files.datasets.storage import (
 from elicitation.files.datasets.tables import NO_RESPONSE, DataTable, dataset_tables
 from elicitation.files.datasets.workbook import write_workbook
 from elicitation.files.settings import dump_settings
-from elicitation.files.snapshots import thaw_ratings
 from elicitation.methods.review import Settings, review_rates
 from likelypath import __version__
 from likelypath.schemas import Json
@@ -70,18 +68,6 @@ def build_dataset(
     return files | {MANIFEST: _json(manifest)}
 
 
-def package_snapshot(
-    frozen: bytes,
-    settings: Settings,
-    metadata: Metadata,
-    totals_only: bool,
-    report: Callable[[float, str], None],
-) -> dict[str, bytes]:
-    """``build_dataset`` for a stored rate set, in a job's child process."""
-    report(0.2, "Writing the files")
-    return build_dataset(thaw_ratings(frozen), settings, metadata, totals_only)
-
-
 def checksum(content: bytes) -> str:
     return f"sha256:{hashlib.sha256(content).hexdigest()}"
 
@@ -103,7 +89,7 @@ def _resource(name: str, content: bytes, table: DataTable | None) -> Json:
     return resource | {
         "description": table.meaning,
         "format": "csv",
-        "encoding": "utf-8" if content.isascii() else "utf-8-sig",
+        "encoding": "utf-8",
         "dialect": {"delimiter": ","},
         "schema": {
             "fields": fields,
