@@ -5,11 +5,13 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from likelypath.errors import InputError, located
 from likelypath.tables import numbers
+from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell, csv_text, pick
 from likelypath.text import quote, scientific
 
@@ -112,3 +114,16 @@ def write_file(path: str | Path, content: bytes) -> None:
     except OSError as error:
         message = f"The file cannot be written ({error.strerror}). Choose another place."
         raise located(str(path), message) from error
+
+
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sheet", metavar="NAME", default="", help="of a workbook with several")
+    parser.add_argument(
+        "--encoding", metavar="NAME", default="", help="of text, such as cp1250 (default: a guess)"
+    )
+
+
+def open_table(path: str, options: argparse.Namespace, main: bool = True) -> Source:
+    """``main`` is the command's first table, which ``--sheet`` is for."""
+    sheet = options.sheet if main else ""
+    return replace(Source.open(path), sheet=sheet, encoding=options.encoding)

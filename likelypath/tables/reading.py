@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -88,17 +88,12 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
     """The likeliest header of each sheet, best first."""
     headers = []
     failure = None
-    cells = _Cells()
     for sheet in read_sheets(source):
         if source.plain and sheet.separator != ",":
             continue
         best = None
         try:
-            filled = ((index, raw) for index, raw in enumerate(sheet.rows()) if any(raw))
-            for index, raw in islice(filled, _ROWS_SEARCHED):
-                if len(raw) - raw.count("") > limits.QUESTIONS.value + _OTHER_COLUMNS:
-                    raise limits.QUESTIONS.exceeded(f"{sheet.name}, row {index + 1}")
-                row = [cells[cell] for cell in raw]
+            for index, row in first_rows(sheet):
                 value = score(row)
                 if source.plain:
                     return [_Header(value, sheet, index, row)]
@@ -116,7 +111,7 @@ def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
 
 def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Table:
     found = headers[0]
-    sheet, header = found.sheet, found.cells
+    sheet = found.sheet
     rivals = [other for other in headers[1:] if other.score == found.score]
     if rivals and not sheet.separator:
         raise located(
@@ -124,9 +119,25 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
             f"More than one sheet holds such a table ({sheet.name}; {rivals[0].sheet.name}). "
             "Save the one you mean as a file of its own.",
         )
-    while not header[-1]:
-        header.pop()
+    while not found.cells[-1]:
+        found.cells.pop()
+    return table_below(source, sheet, found.index, found.cells, most_rows)
 
+
+def first_rows(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+    """The rows among which a header is looked for: each one's index, and its cleaned cells."""
+    cells = _Cells()
+    filled = ((index, raw) for index, raw in enumerate(sheet.rows()) if any(raw))
+    for index, raw in islice(filled, _ROWS_SEARCHED):
+        if len(raw) - raw.count("") > limits.QUESTIONS.value + _OTHER_COLUMNS:
+            raise limits.QUESTIONS.exceeded(f"{sheet.name}, row {index + 1}")
+        yield index, [cells[cell] for cell in raw]
+
+
+def table_below(
+    source: Source, sheet: Sheet, index: int, header: list[str], most_rows: Limit
+) -> Table:
+    """The rows below the one at ``index``."""
     # Too many rows are refused before any is kept. Callers check the exact number.
     most = most_rows.value + _ROWS_SEARCHED
     if (sheet.lines or 0) > most and next(islice(filter(any, sheet.rows()), most, None), None):
@@ -136,7 +147,7 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
     rows, numbers, short_rows = [], [], []
     # Filling out short rows takes memory that the file's size does not bound.
     spare_cells = limits.UNPACKED_MB.value * limits.MEGABYTE // BYTES_PER_CELL
-    for number, raw in islice(enumerate(sheet.rows(), start=1), found.index + 1, None):
+    for number, raw in islice(enumerate(sheet.rows(), start=1), index + 1, None):
         row = list(map(cleaned, raw))
         if not any(row):
             continue
@@ -162,7 +173,7 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
         header=header,
         rows=rows,
         numbers=numbers,
-        header_number=found.index + 1,
+        header_number=index + 1,
         short_rows=short_rows,
         decimal_comma=sheet.separator == ";",
         notes=[sheet.note] if sheet.note else [],

@@ -12,12 +12,15 @@ class Source:
     """``plain`` vouches for comma-separated text that starts with its header.
 
     The columns titled in ``numeric`` were written from numbers, so their points are decimal marks.
+    ``sheet`` and ``encoding`` are the user's choices, where they overrule a guess.
     """
 
     name: str
     content: bytes = field(repr=False)
     plain: bool = False
     numeric: frozenset[str] = frozenset()
+    sheet: str = ""
+    encoding: str = ""
 
     def __post_init__(self) -> None:
         limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)
