@@ -8,7 +8,7 @@ import pandas as pd
 from elicitation.files.comparisons import read_comparisons
 from elicitation.files.rates import read_measurements
 from elicitation.methods import working as workings
-from elicitation.methods.anp import Synthesis, priorities_as_rates, run_anp
+from elicitation.methods.anp import GOAL, Synthesis, priorities_as_rates, run_anp
 from elicitation.methods.diagnostics import subgroup_rates
 from elicitation.methods.rates import DEFAULT_METHOD, Method
 from elicitation.methods.records import RateRecord
@@ -17,6 +17,7 @@ from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
+from likelypath.tables.source import Source
 from likelypath.text import Names, listing, quote, scientific
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
@@ -159,21 +160,29 @@ def anp(
     clusters: TableLike | None = None,
     *,
     anchor: tuple[str, float] | None = None,
+    sheet: str = "",
+    encoding: str = "",
 ) -> Results:
     """Priorities from pairwise comparisons, as the tables ``priorities`` and ``consistency``.
 
     Args:
-        comparisons: A table of ``with_respect_to``, ``first``, ``second`` and ``ratio``.
+        comparisons: A table of ``with_respect_to``, ``first``, ``second`` and ``ratio``; or square
+            matrices, in which a cell says how far its row outweighs its column.
         clusters: A table of ``id`` and ``cluster``. Without it there is one cluster.
         anchor: An event and its known rate. Only with one is there a column ``rate``.
+        sheet: The one sheet of a workbook to read. By default, the matrices of all count.
+        encoding: Of text files, such as ``"cp1250"``. By default it is guessed.
 
     Example:
         >>> row = {"with_respect_to": "goal", "first": "valve", "second": "hose", "ratio": 3}
         >>> anp(pd.DataFrame([row]), anchor=("hose", 0.002)).priorities["rate"].round(6).to_dict()
         {'valve': 0.006, 'hose': 0.002}
     """
-    clusters_source = None if clusters is None else as_source(clusters, "clusters", "id")
-    given = read_comparisons(as_source(comparisons, "comparisons"), clusters_source)
+    clusters_source = None
+    if clusters is not None:
+        clusters_source = _chosen(as_source(clusters, "clusters", "id"), "", encoding)
+    source = _chosen(as_source(_with_row_names(comparisons), "comparisons"), sheet, encoding)
+    given = read_comparisons(source, clusters_source)
     found = run_anp(given.comparisons, given.clusters)
     notes = list(given.warnings)
     if absent := [name for name in given.clusters if name not in found.priorities]:
@@ -192,6 +201,20 @@ def anp(
         headline = f"The rates are scaled so that {event} has its known {scientific(known)}."
     warn(notes)
     return Results(headline, tables, notes)
+
+
+def _chosen(source: Source, sheet: str, encoding: str) -> Source:
+    """A DataFrame has neither sheets nor an encoding."""
+    return source if source.plain else replace(source, sheet=sheet, encoding=encoding)
+
+
+def _with_row_names(table: TableLike) -> TableLike:
+    """A matrix has its rows' names in the index, whose own name is the corner."""
+    if not isinstance(table, pd.DataFrame) or table.index.nlevels > 1:
+        return table
+    if len(set(map(cell_text, table.index)) & set(map(cell_text, table.columns))) < 2:
+        return table
+    return table.reset_index(names=table.index.name or GOAL, allow_duplicates=True)
 
 
 def synthesis_tables(found: Synthesis) -> dict[str, pd.DataFrame]:

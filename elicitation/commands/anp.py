@@ -6,22 +6,29 @@ from elicitation.files.comparisons import read_comparisons
 from elicitation.methods.anp import Matrix, priorities_as_rates, run_anp
 from likelypath import terminal
 from likelypath.errors import InputError, located
-from likelypath.tables.source import Source
 from likelypath.text import Names, listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("comparisons", metavar="COMPARISONS", help="with_respect_to, first, second and ratio")
+    add(
+        "comparisons",
+        metavar="COMPARISONS",
+        help="square matrices, or a table of with_respect_to, first, second and ratio",
+    )
     add("--clusters", metavar="FILE", help="each element's cluster: id and cluster")
     add("--anchor", metavar="ID=RATE", help="scale the rates to this event of known rate")
+    terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    clusters_source = Source.open(options.clusters) if options.clusters else None
+    clusters_source = None
+    if options.clusters:
+        clusters_source = terminal.open_table(options.clusters, options, main=False)
+    notes: list[str] = []
     comparisons, clusters, warnings = read_comparisons(
-        Source.open(options.comparisons), clusters_source
+        terminal.open_table(options.comparisons, options), clusters_source, notes
     )
     try:
         found = run_anp(comparisons, clusters)
@@ -34,7 +41,7 @@ def run(options: argparse.Namespace) -> None:
     rates = priorities_as_rates(found.priorities, anchor)
     if absent := [name for name in clusters if name not in found.priorities]:
         warnings.append(f"No priority, because they are never compared: {listing(absent)}.")
-    notes = [*(f"Warning: {warning}" for warning in warnings), *map(_describe, found.matrices)]
+    notes += [*(f"Warning: {warning}" for warning in warnings), *map(_describe, found.matrices)]
     if anchor is None:
         notes.append(
             "Warning: These are relative priorities, which sum to 1 however rare the events are. "

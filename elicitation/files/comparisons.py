@@ -1,15 +1,34 @@
-"""The comparisons table (``with_respect_to``, ``first``, ``second``, ``ratio``) and clusters."""
+"""Comparisons, as a table with a row for each or as square matrices, and the clusters table."""
 
-import math
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+from elicitation.files.judgements import (
+    CONTROL,
+    FIRST,
+    RATIO,
+    SECOND,
+    Judgement,
+    Remarks,
+    settle_controls,
+    suggestion,
+    without_repeats,
+)
+from elicitation.files.matrices.reading import read_matrices
+from elicitation.files.ratios import date_message, is_date
 from elicitation.methods.anp import GOAL, Comparison
-from likelypath.tables.reading import read_table
+from likelypath.errors import InputError
+from likelypath.tables.reading import first_rows, read_table
+from likelypath.tables.sheets import Sheet, read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
-from likelypath.text import fold, listing, quote
+from likelypath.text import fold, listing, quote, squash
 
-_NAMED = ("with_respect_to", "first", "second")
+_NAMED = (CONTROL, FIRST, SECOND)
+_COLUMNS = (*_NAMED, RATIO)
 
 
 class _Spellings(dict[str, str]):
@@ -25,55 +44,114 @@ class ComparisonsFile(NamedTuple):
     warnings: list[str]
 
 
-def read_comparisons(source: Source, clusters_source: Source | None = None) -> ComparisonsFile:
-    """The comparisons, each element's cluster, and warnings."""
+def read_comparisons(
+    source: Source, clusters_source: Source | None = None, notes: list[str] | None = None
+) -> ComparisonsFile:
+    """The comparisons, each element's cluster, and warnings. ``notes`` gains how they were read."""
     spelt = _Spellings({GOAL: GOAL})
     clusters = _read_clusters(clusters_source, spelt) if clusters_source else {}
-    table = read_table(source, (*_NAMED, "ratio"))
-    others = table.other_titles((*_NAMED, "ratio", "expert"))
-    table.note_stand_ins("weight", "the experts weigh equally", others)
     cluster_names = set(clusters.values())
-    comparisons, off_scale = [], []
-    seen: dict[tuple[str, ...], tuple[int, float]] = {}
-    rows = zip(*map(table.column, (*_NAMED, "ratio", "expert", "weight")), strict=True)
+    listed = cluster_names | set(clusters)
+    remarks = Remarks([] if notes is None else notes)
+    judgements = [
+        replace(j, control=spelt(j.control), first=spelt(j.first), second=spelt(j.second))
+        for j in read_judgements(source, listed, remarks)
+    ]
+    judgements = settle_controls(judgements, listed, remarks)
+    judgements = without_repeats(_within_cluster(j, clusters) for j in judgements)
+    comparisons = []
+    for j in judgements:
+        pair = {j.first, j.second}
+        of_clusters = pair <= cluster_names and not pair <= clusters.keys()
+        if of_clusters:
+            _check_clusters_control(j, cluster_names)
+        elif clusters:
+            _check_elements(j, clusters)
+        weight = 1 if j.weight is None else j.weight
+        comparisons.append(Comparison(j.control, j.first, j.second, j.ratio, weight, of_clusters))
+    if off_scale := [j.row for j in judgements if not 0.11 <= j.ratio <= 9]:
+        rows = listing(list(dict.fromkeys(off_scale)))
+        remarks.warnings.append(f"Ratios lie outside Saaty's 1/9 to 9 in these rows: {rows}.")
+    remarks.warnings += _lookalike_names(comparisons, listed)
+    remarks.warnings += _cut_off_from_the_goal(comparisons, clusters)
+    return ComparisonsFile(comparisons, clusters, remarks.warnings)
+
+
+def read_judgements(
+    source: Source, listed: Collection[str], remarks: Remarks, is_private: bool = False
+) -> list[Judgement]:
+    """In either layout. ``read_matrices`` describes the arguments."""
+    sheets = read_sheets(source)
+    columns = [_columns_found(sheet) for sheet in sheets]
+    if len(_COLUMNS) in columns:
+        others = [s for s, n in zip(sheets, columns, strict=True) if n < len(_COLUMNS)]
+        worksheets = [sheet for sheet in others if not sheet.separator]
+        with suppress(InputError):
+            if ignored := read_matrices(source, worksheets, listed, Remarks(), is_private):
+                remarks.warnings.append(
+                    f"{ignored[0].place(CONTROL)}: Matrices are left out, because another sheet "
+                    "holds a table of comparisons. Choose a sheet to read them instead."
+                )
+        return _read_long_table(source, remarks)
+    if judgements := read_matrices(source, sheets, listed, remarks, is_private):
+        return judgements
+    try:
+        return _read_long_table(source, remarks)
+    except InputError as error:
+        raise InputError(
+            f"{error} Or give a square matrix of ratios, with the same names along its top and "
+            "down its side, and 1 on its diagonal."
+        ) from error
+
+
+def _columns_found(sheet: Sheet) -> int:
+    """How many of the long table's columns any one row names."""
+    wanted = set(map(squash, _COLUMNS))
+    most = 0
+    with suppress(InputError):  # It may be the wrong separator. If not, reading raises it again.
+        for _, row in first_rows(sheet):
+            most = max(most, len(wanted.intersection(map(squash, row))))
+    return most
+
+
+def _read_long_table(source: Source, remarks: Remarks) -> list[Judgement]:
+    table = read_table(source, _COLUMNS)
+    others = table.other_titles((*_COLUMNS, "expert"))
+    table.note_stand_ins("weight", "the experts weigh equally", others)
+    judgements = []
+    rows = zip(*map(table.column, (*_COLUMNS, "expert", "weight")), strict=True)
     for index, (*names, ratio_text, expert, weight_text) in enumerate(rows):
         if "" in names:
             raise table.error(index, _NAMED[names.index("")], "The cell is empty. Name an element.")
-        control, first, second = map(spelt, names)
-        ratio = _ratio(table, index, ratio_text, first == second)
-        weight = table.number(index, "weight", weight_text) if table.has("weight") else 1
-        if weight < 0:
+        control, first, second = names
+        ratio = _ratio(table, index, ratio_text, fold(first) == fold(second))
+        weight = table.number(index, "weight", weight_text) if table.has("weight") else None
+        if weight is not None and weight < 0:
             raise table.error(index, "weight", f"{weight:g} is no weight. Give 0 or more.")
-        of_clusters = {first, second} <= cluster_names and not {first, second} <= set(clusters)
-        comparison = Comparison(control, first, second, ratio, weight, of_clusters)
-        if clusters:
-            _check_clusters(table, index, comparison, clusters)
-        key = (fold(expert), control, *sorted((first, second)))
-        logarithm = math.log(ratio) * (1 if first < second else -1)
-        earlier, before = seen.setdefault(key, (index, logarithm))
-        if earlier == index:
-            comparisons.append(comparison)
-        elif abs(before - logarithm) > 0.03:  # A full matrix writes 0.33 opposite 3.
-            raise table.error(
-                index,
-                "ratio",
-                f"This pair is a duplicate of row {table.numbers[earlier]}, with another ratio. "
-                "Keep one, or tell the experts apart in a column named expert.",
-            )
-        if not 0.11 <= ratio <= 9:
-            off_scale.append(table.numbers[index])
-    warnings = [note.removeprefix("Warning: ") for note in table.notes]
-    if off_scale:
-        warnings.append(f"Ratios lie outside Saaty's 1/9 to 9 in these rows: {listing(off_scale)}.")
-    return ComparisonsFile(comparisons, clusters, warnings)
+        judgement = Judgement(
+            control=control,
+            first=first,
+            second=second,
+            ratio=ratio,
+            row=table.numbers[index],
+            place=partial(table.place, index),
+            expert=expert,
+            is_named=bool(expert),
+            weight=weight,
+        )
+        judgements.append(judgement)
+    remarks.warnings += [note.removeprefix("Warning: ") for note in table.notes]
+    return judgements
 
 
 def _ratio(table: Table, index: int, text: str, same: bool) -> float:
-    ratio = table.number(index, "ratio", text)
+    if is_date(text):
+        raise table.error(index, RATIO, date_message(text))
+    ratio = table.number(index, RATIO, text)
     if not 1e-6 <= ratio <= 1e6:
-        raise table.error(index, "ratio", f"{text} is no ratio. Give one from 1/9 to 9.")
+        raise table.error(index, RATIO, f"{text} is no ratio. Give one from 1/9 to 9.")
     if same and ratio != 1:
-        raise table.error(index, "ratio", "An element is compared with itself. Correct the row.")
+        raise table.error(index, RATIO, "An element is compared with itself. Correct the row.")
     return ratio
 
 
@@ -90,18 +168,65 @@ def _read_clusters(source: Source, spelt: _Spellings) -> dict[str, str]:
     return clusters
 
 
-def _check_clusters(table: Table, index: int, c: Comparison, clusters: dict[str, str]) -> None:
-    if c.of_clusters:
-        if c.control != GOAL and c.control not in clusters.values():
-            message = "Clusters are compared with respect to a cluster or goal. Name one of those."
-            raise table.error(index, _NAMED[0], message)
-        return
-    for column, name in zip(_NAMED, (c.control, c.first, c.second), strict=True):
-        if name not in clusters and (name, column) != (GOAL, _NAMED[0]):
-            message = f"The element {quote(name)} is unknown. Add it to the clusters table."
-            raise table.error(index, column, message)
-    if clusters[c.first] != clusters[c.second]:
+def _within_cluster(j: Judgement, clusters: dict[str, str]) -> Judgement:
+    """A hierarchy heads a cluster's elements with the cluster's name. They share its weight."""
+    if j.control not in clusters and clusters.get(j.first) == j.control == clusters.get(j.second):
+        return replace(j, control=GOAL)
+    return j
+
+
+def _check_clusters_control(j: Judgement, cluster_names: set[str]) -> None:
+    if j.control != GOAL and j.control not in cluster_names:
+        message = "Clusters are compared with respect to a cluster or goal. Name one of those."
+        raise j.error(CONTROL, message)
+
+
+def _check_elements(j: Judgement, clusters: dict[str, str]) -> None:
+    for part, name in zip(_NAMED, (j.control, j.first, j.second), strict=True):
+        if name not in clusters and (name, part) != (GOAL, CONTROL):
+            raise j.error(
+                part,
+                f"The element {quote(name)} is unknown.{suggestion(name, clusters)} Add it to "
+                "the clusters table.",
+            )
+    if clusters[j.first] != clusters[j.second]:
         message = (
-            f"{quote(c.first)} and {quote(c.second)} are in different clusters. Compare those."
+            f"{quote(j.first)} and {quote(j.second)} are in different clusters. Compare those."
         )
-        raise table.error(index, "second", message)
+        raise j.error(SECOND, message)
+
+
+def _lookalike_names(comparisons: list[Comparison], listed: Collection[str]) -> list[str]:
+    compared = dict.fromkeys(name for c in comparisons for name in (c.first, c.second))
+    spellings: dict[str, list[str]] = {}
+    for name in compared:
+        if name not in listed:
+            spellings.setdefault(squash(name), []).append(quote(name))
+    return [
+        f"{listing(names)} are read as different elements. If they are one, spell them alike."
+        for names in spellings.values()
+        if len(names) > 1
+    ]
+
+
+def _cut_off_from_the_goal(comparisons: list[Comparison], clusters: dict[str, str]) -> list[str]:
+    below: dict[str, set[str]] = {}
+    for c in comparisons:
+        if not c.of_clusters:
+            below.setdefault(c.control, set()).update((c.first, c.second))
+        elif c.control == GOAL:
+            for cluster in (c.first, c.second):
+                members = [name for name, own in clusters.items() if own == cluster]
+                if len(members) == 1:
+                    below.setdefault(GOAL, set()).update(members)
+    if GOAL not in below:
+        return []
+    waiting = [GOAL]
+    while waiting:
+        waiting += below.pop(waiting.pop(), ())
+    if not below:
+        return []
+    return [
+        f"No chain of comparisons leads from the goal to {listing(list(map(quote, below)))}, so "
+        "the comparisons with respect to them count for nothing. Compare them too."
+    ]
