@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
-from ninja import Field, Router, Schema, Status
+from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
 from elicitation.files.datasets.creators import parse_creator
@@ -9,12 +9,14 @@ from elicitation.files.datasets.metadata import Metadata, parse_doi
 from elicitation.files.datasets.storage import METADATA
 from elicitation.files.settings import SETTINGS
 from elicitation.models import DatasetVersion, RateSet
-from elicitation.services import datasets, rate_sets
+from elicitation.services import comparison_imports, datasets, rate_sets
 from likelypath.addresses import site_address
 from likelypath.api.access import ApiRequest, JobOut, find_study
+from likelypath.forms import within_limit
 from likelypath.models import Job, Role
 from likelypath.schemas import Json
 from likelypath.services import audit
+from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
 
 router = Router(tags=["Rates and datasets"])
@@ -77,6 +79,31 @@ class DatasetOut(Schema):
     @staticmethod
     def resolve_files(version: DatasetVersion) -> dict[str, str]:
         return {name: version.get_absolute_url() + name for name in datasets.PUBLIC_FILES}
+
+
+@router.post(
+    "/studies/{int:study_id}/comparisons",
+    response={202: JobOut},
+    tags=["Questionnaires and responses"],
+)
+def import_comparisons(
+    request: ApiRequest,
+    study_id: int,
+    file: File[UploadedFile],
+    simulated: Form[bool] = False,
+    sheet: Form[str] = "",
+    encoding: Form[str] = "",
+) -> Status[Job]:
+    """Matrices or a table of comparisons, for a pairwise questionnaire. There is no review step.
+
+    The job's result has the warnings, which name the ratios that were rounded to Saaty's steps.
+    """
+    study, files = find_study(request, study_id, Role.EDITOR), {"file": within_limit(file)}
+    choices = comparison_imports.Choices(
+        simulated=simulated, sheet=clean(sheet)[:100], encoding=clean(encoding)[:40]
+    )
+    kind = comparison_imports.IMPORT_UNREVIEWED
+    return Status(202, enqueue(kind, study, request.auth, choices, files))
 
 
 @router.get("/studies/{int:study_id}/rate-sets", response=list[RateSetSummary])

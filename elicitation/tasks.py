@@ -1,4 +1,6 @@
-from elicitation.services import datasets, rate_sets
+from django.db import transaction
+
+from elicitation.services import comparison_imports, datasets, rate_sets
 from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
 from likelypath.services.studies import create_study
@@ -22,6 +24,44 @@ def compute_variant(run: Run) -> None:
         raise InputError("No response counts in that round, so there are no rates.")
     with run.finishing() as result:
         result["url"] = f"{study.url('compare')}?second={rate_sets.store_rate_set(variant).number}"
+
+
+@job_task(comparison_imports.READ_COMPARISONS)
+def read_comparisons(run: Run) -> None:
+    staged = comparison_imports.read_upload(run)
+    with transaction.atomic():
+        with run.finishing():
+            comparison_imports.discard(run.study)
+        comparison_imports.stage(run, staged)
+
+
+@job_task(comparison_imports.IMPORT_COMPARISONS)
+def import_comparisons(run: Run) -> None:
+    waiting = comparison_imports.waiting_import(run.study)
+    if waiting is None or waiting.job_id != run.job.parameters["reading"]:
+        raise InputError(comparison_imports.GONE)
+    with run.finishing() as result:
+        comparison_imports.commit_waiting(run.study, run.job.user, waiting)
+        result["url"] = run.study.url("responses")
+        result["message"] = comparison_imports.summary(waiting.staged)
+
+
+@job_task(comparison_imports.IMPORT_UNREVIEWED)
+def import_unreviewed_comparisons(run: Run) -> None:
+    try:
+        _read_and_import(run)
+    except comparison_imports.Overtaken:
+        run.give_way()
+
+
+def _read_and_import(run: Run) -> None:
+    staged = comparison_imports.read_upload(run)
+    with run.finishing() as result:
+        comparison_imports.commit_import(run.study.questionnaire, run.job.user, staged)
+        result["url"] = run.study.url("responses")
+        result["imported"] = len(staged["responses"])
+        result["message"] = comparison_imports.summary(staged)
+        result["warnings"] = comparison_imports.warnings_in_full(staged)
 
 
 @job_task(datasets.PUBLISH)

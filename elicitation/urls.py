@@ -1,8 +1,10 @@
 from django.urls import include, path
 
-from elicitation.views import comparisons, public, publishing, rates
+from elicitation.views import comparison_imports, comparisons, public, publishing, rates
 
 study_patterns = [
+    path("responses/comparisons/", comparison_imports.upload, name="import-comparisons"),
+    path("responses/comparisons/review/", comparison_imports.review, name="review-comparisons"),
     path("rates/", rates.rates, name="rates"),
     path("rates/method/", rates.method, name="method"),
     path("rates/compare/", comparisons.compare, name="compare"),

@@ -9,7 +9,7 @@ from likelypath.text import counted
 from surveys.kinds.fields import Choice, Option
 from surveys.kinds.items import Element, Group, Item, wording
 from surveys.kinds.kind import QuestionKind
-from surveys.kinds.pairs import PairItem, key_of, pair_items, store_pairs, wanted_pairs
+from surveys.kinds.pairs import PairItem, key_of, pair_items, pairs_to_keep, store_pairs
 from surveys.methods.pairwise import EQUAL_CODE, RATIOS, contradiction
 from surveys.models import Questionnaire
 
@@ -22,6 +22,7 @@ class ComparisonKind(QuestionKind):
     pooler = "elicitation.services.comparisons.pool_comparisons"
     gives_priorities = True
     has_influences = True
+    import_route = "import-comparisons"
 
     @property
     def caption(self) -> str:
@@ -34,7 +35,7 @@ class ComparisonKind(QuestionKind):
         return list(questionnaire.pairs.values_list("slot", flat=True))
 
     def arrange(self, questionnaire: Questionnaire, in_use: bool) -> None:
-        store_pairs(questionnaire, list(wanted_pairs(questionnaire)) if in_use else [])
+        store_pairs(questionnaire, pairs_to_keep(questionnaire) if in_use else [])
 
     def check_ready(self, questionnaire: Questionnaire) -> None:
         if not questionnaire.pairs.exists():
@@ -46,7 +47,8 @@ class ComparisonKind(QuestionKind):
     def import_refusal(self) -> str:
         return (
             "Ratings cannot be imported into a pairwise questionnaire. "
-            "For comparisons in a file, use the command `likelypath anp`."
+            "For comparisons in a file, use Import comparisons on the Responses page, or post "
+            "it to the study's comparisons in the API."
         )
 
     def answers(self, questionnaire: Questionnaire) -> list[str]:

@@ -31,6 +31,8 @@ class QuestionKind(ABC):
     gives_priorities = False
     # The admin may choose sections to be judged by their influence on an event.
     has_influences = False
+    # The page that imports a file of answers, for a kind that has one but does not use the scale.
+    import_route = ""
 
     def __init__(self) -> None:
         if self.uses_scale and self.pooler != SCALE_POOLER:

@@ -5,7 +5,7 @@ the sections, are compared with respect to the goal. An event may also have the 
 sections compared with respect to it, which is the ANP's feedback.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -57,7 +57,7 @@ class Compared(NamedTuple):
 def pair_items(questionnaire: Questionnaire) -> list[PairItem]:
     """In the order in which they are asked."""
     slots = {str(pair): pair.slot for pair in questionnaire.pairs.all()}
-    wanted = (item for item in wanted_pairs(questionnaire) if item.code in slots)
+    wanted = (item for item in wanted_pairs(questionnaire, slots) if item.code in slots)
     return [replace(item, slot=slots[item.code]) for item in wanted]
 
 
@@ -87,15 +87,34 @@ def comparison_groups(questionnaire: Questionnaire) -> Iterator[Compared]:
             yield of_sections(own, [section for section in members if section in influencing])
 
 
-def wanted_pairs(questionnaire: Questionnaire) -> Iterator[PairItem]:
-    """Those that the design calls for. They have no slots yet."""
+def wanted_pairs(questionnaire: Questionnaire, further: Iterable[str] = ()) -> Iterator[PairItem]:
+    """Those that the design calls for, and those of the ``further`` codes that it allows.
+
+    They have no slots yet.
+    """
+    further_firsts: dict[tuple[str, str], list[str]] = {}
+    for control, first_key, second_key in map(str.split, further):
+        further_firsts.setdefault((control, second_key), []).append(first_key)
     for group, elements in comparison_groups(questionnaire):
         # By age, so that moving or adding an element leaves the existing pairs as they are.
         elements = sorted(elements, key=lambda element: element.pk)
+        positions = {key_of(element): position for position, element in enumerate(elements)}
         for last, second in enumerate(elements):
-            partners = range(last) if last < _ALL_PAIRS_UP_TO else (0, last - 2, last - 1)
-            for first in partners:
+            partners = set(range(last)) if last < _ALL_PAIRS_UP_TO else {0, last - 2, last - 1}
+            keys = further_firsts.get((key_of(group.control), key_of(second)), ())
+            partners.update(positions[key] for key in keys if key in positions)
+            for first in sorted(partners):
                 yield PairItem(0, group, elements[first], second)
+
+
+def pairs_to_keep(questionnaire: Questionnaire) -> list[PairItem]:
+    """Those that the design calls for, and any that it would skip but a file has answered."""
+    called_for = list(wanted_pairs(questionnaire))
+    codes = {item.code for item in called_for}
+    others = (pair for pair in questionnaire.pairs.all() if str(pair) not in codes)
+    if answered := [str(pair) for pair in others if is_answered(questionnaire, pair.slot)]:
+        return list(wanted_pairs(questionnaire, answered))
+    return called_for
 
 
 def store_pairs(questionnaire: Questionnaire, items: list[PairItem]) -> None:
@@ -107,18 +126,22 @@ def store_pairs(questionnaire: Questionnaire, items: list[PairItem]) -> None:
     if any(is_answered(questionnaire, pair.slot) for pair in dropped):
         raise InputError("That would drop comparisons that experts have answered, so it is undone.")
     Pair.objects.filter(pk__in=[pair.pk for pair in dropped]).delete()
+    add_pairs(questionnaire, [code for code in wanted if code not in stored])
+
+
+def add_pairs(questionnaire: Questionnaire, codes: list[str]) -> None:
+    """They take the next slots, in order. The caller saves the questionnaire."""
     new = []
-    for code in wanted:
-        if code not in stored:
-            control, first, second = code.split()
-            new.append(
-                Pair(
-                    questionnaire=questionnaire,
-                    slot=questionnaire.slots_used,
-                    control=control,
-                    first=first,
-                    second=second,
-                )
+    for code in codes:
+        control, first, second = code.split()
+        new.append(
+            Pair(
+                questionnaire=questionnaire,
+                slot=questionnaire.slots_used,
+                control=control,
+                first=first,
+                second=second,
             )
-            questionnaire.slots_used += 1
+        )
+        questionnaire.slots_used += 1
     Pair.objects.bulk_create(new)

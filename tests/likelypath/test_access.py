@@ -15,6 +15,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from likelypath.models import Job, Role
 from likelypath.services.studies import create_study, set_role
 from surveys.models import Invitation, Response
+from surveys.services.questionnaires import set_design
 from tests.elicitation.test_publishing import DESCRIPTION
 from tests.riskmodels.test_pages import BOW_TIE
 from tests.support import invite, respond, run_jobs
@@ -37,7 +38,7 @@ STUDY_ROUTES = {
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
     "import-responses review-import kind method import-dataset import-model new-paths "
     "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios "
-    "generate-questions links",
+    "generate-questions links import-comparisons review-comparisons",
     (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
     "restore-model launch-advice launch-scenarios ask-again",
     (O, None): "audit",
@@ -200,6 +201,8 @@ def posts(urls, study):
         "invitee": ({"name": "Renamed invitee"}, "panel"),
         "import-responses": (file(), "job"),
         "review-import": ({"discard": ""}, "responses"),
+        "import-comparisons": (file(), "job"),
+        "review-comparisons": ({"discard": ""}, "responses"),
         "kind": ({"pairwise": "True"}, "questionnaire"),
         "method": (method, "rates"),
         "import-dataset": (file(), "job"),
@@ -247,6 +250,10 @@ def ready_for(urls, study, admin, upload, settings):
                 upload(study.url("import-model"), file=tree)
             elif name in ("scale", "criteria", "kind"):
                 Response.objects.all().delete()
+            elif name in ("import-comparisons", "review-comparisons"):
+                Response.objects.all().delete()
+                set_design(study.questionnaire, None, True, {})
+                upload(study.url("import-comparisons"), file=",X1,X2\nX1,1,3\nX2,,1\n")
             elif name in ("rates", "rate-set"):
                 study.rate_sets.update(panel_serial=0)
             elif name == "cancel-job":

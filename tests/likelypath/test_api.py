@@ -18,7 +18,7 @@ LEAST_ROLE = {
     Role.VIEWER: "get_study get_questionnaire list_questions list_responses list_rate_sets "
     "get_latest_rate_set get_rate_set list_analyses get_analysis",
     Role.EDITOR: "list_jobs get_job cancel_job change_questionnaire import_questions "
-    "import_responses import_model launch_analysis",
+    "import_responses import_comparisons import_model launch_analysis",
     Role.OWNER: "publish_dataset",
 }
 RULES = {name: role for role, names in LEAST_ROLE.items() for name in names.split()}
