@@ -220,7 +220,7 @@ def _cut_off_from_the_goal(comparisons: list[Comparison], clusters: dict[str, st
                 if len(members) == 1:
                     below.setdefault(GOAL, set()).update(members)
     if GOAL not in below:
-        return []
+        return _without_a_goal(below)
     waiting = [GOAL]
     while waiting:
         waiting += below.pop(waiting.pop(), ())
@@ -229,4 +229,16 @@ def _cut_off_from_the_goal(comparisons: list[Comparison], clusters: dict[str, st
     return [
         f"No chain of comparisons leads from the goal to {listing(list(map(quote, below)))}, so "
         "the comparisons with respect to them count for nothing. Compare them too."
+    ]
+
+
+def _without_a_goal(below: dict[str, set[str]]) -> list[str]:
+    """All then start with equal weights, which stay wherever nothing passes them on."""
+    ends = sorted({name for names in below.values() for name in names} - below.keys())
+    if not ends:
+        return []
+    return [
+        "Nothing is compared with respect to the goal, so all elements start with equal weights. "
+        f"Nor is anything with respect to {listing(list(map(quote, ends)))}, which keep theirs. "
+        "For a hierarchy, compare its top level with respect to “goal”."
     ]

@@ -58,8 +58,9 @@ def is_blank(text: str) -> bool:
 
 def number_in(text: str) -> float | None:
     """Ratios are small, so 1.000 is one and never a thousand."""
-    if not text.isascii() and "10" not in text:  # Normalising would spoil 10⁻¹.
-        text = unicodedata.normalize("NFKC", text).replace("⁄", "/")
+    if len(text) == 1:  # A sign such as ⅓. In a longer text, normalising would make 1½ into 11/2.
+        text = unicodedata.normalize("NFKC", text)
+    text = text.replace("⁄", "/")
     above, *below = re.split("[/:]", text.removeprefix("=").removeprefix("'"))
     value = parse_number(above)
     if value is None or not below:

@@ -66,6 +66,8 @@ def test_a_mistyped_goal_is_refused(anp):
     [
         "Criteria,A,B,C\n" + BODY,
         "A,B,C\n" + BODY,
+        "| |A|B|C|\n|---|---|---|---|\n|A|1|2|4|\n|B||1|2|\n|C|||1|\n",
+        ",A,B,C,Geometric mean,Priority vector\nA,1,2,4,2,.57\nB,,1,2,1,.29\nC,,,1,.5,.14\n",
         ",A,B,C\nA,1,2,4\nB,,1,2\nC,,,1\n",
         ",A,B,C\nA,-\nB,0.5,-\nC,0.25,0.5,-\n",
         ",A,B,C\nA,1.000,2.000,4.000\nB,0.500,1.000,2.000\nC,0.250,0.500,1.000\n",
@@ -121,6 +123,9 @@ def test_a_rounded_and_shuffled_matrix_gives_its_eigenvector(size, triangle, dec
         (pair("", 45293), "is a date"),
         (LONG + "goal,a,b,2024-01-03", "column “ratio”: “2024-01-03” is a date"),
         (pair("", -3), "row 2, column C: “-3” is no ratio"),
+        (pair("", "1½"), "“1½” is no ratio"),
+        (pair("", ""), "The matrix is empty"),
+        (",A,B,Root cause\nA,1,2,4\nB,,1,2\nRoot causes,,,1", "for the column “Root cause”"),
         (pair("", "1,5"), "row 2, column D: “5” lies in a column without a name"),
         (MATRIX.replace("\nA,", "\nZ,"), "row 2, column A: No column is named “Z”"),
         (MATRIX.replace("\nB,", "\nZ,"), "row 3, column A: No column is named “Z”"),
@@ -153,6 +158,7 @@ def test_a_fault_is_refused_at_its_cell(anp, text, message):
         (",A,B,C,Gewicht\nA,1,2,4,.57\nB,,1,2,.29\nC,,,1,.14\n", "row 1, column E: No row is"),
         (",A,B,C,Priority\nA,1,2,4,.14\nB,,1,2,.29\nC,,,1,.57\n", "transpose it"),
         (MATRIX + "\nOthers\nD,3,5\n", "belong to no matrix, and are left out: 7"),
+        (",A,B,C,,A,B,C\nA,1,2,4,,1,3,3\nB,,1,2,,,1,1\nC,,,1,,,,1", "are left out: 2 and 3"),
         (MATRIX + MATRIX, "read as the work of 2"),
         (MATRIX + "Aggregated\n,A,B,C\nA,1,3,3\nB,,1,1\nC,,,1", "pools the others"),
         (LONG + "Risk,A,B,2\nRisk,B,C,2", "Nothing else is the goal, so it is read as that"),
@@ -168,6 +174,7 @@ def test_a_guess_is_shown(anp, text, message):
     ("rows", "message"),
     [
         ("goal,A,B,2\ngoal,A.,B,2", "“A” and “A.” are read as different elements"),
+        ("a,a,b,2", "Nothing is compared with respect to the goal"),
         ("goal,a,b,2\nc,c,d,2", "leads from the goal to “c”"),
     ],
 )
@@ -220,6 +227,16 @@ def test_a_sheet_for_each_control_or_each_expert(anp, tmp_path):
     output = anp(workbook(tmp_path / "experts.xlsx", sheets))
     assert output.json["priorities"] == pytest.approx(HIERARCHY)
     assert "“Bo”, row 4, column A: A matrix of 2 elements with respect to “Cost”" in output.err
+
+
+def test_sheets_that_bear_elements_names_by_chance_are_warned_of(anp, tmp_path):
+    output = anp(workbook(tmp_path / "panel.xlsx", dict.fromkeys("ABC", MATRIX)))
+    assert "with respect to “A”, and none to the goal" in "".join(warnings_of(output))
+
+
+def test_weights_in_a_table_of_their_own_are_not_dropped_silently(anp):
+    output = anp(pair("Expert 1", 2) + pair("Expert 2", 8) + "\nExpert 1,0.7\nExpert 2,0.3\n")
+    assert "No weight is read from here" in "".join(warnings_of(output))
 
 
 def test_matrices_beside_a_long_table_are_not_dropped_silently(anp, tmp_path):

@@ -1,5 +1,6 @@
 """Comparisons as square matrices, in which a cell says how far its row outweighs its column.
 
-``layout`` finds them, ``cells`` reads their ratios, ``captions`` tells whose each is and what it is
-with respect to, and ``reading`` puts these together.
+``layout`` finds them, ``margins`` sets priorities and sums aside, and ``cells`` reads the ratios.
+``captions`` tells what each is with respect to, and ``experts`` whose it is.
+``reading`` puts these together.
 """

@@ -24,6 +24,7 @@ class Grid:
     title: str
     rows: list[list[str]]
     numbers: list[int]
+    notes: list[str] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> str:
         if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]):
@@ -79,15 +80,16 @@ def _letters(column: int) -> str:
 def find_blocks(grid: Grid) -> list[Block]:
     blocks: list[Block] = []
     open_blocks: list[Block] = []
-    below_last = 0
+    below_last = lowest = 0
     for top in range(len(grid.rows) - 2):
         open_blocks = [block for block in open_blocks if block.bottom >= top]
         for left in _label_columns(grid, top + 1):
             if any(b.left <= left <= max(b.columns.values()) for b in open_blocks):
                 continue
             if block := _block_at(grid, top, left):
-                if not open_blocks and blocks:
-                    below_last = max(b.bottom for b in blocks if b.top == blocks[-1].top) + 1
+                if not open_blocks:
+                    below_last = lowest
+                lowest = max(lowest, block.bottom + 1)
                 blocks.append(block)
                 open_blocks.append(block)
                 block.titles = _titles_above(block, below_last, len(open_blocks) > 1)
@@ -150,7 +152,8 @@ def _block_at(grid: Grid, top: int, left: int) -> Block | None:
         column = next(filter(None, found), None)
         if column is None:
             continue
-        if column in columns.values() or (number_in(label) is not None and not label.isdigit()):
+        is_ratio = 0 < (number_in(label) or 0) < 1  # Names may be numbers, but not such ones.
+        if column in columns.values() or is_ratio:
             break
         name = min(grid.cell(top, column), label, key=len)
         rows[name], columns[name] = row, column
@@ -170,7 +173,7 @@ def _restore_corner(grid: Grid, top: int, left: int) -> None:
 
 
 def rows_outside(grid: Grid, blocks: list[Block]) -> list[int]:
-    """The rows of numbers that belong to no matrix. One that looks like a matrix is refused."""
+    """The rows with numbers that belong to no matrix. What looks like a matrix is refused."""
     beside: dict[int, list[Block]] = {}
     for block in blocks:
         for row in range(block.top, block.bottom + 1):
@@ -182,7 +185,7 @@ def rows_outside(grid: Grid, blocks: list[Block]) -> list[int]:
         numeric = [column for column in free if number_in(cells[column]) is not None]
         for column in numeric[:1]:
             _refuse_unmatched(grid, row, column)
-        if len(numeric) > 1 and row not in beside:
+        if len(numeric) > 1:
             found.append(row)
     return found
 

@@ -9,14 +9,23 @@ from elicitation.files.ratios import is_date, number_in
 from likelypath.text import fold, quote
 
 _SUMMARY = re.compile(
-    r"priorit|weight|eigen|vector|geometric|geo\.? ?mean|normali[sz]ed|consistency|lambda|λ|σ|∑"
-    r"|权重|特征|合计|总和|总计|一致性"
-    r"|\b(?:sums?|totals?|mean|average|rank|ranking|product|root|wi?|gm|pv|ev|c\.?[ri]|r\.?i)\b"
+    r"\b(?:priorit\w*|weight\w*|eigen\w*|vectors?|geometric|geomean|normali[sz]ed|consistency|lambda\w*"
+    r"|sums?|totals?|mean|average|rank|ranking|product|root|wi?|gm|pv|ev|c\.?[ri]|r\.?i)\b"
+    r"|λ|σ|∑|权重|特征向量|合计|总和|总计|一致性"
+)
+_FILLER = re.compile(
+    r"\b(?:of|the|row|col|column|local|global|relative|final|overall|criteria|criterion|principal"
+    r"|ratio|index|value|max|n-?th|\d+(?:rd|th)|geo)s?\b|[\W\d_]"
 )
 
 
-def is_summary(title: str) -> bool:
-    return bool(_SUMMARY.search(fold(title)))
+def mentions_summary(text: str) -> bool:
+    return bool(_SUMMARY.search(fold(text)))
+
+
+def _is_summary(title: str) -> bool:
+    """“Priority vector” is one, but “Product quality” and “Root cause” may be elements."""
+    return mentions_summary(title) and not _FILLER.sub("", _SUMMARY.sub(" ", fold(title)))
 
 
 def _shares(cells: list[str]) -> list[float]:
@@ -41,7 +50,7 @@ def check_rows(block: Block) -> None:
     label = grid.cell(below, block.left)
     cells = [grid.cell(below, column) for column in block.columns.values()]
     values = [value for cell in cells if (value := number_in(cell)) is not None]
-    if not label or is_summary(label) or len(values) < len(cells) or cells == list(block.columns):
+    if not label or _is_summary(label) or len(values) < len(cells) or cells == list(block.columns):
         return
     if grid.numbers[below] > grid.numbers[block.bottom] + 1:
         return
@@ -66,7 +75,7 @@ def check_columns(block: Block, remarks: Remarks) -> dict[str, float]:
     own = set(block.columns.values())
     last = max(own)
     printed: dict[str, float] = {}
-    for column in range(block.left + 1, max(block.right, last + 1) + 1):
+    for column in range(block.left + 1, block.right + 2):
         title = grid.cell(block.top, column)
         cells = [grid.cell(row, column) for row in block.rows.values()]
         if column in own or not _hold_numbers(cells):
@@ -77,9 +86,11 @@ def check_columns(block: Block, remarks: Remarks) -> dict[str, float]:
         if shares and not printed:
             printed = dict(zip(block.rows, shares, strict=True))
         place = grid.place(block.top, column)
-        if is_summary(title):
+        # An element may be called Weight, but then its column does not sum to 1.
+        is_result = mentions_summary(title) if shares else _is_summary(title)
+        if is_result and (shares or fold(title) != "weight"):
             remarks.notes.append(f"{place}: {quote(title)} holds no comparisons, and is left out.")
-        elif column > last + 1 or (column > last and shares):
+        elif column > last + 1 or (column > last and (shares or is_result)):
             remarks.warnings.append(
                 f"{place}: No row is named like this column, so it is left out as a result that "
                 "was worked out from the matrix. If it is an element, give it a row."

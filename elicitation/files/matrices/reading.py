@@ -5,18 +5,20 @@ from collections.abc import Collection, Iterable
 from functools import partial
 
 from elicitation.files.judgements import CONTROL, FIRST, SECOND, Judgement, Remarks
-from elicitation.files.matrices.captions import Captioned, name_controls, name_experts
+from elicitation.files.matrices.captions import Captioned, name_controls
 from elicitation.files.matrices.cells import Cell, read_cells
+from elicitation.files.matrices.experts import name_experts, note_equal_weights
 from elicitation.files.matrices.layout import Block, Grid, find_blocks, rows_outside
-from elicitation.files.matrices.margins import is_normalised, is_summary
+from elicitation.files.matrices.margins import is_normalised, mentions_summary
 from elicitation.methods.anp import GOAL
 from likelypath import limits
 from likelypath.errors import InputError, located
-from likelypath.tables.reading import clean, first_rows
+from likelypath.tables.reading import first_rows, table_below
 from likelypath.tables.sheets import Sheet
 from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing, quote
 
+_RULE = re.compile(r"(?::?-{3,}:?)?")
 _SHEET_TITLE = re.compile(r", sheet “(.*)”$")
 
 
@@ -25,18 +27,23 @@ def _grid(source: Source, sheet: Sheet, position: int, is_private: bool) -> Grid
     titled = _SHEET_TITLE.search(sheet.name)
     name = f"{source.name}, sheet {position}" if titled and is_private else sheet.name
     title = titled[1] if titled else ""
-    top = list(first_rows(sheet))
-    grid = Grid(name, title, [row for _, row in top], [index + 1 for index, _ in top])
+    top = [(index + 1, row) for index, row in first_rows(sheet)]
+    grid = _grid_of(name, title, top)
     if not find_blocks(grid):
         return grid
-    grid, cells = Grid(name, title, [], []), 0
-    for number, raw in enumerate(sheet.rows(), start=1):
-        row = list(map(clean, raw))
+    header = [""] * max(map(len, sheet.rows()))
+    table = table_below(source, sheet, -1, header, limits.EDGES)
+    grid = _grid_of(name, title, zip(table.numbers, table.rows, strict=True))
+    grid.notes = [note.removeprefix("Warning: ").replace(sheet.name, name) for note in table.notes]
+    return grid
+
+
+def _grid_of(name: str, title: str, rows: Iterable[tuple[int, list[str]]]) -> Grid:
+    grid = Grid(name, title, [], [])
+    for number, row in rows:
         while row and not row[-1]:
             row.pop()
-        if row:
-            cells += len(row)
-            limits.EDGES.check(cells, name)
+        if not all(map(_RULE.fullmatch, row)):
             grid.rows.append(row)
             grid.numbers.append(number)
     return grid
@@ -65,30 +72,47 @@ def read_matrices(
     ``listed`` are the elements and clusters that are known from elsewhere. A sheet may bear an
     expert's name, so messages that are to be stored, and so ``is_private``, give its number.
     """
-    matrices = []
-    for grid in _grids(source, sheets, is_private):
+    matrices, unused = [], []
+    grids = _grids(source, sheets, is_private)
+    for grid in grids:
+        remarks.warnings += grid.notes
         blocks = find_blocks(grid)
         for block in blocks:
             if is_normalised(block):
                 remarks.notes.append(f"{block.place}: This normalised matrix is left out.")
+                unused.append(block)
             elif cells := read_cells(block, remarks):
                 matrices.append(Captioned(block, cells))
-        outside = rows_outside(grid, blocks)
-        unread = [grid.numbers[row] for row in outside if not is_summary(" ".join(grid.rows[row]))]
-        if unread:
-            remarks.warnings.append(
-                f"{grid.name}: These rows hold numbers but belong to no matrix, and are left out: "
-                f"{listing(unread)}. A matrix has the same names along its top and down its side."
-            )
+            else:
+                unused.append(block)
+        _warn_of_unread_rows(grid, blocks, remarks)
+    if unused and not matrices:
+        message = "The matrix is empty, or its columns are normalised. Give the ratios themselves."
+        raise located(unused[0].place, message)
     if not matrices:
         return []
-    remarks.warnings.extend(dict.fromkeys(sheet.note for sheet in sheets if sheet.note))
-    name_controls(matrices, listed)
+    name_controls(matrices, listed, remarks)
     if not listed:
         _refuse_second_goal(matrices)
     matrices = name_experts(matrices, remarks)
+    note_equal_weights(matrices, grids, remarks)
     remarks.notes[:0] = _descriptions(matrices)
     return [_judgement(matrix, cell) for matrix in matrices for cell in matrix.cells]
+
+
+def _warn_of_unread_rows(grid: Grid, blocks: list[Block], remarks: Remarks) -> None:
+    """Sums and consistency ratios below a matrix are expected."""
+    of_elements = {row for block in blocks for row in block.rows.values()}
+    unread = [
+        grid.numbers[row]
+        for row in rows_outside(grid, blocks)
+        if row in of_elements or not mentions_summary(" ".join(grid.rows[row]))
+    ]
+    if unread:
+        remarks.warnings.append(
+            f"{grid.name}: These rows hold numbers that belong to no matrix, and are left out: "
+            f"{listing(unread)}. A matrix has the same names along its top and down its side."
+        )
 
 
 def _refuse_second_goal(matrices: list[Captioned]) -> None:
