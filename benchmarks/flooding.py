@@ -88,6 +88,16 @@ def flood(study: Study, codes: list[str], stop: threading.Event) -> None:
             return
 
 
+def time_starts(site: Site) -> float:
+    """The longest that any of ten small jobs took from being asked for to being done."""
+    study, seconds = Study(site, "Starts"), []
+    for number in range(11):
+        started = time.perf_counter()
+        study.run("questions", files={"file": ("questions.csv", f"code,label\nX{number},Event")})
+        seconds.append(time.perf_counter() - started)
+    return max(seconds[1:])
+
+
 def compare(site: Site) -> Iterator[tuple[str, float, float, float]]:
     small, small_codes = prepare(site, "Small", 20)
     large, codes = prepare(site, "Flood", EVENTS)

@@ -125,6 +125,7 @@ def run(database: str, installation: Installation) -> None:
         saves, bare = compare_saves(site)
         print_row(database, "Saves a second, and the bare view's", saves, bare, saves / bare)
     if "--saves" not in sys.argv:
+        print_row(database, "The slowest of ten small jobs, in s", flooding.time_starts(site))
         for row in flooding.compare(site):
             print_row(database, *row)
     if len(sys.argv) > 1:

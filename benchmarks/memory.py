@@ -55,6 +55,15 @@ def visit(study: Study, *pages: str) -> str:
 
 
 def main(installation: Installation) -> None:
+    # First, because a child starts with the peak of the process that it was forked from.
+    table = installation.folder / "wide.csv"
+    table.write_bytes(panel(50, 2_000))
+    cost = measure([*LIKELYPATH, "rates", table, "--resamples", 100_000])
+    print_row(
+        "`likelypath rates`: 2,000 questions, 100,000 resamples", round(cost.megabytes), cost.status
+    )
+
+    installation.environment["LIKELYPATH_MAX_ANALYSIS_SECONDS"] = "180"
     site = Site(installation)
     status = Path(f"/proc/{site.serve().process.pid}/status")
 
@@ -81,7 +90,7 @@ def main(installation: Installation) -> None:
     large = Study(site, "Network")
     large.post("model", files={"file": ("edges.csv", network(1_000_000))})
     settle(large)
-    large.post("analyses", json={"kind": "paths"})
+    large.post("analyses", json={"kind": "paths", "target": "999999"})
     pages = ("", "model/", "paths/", "paths/new/", "model/download.csv")
     report("A million nodes, 4.75 million edges", settle(large) + visit(large, *pages))
 
@@ -89,11 +98,6 @@ def main(installation: Installation) -> None:
     with ThreadPoolExecutor(4) as pool:
         replies = list(pool.map(lambda _: junk.post("model", files=files).status_code, range(4)))
     report("Four uploads of 200 MB at once", " ".join(map(str, replies)))
-
-    table = installation.folder / "wide.csv"
-    table.write_bytes(panel(50, 2_000))
-    cost = measure([*LIKELYPATH, "rates", table, "--resamples", 100_000])
-    print_row("`likelypath rates` on the first input", round(cost.megabytes), cost.status)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 from elicitation.services import datasets, rate_sets
 from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
-from likelypath.services.studies import create_study
+from likelypath.services.studies import importing_study
 
 
 @job_task(rate_sets.COMPUTE_RATES)
@@ -42,7 +42,8 @@ def extend_dataset(run: Run) -> None:
     run.report(0.2, "Verifying the dataset")
     dataset = datasets.open_dataset(datasets.published_zip(run.job.parameters["version"]))
     with run.finishing() as result:
-        study = create_study(run.user, f"{dataset.manifest.metadata.title[:185]} (extended)")
+        title = f"{dataset.manifest.metadata.title[:185]} (extended)"
+        with importing_study(run.user, title) as study:
+            result["message"] = datasets.import_dataset(study, run.user, dataset)
         run.join(study)
-        result["message"] = datasets.import_dataset(study, run.user, dataset)
         result["url"] = study.get_absolute_url()

@@ -151,7 +151,7 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 # The page that maps an import has a field for each column.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2 * limits.QUESTIONS.value + 1_000
-DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * limits.MEGABYTE
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * limits.MEGABYTE
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]

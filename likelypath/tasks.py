@@ -20,8 +20,10 @@ def import_archive(run: Run) -> None:
     archive = archives.read_archive(run.main_file())
     run.report(0.4, "Storing the study")
     with run.finishing() as result:
-        # Release 0.1.0 made the study before it queued the job.
-        study = archives.import_study(archive, run.user, run.job.study)
+        if run.job.study:  # Release 0.1.0 made the study before it queued the job.
+            study = archives.fill_study(run.job.study, archive)
+        else:
+            study = archives.import_study(archive, run.user)
         run.join(study)
         result["url"] = study.get_absolute_url()
         result["message"] = "The study is imported, with you as its only member."

@@ -116,6 +116,7 @@ def list_responses(request: ApiRequest, study_id: int) -> QuerySet[Response]:
     return (
         responses.exclude(submitted_at=None)
         .select_related("expert")
+        .defer("comments", "stamps", "writers")
         .order_by("round_number", "expert__number")
     )
 

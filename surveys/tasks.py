@@ -1,5 +1,6 @@
 from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 
 from likelypath.errors import InputError
 from likelypath.services.running import JobResult, Run, job_task
@@ -57,6 +58,7 @@ def import_responses(run: Run) -> None:
     staged = imports.waiting_import(study.questionnaire)
     if staged is None or staged.pk != run.job.parameters["import"]:
         raise InputError(imports.GONE)
+    as_read = deepcopy(staged.stored_mapping)
 
     def store(plan: imports.Plan | None, insist: bool, result: JobResult) -> None:
         if plan and run.job.parameters["commit"]:
@@ -66,7 +68,7 @@ def import_responses(run: Run) -> None:
             result["message"] = f"Imported {counted(len(plan.rows), 'response')}."
             result["warnings"] = plan.warnings
         else:
-            staged.save(update_fields=["stored_preview", "stored_mapping", "scale_serial"])
+            imports.store_preview(staged, as_read)
             result["url"] = study.url("review-import")
 
     _plan_and_finish(run, staged, store)
@@ -95,7 +97,7 @@ def _plan_and_finish(
     store: Callable[[imports.Plan | None, bool, JobResult], None],
 ) -> None:
     """Planning is slow, so it is done under the lock only if the study keeps changing."""
-    for insist in (False, False, False, True):
+    for insist in (False, True):
         plan = imports.update_preview(staged)
         with suppress(imports.Overtaken), run.finishing() as result:
             store(plan, insist, result)

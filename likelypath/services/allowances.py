@@ -74,6 +74,14 @@ class Allowance:
         Usage.objects.create(user=payer, name=self.name, amount=taken)
         return taken
 
+    def give_back(self, user: User, amount: int) -> None:
+        """For what was never used, through no choice of the user's."""
+        for usage in _payer(user).usages.filter(name=self.name, amount__gt=0).order_by("-at"):
+            part = min(amount, usage.amount)
+            amount -= part * Usage.objects.filter(pk=usage.pk, amount=usage.amount).update(
+                amount=usage.amount - part
+            )
+
 
 STUDIES = Allowance("studies", limits.DAILY_STUDIES, limits.TRUSTED_STUDIES, "CREATE_STUDIES")
 ACCOUNTS = Allowance("accounts", limits.DAILY_ACCOUNTS, limits.TRUSTED_ACCOUNTS, "CREATE_ACCOUNTS")

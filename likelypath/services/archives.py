@@ -24,7 +24,7 @@ from likelypath.models import AuditEntry, Job, Study
 from likelypath.schemas import Json, Upgrader
 from likelypath.services import allowances, audit
 from likelypath.services.jobs import JobKind, enqueue
-from likelypath.services.studies import create_study, lock_study
+from likelypath.services.studies import importing_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
 from likelypath.tables.source import Source
 
@@ -158,14 +158,16 @@ def request_import(user: User, file: File, origin: str = "") -> Job:
     return enqueue(IMPORT_ARCHIVE, None, user, files={"file": file}, origin=origin)
 
 
+def import_study(archive: Archive, owner: User) -> Study:
+    title = archive.manifest["title"][:200] or "Imported study"
+    with importing_study(owner, title, archive.manifest["description"]) as study:
+        return fill_study(study, archive)
+
+
 @transaction.atomic
-def import_study(archive: Archive, owner: User, study: Study | None = None) -> Study:
-    """Make a study of the archive, or put that in the place of a new ``study``'s content."""
-    manifest, tables = archive.manifest, archive.tables
-    stored_format = manifest["format"]
-    if study is None:
-        title = manifest["title"][:200] or "Imported study"
-        study = create_study(owner, title, manifest["description"])
+def fill_study(study: Study, archive: Archive) -> Study:
+    """Put the archive's content in the place of a new study's."""
+    stored_format, tables = archive.manifest["format"], archive.tables
     lock_study(study)
     if study.jobs.count() > 1:
         raise InputError("The study was changed before its archive came in. Import it again.")

@@ -50,7 +50,7 @@ class Run:
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        self._next_report = 0.0
+        self._step, self._next_report = "", 0.0
 
     @property
     def study(self) -> Study:
@@ -86,8 +86,9 @@ class Run:
 
     def report(self, progress: float, step: str) -> None:
         """For the job's page, which looks about twice a second."""
-        if time.monotonic() < self._next_report:
+        if step == self._step and time.monotonic() < self._next_report:
             return
+        self._step = step
         self._next_report = time.monotonic() + _REPORT_SECONDS
         with unless_busy():
             self.row.update(progress=progress, step=step)
@@ -115,7 +116,7 @@ class Run:
                 raise ClaimLost
 
     def join(self, study: Study) -> None:
-        """List the job under the study that it has made."""
+        """List the job under the study that it has made. Do it last: it holds up a cancel."""
         self.row.update(study=study)
 
 

@@ -1,5 +1,8 @@
 """Studies and who may do what in them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.contrib.auth.models import User
 from django.db import transaction
 
@@ -12,6 +15,19 @@ from likelypath.signals import study_copied, study_created, study_deleting
 @transaction.atomic
 def create_study(owner: User, title: str, description: str = "", example: str = "") -> Study:
     allowances.STUDIES.take(owner)
+    return _add_study(owner, title, description, example)
+
+
+@contextmanager
+def importing_study(owner: User, title: str, description: str = "") -> Iterator[Study]:
+    """A new study to fill. It is counted at the end, because that locks the owner's account."""
+    with transaction.atomic():
+        allowances.STUDIES.check(owner)
+        yield _add_study(owner, title, description)
+        allowances.STUDIES.take(owner)
+
+
+def _add_study(owner: User, title: str, description: str, example: str = "") -> Study:
     study = Study.objects.create(title=title, description=description, example=example)
     Membership.objects.create(study=study, user=owner, role=Role.OWNER)
     study_created.send(Study, study=study)

@@ -119,7 +119,7 @@ def audit_trail(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(post=Role.OWNER)
 def export_archive(request: MemberRequest, study: Study) -> HttpResponse:
-    set_apart(request)
+    set_apart(request, study)
     return download(
         archives.export_study(study, "identities" in request.POST), f"{study.title} archive", "zip"
     )

@@ -48,8 +48,9 @@ def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
         jobs.end(uploading, Job.State.CANCELLED)
         _erase_messages(uploading, "The message was erased with the identities.")
         people = invitations.values_list("name", "email")
-        _erase_mentions(questionnaire, {mark for person in people for mark in _telling(*person)})
+        marks = {mark for person in people for mark in _telling(*person)}
         _forget(invitations)
+        _erase_mentions(questionnaire, marks)
         forget_identities(questionnaire)
         edit.record("Erased all identities.")
 
@@ -109,17 +110,21 @@ def _without(value: Any, marks: set[str]) -> Any:
         return value
     lowered = value.lower()
     for mark in sorted((mark for mark in marks if mark in lowered), key=len, reverse=True):
-        whole = rf"(?<![a-z0-9]){re.escape(mark)}(?![a-z0-9])"
-        value = re.sub(whole, ERASED, value, flags=re.IGNORECASE)
+        value = re.sub(_whole(mark), ERASED, value, flags=re.IGNORECASE)
     return value
+
+
+def _whole(mark: str) -> str:
+    """A pattern for it, but not as the end of a longer name or address."""
+    return rf"(?<![a-z0-9]){re.escape(mark)}(?![a-z0-9])"
 
 
 def _discard_import_with(study: Study, marks: set[str]) -> None:
     """A file that awaits review may have the address in a column that nobody knew for one."""
     waiting = ResponseImport.objects.filter(questionnaire__study=study)
-    addresses = [json.dumps(mark)[1:-1].encode() for mark in marks if "@" in mark]
     for table in waiting.values_list("table", flat=True):
-        if any(address in piece for piece in _pieces(table) for address in addresses):
+        addresses = [_whole(json.dumps(mark)[1:-1]).encode() for mark in marks if "@" in mark]
+        if any(re.search(address, piece) for piece in _pieces(table) for address in addresses):
             waiting.only("pk").delete()
             audit.record(study, "Discarded the file that awaited review: it named that expert.")
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import secrets
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from django.utils import timezone
 
 from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
@@ -152,6 +154,13 @@ def correct_mapping(staged: ResponseImport, corrections: Corrections) -> None:
     mapping["forced"] = included
     staged.stored_mapping = MAPPING.write(mapping)
     staged.save(update_fields=["stored_mapping"])
+
+
+def store_preview(staged: ResponseImport, as_read: Json) -> None:
+    """Unless the admin has corrected the mapping since: a later job then previews that."""
+    row = ResponseImport.objects.filter(pk=staged.pk)
+    if row.select_for_update().values_list("stored_mapping", flat=True).first() == as_read:
+        staged.save(update_fields=["stored_preview", "stored_mapping", "scale_serial"])
 
 
 def _current_mapping(staged: ResponseImport) -> ColumnMapping:
@@ -393,7 +402,10 @@ def commit_import(staged: ResponseImport, plan: Plan, insist: bool = True) -> Pl
             )
         )
     Response.objects.bulk_create(responses, batch_size=2_000)
-    remember(plan.recognised)
+    if plan.recognised:
+        remember(plan.recognised)
+        questionnaire.cache_key = secrets.token_hex(16)  # Other plans did not know these ids.
+        questionnaire.save(update_fields=["cache_key"])
     if staged.pk:
         discard(questionnaire)
     if plan.rows:

@@ -100,13 +100,14 @@ def send_waiting_mail(run: Run) -> None:
     server, turn_ends = mail.get_connection(), time.monotonic() + TURN_SECONDS
     try:
         for done, pk in enumerate(ids, start=total - len(ids)):
-            run.check()
             run.report(done / total, f"Sending mail {done + 1} of {total}")
             if pk != ids[0] and time.monotonic() > turn_ends:
                 run.give_way(progress=done / total)
             try:
                 server.open()
             except OSError as error:
+                if run.job.user and not mailing.is_temporary(error):
+                    allowances.MAILS.give_back(run.job.user, untried.count())
                 _note_failure(untried, error, "The mail server cannot be reached. ")
                 return
             _send(run, server, pk)

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -43,7 +44,9 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     number = whole_number(request.GET.get("round"), questionnaire.round_number)
     submitted = questionnaire.responses.filter(round_number=number).exclude(submitted_at=None)
-    page = paginate(request, submitted.select_related("expert").order_by("expert__number"))
+    listed = submitted.select_related("expert").defer("comments", "stamps", "writers")
+    listed = listed.annotate(has_comments=~Q(comments={}))
+    page = paginate(request, listed.order_by("expert__number"))
     criteria, kind = questionnaire.criteria, kind_of(questionnaire)
     context = {
         "page": page,

@@ -50,7 +50,7 @@ def new_page(chromium):
 @pytest.fixture
 def site(live_server, monkeypatch):
     """The address of a server on the test's database. Its jobs wait for ``run_jobs``."""
-    monkeypatch.setattr("likelypath.services.jobs.publish", lambda job, delay: None)
+    monkeypatch.setattr("likelypath.services.broker.wake_workers", lambda queue: None)
     return live_server.url
 
 

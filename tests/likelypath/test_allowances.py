@@ -14,7 +14,7 @@ from likelypath.services import accounts, allowances, archives, studies
 from surveys.files.invitees import Invitee
 from surveys.models import Invitation
 from surveys.services import invitations, mail
-from tests.support import at_once, run_jobs
+from tests.support import at_once, free_port, run_jobs
 
 
 def invite_many(study, count):
@@ -110,3 +110,12 @@ def test_the_operator_can_keep_studies_and_accounts_for_trusted_accounts(
     assert {reply.status_code for reply in ways_to_a_new_study(admin, owner, study)} == {201, 302}
     assert "Send colleague this link" in add_account(admin, study, "colleague")
     assert cli("trust", "owner", "--remove").out == "Trusted accounts: none\n"
+
+
+def test_mail_that_never_reached_the_server_does_not_count(admin, owner, study, mailbox, settings):
+    invite_many(study, 200)
+    settings.EMAIL_PORT = free_port()
+    admin.post(study.url("send-mail"), {"audience": "invitation"})
+    assert allowances.MAILS.left_for(owner) == 0
+    run_jobs()
+    assert allowances.MAILS.left_for(owner) == 200

@@ -138,3 +138,19 @@ def test_a_newer_dump_restores_through_a_host_and_port_given_as_parameters(insta
     backup.write_bytes(zip_bytes(files))
     done = installation.run("restore", backup)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.own_database
+def test_on_redis_a_worker_needs_one_message_for_any_number_of_waiting_jobs(installation):
+    """So a free thread never waits for the broker, which hands on messages every two seconds."""
+    installation.environment["DJANGO_SETTINGS_MODULE"] = "tests.processes.rigged.settings"
+    redis = installation.start_redis()
+    site = Site(installation)
+    site.serve()
+    installation.start("worker")
+    jobs = installation.call("tests.processes.inside:enqueue", "HOLD", 10)
+    wait_for(lambda: site.count("running") == 2)
+    redis.kill()
+    (installation.folder / "home" / "release").touch()
+    site.settle()
+    assert site.stored()["held"] == jobs

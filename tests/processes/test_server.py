@@ -107,6 +107,7 @@ def test_the_web_process_never_opens_a_large_study_and_its_pages_work_as_ever(in
     assert site.owner.post(f"{pages}/archive/", fields).content.startswith(b"PK")
     assert site.api("studies/1")["title"] == "Renamed"
     assert "sign-in" in session().get(f"{pages}/model/").url
+    assert session().post(f"{site.url}/r/unknown/save/", {"c1": "长" * 300_000}).status_code == 409
     assert peak_megabytes(server) - before < 30
 
     children = server.children()

@@ -133,7 +133,7 @@ def test_a_page_from_before_a_change_of_scale_saves_nothing(client, study, invit
 
 @pytest.mark.django_db(transaction=True)
 def test_submitting_many_times_at_once_makes_one_response(invitation, monkeypatch):
-    monkeypatch.setattr("likelypath.services.jobs.publish", lambda job, delay: None)
+    monkeypatch.setattr("likelypath.services.broker.wake_workers", lambda queue: None)
     draft(invitation, q0=1, q1=2)
 
     def submit():

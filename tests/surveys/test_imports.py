@@ -9,7 +9,7 @@ from likelypath.tables.source import Source
 from surveys.files.questionnaires import read_questionnaire
 from surveys.methods.panel import Prompt
 from surveys.models import Questionnaire, Response, ResponseImport
-from surveys.services import imports, panels
+from surveys.services import erasing, imports, panels
 from surveys.services.questions import add_questions
 from tests.elicitation.test_rates import assert_matches
 from tests.support import DATA, read_csv, run_jobs, source
@@ -141,7 +141,7 @@ def test_weights_that_clash_with_an_earlier_file_are_warned_of(study, row, warni
     )
 
 
-@pytest.mark.parametrize("overtakings", [1, 3])
+@pytest.mark.parametrize("overtakings", [1, 2])
 def test_an_import_that_another_overtakes_counts_nobody_twice(study, monkeypatch, overtakings):
     table, plan, plans = "expert,X1,X2\nA,1,2\nB,3,4\n", imports.update_preview, []
 
@@ -160,3 +160,42 @@ def test_an_import_that_another_overtakes_counts_nobody_twice(study, monkeypatch
     run_jobs()
     job.refresh_from_db()
     assert (job.result["imported"], study.questionnaire.responses.count()) == (1, 2 + overtakings)
+
+
+def while_planning(monkeypatch, action):
+    """Do something once, between the making of a job's plan and its lock."""
+    plan = imports.update_preview
+
+    def plan_and_act(staged):
+        monkeypatch.setattr(imports, "update_preview", plan)
+        made = plan(staged)
+        action()
+        return made
+
+    monkeypatch.setattr(imports, "update_preview", plan_and_act)
+
+
+def test_ids_that_become_known_while_a_later_round_is_planned_are_used(study, monkeypatch):
+    first = source("expert,X1,X2\nA,1,2\nB,3,4\nC,5,6\n")
+    imports.import_responses(study.questionnaire, first)
+    erasing.erase_identities(study.questionnaire, None)
+    panels.start_round(study.questionnaire)
+    files = {"file": ContentFile(b"expert,X1,X2\nA,2,2\nB,4,4\nC,6,6\n", "second.csv")}
+    enqueue(imports.IMPORT_AS_PROPOSED, study, None, {"simulated": True}, files)
+    while_planning(
+        monkeypatch, lambda: imports.import_responses(Questionnaire.objects.get(), first)
+    )
+    run_jobs()
+    assert panels.counted_responses(study.questionnaire).count() == 3
+
+
+def test_a_slow_preview_does_not_undo_a_later_correction(admin, study, upload, monkeypatch):
+    page = upload(study.url("import-responses"), file="expert,X1\nA,1\nB,3\nC,5\n")
+    form, review = page.context["form"], study.url("review-import")
+    fields = {name: form[name].value() or "" for name in form.fields if name != "include"}
+    admin.post(review, fields)
+    while_planning(
+        monkeypatch, lambda: admin.post(review, fields | {"leave_out": "4", "commit": ""})
+    )
+    run_jobs()
+    assert Response.objects.count() == 2

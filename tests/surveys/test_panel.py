@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from likelypath.services import jobs
+from likelypath.services import broker, jobs
 from likelypath.services.studies import create_study, set_role
 from surveys.methods.panel import Prompt
 from surveys.models import Invitation
@@ -75,7 +75,7 @@ def test_an_exclusion_needs_a_reason_is_recorded_and_can_be_undone(admin, study)
 
 @pytest.mark.django_db(transaction=True)
 def test_erasing_identities_keeps_the_answers_and_leaves_no_trace(admin, study, monkeypatch):
-    monkeypatch.setattr(jobs, "publish", lambda job, delay: None)
+    monkeypatch.setattr(broker, "wake_workers", lambda queue: None)
     invitation = invite(study, "Erasable Name", "erasable@example.org")
     respond(study, invitation, q0=1, q1=2)
     admin.post(study.url("erase-identities"))
@@ -89,15 +89,17 @@ def test_erasing_identities_keeps_the_answers_and_leaves_no_trace(admin, study, 
         assert b"rasable" not in content
 
 
+@pytest.mark.own_database
 def test_list_pages_take_as_many_queries_for_300_rows_as_for_3(admin, owner, study, settings):
-    settings.MAIL_ENABLED = True
+    settings.MAIL_ENABLED = owner.is_staff = True
+    owner.save()
 
     def grow(first, last):
         for n in range(first, last):
             respond(study, invite(study, email=f"{n}@example.org"), q0=1, q1=2)
             create_study(owner, f"Study {n}")
             set_role(study, User.objects.create_user(f"member{n}"), 1)
-            jobs.enqueue(mail.SEND_MAIL, study)
+            jobs.add_job(mail.SEND_MAIL, study)
             questions.add_questions(
                 study.questionnaire, owner, [Prompt("", "More", f"Section {n}", False)]
             )

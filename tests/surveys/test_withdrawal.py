@@ -63,7 +63,7 @@ def test_erasing_all_identities_leaves_none_either(quoted, study):
 
 def test_a_waiting_file_that_does_not_name_the_expert_stays(study, upload):
     invitation = invite(study, "Low", ADDRESS)
-    upload(study.url("import-responses"), file="expert,X1,X2\nA,Low,High\n")
+    upload(study.url("import-responses"), file=f"expert,X1,X2\nA,Low,Not{ADDRESS}\n")
     erasing.withdraw(invitation.expert)
     assert ResponseImport.objects.exists()
 
