@@ -108,6 +108,25 @@ class UploadField(forms.FileField):
             raise forms.ValidationError(str(error)) from error
 
 
+class TableForm(forms.Form):
+    """For uploading a table. The fields named in ``options`` are shown only when asked for."""
+
+    options: tuple[str, ...] = ("sheet", "encoding")
+
+    sheet = LineField(required=False, max_length=200, help_text="Its name, if there are several.")
+    encoding = LineField(
+        required=False, max_length=40, help_text="If letters come out wrong. For example: cp1250."
+    )
+
+    @property
+    def has_options(self) -> bool:
+        return any(self[name].value() for name in self.options)
+
+    def reading(self) -> dict[str, str]:
+        """For a job's parameters."""
+        return {"sheet": self.cleaned_data["sheet"], "encoding": self.cleaned_data["encoding"]}
+
+
 def text_area(rows: int, **attributes: str) -> forms.Textarea:
     return forms.Textarea({"rows": rows, **attributes})
 

@@ -12,6 +12,7 @@ from likelypath.models import Job, Role
 from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import enqueue
+from likelypath.tables.reading import clean
 from riskmodels.analyses import ANALYSIS_KINDS
 from riskmodels.models import Analysis
 from riskmodels.services import analyses, results, versions
@@ -89,6 +90,8 @@ def import_model(
     nodes: File[UploadedFile | None] = None,
     top: Form[str] = "",
     link_by_id: Form[bool] = False,
+    sheet: Form[str] = "",
+    encoding: Form[str] = "",
 ) -> Status[Job]:
     """A basic event with no probability and no question is linked to the question of its id.
 
@@ -97,7 +100,12 @@ def import_model(
     study = find_study(request, study_id, Role.EDITOR)
     files = {key: within_limit(given) for key, given in (("file", file), ("nodes", nodes)) if given}
     linking = versions.Linking.ALL if link_by_id else versions.Linking.BLANK
-    parameters = {"top": top, "linking": linking}
+    parameters = {
+        "top": top,
+        "linking": linking,
+        "sheet": clean(sheet),
+        "encoding": clean(encoding),
+    }
     return Status(202, enqueue(versions.IMPORT_MODEL, study, request.auth, parameters, files))
 
 

@@ -12,6 +12,7 @@ from likelypath.forms import within_limit
 from likelypath.models import Job, Role
 from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
+from surveys.files.choices import read_columns
 from surveys.kinds import COMPARISON
 from surveys.methods.scales import BUILT_IN
 from surveys.models import Question, Questionnaire, Response
@@ -54,6 +55,17 @@ class QuestionOut(Schema):
     label: str
     section: str = Field(alias="section.title")
     required: bool = Field(alias="section.required")
+
+
+class ResponsesIn(Schema):
+    simulated: bool = False
+    sheet: str = ""
+    encoding: str = ""
+    layout: str = Field("", description="rows, columns or long. By default it is guessed.")
+    header_row: int = Field(0, ge=0)
+    no_response: list[str] = Field([], description="Further answers that count as none.")
+    columns: list[str] = Field([], description="Each as TITLE=ROLE.")
+    equal_weights: bool = False
 
 
 class ResponseOut(Schema):
@@ -101,12 +113,16 @@ def list_questions(request: ApiRequest, study_id: int) -> QuerySet[Question]:
 
 
 @router.post("/studies/{int:study_id}/questions", response={202: JobOut})
-def import_questions(request: ApiRequest, study_id: int, file: File[UploadedFile]) -> Status[Job]:
-    study = find_study(request, study_id, Role.EDITOR)
-    return Status(
-        202,
-        enqueue(questions.IMPORT_QUESTIONS, study, request.auth, {}, {"file": within_limit(file)}),
-    )
+def import_questions(
+    request: ApiRequest,
+    study_id: int,
+    file: File[UploadedFile],
+    sheet: Form[str] = "",
+    encoding: Form[str] = "",
+) -> Status[Job]:
+    study, files = find_study(request, study_id, Role.EDITOR), {"file": within_limit(file)}
+    reading = {"sheet": clean(sheet), "encoding": clean(encoding)}
+    return Status(202, enqueue(questions.IMPORT_QUESTIONS, study, request.auth, reading, files))
 
 
 @router.get("/studies/{int:study_id}/responses", response=list[ResponseOut])
@@ -123,11 +139,21 @@ def list_responses(request: ApiRequest, study_id: int) -> QuerySet[Response]:
 
 @router.post("/studies/{int:study_id}/responses", response={202: JobOut})
 def import_responses(
-    request: ApiRequest, study_id: int, file: File[UploadedFile], simulated: Form[bool] = False
+    request: ApiRequest, study_id: int, file: File[UploadedFile], reading: Form[ResponsesIn]
 ) -> Status[Job]:
-    """There is no review step. The job's result has the warnings and the rows left out."""
+    """There is no review step. The job's result has the warnings and the rows left out.
+
+    A study without questions gets them from the file.
+    """
     study, files = find_study(request, study_id, Role.EDITOR), {"file": within_limit(file)}
-    return Status(
-        202,
-        enqueue(imports.IMPORT_AS_PROPOSED, study, request.auth, {"simulated": simulated}, files),
+    asked = imports.Asked(
+        simulated=reading.simulated,
+        sheet=clean(reading.sheet),
+        encoding=clean(reading.encoding),
+        layout=clean(reading.layout),
+        header_row=reading.header_row,
+        no_response=list(map(clean, reading.no_response)),
+        columns=read_columns(reading.columns),
+        equal_weights=reading.equal_weights,
     )
+    return Status(202, enqueue(imports.IMPORT_AS_PROPOSED, study, request.auth, asked, files))

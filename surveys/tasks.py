@@ -5,6 +5,7 @@ from copy import deepcopy
 from likelypath.errors import InputError
 from likelypath.services.running import JobResult, Run, job_task
 from likelypath.text import counted
+from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.invitees import parse_invitees, read_invitees
 from surveys.files.questionnaires import read_questionnaire
 from surveys.models import ResponseImport
@@ -42,11 +43,25 @@ def send_mail(run: Run) -> None:
             result["warnings"] = warnings
 
 
+def _choices(run: Run, surface: str) -> Choices:
+    given: imports.Asked = run.job.parameters
+    return Choices(
+        layout=given.get("layout", ""),
+        header_row=given.get("header_row", 0),
+        no_response=given.get("no_response", ()),
+        columns=given.get("columns", {}),
+        equal_weights=given.get("equal_weights", False),
+        surface=surface,
+    )
+
+
 @job_task(imports.READ_RESPONSES)
 def read_responses(run: Run) -> None:
     study, simulated = run.study, run.job.parameters["simulated"]
-    staged = imports.prepare_import(study.questionnaire, run.main_file(), simulated)
-    imports.update_preview(staged)
+    staged = imports.prepare_import(
+        study.questionnaire, run.main_file(), simulated, _choices(run, PAGE)
+    )
+    imports.update_preview(staged, is_for_review=True)
     with run.finishing() as result:
         imports.stage(staged)
         result["url"] = study.url("review-import")
@@ -62,10 +77,12 @@ def import_responses(run: Run) -> None:
 
     def store(plan: imports.Plan | None, insist: bool, result: JobResult) -> None:
         if plan and run.job.parameters["commit"]:
-            plan = imports.commit_import(staged, plan, insist)
+            plan = imports.commit_import(staged, plan, insist, run.job.user)
         if plan and run.job.parameters["commit"]:
             result["url"] = study.url("responses")
             result["message"] = f"Imported {counted(len(plan.rows), 'response')}."
+            if plan.design.is_new and plan.rows:
+                result["message"] += f" Added {counted(len(plan.design.prompts), 'question')}."
             result["warnings"] = plan.warnings
         else:
             imports.store_preview(staged, as_read)
@@ -77,11 +94,13 @@ def import_responses(run: Run) -> None:
 @job_task(imports.IMPORT_AS_PROPOSED)
 def import_as_proposed(run: Run) -> None:
     simulated = run.job.parameters["simulated"]
-    staged = imports.prepare_import(run.study.questionnaire, run.main_file(), simulated)
+    staged = imports.prepare_import(
+        run.study.questionnaire, run.main_file(), simulated, _choices(run, CALL)
+    )
 
     def store(proposed: imports.Plan | None, insist: bool, result: JobResult) -> None:
-        plan = imports.commit_or_refuse(staged, proposed, insist)
-        warnings = list(plan.warnings)
+        plan = imports.commit_or_refuse(staged, proposed, insist, run.job.user)
+        warnings = plan.warnings + plan.notes
         if not staged.questionnaire.unit:
             warnings.append(questionnaires.NO_UNIT)
         result["imported"] = len(plan.rows)

@@ -18,7 +18,7 @@ from likelypath.tables.reading import clean
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("responses", metavar="RESPONSES", nargs="?", help="a table with one row per expert")
+    add("responses", metavar="RESPONSES", nargs="?", help="a table of experts' answers")
     add("--verify", metavar="DIR", help="check a dataset's folder or zip; exit 1 on any difference")
     add("--out", metavar="DIR", help="the folder to write")
     add("--title", metavar="TEXT")

@@ -9,13 +9,16 @@ from elicitation.methods.rates import DEFAULT_METHOD, Method, rate_bounds
 from elicitation.methods.review import Settings
 from elicitation.methods.units import exposure_of
 from likelypath import terminal
-from likelypath.tables.source import Source
 from likelypath.text import counted, listing, scientific
+from surveys.files.choices import Choices, read_columns
+from surveys.files.layouts import LAYOUTS
 from surveys.files.questionnaires import read_questionnaire
 from surveys.files.responses import read_panel
 from surveys.files.scales import find_scale
 from surveys.methods.panel import Panel
 from surveys.methods.scales import BUILT_IN, SEVEN_POINT
+
+_NOT_OF_A_PANEL = ("hours", "seed", "resamples", "sheet", "encoding")
 
 
 class RateInputs(NamedTuple):
@@ -28,9 +31,31 @@ def _methods_with_beta() -> str:
     return listing([method.name for method in POOLING_METHODS if method.uses_beta], last="or")
 
 
+def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    terminal.add_table_arguments(parser)
+    add(
+        "--layout",
+        type=str.lower,
+        choices=LAYOUTS.names,
+        help="; ".join(f"{layout.name}: {layout.label}" for layout in LAYOUTS)
+        + " (default: a guess)",
+    )
+    add("--header-row", metavar="N", action=terminal.WholeNumber, help="the row with the titles")
+    add("--no-response", metavar="VALUE", action="append", help="an answer that counts as none")
+    add(
+        "--column",
+        metavar="TITLE=ROLE",
+        action="append",
+        help="a question's code, a criterion, expert, weight or ignore; in a table of one answer "
+        "a row, also event or answer",
+    )
+
+
 def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--questionnaire", metavar="FILE", help="the questions to match the columns to")
+    _add_reading_arguments(parser)
     add(
         "--scale",
         metavar="NAME|FILE",
@@ -96,7 +121,7 @@ def given_panel_options(options: argparse.Namespace) -> list[str]:
     return [
         "--" + name.replace("_", "-")
         for name, default in vars(parser.parse_args([])).items()
-        if getattr(options, name) != default and not name.startswith(("hours", "seed", "resamples"))
+        if getattr(options, name) != default and not name.startswith(_NOT_OF_A_PANEL)
     ]
 
 
@@ -105,16 +130,28 @@ def read_inputs(options: argparse.Namespace) -> RateInputs:
     method = Method(options.method, beta, options.criterion)
     prompts = []
     if options.questionnaire:
-        prompts = read_questionnaire(Source.open(options.questionnaire))
+        prompts = read_questionnaire(
+            terminal.open_table(options.questionnaire, options, main=False)
+        )
     scale = find_scale(options.scale)
-    panel, notes = read_panel(Source.open(options.responses), prompts, scale, options.equal_weights)
+    choices = Choices(
+        layout=options.layout or "",
+        header_row=options.header_row or 0,
+        no_response=options.no_response or (),
+        columns=read_columns(options.column or ()),
+    )
+    source = terminal.open_table(options.responses, options)
+    panel, notes = read_panel(source, prompts, scale, options.equal_weights, choices)
+    measured = {}
+    if options.measured:
+        measured = read_measurements(terminal.open_table(options.measured, options, main=False))
     settings = Settings(
         method=method,
         equal_weights=options.equal_weights,
         resamples=options.resamples,
         seed=options.seed,
         exposure=exposure_of(options.hours_per_operation, options.hours_per_year),
-        measured=read_measurements(Source.open(options.measured)) if options.measured else {},
+        measured=measured,
         targets=dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
     )
     lowest, highest = rate_bounds(scale, method.criterion)

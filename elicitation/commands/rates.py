@@ -11,7 +11,6 @@ from elicitation.methods.working import working
 from elicitation.remarks import remarks_on
 from likelypath import terminal
 from likelypath.errors import InputError
-from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import Names, listing, quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
@@ -24,7 +23,7 @@ Rows = dict[str, dict[str, Cell]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("responses", metavar="RESPONSES", help="a table with one row per expert")
+    parser.add_argument("responses", metavar="RESPONSES", help="a table of experts' answers")
     add_rate_arguments(parser)
     parser.add_argument("--compare", metavar="RATES", help="set another rates table beside these")
     parser.add_argument(
@@ -45,7 +44,9 @@ def run(options: argparse.Namespace) -> None:
     notes += remarks_on(panel, settings, records)
     rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:
-        _add_comparison(rows, records, read_rates(Source.open(options.compare)))
+        _add_comparison(
+            rows, records, read_rates(terminal.open_table(options.compare, options, main=False))
+        )
     if options.by:
         notes.append(_add_subgroups(rows, panel, settings, options.by))
     shown, terms = list(rows.values()), []

@@ -73,7 +73,13 @@ class Run:
         self.check()
         if not pieces:
             return None
-        return Source(pieces[0].name, b"".join(piece.content for piece in pieces))
+        given = self.job.parameters
+        return Source(
+            pieces[0].name,
+            b"".join(piece.content for piece in pieces),
+            sheet=given.get("sheet", "") if key == "file" else "",
+            encoding=given.get("encoding", ""),
+        )
 
     def main_file(self) -> Source:
         source = self.file("file")

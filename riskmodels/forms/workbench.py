@@ -8,7 +8,7 @@ from django import forms
 from django.utils.html import format_html
 
 from elicitation.methods.origins import TYPED, Origin
-from likelypath.forms import LineField, ProbabilityField, UploadField, WholeNumberField
+from likelypath.forms import LineField, ProbabilityField, TableForm, UploadField, WholeNumberField
 from likelypath.text import Names, scientific
 from riskmodels.files.trees import id_problem
 from riskmodels.methods.editing.drafts import Draft, free_id, prefix_for
@@ -37,7 +37,7 @@ _GATE_KINDS = [
 ]
 
 
-class ModelFileForm(forms.Form):
+class ModelFileForm(TableForm):
     file = UploadField(
         label="Model",
         help_text="A tree or bow-tie table (id, label, kind, inputs, probability, question), an "

@@ -225,8 +225,9 @@ def import_model(request: MemberRequest, study: Study) -> HttpResponse:
     def save() -> Job:
         given = form.cleaned_data
         files = {key: given[key] for key in ("file", "nodes") if given[key]}
-        parameters = {"top": given["top"]}
-        return enqueue(versions.IMPORT_MODEL, study, request.user, parameters, files, request.path)
+        parameters = {"top": given["top"], **form.reading()}
+        again = f"{request.path}?again=1"
+        return enqueue(versions.IMPORT_MODEL, study, request.user, parameters, files, again)
 
     return form_page(
         request,

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from likelypath.text import Names, fold, squash
+from surveys.files.no_response import spelling
 from surveys.methods.criteria import FIELD, Criterion
 from surveys.methods.panel import Prompt
 
@@ -21,6 +22,7 @@ STATUS = "status"
 PERSONAL = "personal"
 HOUSEKEEPING = "housekeeping"
 UNKNOWN = "unknown"
+IGNORE = "ignore"
 QUESTION = "question:"
 BACKGROUND = "background:"
 
@@ -54,6 +56,13 @@ _BACKGROUND_WORDS = {
 }
 _PERSONAL_WORDS = re.compile(
     r"\be-?mail\b|\byour (\w+ )?(name|address|phone|location)\b|姓名|邮箱|电话|手机"
+    r"|^(full |first |last |given |family |sur|user ?|nick)?name\b(?! of)"
+    r"|\b(access code|password)\b"
+)
+_OF_WEIGHTS = re.compile(
+    r"(experts?['’]?s? )?(relative |normali[sz]ed )?weight(s|ing|age)?"
+    r"( (factor|score|value|coefficient)s?)?( of (the )?experts?)?"
+    r"( ?\(\w{0,3}%?\))?|专家权重|权重系数"
 )
 _IN_BRACKETS = re.compile(r"\[((?:[^][]|\[[^][]*\])+)\]")
 # What a survey tool numbers its own questions with, whatever our codes are.
@@ -72,6 +81,11 @@ class Matcher:
     def __init__(self, prompts: Sequence[Prompt], criteria: Sequence[Criterion]) -> None:
         self._criteria = criteria
         self._codes = Names(prompt.code for prompt in prompts)
+        # A spreadsheet writes the code 2 as 2.0, and the other way round.
+        numbers = Counter(spelling(prompt.code) for prompt in prompts)
+        self._numbered = {
+            spelling(p.code): p.code for p in prompts if numbers[spelling(p.code)] == 1
+        }
         self._wordings: dict[str, list[Prompt]] = defaultdict(list)
         for prompt in prompts:
             for wording in {fold(prompt.label), fold(prompt.label_zh)} - {""}:
@@ -83,15 +97,24 @@ class Matcher:
             if loose[squash(wording)] == 1 and squash(wording)
         }
         self._prompts = {prompt.code: prompt for prompt in prompts}
-        self.recognises = cache(self._recognises)
+        self.names_a_question = cache(self._names_a_question)
+        self.other_role = cache(self._other_role)
 
-    def _recognises(self, title: str) -> bool:
-        return bool(self._by_code(title) or self._by_wording(title)[0] or self.other_role(title))
+    def recognises(self, title: str) -> bool:
+        return self.names_a_question(title) or bool(self.other_role(title))
+
+    def _names_a_question(self, title: str) -> bool:
+        return bool(
+            self._prompts and title and (self._by_code(title) or self._by_wording(title)[0])
+        )
+
+    def is_exactly_a_question(self, title: str) -> bool:
+        return bool(self._codes.find(title)) or fold(title) in self._wordings
 
     def _by_code(self, title: str) -> str | None:
         """The code that ``title`` is, holds in brackets, or begins with."""
         for part in (title, *_IN_BRACKETS.findall(title)):
-            if code := self._codes.find(part):
+            if code := self._codes.find(part) or self._numbered.get(spelling(part)):
                 return code
         for part in _tails(title):
             word = part.partition(" ")[0].strip(".:)(][")
@@ -119,7 +142,7 @@ class Matcher:
                 return found, title[: title.rfind(part)]
         return [], ""
 
-    def other_role(self, title: str) -> str:
+    def _other_role(self, title: str) -> str:
         """The role of a title that names no question, or ""."""
         squashed = squash(title)
         for criterion in self._criteria:
@@ -127,6 +150,8 @@ class Matcher:
             if squashed and squashed in map(squash, names):
                 return BACKGROUND + criterion.key
         role = BACKGROUND + FIELD if squashed == FIELD else _ROLES.get(squashed, "")
+        if _OF_WEIGHTS.fullmatch(fold(title)):
+            return WEIGHT
         return role if self._is_asked(role) else ""
 
     def _is_asked(self, role: str) -> bool:

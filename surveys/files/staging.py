@@ -4,8 +4,8 @@ import json
 import zlib
 from typing import NotRequired, TypedDict
 
-from likelypath.schemas import Schema
-from likelypath.tables.table import Table
+from likelypath.schemas import Json, Schema
+from surveys.files.layouts.layout import ROWS, PanelTable
 
 
 class StoredTable(TypedDict):
@@ -17,16 +17,26 @@ class StoredTable(TypedDict):
     short_rows: list[int]
     decimal_comma: bool
     notes: list[str]
+    layout: str
 
 
 class StoredMapping(TypedDict):
-    """A ``ColumnMapping``, with rows ``proposed`` to be left out and rows ``forced`` to count."""
+    """A ``ColumnMapping``, with rows ``proposed`` to be left out and rows ``forced`` to count.
+
+    ``questions`` has a code and a wording for each column, if the study had no questions.
+    ``scale`` names a built-in one for the study to take, and ``terms`` make one of its own.
+    """
 
     roles: list[str]
     left_out: dict[str, str]
     spellings: dict[str, str]
     proposed: dict[str, str]
     forced: list[int]
+    no_response: list[str]
+    equal_weights: bool
+    questions: list[tuple[str, str]]
+    scale: str
+    terms: list[str]
 
 
 class UnknownRecord(TypedDict):
@@ -45,14 +55,29 @@ class Preview(TypedDict):
     error: NotRequired[str]
     new: NotRequired[int]
     warnings: NotRequired[list[str]]
+    notes: NotRequired[list[str]]
+    layout: NotRequired[str]
+    questions: NotRequired[int]
+    proposed_terms: NotRequired[list[str]]
+    proposal_basis: NotRequired[str]
 
 
-TABLE = Schema[StoredTable]("import")
-MAPPING = Schema[StoredMapping]("import")
+def _mapping_to_2(old: Json) -> Json:
+    return old | {
+        "no_response": [],
+        "equal_weights": False,
+        "questions": [],
+        "scale": "",
+        "terms": [],
+    }
+
+
+TABLE = Schema[StoredTable]("import", [lambda old: old | {"layout": ROWS}])
+MAPPING = Schema[StoredMapping]("import", [_mapping_to_2])
 PREVIEW = Schema[Preview]("import")
 
 
-def dump_table(table: Table) -> bytes:
+def dump_table(table: PanelTable) -> bytes:
     stored = StoredTable(
         name=table.name,
         header=table.header,
@@ -62,13 +87,14 @@ def dump_table(table: Table) -> bytes:
         short_rows=table.short_rows,
         decimal_comma=table.decimal_comma,
         notes=table.notes,
+        layout=table.layout,
     )
     return zlib.compress(json.dumps(TABLE.write(stored)).encode(), 1)
 
 
-def load_table(content: bytes | memoryview) -> Table:
+def load_table(content: bytes | memoryview) -> PanelTable:
     stored = TABLE.read(json.loads(zlib.decompress(content)))
-    return Table(
+    return PanelTable(
         name=stored["name"],
         header=stored["header"],
         rows=stored["rows"],
@@ -77,4 +103,5 @@ def load_table(content: bytes | memoryview) -> Table:
         short_rows=stored["short_rows"],
         decimal_comma=stored["decimal_comma"],
         notes=stored["notes"],
+        layout=stored["layout"],
     )

@@ -7,7 +7,14 @@ from django import forms
 from django.utils import timezone
 from django.utils.datastructures import MultiValueDict
 
-from likelypath.forms import LineField, PercentField, UploadField, WholeNumberField, text_area
+from likelypath.forms import (
+    LineField,
+    PercentField,
+    TableForm,
+    UploadField,
+    WholeNumberField,
+    text_area,
+)
 from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
 from surveys.kinds import COMPARISON, QUESTION_KINDS, RATING, kind_of
@@ -61,7 +68,7 @@ class PasteQuestionsForm(forms.Form):
         return prompts
 
 
-class QuestionFileForm(forms.Form):
+class QuestionFileForm(TableForm):
     file = UploadField(
         label="Questionnaire table",
         help_text="CSV, TSV or XLSX with the columns code, section, label and required.",

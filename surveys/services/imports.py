@@ -2,12 +2,16 @@
 
 import hashlib
 import math
+import re
 import secrets
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import fmean
+from typing import TypedDict
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
@@ -18,10 +22,17 @@ from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
-from likelypath.text import counted, listing
-from surveys.files import columns
-from surveys.files.exports import ColumnMapping, drop_personal_columns, open_export
-from surveys.files.responses import FITS_FIVE_TERMS, WEIGH_EQUALLY, Responses, read_responses
+from likelypath.text import counted, fold, listing
+from surveys.files import columns, events
+from surveys.files.answers import FITS_FIVE_TERMS
+from surveys.files.backgrounds import WEIGH_EQUALLY
+from surveys.files.choices import CALL, PAGE, Choices
+from surveys.files.clues import Clues
+from surveys.files.exports import open_export
+from surveys.files.layouts.layout import ROWS, Grid
+from surveys.files.mapping import ColumnMapping
+from surveys.files.privacy import HIDDEN, drop_personal_columns
+from surveys.files.responses import Responses, read_responses
 from surveys.files.staging import (
     MAPPING,
     PREVIEW,
@@ -31,11 +42,13 @@ from surveys.files.staging import (
     dump_table,
     load_table,
 )
+from surveys.files.unknown import TERM
 from surveys.kinds import kind_of
 from surveys.methods.criteria import FIELD
 from surveys.methods.packing import overlay, pack
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
-from surveys.services.changes import lock, note_panel_change
+from surveys.services.changes import has_answers, lock, note_panel_change
+from surveys.services.import_design import Design, adopt, design_of
 from surveys.services.recognition import Earlier, Lookalikes, Marks, keyed, levels_of, remember
 
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
@@ -43,8 +56,22 @@ IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
 IMPORT_AS_PROPOSED = JobKind("surveys.import_as_proposed", "Import responses")
 
 REPEATED = "it was imported before"
+_WARNING = "Warning: "
 CHOSEN = "you left it out"
 GONE = "That file has since been imported, discarded or replaced."
+
+
+class Asked(TypedDict, total=False):
+    """The parameters of a job that reads responses. See ``Choices`` and ``Source``."""
+
+    simulated: bool
+    sheet: str
+    encoding: str
+    layout: str
+    header_row: int
+    no_response: list[str]
+    columns: dict[str, str]
+    equal_weights: bool
 
 
 @dataclass(frozen=True)
@@ -65,10 +92,12 @@ class Plan:
     """
 
     basis: tuple[object, ...]
+    design: Design
     found: Responses
     rows: list[Row]
     left_out: dict[int, str]
     warnings: list[str]
+    notes: list[str]
     recognised: dict[Response, Marks] = field(default_factory=dict)
 
 
@@ -80,6 +109,10 @@ class Corrections:
     spellings: dict[str, str]
     included: list[int]
     left_out: list[int]
+    no_response: list[str] = field(default_factory=list)
+    equal_weights: bool = False
+    scale: str = ""
+    terms: list[str] = field(default_factory=list)
 
 
 class Overtaken(Exception):
@@ -93,30 +126,36 @@ def _require_ratings(questionnaire: Questionnaire) -> None:
 
 
 def prepare_import(
-    questionnaire: Questionnaire, source: Source, simulated: bool = False
+    questionnaire: Questionnaire,
+    source: Source,
+    simulated: bool = False,
+    choices: Choices | None = None,
 ) -> ResponseImport:
     """Read a file into an import that is not yet saved. ``update_preview`` comes next."""
     _require_ratings(questionnaire)
+    choices = choices or Choices(surface=PAGE)
     prompts = [question.prompt for question in questionnaire.ordered_questions()]
-    if not prompts:
-        raise InputError("The study has no questions to match the columns to. Add them first.")
-    table, mapping = open_export(source, prompts, questionnaire.scale, questionnaire.criteria)
-    table = drop_personal_columns(table, mapping)
-    for position, role in enumerate(mapping.roles):
-        if role == columns.EXPERT:
-            _hide_addresses(questionnaire, table, position)
+    clues = Clues(prompts, questionnaire.scale, questionnaire.criteria, choices)
+    grid, mapping = open_export(source, clues)
+    new = [] if prompts else events.questions_for(grid, mapping.roles)
+    table = drop_personal_columns(grid.table, mapping.roles, clues, partial(keyed, questionnaire))
     proposed = {str(number): why for number, why in mapping.left_out.items()}
     stored = StoredMapping(
-        roles=mapping.roles,
+        roles=[columns.UNKNOWN if role == columns.IGNORE else role for role in mapping.roles],
         left_out=proposed,
         spellings=mapping.spellings,
         proposed=proposed,
         forced=[],
+        no_response=list(choices.no_response),
+        equal_weights=choices.equal_weights,
+        questions=[(question.code, question.label) for question in new],
+        scale="",
+        terms=[],
     )
     return ResponseImport(
         questionnaire=questionnaire,
         name=source.name,
-        digest=hashlib.sha256(source.content).hexdigest(),
+        digest=_digest(source, grid),
         table=dump_table(table),
         stored_mapping=MAPPING.write(stored),
         simulated=simulated,
@@ -124,10 +163,14 @@ def prepare_import(
     )
 
 
-def _hide_addresses(questionnaire: Questionnaire, table: Table, position: int) -> None:
-    for row in table.rows:
-        if "@" in row[position]:
-            row[position] = "hidden-" + keyed(questionnaire, row[position].casefold())[:16]
+def _digest(source: Source, grid: Grid) -> str:
+    """With a row's number it marks the row's place, so each sheet and layout needs its own."""
+    digest = hashlib.sha256(source.content)
+    if source.sheet:
+        digest.update(fold(source.sheet).encode())
+    if grid.table.layout != ROWS:
+        digest.update(grid.table.layout.encode())
+    return digest.hexdigest()
 
 
 @transaction.atomic
@@ -151,6 +194,13 @@ def correct_mapping(staged: ResponseImport, corrections: Corrections) -> None:
     reasons = {row: why for row, why in mapping["proposed"].items() if int(row) not in included}
     mapping["left_out"] = reasons | dict.fromkeys(map(str, corrections.left_out), CHOSEN)
     mapping["roles"], mapping["spellings"] = corrections.roles, corrections.spellings
+    if (mapping["scale"], mapping["terms"]) != (corrections.scale, corrections.terms):
+        # A term's number means another term on another scale.
+        kept = corrections.spellings.items()
+        mapping["spellings"] = {k: v for k, v in kept if v == "0" or not k.startswith(f"{TERM}|")}
+    mapping["scale"], mapping["terms"] = corrections.scale, corrections.terms
+    mapping["no_response"] = corrections.no_response
+    mapping["equal_weights"] = corrections.equal_weights
     mapping["forced"] = included
     staged.stored_mapping = MAPPING.write(mapping)
     staged.save(update_fields=["stored_mapping"])
@@ -163,10 +213,18 @@ def store_preview(staged: ResponseImport, as_read: Json) -> None:
         staged.save(update_fields=["stored_preview", "stored_mapping", "scale_serial"])
 
 
-def _current_mapping(staged: ResponseImport) -> ColumnMapping:
+def _current_mapping(staged: ResponseImport, surface: str) -> ColumnMapping:
     """The design may have changed since the upload; what no longer fits is unmapped."""
     questionnaire, stored = staged.questionnaire, staged.mapping
-    asked = {columns.QUESTION + c for c in questionnaire.questions.values_list("code", flat=True)}
+    codes = list(questionnaire.questions.values_list("code", flat=True))
+    if codes and stored["questions"]:
+        # The codes that were proposed may belong to other questions now.
+        roles = stored["roles"]
+        stored["roles"] = [columns.UNKNOWN if r.startswith(columns.QUESTION) else r for r in roles]
+        stored["questions"] = []
+    asked = {columns.QUESTION + code for code in codes or dict(stored["questions"])}
+    if (stored["scale"] or stored["terms"]) and has_answers(questionnaire):
+        stored["scale"], stored["terms"], stored["spellings"] = "", [], {}
     asked |= {columns.BACKGROUND + key for key in (FIELD, *(c.key for c in questionnaire.criteria))}
     if staged.scale_serial != questionnaire.scale_serial:
         stored["spellings"], staged.scale_serial = {}, questionnaire.scale_serial
@@ -175,12 +233,17 @@ def _current_mapping(staged: ResponseImport) -> ColumnMapping:
     ]
     staged.stored_mapping = MAPPING.write(stored)
     left_out = {int(number): why for number, why in stored["left_out"].items()}
-    return ColumnMapping(stored["roles"], left_out, stored["spellings"])
+    choices = Choices(
+        no_response=stored["no_response"], equal_weights=stored["equal_weights"], surface=surface
+    )
+    return ColumnMapping(stored["roles"], left_out, stored["spellings"], choices)
 
 
-def update_preview(staged: ResponseImport) -> Plan | None:
+def update_preview(staged: ResponseImport, is_for_review: bool = False) -> Plan | None:
     """Work out what importing would do. None if something stands in its way."""
-    table, mapping = load_table(staged.table), _current_mapping(staged)
+    # One that was never saved comes through the API, and has no review page.
+    surface = PAGE if staged.pk or is_for_review else CALL
+    table, mapping = load_table(staged.table), _current_mapping(staged, surface)
     examples = [
         list(dict.fromkeys(filter(None, cells)))[:3] for cells in zip(*table.rows[:50], strict=True)
     ]
@@ -189,6 +252,7 @@ def update_preview(staged: ResponseImport) -> Plan | None:
         left_out=sorted(mapping.left_out.items()),
         unknown=[],
         corrected=[key.split("|", 1) for key in mapping.spellings],
+        layout=table.layout,
     )
     plan = None
     try:
@@ -202,7 +266,13 @@ def update_preview(staged: ResponseImport) -> Plan | None:
             UnknownRecord(kind=value.kind, text=value.text, message=value.message)
             for value in plan.found.unknown
         ]
-        preview["warnings"] = [*table.notes, *plan.warnings]
+        preview["warnings"], preview["notes"] = plan.warnings, plan.notes
+        if plan.design.is_new:
+            preview["questions"] = len(plan.design.prompts)
+        if (proposal := plan.found.proposal) and not has_answers(staged.questionnaire):
+            preview["proposed_terms"], preview["proposal_basis"] = proposal
+    else:
+        preview["warnings"] = _warnings_of(table)
     staged.stored_preview = PREVIEW.write(preview)
     return None if preview["unknown"] else plan
 
@@ -216,15 +286,18 @@ def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
     questionnaire = staged.questionnaire
     basis = _basis(questionnaire)
     _require_ratings(questionnaire)
-    questions = list(questionnaire.ordered_questions())
-    prompts = [question.prompt for question in questions]
-    found = read_responses(table, mapping, prompts, questionnaire.scale, questionnaire.criteria)
+    design = design_of(staged)
+    found = read_responses(table, mapping, design.prompts, design.scale, questionnaire.criteria)
     if questionnaire.round_number > 1:  # The first round has settled the scale.
         found.warnings = [warning for warning in found.warnings if warning != FITS_FIVE_TERMS]
+    if mapping.choices.equal_weights:
+        found.weights[:] = 1
+    found.warnings = _warnings_of(table) + found.warnings
+    notes = [note for note in table.notes if not note.startswith(_WARNING)] + found.notes
     if found.unknown:
-        return Plan(basis, found, [], found.left_out, found.warnings)
+        return Plan(basis, design, found, [], found.left_out, found.warnings, notes)
     earlier = Earlier(questionnaire)
-    packed = pack(found.codes, [question.slot for question in questions])
+    packed = pack(found.codes, design.slots)
     all_marks = list(_mark_rows(staged, found, packed))
     included = set(staged.mapping["forced"])
     forced = {index for index, number in enumerate(found.numbers) if number in included}
@@ -263,17 +336,24 @@ def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
         *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
-    return Plan(basis, found, rows, left_out, found.warnings + warnings, recognised)
+    return Plan(basis, design, found, rows, left_out, found.warnings + warnings, notes, recognised)
+
+
+def _warnings_of(table: Table) -> list[str]:
+    return [note.removeprefix(_WARNING) for note in table.notes if note.startswith(_WARNING)]
 
 
 def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> Iterator[Marks]:
     questionnaire, twins = staged.questionnaire, Counter[str]()
     for index, answers in enumerate(packed):
         name, levels = found.ids[index].casefold(), levels_of(found.backgrounds[index])
+        name = re.sub(r"^(\d+)\.0$", r"\1", name)
+        is_hidden = name.startswith(HIDDEN)
         content = keyed(questionnaire, name, levels, answers)
         twins[content] += 1
         yield Marks(
-            expert=name and keyed(questionnaire, name),
+            expert=name.removeprefix(HIDDEN) if is_hidden else name and keyed(questionnaire, name),
+            also=keyed(questionnaire, f"{name}.0") if name.isdecimal() else "",
             content=f"{content}-{twins[content]}",
             place=keyed(questionnaire, staged.digest, found.numbers[index]),
             answers=answers,
@@ -348,7 +428,9 @@ def _weight_warnings(
 
 
 @transaction.atomic
-def commit_import(staged: ResponseImport, plan: Plan, insist: bool = True) -> Plan | None:
+def commit_import(
+    staged: ResponseImport, plan: Plan, insist: bool = True, user: User | None = None
+) -> Plan | None:
     """Import every row of the plan. If something stands in the way, only the preview changes.
 
     The plan was made before the lock. If the study has changed since, ``insist`` says whether to
@@ -365,6 +447,8 @@ def commit_import(staged: ResponseImport, plan: Plan, insist: bool = True) -> Pl
         if again is None:
             return None
         plan = again
+    if plan.rows:
+        adopt(questionnaire, user, plan.design)
     experts = {}
     for row in plan.rows:
         if not row.revised:
@@ -424,7 +508,9 @@ def import_responses(questionnaire: Questionnaire, source: Source, simulated: bo
     return commit_or_refuse(staged, update_preview(staged))
 
 
-def commit_or_refuse(staged: ResponseImport, plan: Plan | None, insist: bool = True) -> Plan:
-    if plan and (committed := commit_import(staged, plan, insist)):
+def commit_or_refuse(
+    staged: ResponseImport, plan: Plan | None, insist: bool = True, user: User | None = None
+) -> Plan:
+    if plan and (committed := commit_import(staged, plan, insist, user)):
         return committed
     raise InputError(staged.preview.get("error") or staged.preview["unknown"][0]["message"])

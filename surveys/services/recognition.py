@@ -59,9 +59,13 @@ def levels_of(background: Mapping[str, str]) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Marks:
-    """What a row is known by. ``expert`` is "" where the file gives no id."""
+    """What a row is known by. ``expert`` is "" where the file gives no id.
+
+    ``also`` is the hash of the id's other spelling, such as 2.0 for 2, if it has one.
+    """
 
     expert: str
+    also: str
     content: str
     place: str
     answers: str
@@ -101,16 +105,29 @@ class Earlier:
         self._by_id: dict[str, list[Response]] = defaultdict(list)
         for response in self.responses:
             self._by_id[response.expert.imported_id].append(response)
+        self._by_answers = {
+            (r.expert.imported_id, _stored_plain_mark(r)): r for r in self._all if _keyed_marks(r)
+        }
+
+    def _same_as(self, marks: Marks) -> Response | None:
+        """The mark of its content differs if its id was hidden, or spelt otherwise, back then."""
+        if same := self._by_mark.get(marks.content):
+            return same
+        for expert in filter(None, (marks.expert, marks.also)):
+            same = self._by_answers.get((expert, _plain_mark(marks.answers)))
+            if same and levels_of(same.background) == marks.levels:
+                return same
+        return None
 
     def repeated_by(self, marks: Marks) -> Response | None:
         """The response that this row was imported as before."""
-        same = self._by_mark.get(marks.content)
+        same = self._same_as(marks)
         if same is None or self._could_be_a_return(same):
             return self._by_mark.get(marks.place)
         return same
 
     def is_a_return(self, marks: Marks) -> bool:
-        return marks.content in self._by_mark and self.repeated_by(marks) is None
+        return self._same_as(marks) is not None and self.repeated_by(marks) is None
 
     def _could_be_a_return(self, same: Response) -> bool:
         """In a new round, an expert may go back to answers that they had given up."""
@@ -119,10 +136,9 @@ class Earlier:
 
     def find(self, marks: Marks) -> Response | None:
         """Survey tools number every export from 1, so backgrounds must agree where given."""
-        namesakes = self._by_id.get(marks.expert, []) if marks.expert else []
-        found = [
-            r for r in namesakes if not marks.levels or levels_of(r.background) == marks.levels
-        ]
+        hashes = filter(None, (marks.expert, marks.also))
+        namesakes = [response for expert in hashes for response in self._by_id.get(expert, [])]
+        found = [r for r in namesakes if marks.levels.items() <= levels_of(r.background).items()]
         return found[0] if len(found) == 1 else None
 
     def lookalikes(self, rows: Mapping[int, Marks]) -> Lookalikes:

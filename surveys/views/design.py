@@ -127,7 +127,10 @@ def import_table(request: MemberRequest, study: Study) -> HttpResponse:
 
     def save() -> Job:
         files = {"file": form.cleaned_data["file"]}
-        return enqueue(questions.IMPORT_QUESTIONS, study, request.user, {}, files, request.path)
+        again = f"{request.path}?again=1"
+        return enqueue(
+            questions.IMPORT_QUESTIONS, study, request.user, form.reading(), files, again
+        )
 
     return form_page(
         request,

@@ -48,7 +48,7 @@ def panel(request: MemberRequest, study: Study) -> HttpResponse:
         elif len(invitees) > _LONGEST_TAKEN_AT_ONCE:
             files["pasted"] = ContentFile(invitees.encode(errors="replace"))
         if files:
-            parameters = {"language": language}
+            parameters = {"language": language, **form.reading()}
             return enqueue(
                 invitations.IMPORT_INVITEES, study, request.user, parameters, files, request.path
             )

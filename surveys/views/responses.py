@@ -10,7 +10,10 @@ from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import Context, bind, form_page, paginate, whole_number
-from surveys.forms.panels import ExclusionForm, MappingForm, ResponseFileForm
+from surveys.files.layouts import LAYOUTS
+from surveys.files.layouts.layout import ROWS
+from surveys.forms.imports import MappingForm, ResponseFileForm
+from surveys.forms.panels import ExclusionForm
 from surveys.kinds import items_of, kind_of
 from surveys.kinds.items import Group
 from surveys.methods.criteria import Criterion, total_score
@@ -95,18 +98,18 @@ def upload(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(request, ResponseFileForm)
 
     def save() -> Job:
-        given = form.cleaned_data
-        parameters, files = {"simulated": given["simulated"]}, {"file": given["file"]}
-        return enqueue(imports.READ_RESPONSES, study, request.user, parameters, files, request.path)
+        files, again = {"file": form.cleaned_data["file"]}, f"{request.path}?again=1"
+        return enqueue(imports.READ_RESPONSES, study, request.user, form.asked(), files, again)
 
+    lead = "You will see how it is read before anything is imported."
+    if not study.questionnaire.questions.exists():
+        lead = f"The study gets its questions from the file. {lead}"
     return form_page(
         request,
         form,
         save,
         heading="Import responses",
-        lead=f"Answers are read on this study's {study.questionnaire.scale.name} scale. You will "
-        "see how each column is read before anything is imported. Names, addresses, emails and "
-        "locations are not stored.",
+        lead=f"{lead} Names, addresses and access codes are not stored.",
         submit="Read the file",
         back=study.url("responses"),
     )
@@ -139,7 +142,7 @@ def review_import(request: MemberRequest, study: Study) -> HttpResponse:
         "surveys/review_import.html",
         staged=staged,
         preview=staged.preview,
-        scale=study.questionnaire.scale,
+        layout=LAYOUTS[staged.preview.get("layout", ROWS)],
         left_out=others[:_MOST_ROWS_OFFERED],
         more_left_out=others[_MOST_ROWS_OFFERED:],
     )

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.conftest import PHONE, follow, give_background, heading, option, press
+from tests.browser.conftest import assert_accessible, PHONE, follow, give_background, heading, option, press
 from tests.riskmodels.test_pages import BOW_TIE
 
 
@@ -111,3 +111,22 @@ def test_a_running_analysis_shows_progress_and_can_be_cancelled(new_page, instal
     expect(page.get_by_text("Searching paths to n1")).to_be_visible()
     press(page, "Cancel")
     expect(heading(page)).to_contain_text("cancelled")
+
+
+def test_a_papers_table_becomes_rates_in_five_clicks(new_page, installation):
+    page = new_page()
+    create_admin(page, installation.start("serve", "--port", 0))
+    create_study(page)
+    table = "Code,Basic event,Expert 1,Expert 2\n,Weight,3,1\nX1,Valve sticks,FL,FL\n"
+    table += "X2,Hose bursts,M,M\n"
+    follow(page, "Start from answers that you have")  # 1
+    with page.expect_file_chooser() as choosing:
+        page.get_by_label("Responses table").click()  # 2
+    choosing.value.set_files({"name": "table.csv", "mimeType": "text/csv", "buffer": table.encode()})
+    press(page, "Read the file")  # 3
+    expect(page.get_by_text("2 responses will be imported")).to_be_visible()
+    assert_accessible(page)
+    press(page, "Import")  # 4
+    expect(page.get_by_text("Added 2 questions")).to_be_visible()
+    follow(page, "Rates")  # 5
+    expect(page.get_by_role("row", name="Hose bursts")).to_contain_text("5×10⁻³")

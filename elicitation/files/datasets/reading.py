@@ -23,7 +23,7 @@ from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell
 from likelypath.text import quote
 from surveys.files import columns
-from surveys.files.exports import ColumnMapping
+from surveys.files.mapping import ColumnMapping
 from surveys.files.questionnaires import read_questionnaire
 from surveys.files.responses import read_responses
 from surveys.files.scales import read_scale
