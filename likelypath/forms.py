@@ -159,6 +159,8 @@ class EmailForm(forms.Form):
 
 
 class ChangePasswordForm(PasswordChangeForm):
+    revoked = 0
+
     def __init__(self, user: User, **options: Any) -> None:
         super().__init__(user, **options)
         self._tokens = user.api_tokens.all()
@@ -173,7 +175,7 @@ class ChangePasswordForm(PasswordChangeForm):
 
     def save(self, commit: bool = True) -> Any:
         if self.cleaned_data.get("revoke_tokens"):
-            self._tokens.delete()
+            self.revoked, _ = self._tokens.delete()
         return super().save(commit)
 
 
@@ -186,7 +188,7 @@ class ChoosePasswordForm(SetPasswordForm):
             self.fields["new_password2"].help_text = "Your API tokens will be revoked."
 
     def save(self, commit: bool = True) -> Any:
-        ApiToken.objects.filter(user=self.user.pk).delete()
+        self.revoked, _ = ApiToken.objects.filter(user=self.user.pk).delete()
         return super().save(commit)
 
 

@@ -37,7 +37,8 @@ def send_mail(run: Run) -> None:
     with run.finishing() as result:
         sent, warnings = mail.conclude(run)
         result["url"] = run.study.url("panel")
-        result["message"] = f"Sent {counted(sent, 'mail')}."
+        if sent or not warnings:
+            result["message"] = f"Sent {counted(sent, 'mail')}."
         if warnings:
             result["warnings"] = warnings
 

@@ -32,6 +32,7 @@ FORMAT = 3
 IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"
+_OF_A_DATASET = "datapackage.json"
 
 Row = Json
 # For each model, the new id of each row's id in the archive.
@@ -133,7 +134,13 @@ class Archive(NamedTuple):
 
 
 def read_archive(source: Source) -> Archive:
-    files = unzip(source, [_MANIFEST, _ROWS])
+    files = unzip(source, [_MANIFEST, _ROWS, _OF_A_DATASET])
+    if _OF_A_DATASET in files and _MANIFEST not in files:
+        raise located(
+            source.name,
+            "This is a dataset, not a study's archive. Create a study, and choose “Start from a "
+            "dataset” under Datasets.",
+        )
     try:
         given, tables = (dict(json.loads(files.pop(name))) for name in (_MANIFEST, _ROWS))
     except (KeyError, ValueError, TypeError, RecursionError) as error:

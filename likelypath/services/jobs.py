@@ -11,7 +11,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.files import File
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Subquery
 from django.utils import timezone
 
 from likelypath import limits
@@ -123,10 +123,12 @@ def cancel(job: Job) -> bool:
 
 
 def studies_to_come(user: User) -> QuerySet[Job]:
-    """The user's jobs that are to make a study, and those that lately failed to."""
-    lately_failed = Q(state=Job.State.FAILED, finished_at__gt=timezone.now() - timedelta(hours=1))
-    own = Job.objects.filter(study=None, user=user).exclude(queue="mail")
-    return own.filter(Q(state__in=Job.ACTIVE) | lately_failed).order_by("-pk")
+    """The user's jobs that are to make a study, and the last such job if it has just failed."""
+    own = Job.objects.filter(study=None, user=user).exclude(queue="mail").order_by("-pk")
+    last = Job.objects.filter(user=user).order_by("-pk").values("pk")[:1]
+    lately = timezone.now() - timedelta(minutes=15)
+    just_failed = Q(pk=Subquery(last), state=Job.State.FAILED, finished_at__gt=lately)
+    return own.filter(Q(state__in=Job.ACTIVE) | just_failed)
 
 
 def stop_sign(job: Job) -> Path:

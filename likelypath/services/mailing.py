@@ -30,7 +30,7 @@ def explain(error: Exception) -> str:
     if not code:
         return clean(words)
     if is_temporary(error):
-        return clean(f"The mail server put it off: {code} {words}")
+        return clean(f"The mail server put it off: {code} {words.rstrip('.')}.")
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         return clean(f"The address was refused: {code} {words}")
     return clean(f"The mail server refused: {code} {words}")

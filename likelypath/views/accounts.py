@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth import views as auth_views
@@ -11,22 +13,42 @@ from django.views.decorators.http import require_POST
 from likelypath.addresses import client_address, site_address
 from likelypath.forms import ChangePasswordForm, ChoosePasswordForm, EmailForm, ResetForm, TokenForm
 from likelypath.services import accounts
-from likelypath.text import fold
+from likelypath.text import counted, fold
 from likelypath.views.access import MemberRequest, signed_in
 from likelypath.views.pages import bind, form_page, whole_number
+
+
+def _confirm(request: HttpRequest, revoked: int) -> None:
+    tokens = f" Revoked {counted(revoked, 'API token')}." if revoked else ""
+    messages.success(request, f"Your password is set.{tokens}")
+
+
+class _ChangePassword(auth_views.PasswordChangeView):
+    def form_valid(self, form: Any) -> HttpResponse:
+        response = super().form_valid(form)
+        _confirm(self.request, form.revoked)
+        return response
+
+
+class _ChoosePassword(auth_views.PasswordResetConfirmView):
+    def form_valid(self, form: Any) -> HttpResponse:
+        response = super().form_valid(form)
+        _confirm(self.request, form.revoked)
+        return response
+
 
 _sign_in = auth_views.LoginView.as_view(
     template_name="accounts/sign_in.html",
     extra_context={"heading": "Sign in to Likelypath", "submit": "Sign in", "narrow": True},
 )
 sign_out = auth_views.LogoutView.as_view()
-change_password = auth_views.PasswordChangeView.as_view(
+change_password = _ChangePassword.as_view(
     form_class=ChangePasswordForm,
     template_name="form_page.html",
     success_url=reverse_lazy("dashboard"),
     extra_context={"heading": "Change your password", "submit": "Change", "narrow": True},
 )
-choose_password = auth_views.PasswordResetConfirmView.as_view(
+choose_password = _ChoosePassword.as_view(
     form_class=ChoosePasswordForm,
     template_name="accounts/choose_password.html",
     success_url=reverse_lazy("dashboard"),

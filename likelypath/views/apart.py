@@ -119,7 +119,9 @@ def _ask_a_child(request: HttpRequest, party: str) -> HttpResponseBase:
         return response
     except InputError as error:
         return trouble(request.path, 503, "This page is too much work.", str(error))
-    except (isolation.ChildStopped, _Abandoned):
+    except _Abandoned:
+        return HttpResponse(status=499)  # Nobody reads it, and it is no fault of ours.
+    except isolation.ChildStopped:
         return trouble(request.path, 503, "The page's process stopped early.")
 
 

@@ -53,7 +53,9 @@ def trouble(path: str, status: int, cause: str, remedy: str = "") -> HttpRespons
 
 
 def upload_refusal(path: str) -> HttpResponse:
-    return trouble(path, 413, "The upload is too large.", str(limits.FILE_MB.exceeded()))
+    return trouble(
+        path, 413, "The upload is too large.", f"{limits.FILE_MB.exceeded()} Nothing was changed."
+    )
 
 
 @csrf_exempt

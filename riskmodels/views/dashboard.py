@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.models import Job, Role, Study
-from likelypath.services import allowances, jobs
+from likelypath.services import jobs
 from likelypath.views.access import MemberRequest, signed_in, study_view
 from likelypath.views.pages import Context, paginate
 from riskmodels.analyses import ANALYSIS_KINDS, PATHS
@@ -24,7 +24,6 @@ def dashboard(request: MemberRequest) -> HttpResponse:
         "page": page,
         "standings": [assess(member) for member in page],
         "coming": jobs.studies_to_come(request.user)[:3],
-        "may_create": allowances.STUDIES.is_open_to(request.user),
     }
     return render(request, "riskmodels/dashboard.html", context)
 

@@ -10,14 +10,14 @@ from django.contrib.auth.models import User
 from django.core import mail
 from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext
 
 from likelypath.errors import InputError
 from likelypath.models import Job
-from likelypath.services import allowances, audit, mailing
+from likelypath.services import allowances, audit, jobs, mailing
 from likelypath.services.jobs import JobKind, add_job, enqueue
 from likelypath.services.running import Run
 from likelypath.tables.reading import clean
@@ -85,6 +85,12 @@ def request_mail(questionnaire: Questionnaire, user: User, audience: str, site: 
     job = enqueue(SEND_MAIL, study, user, parameters, origin=study.url("panel"))
     kind = {} if audience == "retry" else {"mail_is_reminder": audience == "reminder"}
     count = chosen.update(mail_state=Mail.WAITING, mail_job=job, mail_error="", **kind)
+    idle = SEND_MAIL.jobs(study).filter(state=Job.State.QUEUED, attempts=0, progress=0)
+    mailing_jobs = Invitation.objects.filter(_UNDER_WAY, expert__questionnaire=questionnaire)
+    # A retry by hand takes over the mails of a later try, which then has nothing to do.
+    jobs.end(
+        idle.exclude(Exists(mailing_jobs.filter(mail_job=OuterRef("pk")))), Job.State.CANCELLED
+    )
     audit.record(study, f"Queued mail for {count} ({audience}).")
     return job
 

@@ -112,7 +112,7 @@ def test_a_damaged_archive_is_refused_and_leaves_no_study(full, admin, upload):
     assert "is damaged" in upload("/studies/import/", file=damaged).text
     assert "not a readable zip" in upload("/studies/import/", file="A letter").text
     assert list(Study.objects.all()) == [full]
-    assert admin.get("/").text.count("No study was made") == 2
+    assert admin.get("/").text.count("No study was made") == 1
 
 
 def test_the_request_unpacks_nothing_and_only_its_user_sees_the_job(study, admin, monkeypatch):

@@ -109,7 +109,8 @@ def test_changing_a_password_offers_to_revoke_the_tokens(owner, client, revoke):
     token = create_api_token(owner, "Script")
     assert "Also revoke my 1 API token" in client.get("/password/").text
     fields = {"old_password": "the old one", "new_password1": PASSWORD, "new_password2": PASSWORD}
-    assert client.post("/password/", fields | {"revoke_tokens": revoke}).status_code == 302
+    page = client.post("/password/", fields | {"revoke_tokens": revoke}, follow=True).text
+    assert ("Your password is set." in page, "Revoked 1 API token" in page) == (True, revoke)
     assert (holder_of(token) is None) == revoke
 
 

@@ -112,7 +112,7 @@ def test_a_retry_by_hand_takes_the_place_of_the_later_one(invitees, mailbox, sen
     mailbox.put_off.clear()
     assert "nobody to send" in send("invitation")
     send("retry")
-    run_jobs()
+    assert not Job.objects.filter(state="queued").exists()
     assert set(mailbox.take()) == set("abc")
 
 
