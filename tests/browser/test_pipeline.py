@@ -5,7 +5,15 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.conftest import assert_accessible, PHONE, follow, give_background, heading, option, press
+from tests.browser.conftest import (
+    PHONE,
+    assert_accessible,
+    follow,
+    give_background,
+    heading,
+    option,
+    press,
+)
 from tests.riskmodels.test_pages import BOW_TIE
 
 
@@ -122,7 +130,9 @@ def test_a_papers_table_becomes_rates_in_five_clicks(new_page, installation):
     follow(page, "Start from answers that you have")  # 1
     with page.expect_file_chooser() as choosing:
         page.get_by_label("Responses table").click()  # 2
-    choosing.value.set_files({"name": "table.csv", "mimeType": "text/csv", "buffer": table.encode()})
+    choosing.value.set_files(
+        {"name": "table.csv", "mimeType": "text/csv", "buffer": table.encode()}
+    )
     press(page, "Read the file")  # 3
     expect(page.get_by_text("2 responses will be imported")).to_be_visible()
     assert_accessible(page)

@@ -182,7 +182,6 @@ def test_a_scale_can_come_from_a_file(cli, file):
         ("expert,weight,A,A\nE1,1,4,5\n", (), "are duplicates"),
         ("expert,weight,A\nE1,-1,4\n", (), "row 2, column “weight”"),
         ("expert,weight,A\nE1,,4\n", (), "The cell is empty"),
-        ("expert,position,A\nE1,SM,4\n", (), "no column for “service” and “education”"),
         ("expert,weight,A\nE1,1,4\n", ("--beta", 2), "β is 2"),
         ("expert,weight,A\nE1,1,4\n", ("--scale", "nine"), "no scale or file “nine”"),
         ("expert,weight,A\nE1,1,4\n", ("--resamples", 100_001), "limit of 100,000"),

@@ -266,7 +266,7 @@ def test_every_result_of_the_mathematics_has_a_frame(panel):
         (lambda: lp.rates(pd.DataFrame()), "likelypath.read_panel makes one"),
         (lambda: lp.rates(lp.read_panel(LNG), method="mean"), "Use pool or sam"),
         (lambda: lp.read_panel([[1, 2]]), "a DataFrame or a path, not a list"),
-        (lambda: lp.read_panel(pd.DataFrame({"X1": [4.5]})), "“4.5” is not a term"),
+        (lambda: lp.read_panel(pd.DataFrame({"X1": [4.5, 4]})), "“4.5” is not a term"),
         (lambda: lp.risk(TREE, given={"a": False}), "given as a list of ids, not a dict"),
         (lambda: lp.paths(TREE, avoid=pd.Series({"a": 1})), "avoid as a list of ids"),
         (lambda: lp.advice(TREE, limit=1e-4), "are for a verdict"),
