@@ -7,6 +7,7 @@ from functools import partial
 
 from likelypath import limits
 from likelypath.errors import located
+from likelypath.tables.numbers import interpret
 from likelypath.tables.reading import table_below
 from likelypath.tables.source import Source
 from likelypath.text import fold, listing, squash
@@ -124,16 +125,20 @@ def _span(upper: Sequence[str], lower: Sequence[str]) -> int | None:
 
 
 def _is_weight(row: Sequence[str], clues: Clues) -> bool:
-    return any(clues.matcher.other_role(c) == columns.WEIGHT for c in row[:_MOST_LABEL_COLUMNS])
+    return _names_weights(row[:_MOST_LABEL_COLUMNS], clues) and any(map(interpret, row))
+
+
+def _names_weights(labels: Sequence[str], clues: Clues) -> bool:
+    return any(clues.matcher.other_role(label) == columns.WEIGHT for label in labels)
 
 
 def _holds_labels(title: str, cells: list[str], clues: Clues) -> bool:
-    if _names_an_expert(title) or (clues.mostly_ratings(cells) and not _is_of_labels(title)):
-        return False
-    if title and _is_of_labels(title):
-        return True
     given = clues.given(cells)
-    if any(map(clues.matcher.names_a_question, given)) and not clues.mostly_ratings(cells):
+    if _names_an_expert(title):
+        return False
+    if clues.mostly_ratings(cells):
+        return _is_of_labels(title) and len(given) > 1 and counts_from_one(given)
+    if given and (_is_of_labels(title) or any(map(clues.matcher.names_a_question, given))):
         return True
     is_distinct = len(set(given)) == len(given) > 0 and not any(map(clues.is_rating, given))
     return is_distinct and (not title or 2 * sum(" " in cell for cell in given) > len(given))
@@ -167,14 +172,18 @@ def _is_turned(sample: Sample, frame: _Frame, clues: Clues) -> bool:
         return False
     for column in frame.labels:
         cells = below[column]
-        is_label = counts_from_one(cells) or not clues.mostly_ratings(cells)
+        given = clues.given(cells)
+        is_label = given and (
+            not clues.mostly_ratings(given) or (counts_from_one(given[:3]) and len(given) > 1)
+        )
         if is_label and titled(NAMES_EVENTS, frame.titles[column]):
             return True
         if share(AN_EVENT, cells) > 0.5:
             return True
     # Only a table that is turned has a row of weights.
+    rows = sample.rows[frame.position + 1 :]
     return any(
-        _is_weight(row[: len(frame.labels)], clues) for row in sample.rows[frame.position + 1 :]
+        _is_weight(row, clues) and _names_weights(row[: len(frame.labels)], clues) for row in rows
     )
 
 

@@ -73,8 +73,12 @@ def _find_titles(sample: Sample, clues: Clues) -> int | None:
         return header.position if header else None
     for position, row in enumerate(sample.rows[:-1]):
         filled = len(row) - row.count("")
+        if clues.choices.layout and filled >= len(PARTS):
+            return position
+        if any(map(clues.is_rating, row)) and filled > 1:
+            return None
         if filled >= len(PARTS):
-            return position if filled <= _MOST_COLUMNS or clues.choices.layout else None
+            return position if filled <= _MOST_COLUMNS else None
     return None
 
 
@@ -137,26 +141,40 @@ def _is_long(parts: _Parts, titles: list[str], below: list[list[str]], clues: Cl
         return False
     if sum(_is_an_experts_title(title) for title in titles) > 1:
         return False
-    if parts.expert is not None and parts.event is not None:
-        events = below[parts.event]
-        is_named = titled(NAMES_EVENTS, titles[parts.event]) and not clues.mostly_ratings(events)
-        if is_named and titled(NAMES_EXPERTS, titles[parts.expert]):
-            return True
-        pairs = set(zip(below[parts.expert], events, strict=True))
-        is_rated = clues.mostly_ratings(events) and not titled(NAMES_EVENTS, titles[parts.event])
-        if (_repeats(below[parts.expert]) or _repeats(events)) and not is_rated:
-            return len(pairs) > len(set(below[parts.expert])) or share(AN_EVENT, events) > 0.5
-        return False
-    # With no title to go by: two columns whose values come in every pairing, each once.
-    plain = [
-        cells
-        for n, cells in enumerate(below)
-        if n not in parts.answers and all(cells) and not clues.matcher.other_role(titles[n])
+    labels = [
+        n for n, cells in enumerate(below) if n not in parts.answers and _are_labels(cells, clues)
     ]
-    return len(parts.answers) == 1 and any(
+    if parts.expert is not None and parts.event is not None:
+        if len(parts.answers) > 1 and not titled(NAMES_EXPERTS, titles[parts.expert]):
+            return False
+        experts, events = below[parts.expert], below[parts.event]
+        # Events may be numbered, and then look like ratings. Each expert has several rows, though.
+        is_numbered = _repeats(experts) and all(spelling(cell).isdecimal() for cell in events)
+        if parts.event not in labels and not is_numbered:
+            return False
+        is_named = titled(NAMES_EVENTS, titles[parts.event]) and len(parts.answers) == 1
+        if is_named and titled(NAMES_EXPERTS, titles[parts.expert]) and _is_titled(titles, parts):
+            return True
+        pairs = set(zip(experts, events, strict=True))
+        return len(pairs) > len(set(experts)) or share(AN_EVENT, events) > 0.5
+    # With no title to go by: two columns whose values come in every pairing, each once.
+    rated = [n for n, cells in enumerate(below) if clues.mostly_ratings(cells)]
+    plain = [
+        below[n] for n in labels if not clues.matcher.other_role(titles[n]) or n == parts.expert
+    ]
+    return len(rated) == 1 and any(
         _repeats(a) and _repeats(b) and len(set(zip(a, b, strict=True))) == len(a)
         for a, b in permutations(plain, 2)
     )
+
+
+def _are_labels(cells: list[str], clues: Clues) -> bool:
+    return bool(clues.given(cells)) and not clues.mostly_ratings(cells)
+
+
+def _is_titled(titles: list[str], parts: _Parts) -> bool:
+    title = titles[parts.answers[0]]
+    return titled(_OF_ANSWERS, title) or titled(_OF_LIKELIHOOD, title)
 
 
 def _is_an_experts_title(title: str) -> bool:
