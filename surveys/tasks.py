@@ -10,6 +10,7 @@ from surveys.files.invitees import parse_invitees, read_invitees
 from surveys.files.questionnaires import read_questionnaire
 from surveys.models import ResponseImport
 from surveys.services import imports, invitations, mail, questionnaires, questions
+from surveys.services.import_plans import Plan
 
 
 @job_task(questions.IMPORT_QUESTIONS)
@@ -76,7 +77,7 @@ def import_responses(run: Run) -> None:
         raise InputError(imports.GONE)
     as_read = deepcopy(staged.stored_mapping)
 
-    def store(plan: imports.Plan | None, insist: bool, result: JobResult) -> None:
+    def store(plan: Plan | None, insist: bool, result: JobResult) -> None:
         if plan and run.job.parameters["commit"]:
             plan = imports.commit_import(staged, plan, insist, run.job.user)
         if plan and run.job.parameters["commit"]:
@@ -99,7 +100,7 @@ def import_as_proposed(run: Run) -> None:
         run.study.questionnaire, run.main_file(), simulated, _choices(run, CALL)
     )
 
-    def store(proposed: imports.Plan | None, insist: bool, result: JobResult) -> None:
+    def store(proposed: Plan | None, insist: bool, result: JobResult) -> None:
         plan = imports.commit_or_refuse(staged, proposed, insist, run.job.user)
         warnings = plan.warnings + plan.notes
         if not staged.questionnaire.unit:
@@ -114,7 +115,7 @@ def import_as_proposed(run: Run) -> None:
 def _plan_and_finish(
     run: Run,
     staged: ResponseImport,
-    store: Callable[[imports.Plan | None, bool, JobResult], None],
+    store: Callable[[Plan | None, bool, JobResult], None],
 ) -> None:
     """Planning is slow, so it is done under the lock only if the study keeps changing."""
     for insist in (False, True):

@@ -1,38 +1,28 @@
 """Importing responses: propose a mapping, let the admin correct it, then take all or nothing."""
 
 import hashlib
-import math
-import re
 import secrets
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from statistics import fmean
 from typing import TypedDict
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
-from likelypath.tables.table import Table
-from likelypath.text import counted, fold, listing
+from likelypath.text import counted, fold
 from surveys.files import columns, events
-from surveys.files.answers import FITS_FIVE_TERMS
-from surveys.files.backgrounds import WEIGH_EQUALLY
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.clues import Clues
 from surveys.files.exports import open_export
 from surveys.files.layouts.layout import ROWS, Grid
 from surveys.files.mapping import ColumnMapping
-from surveys.files.privacy import HIDDEN, drop_personal_columns
-from surveys.files.responses import Responses, read_responses
+from surveys.files.privacy import drop_personal_columns
 from surveys.files.staging import (
     MAPPING,
     PREVIEW,
@@ -43,20 +33,25 @@ from surveys.files.staging import (
     load_table,
 )
 from surveys.files.unknown import TERM
-from surveys.kinds import kind_of
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import overlay, pack
+from surveys.methods.packing import overlay
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
 from surveys.services.changes import has_answers, lock, note_panel_change
-from surveys.services.import_design import Design, adopt, design_of
-from surveys.services.recognition import Earlier, Lookalikes, Marks, keyed, levels_of, remember
+from surveys.services.import_design import adopt
+from surveys.services.import_plans import (
+    Plan,
+    basis_of,
+    given,
+    make_plan,
+    require_ratings,
+    warnings_of,
+)
+from surveys.services.recognition import keyed, remember
 
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
 IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
 IMPORT_AS_PROPOSED = JobKind("surveys.import_as_proposed", "Import responses")
 
-REPEATED = "it was imported before"
-_WARNING = "Warning: "
 CHOSEN = "you left it out"
 GONE = "That file has since been imported, discarded or replaced."
 
@@ -72,33 +67,6 @@ class Asked(TypedDict, total=False):
     no_response: list[str]
     columns: dict[str, str]
     equal_weights: bool
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row that would be imported. ``revised`` is its expert's response in an earlier round."""
-
-    index: int
-    answers: str
-    marks: Marks
-    revised: Response | None
-
-
-@dataclass(frozen=True)
-class Plan:
-    """``recognised`` are the new marks of earlier responses that had lost theirs.
-
-    ``basis`` changes with anything in the study that the plan rests on.
-    """
-
-    basis: tuple[object, ...]
-    design: Design
-    found: Responses
-    rows: list[Row]
-    left_out: dict[int, str]
-    warnings: list[str]
-    notes: list[str]
-    recognised: dict[Response, Marks] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -119,12 +87,6 @@ class Overtaken(Exception):
     """The study has changed since the plan was made."""
 
 
-def _require_ratings(questionnaire: Questionnaire) -> None:
-    kind = kind_of(questionnaire)
-    if not kind.uses_scale:
-        raise InputError(kind.import_refusal())
-
-
 def prepare_import(
     questionnaire: Questionnaire,
     source: Source,
@@ -132,7 +94,7 @@ def prepare_import(
     choices: Choices | None = None,
 ) -> ResponseImport:
     """Read a file into an import that is not yet saved. ``update_preview`` comes next."""
-    _require_ratings(questionnaire)
+    require_ratings(questionnaire)
     choices = choices or Choices(surface=PAGE)
     prompts = [question.prompt for question in questionnaire.ordered_questions()]
     clues = Clues(prompts, questionnaire.scale, questionnaire.criteria, choices)
@@ -256,7 +218,7 @@ def update_preview(staged: ResponseImport, is_for_review: bool = False) -> Plan 
     )
     plan = None
     try:
-        plan = _plan(staged, table, mapping)
+        plan = make_plan(staged, table, mapping)
     except InputError as error:
         preview["error"] = str(error)
     if plan:
@@ -272,159 +234,9 @@ def update_preview(staged: ResponseImport, is_for_review: bool = False) -> Plan 
         if (proposal := plan.found.proposal) and not has_answers(staged.questionnaire):
             preview["proposed_terms"], preview["proposal_basis"] = proposal
     else:
-        preview["warnings"] = _warnings_of(table)
+        preview["warnings"] = warnings_of(table)
     staged.stored_preview = PREVIEW.write(preview)
     return None if preview["unknown"] else plan
-
-
-def _basis(questionnaire: Questionnaire) -> tuple[object, ...]:
-    serials = questionnaire.cache_key, questionnaire.panel_serial, questionnaire.round_number
-    return *serials, questionnaire.experts.count()
-
-
-def _plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> Plan:
-    questionnaire = staged.questionnaire
-    basis = _basis(questionnaire)
-    _require_ratings(questionnaire)
-    design = design_of(staged)
-    found = read_responses(table, mapping, design.prompts, design.scale, questionnaire.criteria)
-    if questionnaire.round_number > 1:  # The first round has settled the scale.
-        found.warnings = [warning for warning in found.warnings if warning != FITS_FIVE_TERMS]
-    if mapping.choices.equal_weights:
-        found.weights[:] = 1
-    found.warnings = _warnings_of(table) + found.warnings
-    notes = [note for note in table.notes if not note.startswith(_WARNING)] + found.notes
-    if found.unknown:
-        return Plan(basis, design, found, [], found.left_out, found.warnings, notes)
-    earlier = Earlier(questionnaire)
-    packed = pack(found.codes, design.slots)
-    all_marks = list(_mark_rows(staged, found, packed))
-    included = set(staged.mapping["forced"])
-    forced = {index for index, number in enumerate(found.numbers) if number in included}
-    repeats = {
-        index: same
-        for index, marks in enumerate(all_marks)
-        if index not in forced and (same := earlier.repeated_by(marks))
-    }
-    others = {i: marks for i, marks in enumerate(all_marks) if i not in repeats and i not in forced}
-    alike = earlier.lookalikes(others)
-    left_out = dict(found.left_out) | {found.numbers[index]: REPEATED for index in repeats}
-    recognised = {}
-    if alike.are_the_same:
-        for index, response in alike.responses.items():
-            left_out[found.numbers[index]] = (
-                f"{response.expert} has the same answers, so {REPEATED}"
-            )
-        recognised = {alike.responses[index]: all_marks[index] for index in alike.unmistakable}
-        repeats |= alike.responses
-
-    rows, namesakes = [], 0
-    for index, marks in enumerate(all_marks):
-        if index in repeats:
-            continue
-        revised = earlier.find(marks)
-        if revised and revised.round_number == questionnaire.round_number:
-            revised, namesakes = None, namesakes + 1
-        rows.append(Row(index, packed[index], marks, revised))
-    limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
-    if any(row.revised for row in rows):
-        kept = "experts of earlier rounds keep their weights, and any new ones weigh equally"
-        found.warnings = [warning.replace(WEIGH_EQUALLY, kept) for warning in found.warnings]
-    reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
-    warnings = [
-        *_recognition_warnings(earlier, rows, alike, found.numbers),
-        *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
-        *_weight_warnings(earlier, found, rows, reweighted),
-    ]
-    return Plan(basis, design, found, rows, left_out, found.warnings + warnings, notes, recognised)
-
-
-def _warnings_of(table: Table) -> list[str]:
-    return [note.removeprefix(_WARNING) for note in table.notes if note.startswith(_WARNING)]
-
-
-def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> Iterator[Marks]:
-    questionnaire, twins = staged.questionnaire, Counter[str]()
-    for index, answers in enumerate(packed):
-        name, levels = found.ids[index].casefold(), levels_of(found.backgrounds[index])
-        name = re.sub(r"^(\d+)\.0$", r"\1", name)
-        is_hidden = name.startswith(HIDDEN)
-        content = keyed(questionnaire, name, levels, answers)
-        twins[content] += 1
-        yield Marks(
-            expert=name.removeprefix(HIDDEN) if is_hidden else name and keyed(questionnaire, name),
-            also=keyed(questionnaire, f"{name}.0") if name.isdecimal() else "",
-            content=f"{content}-{twins[content]}",
-            place=keyed(questionnaire, staged.digest, found.numbers[index]),
-            answers=answers,
-            levels=levels,
-            weight=_given(found.weights[index]),
-        )
-
-
-def _recognition_warnings(
-    earlier: Earlier, rows: list[Row], alike: Lookalikes, numbers: list[int]
-) -> Iterator[str]:
-    if returns := [numbers[row.index] for row in rows if earlier.is_a_return(row.marks)]:
-        yield (
-            f"Rows {listing(returns)} go back to an earlier round's answers. If this is that "
-            "round's file, do not import it: it would undo the later rounds."
-        )
-    lookalikes, same_file = [numbers[index] for index in alike.responses], alike.are_the_same
-    if lookalikes and same_file:
-        yield (
-            f"Left out as imported before, because earlier experts have the same answers: rows "
-            f"{listing(lookalikes)}. Those experts' ids are not known here, so check that."
-        )
-    elif lookalikes:
-        yield (
-            f"Earlier experts, whose ids are not known here, have the same answers as rows "
-            f"{listing(lookalikes)}. The rows count as further experts: leave out any that are not."
-        )
-    unknown = len(earlier.unmarked) - (len(alike.unmistakable) if same_file else 0)
-    if earlier.round_number > 1 and unknown > 0 and any(not row.revised for row in rows):
-        yield (
-            f"The ids of {counted(unknown, 'earlier expert')} are not known here, so a row of "
-            "theirs would count them twice. Import their earlier file again first: that adds "
-            "nothing, and makes their ids known."
-        )
-
-
-def _overlap_warnings(
-    earlier: Earlier, rows: list[Row], namesakes: int, any_repeated: bool
-) -> Iterator[str]:
-    if namesakes:
-        yield (
-            f"Rows with new answers ({namesakes}) repeat the id and background of an expert "
-            "imported before. They count as further experts: if they are corrections, exclude the "
-            "earlier responses."
-        )
-    elif earlier.round_number > 1 and rows:
-        revising = sum(bool(row.revised) for row in rows)
-        yield (
-            f"This is round {earlier.round_number}. Rows that match an earlier expert's id and "
-            f"background ({revising}) replace that expert's answers, and keep those that they "
-            f"leave out. The other rows ({len(rows) - revising}) count as new experts."
-        )
-    elif earlier.responses and rows and not any_repeated:
-        yield (
-            f"No row matches the {counted(len(earlier.responses), 'expert')} imported before, so "
-            "all count as further experts. Check that they are other people."
-        )
-
-
-def _weight_warnings(
-    earlier: Earlier, found: Responses, rows: list[Row], reweighted: int
-) -> Iterator[str]:
-    if reweighted:
-        yield f"Rows imported before have other weights now ({reweighted}). The old weights stay."
-    before = [response.weight for response in earlier.responses if response.weight is not None]
-    new = [w for row in rows if (w := _given(found.weights[row.index])) is not None]
-    if before and new and not fmean(before) / 2 <= fmean(new) <= 2 * fmean(before):
-        yield (
-            f"These weights average {fmean(new):.3g}, and the earlier {fmean(before):.3g}. "
-            "They are pooled as they are, so check that both files use the same scale."
-        )
 
 
 @transaction.atomic
@@ -440,7 +252,7 @@ def commit_import(
     lock(questionnaire)
     if staged.pk and not ResponseImport.objects.filter(pk=staged.pk).exists():
         raise InputError(GONE)
-    if plan.basis != _basis(questionnaire):
+    if plan.basis != basis_of(questionnaire):
         if not insist:
             raise Overtaken
         again = update_preview(staged)
@@ -469,7 +281,7 @@ def commit_import(
     for row in plan.rows:
         # A further round's file need not give every answer, or the backgrounds and weights, again.
         before = row.revised or Response(expert=experts[row.index])
-        weight, score = _given(found.weights[row.index]), _given(found.scores[row.index])
+        weight, score = given(found.weights[row.index]), given(found.scores[row.index])
         responses.append(
             Response(
                 questionnaire=questionnaire,
@@ -496,10 +308,6 @@ def commit_import(
         audit.record(questionnaire.study, f"Imported {counted(len(plan.rows), 'response')}.")
         note_panel_change(questionnaire)
     return plan
-
-
-def _given(value: float) -> float | None:
-    return None if math.isnan(value) else float(value)
 
 
 def import_responses(questionnaire: Questionnaire, source: Source, simulated: bool = False) -> Plan:

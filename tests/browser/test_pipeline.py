@@ -139,4 +139,4 @@ def test_a_papers_table_becomes_rates_in_five_clicks(new_page, installation):
     press(page, "Import")  # 4
     expect(page.get_by_text("Added 2 questions")).to_be_visible()
     follow(page, "Rates")  # 5
-    expect(page.get_by_role("row", name="Hose bursts")).to_contain_text("5×10⁻³")
+    expect(page.get_by_role("row", name="Hose bursts")).to_contain_text("5.00×10⁻³")
