@@ -108,6 +108,25 @@ class UploadField(forms.FileField):
             raise forms.ValidationError(str(error)) from error
 
 
+class TableForm(forms.Form):
+    """For uploading a table. The fields named in ``options`` are shown only when asked for."""
+
+    options: tuple[str, ...] = ("sheet", "encoding")
+
+    sheet = LineField(required=False, max_length=200, help_text="Its name, if there are several.")
+    encoding = LineField(
+        required=False, max_length=40, help_text="If letters come out wrong. For example: cp1250."
+    )
+
+    @property
+    def has_options(self) -> bool:
+        return any(self[name].value() for name in self.options)
+
+    def reading(self) -> dict[str, str]:
+        """For a job's parameters."""
+        return {"sheet": self.cleaned_data["sheet"], "encoding": self.cleaned_data["encoding"]}
+
+
 def text_area(rows: int, **attributes: str) -> forms.Textarea:
     return forms.Textarea({"rows": rows, **attributes})
 
@@ -159,6 +178,8 @@ class EmailForm(forms.Form):
 
 
 class ChangePasswordForm(PasswordChangeForm):
+    revoked = 0
+
     def __init__(self, user: User, **options: Any) -> None:
         super().__init__(user, **options)
         self._tokens = user.api_tokens.all()
@@ -173,7 +194,7 @@ class ChangePasswordForm(PasswordChangeForm):
 
     def save(self, commit: bool = True) -> Any:
         if self.cleaned_data.get("revoke_tokens"):
-            self._tokens.delete()
+            self.revoked, _ = self._tokens.delete()
         return super().save(commit)
 
 
@@ -186,7 +207,7 @@ class ChoosePasswordForm(SetPasswordForm):
             self.fields["new_password2"].help_text = "Your API tokens will be revoked."
 
     def save(self, commit: bool = True) -> Any:
-        ApiToken.objects.filter(user=self.user.pk).delete()
+        self.revoked, _ = ApiToken.objects.filter(user=self.user.pk).delete()
         return super().save(commit)
 
 
