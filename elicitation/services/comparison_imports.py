@@ -127,7 +127,15 @@ def warnings_in_full(staged: Staged) -> list[str]:
 
 
 def _marks(row: StagedResponse) -> Marks:
-    return Marks(row["expert"], row["content"], row["place"], row["answers"], {}, row["weight"])
+    return Marks(
+        expert=row["expert"],
+        also="",
+        content=row["content"],
+        place=row["place"],
+        answers=row["answers"],
+        levels={},
+        weight=row["weight"],
+    )
 
 
 def _earlier(

@@ -113,6 +113,7 @@ def _marks(
         twins[content] += 1
         yield Marks(
             expert=name and keyed(questionnaire, name),
+            also="",
             content=f"{content}-{twins[content]}",
             place=keyed(questionnaire, digest, content, twins[content]),
             answers=packed,
