@@ -16,7 +16,6 @@ from likelypath.forms import within_limit
 from likelypath.models import Job, Role
 from likelypath.schemas import Json
 from likelypath.services import audit
-from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
 
 router = Router(tags=["Rates and datasets"])
@@ -98,12 +97,12 @@ def import_comparisons(
 
     The job's result has the warnings, which name the ratios that were rounded to Saaty's steps.
     """
-    study, files = find_study(request, study_id, Role.EDITOR), {"file": within_limit(file)}
-    choices = comparison_imports.Choices(
-        simulated=simulated, sheet=clean(sheet)[:100], encoding=clean(encoding)[:40]
+    study = find_study(request, study_id, Role.EDITOR)
+    upload = comparison_imports.Upload(
+        within_limit(file), simulated, clean(sheet)[:100], clean(encoding)[:40]
     )
     kind = comparison_imports.IMPORT_UNREVIEWED
-    return Status(202, enqueue(kind, study, request.auth, choices, files))
+    return Status(202, comparison_imports.request_reading(kind, study, request.auth, upload))
 
 
 @router.get("/studies/{int:study_id}/rate-sets", response=list[RateSetSummary])

@@ -2,7 +2,7 @@
 
 from django import forms
 
-from elicitation.services.comparison_imports import Choices
+from elicitation.services.comparison_imports import Upload
 from likelypath.forms import LineField, UploadField
 
 
@@ -26,8 +26,6 @@ class ComparisonsFileForm(forms.Form):
         help_text="Only if the letters of a text file come out garbled. For example, cp1250.",
     )
 
-    def choices(self) -> Choices:
+    def upload(self) -> Upload:
         given = self.cleaned_data
-        return Choices(
-            simulated=given["simulated"], sheet=given["sheet"], encoding=given["encoding"]
-        )
+        return Upload(given["file"], given["simulated"], given["sheet"], given["encoding"])

@@ -2,9 +2,11 @@
 
 import secrets
 from dataclasses import replace
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from django.contrib.auth.models import User
+from django.core.files import File
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
@@ -13,7 +15,7 @@ from elicitation.services.comparison_plans import basis_of, plan_import, require
 from likelypath.errors import InputError
 from likelypath.models import Job, Study
 from likelypath.services import audit
-from likelypath.services.jobs import JobKind
+from likelypath.services.jobs import JobKind, enqueue
 from likelypath.services.running import Run
 from likelypath.text import counted
 from surveys.kinds.pairs import add_pairs
@@ -32,9 +34,10 @@ GONE = "That file has since been imported, discarded or replaced."
 _STAGED = "staged"
 
 
-class Choices(TypedDict):
-    """The parameters of a job that reads a file."""
+class Upload(NamedTuple):
+    """A file, and what the admin says of it."""
 
+    file: File
     simulated: bool
     sheet: str
     encoding: str
@@ -51,11 +54,22 @@ class Overtaken(InputError):
     """The study has changed since the plan was made."""
 
 
+def request_reading(
+    kind: JobKind, study: Study, user: User, upload: Upload, origin: str = ""
+) -> Job:
+    # A sheet may bear an expert's name. As a file, it is deleted when the job ends.
+    files = {"file": upload.file, "sheet": ContentFile(upload.sheet.encode())}
+    parameters = {"simulated": upload.simulated, "encoding": upload.encoding}
+    return enqueue(kind, study, user, parameters, files, origin)
+
+
 def read_upload(run: Run) -> Staged:
-    choices: Choices = run.job.parameters
-    source = replace(run.main_file(), sheet=choices["sheet"], encoding=choices["encoding"])
+    parameters = run.job.parameters
+    source = replace(run.main_file(), encoding=parameters["encoding"])
+    if sheet := run.file("sheet"):
+        source = replace(source, sheet=sheet.content.decode())
     questionnaire = Questionnaire.objects.get(study=run.study)
-    return plan_import(questionnaire, source, choices["simulated"])
+    return plan_import(questionnaire, source, parameters["simulated"])
 
 
 def stage(run: Run, staged: Staged) -> None:

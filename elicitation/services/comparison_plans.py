@@ -226,8 +226,8 @@ def _changes(staged: Staged, gaps: list[str]) -> Iterator[str]:
         yield (
             f"The site stores only Saaty's 17 steps, 1/9 to 9, so it rounds "
             f"{counted(staged['rounded'], 'ratio')}. The largest change is from "
-            f"{worst['written']} to {worst['stored']}, in {worst['place']}. The command "
-            "`likelypath anp` uses ratios as they are written."
+            f"{worst['written']} to {worst['stored']}, in {worst['place']}. To keep them as "
+            "they are written, use the command likelypath anp."
         )
     if staged["new_pairs"]:
         yield (

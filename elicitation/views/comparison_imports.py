@@ -19,9 +19,8 @@ def upload(request: MemberRequest, study: Study) -> HttpResponse:
     form = bind(request, ComparisonsFileForm)
 
     def save() -> Job:
-        files = {"file": form.cleaned_data["file"]}
         kind = imports.READ_COMPARISONS
-        return enqueue(kind, study, request.user, form.choices(), files, request.path)
+        return imports.request_reading(kind, study, request.user, form.upload(), request.path)
 
     return form_page(
         request,

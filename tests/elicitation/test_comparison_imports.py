@@ -68,7 +68,8 @@ def test_a_sheet_for_each_expert_leaves_no_names(paired, read, approve, tmp_path
         "Ann Okafor": EVENTS + SECTIONS,
         "Bo Lindqvist": EVENTS + pair("", 3.2, "Ignition", "Equipment"),
     }
-    page = read(workbook(tmp_path / "panel.xlsx", sheets))
+    read(workbook(tmp_path / "panel.xlsx", sheets), sheet="Ann Okafor")
+    page = read(tmp_path / "panel.xlsx")
     assert "2 responses will be imported, with 1 ratio rounded" in page.text
     assert "from 3.2 to 3, in panel.xlsx, sheet 2, row 6, column C" in page.text
     stored = [list(model.objects.values()) for model in (Job, Expert, Response)]
