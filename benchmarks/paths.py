@@ -1,4 +1,4 @@
-"""The 10 best paths through a large simulated network, from a CSV file, against three peers."""
+"""The 10 best paths through a large simulated network, from a CSV file, against four peers."""
 
 import csv
 import itertools
@@ -55,6 +55,22 @@ def with_igraph(path: str) -> list[list[str]]:
     return [graph.vs[route]["name"] for route in routes]
 
 
+def with_pandas_and_igraph(path: str) -> list[list[str]]:
+    sys.modules["matplotlib"] = None  # igraph would import it, only because the tests install it.
+    import igraph
+    import numpy as np
+    import pandas as pd
+
+    edges = pd.read_csv(path)
+    ends, names = pd.factorize(pd.concat([edges["source"], edges["target"]]))
+    pairs = zip(*(half.tolist() for half in np.split(ends, 2)), strict=True)
+    graph = igraph.Graph(len(names), list(pairs), directed=True)
+    lengths = (-np.log(edges["probability"].to_numpy())).tolist()
+    start, end = names.get_loc("start"), names.get_loc("end")
+    routes = graph.get_k_shortest_paths(start, end, k=10, weights=lengths)
+    return [list(names[route]) for route in routes]
+
+
 def with_scipy(path: str) -> list[list[str]]:
     import numpy as np
     import pandas as pd
@@ -74,7 +90,12 @@ def with_scipy(path: str) -> list[list[str]]:
     return routes
 
 
-PEERS = {"igraph": with_igraph, "SciPy": with_scipy, "NetworkX": with_networkx}
+PEERS = {
+    "igraph": with_igraph,
+    "pandas+igraph": with_pandas_and_igraph,
+    "SciPy": with_scipy,
+    "NetworkX": with_networkx,
+}
 
 
 def main(folder: str, depths: Sequence[int]) -> None:

@@ -124,6 +124,11 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def open_table(path: str, options: argparse.Namespace, main: bool = True) -> Source:
-    """``main`` is the command's first table, which ``--sheet`` is for."""
-    sheet = options.sheet if main else ""
-    return replace(Source.open(path), sheet=sheet, encoding=options.encoding)
+    """``main`` is the command's first table, which ``--sheet`` is for.
+
+    Another table is read from that sheet only if it is there.
+    """
+    source = replace(Source.open(path), encoding=options.encoding)
+    if main:
+        return replace(source, sheet=options.sheet)
+    return replace(source, preferred_sheet=options.sheet)

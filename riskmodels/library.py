@@ -16,8 +16,10 @@ from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
+from likelypath.tables.ids import Ids
+from likelypath.tables.sheets import has_sheet
 from likelypath.tables.writing import pick
-from likelypath.text import Names, listing, quote
+from likelypath.text import listing, quote
 from riskmodels.analyses import ADVICE, PATHS, RISK, SCENARIOS
 from riskmodels.analyses.advice_settings import Costs, Criteria, FullAdviceSettings
 from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, R, S, Tables
@@ -53,7 +55,13 @@ _ANNUAL = ("risk", "low", "high", "operations", "limit", "negligible", "region",
 
 
 def read_model(
-    model: TableLike, nodes: TableLike | None = None, *, top: str = "", links_only: bool = False
+    model: TableLike,
+    nodes: TableLike | None = None,
+    *,
+    top: str = "",
+    links_only: bool = False,
+    sheet: str = "",
+    encoding: str = "",
 ) -> Model:
     """A fault tree, bow-tie or network, from a file or a DataFrame.
 
@@ -62,14 +70,23 @@ def read_model(
         nodes: Labels, roles and questions for an edges table.
         top: The top event, where there are several trees.
         links_only: Match rates by ``question`` alone, as the site does, and never by id.
+        sheet: The sheet to read, in a workbook where several hold such a table.
+        encoding: That of a text file, such as "cp1250", where the guess is wrong.
 
     Example:
         >>> edges = pd.DataFrame({"source": ["wear"], "target": ["leak"], "probability": [0.01]})
         >>> read_model(edges).targets
         ['leak']
     """
-    nodes_source = None if nodes is None else as_source(nodes, "nodes", "id")
-    found, notes = reading.read_model(as_source(model, "model", "id"), nodes_source, cell_text(top))
+    sheet, encoding = cell_text(sheet), cell_text(encoding)
+    source = replace(as_source(model, "model", "id"), sheet=sheet, encoding=encoding)
+    nodes_source = None
+    if nodes is not None:
+        nodes_source = as_source(nodes, "nodes", "id")
+        nodes_source = replace(nodes_source, preferred_sheet=sheet, encoding=encoding)
+        if sheet and has_sheet(nodes_source, sheet):
+            source = replace(source, sheet="", preferred_sheet=sheet)
+    found, notes = reading.read_model(source, nodes_source, cell_text(top))
     warn(notes)
     return replace(found, links_only=True) if flag(links_only, "links_only") else found
 
@@ -300,10 +317,11 @@ def _prepare(model: Model, rates: Rates | None, unit: str, pooling: Pooling) -> 
         return _Prepared(inputs, list(remarks_on(rates, settings, records)))
     if pooling:
         raise InputError(f"Without a panel there is no use for {listing(sorted(pooling))}.")
+    notes: list[str] = []
     if rates is not None:
         source = as_source(_rates_table(rates), "rates", "event")
-        inputs = replace(inputs, of_rates=read_rate_origins(source))
-    return _Prepared(inputs, [])
+        inputs = replace(inputs, of_rates=read_rate_origins(source, notes))
+    return _Prepared(inputs, [note.removeprefix("Warning: ") for note in notes])
 
 
 def _rates_table(rates: TableLike | pd.Series | Mapping[str, float]) -> TableLike:
@@ -366,7 +384,7 @@ def _route(source: str | None, target: str | None, gate_rule: GateRule) -> Route
 
 def _find(name: str, known: Iterable[str], noun: str) -> str:
     known = list(known)
-    if (found := Names(known).find(cell_text(name))) is None:
+    if (found := Ids(known).find(cell_text(name))) is None:
         remedy = f"Use {listing(known, last='or')}." if known else "The model has none."
         raise InputError(f"There is no {noun} {quote(str(name))}. {remedy}")
     return found
@@ -376,7 +394,7 @@ def _costs(table: TableLike, model: Model) -> Costs:
     notes: list[str] = []
     measures = read_measures(as_source(table, "costs", "event"), notes)
     warn(notes)
-    fixable = Names(candidates(model))
+    fixable = Ids(candidates(model))
     return {
         fixable.find(name) or name: (measure.cost, measure.reduction)
         for name, measure in measures.items()

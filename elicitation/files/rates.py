@@ -7,14 +7,15 @@ from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 
 
-def read_rates(source: Source) -> dict[str, float]:
-    return rates_of(read_rate_origins(source))
+def read_rates(source: Source, notes: list[str] | None = None) -> dict[str, float]:
+    return rates_of(read_rate_origins(source, notes))
 
 
-def read_rate_origins(source: Source) -> dict[str, Origin]:
+def read_rate_origins(source: Source, notes: list[str] | None = None) -> dict[str, Origin]:
     """An event with a blank rate is left out: nobody answered it.
 
-    The other columns that ``rates`` and ``anp`` write tell how each rate was made.
+    The other columns that ``rates`` and ``anp`` write tell how each rate was made. What was
+    guessed in reading it is added to ``notes``.
     """
     table = read_table(source, ("event", "rate"))
     columns = map(table.column, ("rate", "source", "priority", "possibility", "label"))
@@ -33,6 +34,8 @@ def read_rate_origins(source: Source) -> dict[str, Origin]:
         elif (priority or possibility) and not _is_outside(value, *intervals[index]):
             kind = ELICITED
         origins[event] = Origin(kind, value, event, label, named)
+    if notes is not None:
+        notes += table.notes
     return origins
 
 
@@ -42,7 +45,8 @@ def _is_outside(rate: float, low: str, high: str) -> bool:
     return least is not None and most is not None and not 0.9 * least <= rate <= 1.1 * most
 
 
-def read_measurements(source: Source) -> dict[str, Measurement]:
+def read_measurements(source: Source, notes: list[str] | None = None) -> dict[str, Measurement]:
+    """What was guessed in reading it is added to ``notes``."""
     table = read_table(source, ("event", "rate", "source"))
     measurements = {}
     rows = zip(table.ids("event"), table.column("rate"), table.column("source"), strict=True)
@@ -50,4 +54,6 @@ def read_measurements(source: Source) -> dict[str, Measurement]:
         if not origin:
             raise table.error(index, "source", "The cell is empty. Say where the rate comes from.")
         measurements[event] = Measurement(table.probability(index, "rate", rate), origin)
+    if notes is not None:
+        notes += table.notes
     return measurements

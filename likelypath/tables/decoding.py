@@ -1,17 +1,14 @@
-"""From bytes to text, for UTF-8, UTF-16, GB18030 and Windows-1252.
-
-The last two carry no mark, and many files are valid in both. A table is nearly all ASCII, which
-leaves statistical detectors little to go on, so each reading is judged by its other characters
-alone: the wrong one yields characters that the language would not put there.
-"""
+"""From bytes to text: by the file's own mark, the user's choice, or a guess."""
 
 import codecs
 import re
-from itertools import islice
 from typing import NamedTuple
 
 from likelypath.errors import located
 from likelypath.tables.source import Source
+from likelypath.text import quote
+
+CHOOSE_ENCODING = "Name its encoding with --encoding, or under “Encoding” on the upload page."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,45 +17,91 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_RUN = re.compile(r"[^\x00-\x7f]+")
-_WESTERN_SIGNS = frozenset("‘’“”„–—…•€£¥§©®™°±²³µ·«»¼½¾×÷¿¡ºª´‰\xa0\xad")
-_MOST_RUNS = 5_000
-_MOST_ODDNESS = 0.3
-_REMEDY = "Save the file as “CSV UTF-8” or as XLSX."
+# These are Python's own, and no editor saves in them.
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
-class _Reading(NamedTuple):
-    oddness: float
-    encoding: str
+class Decoded(NamedTuple):
+    """``note`` says what was guessed, if anything was."""
+
     text: str
+    note: str = ""
 
 
-def decode(source: Source) -> tuple[str, str]:
-    """The file's text, and the name of its encoding if that had to be inferred."""
-    content = source.content
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content)
+def check_encoding(source: Source) -> str:
+    """Python's name for the encoding that the user chose, or "" if there is none."""
+    if not source.encoding:
+        return ""
+    name = re.sub(r"(?i)^(windows|cp)?[-_ ]?(?=\d{3,4}$)", "cp", source.encoding.strip())
     try:
-        return content.decode(encoding or "utf-8"), ""
-    except UnicodeDecodeError as error:
-        row = content.count(b"\n", 0, error.start) + 1
+        "a".encode(name)
+        if (known := codecs.lookup(name).name) not in _NOT_FOR_FILES:
+            return known
+    except (LookupError, ValueError):
+        pass
+    raise located(
+        source.name,
+        f"There is no encoding {quote(source.encoding)}. Use a name such as utf-8, cp1250, cp1251, "
+        "cp1252, cp932, cp949, gb18030, big5 or mac-roman.",
+    )
 
-    readings = []
-    if encoding is None:
-        for name, oddness in (("Windows-1252", _western_oddness), ("GB18030", _chinese_oddness)):
-            try:
-                text = content.decode(name)
-            except UnicodeDecodeError:
-                continue
-            runs = list(islice(_RUN.finditer(text), _MOST_RUNS))
-            readings.append(_Reading(sum(map(oddness, runs)) / len(runs), name, text))
-    best = min(readings, key=lambda reading: reading.oddness, default=None)
-    if best is None or best.oddness > _MOST_ODDNESS:
+
+def decode(source: Source) -> Decoded:
+    """A file that is plainly Unicode is read as such, whatever encoding was chosen.
+
+    One choice serves all the files of a command, and they need not be alike.
+    """
+    content, chosen = source.content, check_encoding(source)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if marked:
+        return Decoded(_decode_as(source, marked))
+    if wide := _unmarked_utf16(content):
+        is_wide = chosen.startswith(("utf-16-", "utf-32-"))
+        return Decoded(_decode_as(source, chosen if is_wide else wide))
+    if chosen.startswith("iso2022") and b"\x1b" in content:  # Its bytes are all ASCII.
+        return Decoded(_decode_as(source, chosen))
+    try:
+        text = content.decode()
+    except UnicodeDecodeError as error:
+        if chosen:
+            return Decoded(_decode_as(source, chosen))
+        return _guess(source, error)
+    if chosen and not chosen.startswith("utf-8") and not text.isascii():
+        return Decoded(text, f"{source.name} is UTF-8, so it was not read as {source.encoding}.")
+    return Decoded(text)
+
+
+def _decode_as(source: Source, encoding: str) -> str:
+    try:
+        return source.content.decode(encoding)
+    except UnicodeError as error:
         raise located(
-            f"{source.name}, row {row}",
-            f"The text is not in one of UTF-8, UTF-16, GB18030 or Windows-1252. {_REMEDY}",
+            _place(source, error),
+            f"The text is not in {encoding.removesuffix('-sig')}. Save the file as “CSV UTF-8” or "
+            "as XLSX, or name another encoding.",
+        ) from error
+
+
+def _guess(source: Source, error: UnicodeDecodeError) -> Decoded:
+    from likelypath.tables.code_pages import guess_code_page
+
+    name = guess_code_page(source.content)
+    if name is None:
+        raise located(
+            _place(source, error),
+            f"The text is not in UTF-8, and no code page fits it. {CHOOSE_ENCODING} Or save it as "
+            "“CSV UTF-8” or as XLSX.",
         )
-    return best.text, best.encoding
+    return Decoded(
+        source.content.decode(name),
+        f"{source.name} is not UTF-8 and was read as {name}. If its text looks wrong, name its "
+        "encoding with --encoding, or under “Encoding” on the upload page.",
+    )
+
+
+def _place(source: Source, error: UnicodeError) -> str:
+    row = source.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    return f"{source.name}, row {row}"
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -66,39 +109,3 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) * 10 <= len(content[:2000]):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _latin_neighbours(run: re.Match[str]) -> int:
-    start, end = run.span()
-    around = run.string[max(start - 1, 0) : start] + run.string[end : end + 1]
-    return sum(character.isalpha() for character in around)
-
-
-def _western_oddness(run: re.Match[str]) -> float:
-    characters = run.group()
-    letters = [c for c in characters if c not in _WESTERN_SIGNS]
-    if not all(c.isalpha() for c in letters) or len(characters) > 4 or "¡" in characters[1:]:
-        return 1
-    if len(characters) == 1:
-        return 0
-    # "Ã©" and "â€™" are UTF-8 that was pasted into a file in another encoding.
-    if characters[0] in "ÂÃ¡" or characters.startswith("â€"):
-        return 1
-    return 0.1 if _latin_neighbours(run) or not letters else 1
-
-
-def _chinese_oddness(run: re.Match[str]) -> float:
-    characters = run.group()
-    if len(characters) == 1 and "一" <= characters <= "鿿" and _latin_neighbours(run):
-        return 0.9
-    return sum(map(_rarity, characters)) / len(characters)
-
-
-def _rarity(character: str) -> float:
-    """0 for punctuation and the 3,755 common characters of GB 2312's first level."""
-    if character in _WESTERN_SIGNS or (character < "ɐ" and character.isalpha()):
-        return 0.05
-    lead, trail = character.encode("gb18030")[:2]
-    if lead in (0xA1, 0xA2, 0xA3) or 0xB0 <= lead <= 0xD7:
-        return 0 if trail >= 0xA1 else 1
-    return 0.6 if lead >= 0xD8 and trail >= 0xA1 else 1

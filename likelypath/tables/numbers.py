@@ -17,7 +17,20 @@ from likelypath.text import quote
 POINT, COMMA = ".", ","
 
 _SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_SPACE_AROUND_SIGNS = re.compile(r"\s*([×x*/%^])\s*")
+_TYPESET = str.maketrans(
+    dict.fromkeys("−‐‑‒–—―˗", "-")
+    | dict.fromkeys("⋅∙•‧", "·")
+    | dict.fromkeys("✕✖⨯⨉х∗", "×")  # The last but one is the Cyrillic letter.
+    | {"’": "'", "⁄": "/", "∕": "/", "\u2060": None, "\u200b": None}
+)
+_SPACE_AROUND_SIGNS = re.compile(r"\s*([×x*/%^·])\s*")
+# A raised dot multiplies a power of ten, as in 1.5·10⁻², and is otherwise a decimal point.
+_DOT_AS_TIMES = re.compile(r"·(?=10\s*[\^+-])")
+_LOOSE_EXPONENT = re.compile(r" ?[({]?([+-]?) ?(\d{1,4})[)}]?", re.ASCII)
+_VULGAR_AFTER_DIGIT = re.compile(r"\d[¼-¾⅐-⅞]")
+_EXPONENT_START = re.compile(r"e|10\^|[×x*]10\s*[+-]")
+# Long decimals are set in threes, as in 0.000 012 5.
+_SPACED_DECIMALS = re.compile(r"(?<=[.,])\d{3}(?: \d{3})* \d{1,3}(?![\d.,])", re.ASCII)
 _PLAIN = re.compile(r"(?P<whole>[+-]?\d*)(?:(?P<mark>[.,])(?P<part>\d*))?", re.ASCII)
 _GROUPED = re.compile(
     r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<gap>[., '])\d{3}(?:(?P=gap)\d{3})*)"
@@ -47,10 +60,7 @@ def interpret(text: str) -> Reading | None:
     >>> interpret("8,760")
     Reading(value=8.76, decimal_mark=',', as_thousands=8760.0, is_percentage=False)
     """
-    # Normalising would turn 10³ into 103.
-    text = _SUPERSCRIPTS.sub(r"^\g<0>", text)
-    text = unicodedata.normalize("NFKC", text).strip().lower().replace("−", "-").replace("’", "'")
-    text = _SPACE_AROUND_SIGNS.sub(r"\1", text)
+    text = _as_typed(text)
     if fraction := _FRACTION.fullmatch(text):
         return Reading(int(fraction[1]) / int(fraction[2]))
 
@@ -78,6 +88,26 @@ def interpret(text: str) -> Reading | None:
     if plain and grouped and not power and not is_percentage:
         as_thousands = float(whole + match["part"])
     return Reading(value, mark, as_thousands, is_percentage)
+
+
+def _as_typed(text: str) -> str:
+    """A number as a paper sets it, in the characters of a keyboard.
+
+    >>> [_as_typed(text) for text in ("1·74 × 10–2", "1.74·10⁻²", "1.74 E – 02", "0.000 012")]
+    ['1.74×10-2', '1.74×10^-2', '1.74e-02', '0.000012']
+    """
+    if _VULGAR_AFTER_DIGIT.search(text):
+        return ""  # Normalising would turn 1½ into 11/2,
+    text = _SUPERSCRIPTS.sub(r"^\g<0>", text)  # and 10³ into 103.
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().translate(_TYPESET).split())
+    text = _SPACE_AROUND_SIGNS.sub(r"\1", text)
+    text = re.sub(r"\^?-\^", "^-", text)  # Only the digits were raised.
+    text = _DOT_AS_TIMES.sub("×", text).replace("·", POINT)
+    start = _EXPONENT_START.search(text)
+    if start and (exponent := _LOOSE_EXPONENT.fullmatch(text, start.end())):
+        mantissa, power = text[: start.start()].rstrip(), start[0].replace(" ", "")
+        text = mantissa + power + exponent[1] + exponent[2]
+    return _SPACED_DECIMALS.sub(lambda digits: digits[0].replace(" ", ""), text)
 
 
 def parse_number(text: str) -> float | None:

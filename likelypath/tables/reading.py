@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, pairwise
 
 from likelypath import limits
 from likelypath.errors import InputError, located
 from likelypath.limits import Limit
-from likelypath.tables.sheets import BYTES_PER_CELL, Sheet, read_sheets
+from likelypath.tables.formats.sheet import BYTES_PER_CELL, Sheet
+from likelypath.tables.sheets import CHOOSE_SHEET, read_sheets, titled
 from likelypath.tables.source import Source
+from likelypath.tables.spills import could_be_split
 from likelypath.tables.table import Table
 from likelypath.tables.writing import unguard
 from likelypath.text import listing, quote, squash
@@ -55,7 +57,7 @@ def read_table(source: Source, *layouts: Sequence[str], most_rows: Sequence[Limi
         titles = set(map(squash, row))
         return max(sum(squash(name) in titles for name in names) / len(names) for names in layouts)
 
-    headers = _find_headers(source, score)
+    headers = _find_headers(source, map(_by_variable, read_sheets(source)), score)
     if not headers or headers[0].score < 1:
         wanted = "; or ".join(listing(names) for names in layouts)
         place, found = source.name, "No header row was found"
@@ -67,28 +69,52 @@ def read_table(source: Source, *layouts: Sequence[str], most_rows: Sequence[Limi
             place = f"{best.sheet.name}, row {best.index + 1}"
             found = f"The header has no column {listing(missing, last='or')}"
         raise located(place, f"{found}. The table needs the columns {wanted}.")
+    headers, notes = _prefer(source, [header for header in headers if header.score == 1])
     titles = set(map(squash, headers[0].cells))
     fitting = (
         limit
         for names, limit in zip(layouts, most_rows, strict=False)
         if titles >= set(map(squash, names))
     )
-    return _read_below(source, headers, next(fitting, limits.EDGES))
+    table = _read_below(source, headers, next(fitting, limits.EDGES))
+    table.notes.extend(notes)
+    return table
+
+
+def _by_variable(sheet: Sheet) -> Sheet:
+    """Fixed column names are the names of a statistics file's variables, without their labels."""
+    if not sheet.variables:
+        return sheet
+    return replace(sheet, rows=lambda: chain([sheet.variables], islice(sheet.rows(), 1, None)))
+
+
+def _prefer(source: Source, headers: list[_Header]) -> tuple[list[_Header], list[str]]:
+    """The header on the preferred sheet if there is one, or else all of them and a note."""
+    if not source.preferred_sheet or source.sheet or not headers[0].sheet.title:
+        return headers, []
+    if preferred := titled([header.sheet for header in headers], source.preferred_sheet):
+        return [header for header in headers if header.sheet is preferred], []
+    if headers[0].sheet.name == source.name:
+        return headers, []  # There is no other sheet.
+    return headers, [
+        f"The table of {listing([quote(title) for title in headers[0].cells if title], 3)} was "
+        f"read from {headers[0].sheet.name}: no sheet {quote(source.preferred_sheet)} holds it."
+    ]
 
 
 def read_scored_table(source: Source, score: HeaderScore, remedy: str, most_rows: Limit) -> Table:
     """The table below the first row that ``score`` rates highest, and above 0."""
-    headers = _find_headers(source, score)
+    headers = _find_headers(source, read_sheets(source), score)
     if not headers:
         raise located(source.name, f"No header row was found. {remedy}")
     return _read_below(source, headers, most_rows)
 
 
-def _find_headers(source: Source, score: HeaderScore) -> list[_Header]:
+def _find_headers(source: Source, sheets: Iterable[Sheet], score: HeaderScore) -> list[_Header]:
     """The likeliest header of each sheet, best first."""
     headers = []
     failure = None
-    for sheet in read_sheets(source):
+    for sheet in sheets:
         if source.plain and sheet.separator != ",":
             continue
         best = None
@@ -114,10 +140,9 @@ def _read_below(source: Source, headers: list[_Header], most_rows: Limit) -> Tab
     sheet = found.sheet
     rivals = [other for other in headers[1:] if other.score == found.score]
     if rivals and not sheet.separator:
+        titles = listing([quote(header.sheet.title) for header in (found, *rivals)])
         raise located(
-            source.name,
-            f"More than one sheet holds such a table ({sheet.name}; {rivals[0].sheet.name}). "
-            "Save the one you mean as a file of its own.",
+            source.name, f"More than one sheet holds such a table: {titles}. {CHOOSE_SHEET}"
         )
     while not found.cells[-1]:
         found.cells.pop()
@@ -144,10 +169,12 @@ def table_below(
         raise most_rows.exceeded(sheet.name)
     width = len(header)
     cleaned = _Cells().__getitem__
-    rows, numbers, short_rows = [], [], []
+    rows, numbers, short_rows, lengths = [], [], [], []
     # Filling out short rows takes memory that the file's size does not bound.
     spare_cells = limits.UNPACKED_MB.value * limits.MEGABYTE // BYTES_PER_CELL
     for number, raw in islice(enumerate(sheet.rows(), start=1), index + 1, None):
+        if not raw:
+            continue
         row = list(map(cleaned, raw))
         if not any(row):
             continue
@@ -164,10 +191,12 @@ def table_below(
         if row != header:  # Joined exports repeat the header.
             rows.append(row)
             numbers.append(number)
+            lengths.append(len(raw))
         if len(rows) > most:
             raise most_rows.exceeded(sheet.name)
     if not rows:
         raise located(sheet.name, "There are no rows below the header. Add at least one.")
+    usual = max(width, min(lengths))
     return Table(
         name=sheet.name,
         header=header,
@@ -176,8 +205,10 @@ def table_below(
         header_number=index + 1,
         short_rows=short_rows,
         decimal_comma=sheet.separator == ";",
-        notes=[sheet.note] if sheet.note else [],
+        notes=sheet.notes(),
         numeric=frozenset(map(squash, source.numeric)),
+        commas_may_spill=sheet.separator == "," and not source.plain,
+        long_rows=frozenset(row for row, length in enumerate(lengths) if length > usual),
     )
 
 
@@ -188,7 +219,18 @@ def _refuse_overflow(sheet: Sheet, number: int, row: list[str], width: int) -> N
         remedy = "Name the column or clear the cell."
         if sheet.separator:
             remedy += f" A value that contains {quote(sheet.separator)} needs quotation marks."
+        if sheet.separator == ",":
+            remedy += _split_numbers(row)
         raise located(
             f"{sheet.name}, row {number}, column {position}",
             f"{quote(cell)} lies beyond the header's {width} columns. {remedy}",
         )
+
+
+def _split_numbers(row: list[str]) -> str:
+    pairs = [
+        quote(f"{whole},{rest}") for whole, rest in pairwise(row) if could_be_split(whole, rest)
+    ]
+    if not 0 < len(pairs) <= 3:
+        return ""
+    return f" If {listing(pairs, last='or')} is one number, write it with a decimal point."

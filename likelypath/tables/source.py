@@ -13,6 +13,7 @@ class Source:
 
     The columns titled in ``numeric`` were written from numbers, so their points are decimal marks.
     ``sheet`` and ``encoding`` are the user's choices, where they overrule a guess.
+    ``preferred_sheet`` was chosen for several files at once: it is read if it holds the table.
     """
 
     name: str
@@ -21,6 +22,7 @@ class Source:
     numeric: frozenset[str] = frozenset()
     sheet: str = ""
     encoding: str = ""
+    preferred_sheet: str = ""
 
     def __post_init__(self) -> None:
         limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)

@@ -5,13 +5,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from likelypath.errors import InputError, located
+from likelypath.tables import spills
+from likelypath.tables.ids import plain_id
 from likelypath.tables.numbers import COMMA, POINT, Reading, interpret, parse_number, read_number
 from likelypath.text import listing, quote, squash
 
 
 @dataclass(frozen=True)
 class Table:
-    """Every row is as long as the header. ``numbers`` are the rows' numbers in a spreadsheet."""
+    """Every row is as long as the header. ``numbers`` are the rows' numbers in a spreadsheet.
+
+    ``long_rows`` are the indices of rows that had more cells than the header and the other rows,
+    though the last were blank.
+    """
 
     name: str
     header: list[str]
@@ -22,6 +28,8 @@ class Table:
     decimal_comma: bool = False
     notes: list[str] = field(default_factory=list)
     numeric: frozenset[str] = frozenset()
+    commas_may_spill: bool = False
+    long_rows: frozenset[int] = frozenset()
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -88,6 +96,7 @@ class Table:
     def number(self, index: int, column: str, text: str) -> float:
         if not text:
             raise self.error(index, column, "The cell is empty. Write a number such as 0.25.")
+        self._check_spill(index, column, text, is_probability=False)
         try:
             return read_number(text, self._decimal_marks(column))
         except InputError as error:
@@ -97,13 +106,70 @@ class Table:
         value = parse_number(text)
         if value is None:
             value = self.number(index, column, text)
+        self._check_spill(index, column, text, is_probability=True)
         if not 0 <= value <= 1:
             raise self.error(
                 index,
                 column,
-                f"{text} is outside 0 to 1. Give a probability, such as 0.015 for 1.5%.",
+                f"{text} is outside 0 to 1. Give a probability, such as 0.015 for 1.5%."
+                + self._spill_hint(index, column),
             )
         return value
+
+    def _spill_hint(self, index: int, column: str) -> str:
+        position = self._positions.get(squash(column), [0])[0]
+        for first in (position, position - 1):
+            if rest := self._possible_ending(index, first):
+                whole = self.rows[index][first]
+                return f" If {quote(f'{whole},{rest}')} is one number, write {whole}.{rest}."
+        return ""
+
+    def _possible_ending(self, index: int, position: int) -> str:
+        """The next cell, if a decimal comma could have cut it off from the one at ``position``."""
+        if not self.commas_may_spill or not 0 <= position < len(self.header) - 1:
+            return ""
+        whole, rest = self.rows[index][position : position + 2]
+        return rest if spills.could_be_split(whole, rest) else ""
+
+    @cached_property
+    def _followed_by_numbers(self) -> dict[int, bool]:
+        return {}
+
+    @cached_property
+    def _spilled_columns(self) -> set[int]:
+        return set()
+
+    def _is_followed_by_numbers(self, position: int) -> bool:
+        if position not in self._followed_by_numbers:
+            self._followed_by_numbers[position] = spills.holds_numbers(
+                [row[position] for row in self.rows], [row[position + 1] for row in self.rows]
+            )
+        return self._followed_by_numbers[position]
+
+    def _check_spill(self, index: int, column: str, text: str, is_probability: bool) -> None:
+        """Refuse what is surely half a number, and warn once a column of what may be."""
+        if not self.commas_may_spill or not text.lstrip("+-").isdecimal():
+            return
+        position = self._positions.get(squash(column), [-1])[0]
+        rest = self._possible_ending(index, position)
+        if not rest:
+            return
+        title = self.header[position + 1]
+        is_own = spills.is_for_numbers(title) or self._is_followed_by_numbers(position)
+        problem = (
+            f"A decimal comma may have split {quote(f'{text},{rest}')}, leaving {text} here and "
+            f"{quote(rest)} in the next column. Write {text}.{rest} if it is one number, or "
+            f"{text}.0 if it is two."
+        )
+        if spills.is_only_an_ending(rest) and not is_own:
+            raise self.error(index, column, problem)
+        if is_probability:
+            is_likely = not is_own or (text == "0" and not spills.is_for_numbers(title))
+        else:
+            is_likely = spills.is_for_words(title) and not is_own
+        if (is_likely or index in self.long_rows) and position not in self._spilled_columns:
+            self._spilled_columns.add(position)
+            self.notes.append(f"Warning: {self.place(index, column)}: {problem} Check later rows.")
 
     def ids(self, column: str) -> list[str]:
         """A column whose cells must all be filled and all differ."""
@@ -118,7 +184,17 @@ class Table:
                     f"{quote(text)} is a duplicate of row {self.numbers[first_seen[text]]}. "
                     f"Give each row its own {column}.",
                 )
+        self._note_same_numbers(column, first_seen)
         return list(first_seen)
+
+    def _note_same_numbers(self, column: str, ids: Iterable[str]) -> None:
+        first: dict[str, str] = {}
+        pairs = [(first.setdefault(plain_id(name), name), name) for name in ids]
+        if same := [f"{quote(one)} and {quote(other)}" for one, other in pairs if one != other]:
+            self.notes.append(
+                f"Warning: In {self.name}, column {quote(column)}, these are the same number but "
+                f"are kept apart: {'; '.join(same[:5])}. If they mean one thing, keep one row."
+            )
 
     def note_stand_ins(self, column: str, effect: str, candidates: Iterable[str]) -> None:
         """Warn if ``column`` is absent, while one of these unused titles may be meant for it."""

@@ -10,12 +10,17 @@ from elicitation.methods.review import review_rates
 from elicitation.methods.units import Exposure, exposure_of
 from likelypath import terminal
 from likelypath.errors import InputError
-from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
 from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, labels_in, tell_story, verdict
-from riskmodels.commands.options import add_model_arguments, add_route_arguments, open_model
+from riskmodels.commands.options import (
+    add_model_arguments,
+    add_route_arguments,
+    names_a_sheet_of,
+    open_model,
+)
 from riskmodels.files.costs import read_measures
+from riskmodels.files.reading import holds_model
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
@@ -24,6 +29,7 @@ from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities
 
 _ROWS_SHOWN = 10
+_TABLE_FLAGS = ("--sheet", "--encoding")
 _COLUMNS = ("probability", "low", "high", "share", "exact")
 
 
@@ -51,20 +57,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--negligible", metavar="RISK", action=terminal.Number, default=NEGLIGIBLE)
     add_rate_arguments(parser)
+    terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     if options.responses and options.rates:
         raise InputError("Give --responses or --rates, not both: the responses give the rates.")
-    if not options.responses and (unused := given_panel_options(options)):
+    unused = [flag for flag in given_panel_options(options) if flag not in _TABLE_FLAGS]
+    if unused and not options.responses:
         raise InputError(f"Without --responses there is no use for {listing(unused)}.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
-    opened = open_model(options)
+    opened = open_model(options, [options.responses, options.costs])
     panel = settings = None
     if options.responses:
-        panel, settings, notes = read_inputs(options)
+        panel, settings, notes = read_inputs(_for_responses(options))
         records = review_rates(panel, settings.without_intervals())
         wording = {prompt.code: prompt.label for prompt in panel.prompts}
         for record in records:
@@ -73,7 +81,9 @@ def run(options: argparse.Namespace) -> None:
         notes = [*opened.reading_notes, *notes, settings.caveat]
         opened = replace(opened, of_rates=of_rates, reading_notes=notes)
     notes = []
-    measures = read_measures(Source.open(options.costs), notes) if options.costs else {}
+    measures = {}
+    if options.costs:
+        measures = read_measures(terminal.open_table(options.costs, options, main=False), notes)
     wanted = _tolerability(
         options, exposure_of(options.hours_per_operation, options.hours_per_year)
     )
@@ -107,6 +117,15 @@ def run(options: argparse.Namespace) -> None:
         terminal.print_csv(["item", "ids", *_COLUMNS], _rows(advice))
     else:
         _print_tables(advice, opened.model, request, findings)
+
+
+def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
+    """Without ``--sheet``, where that names a sheet of another workbook, or the model's own."""
+    if names_a_sheet_of(options.responses, options) and not holds_model(
+        terminal.open_table(options.responses, options)
+    ):
+        return options
+    return argparse.Namespace(**vars(options) | {"sheet": ""})
 
 
 def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:

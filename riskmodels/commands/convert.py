@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network", action="store_true", help="write the network that a tree maps to"
     )
+    terminal.add_table_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from elicitation.files.rates import read_rate_origins
+from likelypath import terminal
+from likelypath.tables.sheets import has_sheet
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
 from riskmodels.methods.origins import RatedModel, rests_on_priorities
@@ -48,10 +50,20 @@ class Opened(RatedModel):
         return [*self.reading_notes, *(f"Warning: {warning}" for warning in warnings)]
 
 
-def open_model(options: argparse.Namespace) -> Opened:
-    nodes = Source.open(options.nodes) if options.nodes else None
-    model, notes = read_model(Source.open(options.model), nodes, options.top_event)
+def names_a_sheet_of(path: str | None, options: argparse.Namespace) -> bool:
+    return bool(path and options.sheet and has_sheet(Source.open(path), options.sheet))
+
+
+def open_model(options: argparse.Namespace, other_tables: Iterable[str | None] = ()) -> Opened:
+    """``--sheet`` is for the model, unless another of the command's files has such a sheet."""
+    others = (options.nodes, options.rates, *other_tables)
+    is_for_another = any(names_a_sheet_of(path, options) for path in others)
+    source = terminal.open_table(options.model, options, main=not is_for_another)
+    nodes = terminal.open_table(options.nodes, options, main=False) if options.nodes else None
+    model, notes = read_model(source, nodes, options.top_event)
     if options.links_only:
         model = replace(model, links_only=True)
-    of_rates = read_rate_origins(Source.open(options.rates)) if options.rates else None
+    of_rates = None
+    if options.rates:
+        of_rates = read_rate_origins(terminal.open_table(options.rates, options, main=False), notes)
     return Opened(model, of_rates, notes)

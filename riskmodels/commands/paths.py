@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for the ant colonies",
     )
     add("--figure", metavar="FILE", help="draw the best path to an SVG, PNG or PDF file")
+    terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 

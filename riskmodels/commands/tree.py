@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--gates", action="store_true", help="give every gate's probability, however large the tree"
     )
     add("--figure", metavar="FILE", help="draw the tree to an SVG, PNG or PDF file")
+    terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 

@@ -1,10 +1,12 @@
 """The edges table (``source``, ``target``, ``probability``) and the nodes table beside it."""
 
+from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from likelypath import limits
+from likelypath.tables.ids import Ids, plain_id
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
@@ -22,8 +24,6 @@ def read_nodes(source: Source, warnings: list[str] | None = None) -> dict[str, N
     limits.NODES.check(len(table.rows), table.name)
     table.note_misspelt("role", "no node is marked as a source or a target")
     table.note_misspelt("question", "no node is linked to a question")
-    if warnings is not None:
-        warnings += table.notes
     columns = map(table.column, NODE_COLUMNS[1:])
     rows = zip(table.ids("id"), *columns, table.other_cells(NODE_COLUMNS), strict=True)
     nodes = {}
@@ -33,6 +33,8 @@ def read_nodes(source: Source, warnings: list[str] | None = None) -> dict[str, N
             remedy = f"Use {listing(ROLES, last='or')}."
             raise table.error(index, "role", f"The role {quote(role)} is unknown. {remedy}")
         nodes[name] = Node(label, known, question, notes, table.place(index), category)
+    if warnings is not None:
+        warnings += table.notes
     return nodes
 
 
@@ -44,18 +46,13 @@ def network_from_table(table: Table, nodes: dict[str, Node] | None) -> tuple[Net
         if "" in cells:
             raise table.error(cells.index(""), column, "The cell is empty. Give a node's id.")
     spellings = list(dict.fromkeys(chain.from_iterable(zip(*ends.values(), strict=True))))
-    warnings = []
+    warnings: list[str] = []
     if nodes is None:
-        first: dict[str, str] = {}
-        meant = {name: first.setdefault(fold(name), name) for name in spellings}
-        ids = list(first.values())
-        if merged := [f"{name} as {known}" for name, known in meant.items() if name != known]:
-            warnings.append(
-                f"Ids that differ only in letter case are one node: read {listing(merged)}. "
-                "List both in a nodes table to keep them apart."
-            )
+        meant = respellings(spellings)
+        ids = list(dict.fromkeys(meant.get(name, name) for name in spellings))
+        warnings += _merging_warnings(meant)
     else:
-        ids, meant = list(nodes), _find_nodes(table, ends, spellings, Names(nodes))
+        ids, meant = list(nodes), _find_nodes(table, ends, spellings, Ids(nodes))
     limits.NODES.check(len(ids), table.name)
     position = {name: index for index, name in enumerate(ids)}
     position |= {name: position[known] for name, known in meant.items() if name != known}
@@ -78,6 +75,42 @@ def network_from_table(table: Table, nodes: dict[str, Node] | None) -> tuple[Net
     if len(table.header) > len(EDGE_COLUMNS):
         notes = {edge: cells for edge, cells in enumerate(table.other_cells(EDGE_COLUMNS)) if cells}
     return Network(ids, tails, heads, probabilities, nodes or {}, edge_notes=notes), warnings
+
+
+def respellings(spellings: list[str]) -> dict[str, str]:
+    """The id to read for each spelling that is not its node's id. Usually there is none.
+
+    Once a whole number is spelt in two ways, all are read without their decimals.
+
+    >>> respellings(["a", "A", "1", "2.0", "2", "3.0"]), respellings(["1.0", "1.1", "1.10"])
+    ({'A': 'a', '2.0': '2', '3.0': '3'}, {})
+    """
+    joined = "\n".join(spellings)
+    keys = joined.lower().split("\n") if joined.isascii() else list(map(fold, spellings))
+    names = spellings
+    if ".0" in joined or ",0" in joined:
+        plain_keys = list(map(plain_id, keys))
+        if len(set(plain_keys)) < len(set(keys)):
+            keys, names = plain_keys, list(map(plain_id, spellings))
+    if len(set(keys)) == len(spellings):
+        return {}
+    first: dict[str, str] = {}
+    meant = map(first.setdefault, keys, names)
+    return {name: known for name, known in zip(spellings, meant, strict=True) if name != known}
+
+
+def _merging_warnings(meant: dict[str, str]) -> Iterator[str]:
+    by_case, by_number = [], []
+    for name, known in meant.items():
+        if fold(name) == fold(known):
+            by_case.append(f"{name} as {known}")
+        else:
+            by_number.append(f"{name} as {known}")
+    remedy = "List both in a nodes table to keep them apart."
+    if by_case:
+        yield f"Ids that differ only in letter case are one node: read {listing(by_case)}. {remedy}"
+    if by_number:
+        yield f"Ids that are the same whole number are one node: read {listing(by_number)}. {remedy}"
 
 
 def _find_nodes(
@@ -115,6 +148,9 @@ def _read_probabilities(table: Table) -> Floats:
     try:
         values = np.fromiter(map(float, cells), float, len(cells))
         if ((values >= 0) & (values <= 1)).all() and "_" not in "".join(cells):
+            if table.position("probability") != len(table.header) - 1:
+                for index in np.flatnonzero(np.isin(values, (0, 1))).tolist():
+                    table.probability(index, "probability", cells[index])  # Has a comma spilled?
             return values
     except ValueError:
         pass  # Not all are plain numbers. The slow way reads other spellings, and names a fault.

@@ -58,7 +58,7 @@ def _text_of(source: Source) -> str:
                 return source.content.decode(name)
         except (LookupError, ValueError):
             pass  # The declaration is wrong, so the content decides.
-    return decode(source)[0]
+    return decode(source).text
 
 
 class _Reader(TreeBuilder):

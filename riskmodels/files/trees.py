@@ -3,8 +3,9 @@
 import re
 
 from likelypath import limits
+from likelypath.tables.ids import Ids
 from likelypath.tables.table import Table
-from likelypath.text import Names, fold, quote
+from likelypath.text import fold, quote
 from riskmodels.methods.trees import CONSEQUENCE, Event
 
 COLUMNS = ("id", "label", "kind", "inputs", "probability", "question", "category")
@@ -41,7 +42,7 @@ def events_from_table(table: Table) -> list[Event]:
     table.note_misspelt("probability", "no event has a typed value")
     table.note_misspelt("question", "no event is linked to a question")
     ids = table.ids("id")
-    names = Names(ids)
+    names = Ids(ids)
     rows = zip(ids, *map(table.column, COLUMNS[1:]), table.other_cells(COLUMNS), strict=True)
     events = []
     for index, (name, label, kind, inputs, probability, question, category, notes) in enumerate(

@@ -9,7 +9,8 @@ import numpy as np
 from elicitation.methods.records import finite
 from likelypath import limits
 from likelypath.errors import InputError
-from likelypath.text import Names, listing, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote
 from riskmodels.methods.decision_diagram.arrays import Diagram, beyond_rounding
 from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
 from riskmodels.methods.decision_diagram.cut_sets import CutSets, minimal_cut_sets
@@ -111,7 +112,7 @@ def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
         >>> read_evidence(tree, ["T", "!a"])
         (('T', True), ('a', False))
     """
-    names = Names(event.id for event in tree.of_kind(BASIC, *GATES))
+    names = Ids(event.id for event in tree.of_kind(BASIC, *GATES))
     literals = []
     for text in map(str.strip, given):
         name = names.find(text.removeprefix("!").strip())

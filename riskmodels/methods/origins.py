@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin, OriginRecord, rates_of
-from likelypath.text import Names
+from likelypath.tables.ids import Ids
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.trees import BASIC, Event, Tree, rated_events
 
@@ -72,7 +72,7 @@ def event_origins(
         {'valve': 'typed'}
     """
     events = list(events)
-    keys = rated_events(events, Names(of_rates), links_only)
+    keys = rated_events(events, Ids(of_rates), links_only)
     origins = {}
     for event in events:
         if event.id in keys:

@@ -81,7 +81,10 @@ def test_the_sheet_with_the_table_is_found():
         (source("id,name\nA,B\n"), "row 1: The header has no column “label”"),
         (source("id,label\nA,0,5\n"), "row 2, column 3: “5” lies beyond"),
         (source('id,label\nA,"Valve\nB,Pump\n'), "row 2: A quotation mark"),
-        (source("id,label\nA,Нипа Бизаво\n", encoding="cp1251"), "row 2: The text is not in"),
+        (
+            Source("cut.csv", "id,label\nA,阀门失效和泄漏".encode()[:-1]),
+            "row 2: The text is not in",
+        ),
         (Source("x.xlsx", b"PK\x03\x04 broken"), "not a readable XLSX"),
         (workbook([["id", "label"], *ROWS], [["id", "label"], *ROWS]), "More than one sheet"),
         (workbook([["id", "label"], ["A", "=1+1"]]), "row 2, column B: The formula has no saved"),

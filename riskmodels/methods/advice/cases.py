@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from likelypath.errors import InputError
-from likelypath.text import Names, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import quote
 from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.networks.graphs import TIE, Graph, Route
@@ -26,7 +27,7 @@ def rate_keys(model: Tree | Network, rates: Mapping[str, float] | None) -> dict[
         {'leak': 'X1'}
     """
     if isinstance(model, Tree):
-        return rated_events(model.events.values(), Names(rates or ()), model.links_only)
+        return rated_events(model.events.values(), Ids(rates or ()), model.links_only)
     return rated_nodes(model, rates or ())
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from likelypath.errors import InputError
-from likelypath.text import Names, listing, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice.cases import TreeCases
 from riskmodels.methods.advice.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
@@ -27,7 +28,7 @@ def candidates(model: Model) -> list[str]:
 
 
 def _known(measures: Mapping[str, Measure], names: Sequence[str]) -> dict[str, Measure]:
-    known = Names(names)
+    known = Ids(names)
     if unknown := [quote(name) for name in measures if not known.find(name)]:
         raise InputError(
             f"There are costs for {listing(unknown)}, which cannot be fixed here. Remove them."

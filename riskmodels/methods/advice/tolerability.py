@@ -7,7 +7,8 @@ import numpy as np
 
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
-from likelypath.text import Names, listing, quote, scientific
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote, scientific
 from riskmodels.methods.advice.firmness import ends_of
 from riskmodels.methods.advice.records import AnnualRisk
 from riskmodels.methods.advice.uncertainty import Uncertainty
@@ -145,7 +146,7 @@ def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability
     """
     if not wanted.fatalities:
         raise InputError("No outcome has a fatality probability. Give at least one.")
-    names = Names([tree.top, *(event.id for event in fatal_outcomes(tree))])
+    names = Ids([tree.top, *(event.id for event in fatal_outcomes(tree))])
     if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
         raise InputError(
             f"{listing(unknown)} is no consequence or top event. Correct the fatalities."

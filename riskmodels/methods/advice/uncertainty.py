@@ -13,7 +13,7 @@ import numpy as np
 from elicitation.methods.jackknife import Jackknife
 from elicitation.methods.resampling import in_standard_order
 from elicitation.methods.review import Settings
-from likelypath.text import Names
+from likelypath.tables.ids import Ids
 from riskmodels.methods.advice.evaluating import Evaluator, Series, draws_of
 from riskmodels.methods.advice.sensitivity import question_shares
 from riskmodels.methods.causes import Nodes
@@ -99,7 +99,7 @@ def panel_behind(panel: Panel, settings: Settings, used: Collection[str]) -> Pan
         (('hose',), ('A',))
     """
     panel = settings.weigh(panel)
-    names = Names(panel.events)
+    names = Ids(panel.events)
     measured = {names.find(event) for event in settings.measured}
     rated = panel.codes[panel.scores > 0].max(axis=0, initial=0)
     columns = [

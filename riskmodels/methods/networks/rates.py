@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from likelypath.errors import located
-from likelypath.text import Names, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import quote
 from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
 from riskmodels.methods.networks.structure import Network
 
@@ -26,7 +27,7 @@ def rated_nodes(network: Network, rates: Iterable[str]) -> dict[str, str]:
         >>> rated_nodes(network, ["x1", "x2"])
         {'leak': 'x1'}
     """
-    names = Names(rates)
+    names = Ids(rates)
     keys = {
         name: names.find(node.question) for name, node in network.nodes.items() if node.question
     }

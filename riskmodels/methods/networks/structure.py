@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from likelypath.errors import InputError, located
-from likelypath.text import Names, listing, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote
 from surveys.methods.panel import Floats
 
 Indices = NDArray[np.intp]
@@ -156,7 +157,7 @@ class Network:
 
     def find(self, name: str, purpose: str) -> str:
         """The id that ``name`` spells. ``purpose`` says where it was given."""
-        found = name if name in self.index else Names(self.ids).find(name.strip())
+        found = name if name in self.index else Ids(self.ids).find(name.strip())
         if found is None:
             raise located(
                 purpose, f"The node {quote(name)} is unknown. Use an id: {listing(self.ids, 8)}."

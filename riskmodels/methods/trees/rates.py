@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from likelypath.errors import InputError
+from likelypath.tables.ids import Ids, same_whole_number
 from likelypath.text import Names, listing, quote
 from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
 from riskmodels.methods.trees.structure import BASIC, Event, Tree
@@ -18,18 +19,21 @@ def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dic
         links_only: Whether to refuse a match by id.
 
     Example:
-        >>> from likelypath.text import Names
+        >>> from likelypath.tables.ids import Ids
         >>> from riskmodels.methods.trees import Event
         >>> events = [Event("valve", "basic", question="X1"), Event("hose", "basic")]
-        >>> rated_events(events, Names(["X1", "Hose"]), links_only=False)
+        >>> rated_events(events, Ids(["X1", "Hose"]), links_only=False)
         {'valve': 'X1', 'hose': 'Hose'}
     """
     keys = {}
-    for event in events:
+    basics = {event.id: event for event in events if event.kind == BASIC}
+    for event in basics.values():
         key = rates.find(event.question) if event.question else None
         if key is None and not links_only:
             key = rates.find(event.id)
-        if key is not None and event.kind == BASIC:
+            if key in basics and key != event.id and same_whole_number(key, event.id):
+                continue  # The tree keeps 2 and 2.0 apart, and this is the other's rate.
+        if key is not None:
             keys[event.id] = key
     return keys
 
@@ -54,7 +58,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
         {'a': 0.5, 'b': 0.2}
     """
     basics = tree.of_kind(BASIC)
-    keys = rated_events(basics, Names(rates or ()), tree.links_only)
+    keys = rated_events(basics, Ids(rates or ()), tree.links_only)
     probabilities, missing, unrated, replacements = {}, [], [], []
     for event in basics:
         if rates and event.id in keys:
@@ -87,7 +91,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
 def _taken_by_id(tree: Tree, keys: Mapping[str, str]) -> list[str]:
     """Where an event names one question, and took the rate of another."""
     linked = (tree.events[name] for name in keys if tree.events[name].question)
-    strays = [e.id for e in linked if not Names([keys[e.id]]).find(e.question)]
+    strays = [e.id for e in linked if not Ids([keys[e.id]]).find(e.question)]
     if not strays:
         return []
     return [f"The rates lack the questions of {listing(strays)}, which take those of their ids."]

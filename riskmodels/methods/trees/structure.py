@@ -6,7 +6,8 @@ from functools import cached_property
 
 from likelypath import limits
 from likelypath.errors import InputError, located
-from likelypath.text import Names, counted, listing, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import counted, listing, quote
 
 BASIC = "basic"
 HOUSE = "house"
@@ -145,7 +146,7 @@ class Tree:
                         f"{quote(consequence.inputs[0])}, and that of {quote(consequences[0].id)} "
                         f"with {quote(top)}. Start every sequence with the top event."
                     )
-            if self.top and not Names([top]).find(self.top):
+            if self.top and not Ids([top]).find(self.top):
                 raise InputError(
                     f"The top event of this bow-tie is {quote(top)}, with which its sequences "
                     f"start. It cannot be {quote(self.top)}."
@@ -153,7 +154,7 @@ class Tree:
             return top
         gates = self.of_kind(*GATES)
         if self.top:
-            top = Names(gate.id for gate in gates).find(self.top) or ""
+            top = Ids(gate.id for gate in gates).find(self.top) or ""
             if top not in self.events:
                 raise InputError(f"The top event {quote(self.top)} is unknown. Name a gate.")
             return top

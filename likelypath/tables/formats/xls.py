@@ -1,0 +1,62 @@
+"""The XLS workbooks of Excel 97 to 2003."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from likelypath.tables.formats.sheet import Sheet, value_text
+from likelypath.tables.formats.worksheets import FilledRow, Worksheet, refusing_damage, sheets_of
+from likelypath.tables.source import Source
+
+
+def recognises(content: bytes) -> bool:
+    """An XLSX workbook with a password starts the same."""
+    return content.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def read(source: Source) -> list[Sheet]:
+    import xlrd
+
+    with refusing_damage(source.name, "XLS"):
+        book = xlrd.open_workbook(
+            file_contents=source.content,
+            formatting_info=True,  # For which rows and columns are hidden.
+            ragged_rows=True,
+            logfile=io.StringIO(),  # By default it writes to standard output.
+        )
+        worksheets = [
+            Worksheet(sheet.name, bool(sheet.visibility), partial(_filled_rows, sheet))
+            for sheet in book.sheets()
+        ]
+    return sheets_of(source, "XLS", worksheets)
+
+
+def _filled_rows(sheet: Any) -> Iterator[FilledRow]:
+    hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}
+    for index in range(sheet.nrows):
+        kinds = sheet.row_types(index)
+        cells = {
+            column: _cell_text(kinds[column], value, sheet.book.datemode)
+            for column, value in enumerate(sheet.row_values(index))
+            if value != ""
+        }
+        if cells:
+            is_hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
+            yield FilledRow(index + 1, cells, is_hidden, hidden_columns)
+
+
+def _cell_text(kind: int, value: Any, date_mode: int) -> str:
+    import xlrd
+
+    if kind == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(value, "#N/A")
+    if kind == xlrd.XL_CELL_BOOLEAN:
+        return str(bool(value))
+    if kind == xlrd.XL_CELL_DATE:
+        try:
+            moment = xlrd.xldate_as_datetime(value, date_mode)
+        except (OverflowError, ValueError):
+            return "#VALUE!"
+        return value_text(moment.time() if 0 <= value < 1 else moment)
+    return value_text(value)
