@@ -64,7 +64,7 @@ def with_pandas_and_igraph(path: str) -> list[list[str]]:
     edges = pd.read_csv(path)
     ends, names = pd.factorize(pd.concat([edges["source"], edges["target"]]))
     pairs = zip(*(half.tolist() for half in np.split(ends, 2)), strict=True)
-    graph = igraph.Graph(len(names), list(pairs), directed=True)
+    graph = igraph.Graph(len(names), pairs, directed=True)
     lengths = (-np.log(edges["probability"].to_numpy())).tolist()
     start, end = names.get_loc("start"), names.get_loc("end")
     routes = graph.get_k_shortest_paths(start, end, k=10, weights=lengths)

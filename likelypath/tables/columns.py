@@ -25,7 +25,7 @@ _LONGEST_NUMBER = 32
 _LONGEST_HEADER = 1_000
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
-_NEWLINE, _QUOTE, _COMMA = b'\n",'
+_NEWLINE, _QUOTE, _COMMA, _POINT, _ZERO = b'\n",.0'
 
 
 @dataclass(frozen=True)
@@ -166,8 +166,31 @@ def plain_numbers(column: Cells) -> NDArray[np.float64] | None:
     spelt = column.as_bytes()
     if spelt.tobytes().translate(None, b"\x000123456789.eE+-"):
         return None
+    if (values := _short_decimals(spelt, column.lengths)) is not None:
+        return values
     try:
         with np.errstate(all="ignore"):
             return spelt.astype(np.float64)
     except ValueError:
         return None
+
+
+def _short_decimals(spelt: NDArray[np.bytes_], lengths: Positions) -> NDArray[np.float64] | None:
+    """Of cells that are all a digit, a point and up to 14 more.
+
+    The digits and the power of ten are both exact as floats, so their quotient is rounded just as
+    ``float`` rounds.
+    """
+    width = int(lengths.max())
+    characters = spelt.view(np.uint8).reshape(len(spelt), -1)
+    if width > 16 or not ((characters[:, 1] == _POINT) | (lengths == 1)).all():
+        return None
+    places = [0, *range(2, width)]
+    whole = np.zeros(len(spelt), dtype=np.int64)
+    for place in places:
+        digits = np.where(place < lengths, characters[:, place] - _ZERO, 0)
+        if digits.max() > 9:
+            return None
+        whole *= 10
+        whole += digits
+    return whole / float(10 ** (len(places) - 1))

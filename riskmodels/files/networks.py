@@ -110,7 +110,7 @@ def _merging_warnings(meant: dict[str, str]) -> Iterator[str]:
     if by_case:
         yield f"Ids that differ only in letter case are one node: read {listing(by_case)}. {remedy}"
     if by_number:
-        yield f"Ids that are the same whole number are one node: read {listing(by_number)}. {remedy}"
+        yield f"Ids that are one whole number are one node: read {listing(by_number)}. {remedy}"
 
 
 def _find_nodes(

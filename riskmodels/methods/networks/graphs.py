@@ -5,17 +5,24 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
 
 from likelypath.errors import InputError
 from riskmodels.methods.networks import Indices, Network
+from riskmodels.methods.networks.layers import edges_by_layer, least_lengths
 from surveys.methods.panel import Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array  # Slow to import, and many searches need none of it.
 
 # Entropies closer than this tie. Rounding moves a long sum by about a millionth of it.
 TIE = 1e-9
+
+# Going by layers pays only while they are few, or wide.
+_FEW_LAYERS = 12
+_EDGES_A_LAYER = 500
 
 Route = tuple[int, ...]
 
@@ -62,22 +69,42 @@ class Graph:
     def leaving(self, node: int) -> slice:
         return slice(self.starts[node], self.starts[node + 1])
 
-    def matrix(self, lengths: Floats | None = None) -> csr_array:
+    def matrix(self, lengths: Floats | None = None) -> "csr_array":
         """Sparse, because a dense matrix cannot tell a length of 0 from no edge."""
+        from scipy.sparse import csr_array
+
         lengths = self.lengths if lengths is None else lengths
         return csr_array((lengths, self.heads, self.starts), shape=(self.size, self.size))
 
     @cached_property
+    def _layers(self) -> list[Indices] | None:
+        most = _FEW_LAYERS + len(self.heads) // _EDGES_A_LAYER
+        return edges_by_layer(self.starts, self.heads, most)
+
+    @cached_property
     def is_acyclic(self) -> bool:
+        if self._layers is not None:
+            return True
+        from scipy.sparse.csgraph import connected_components
+
         components, _ = connected_components(
             self.matrix(np.ones(len(self.heads))), connection="strong"
         )
         return bool(components == self.size)
 
+    def least_lengths_to(self, goals: Sequence[int]) -> Floats:
+        """Goal by node: the least length to the goal."""
+        if self._layers is None:
+            return self.distances_to(goals)[0]
+        edges = (self.tails, self.heads, self.lengths)
+        return np.array([least_lengths(self._layers, *edges, self.size, goal) for goal in goals])
+
     def distances_to(
         self, goals: Sequence[int], without: Sequence[int] = (), lengths: Floats | None = None
     ) -> tuple[Floats, Indices]:
         """Goal by node: the least length to the goal, and the next node on that way."""
+        from scipy.sparse.csgraph import dijkstra
+
         lengths = self.lengths if lengths is None else lengths
         if without:
             lengths = np.where(np.isin(self.heads, without), np.inf, lengths)
@@ -85,6 +112,8 @@ class Graph:
 
     def distances_to_any(self, goals: Sequence[int], lengths: Floats) -> tuple[Floats, Indices]:
         """For each node: the least length to the nearest goal, and the next node on that way."""
+        from scipy.sparse.csgraph import dijkstra
+
         distances, following, _ = dijkstra(
             self.matrix(lengths).T, indices=goals, return_predecessors=True, min_only=True
         )

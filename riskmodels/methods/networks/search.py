@@ -25,11 +25,15 @@ class _Guide:
         self, graph: Graph, target: int, via: Sequence[int], used: Route, deadline: float
     ) -> None:
         goals = [target, *via]
-        distances, following = graph.distances_to(goals, without=used)
+        self._following = {}
+        if graph.is_acyclic:  # No way on can run into a route, so none is looked at.
+            distances = graph.least_lengths_to(goals)
+        else:
+            distances, following = graph.distances_to(goals, without=used)
+            self._following = dict(zip(goals, following, strict=True))
         self._target = target
         self._deadline = deadline
         self._distances = dict(zip(goals, distances, strict=True))
-        self._following = dict(zip(goals, following, strict=True))
         self._known: dict[tuple[int, frozenset[int]], tuple[float, int]] = {}
 
     def bound(self, node: int, missing: frozenset[int]) -> tuple[float, int]:

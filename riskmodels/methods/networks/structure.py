@@ -139,12 +139,12 @@ class Network:
 
     @cached_property
     def _after_top(self) -> NDArray[np.bool_] | None:
-        from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
-        from scipy.sparse.csgraph import dijkstra
-
         tops = [self.index[name] for name in self.with_role("top")]
         if not tops:
             return None
+        from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
+        from scipy.sparse.csgraph import dijkstra
+
         shape = (len(self.ids),) * 2
         edges = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=shape)
         return np.isfinite(dijkstra(edges, indices=tops, min_only=True))
