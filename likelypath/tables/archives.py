@@ -43,11 +43,15 @@ def zip_bytes(files: Mapping[str, bytes]) -> bytes:
 
 
 def check_unpacked_size(
-    archive: zipfile.ZipFile, place: str, cost: Callable[[str, bytes], int] | None = None
+    archive: zipfile.ZipFile,
+    place: str,
+    cost: Callable[[str, bytes], int] | None = None,
+    is_streamed: Callable[[str], object] = lambda name: False,
 ) -> None:
     """Unpack everything bit by bit and keep nothing, because a zip can understate its sizes.
 
     ``cost`` gives the bytes that a piece of the named member counts for, by default its length.
+    A member that ``is_streamed`` is taken at its word: read in pieces, it ends where it says.
     """
     members = archive.infolist()
     limits.UNPACKED_MB.check(sum(member.file_size for member in members) / limits.MEGABYTE, place)
@@ -56,6 +60,9 @@ def check_unpacked_size(
         # zipfile unpacks the other kinds all at once, however little is asked for.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile(f"{member.filename} is neither stored nor deflated.")
+        if is_streamed(member.filename):
+            total += member.file_size
+            continue
         member.file_size = sys.maxsize
         with archive.open(member) as content:
             while piece := content.read(limits.MEGABYTE):

@@ -23,9 +23,10 @@ _TYPESET = str.maketrans(
     | dict.fromkeys("✕✖⨯⨉х∗", "×")  # The last but one is the Cyrillic letter.
     | {"’": "'", "⁄": "/", "∕": "/", "\u2060": None, "\u200b": None}
 )
-_SPACE_AROUND_SIGNS = re.compile(r"\s*([×x*/%^·])\s*")
+_SPACE_AROUND_SIGNS = re.compile(r"\s*([×x*/%^])\s*")
 # A raised dot multiplies a power of ten, as in 1.5·10⁻², and is otherwise a decimal point.
-_DOT_AS_TIMES = re.compile(r"·(?=10\s*[\^+-])")
+_DOT_AS_TIMES = re.compile(r" ?· ?(?=10 ?[\^+-])")
+_DOT_AS_POINT = re.compile(r"(?<=\d)·(?=\d)")
 _LOOSE_EXPONENT = re.compile(r" ?[({]?([+-]?) ?(\d{1,4})[)}]?", re.ASCII)
 _VULGAR_AFTER_DIGIT = re.compile(r"\d[¼-¾⅐-⅞]")
 _EXPONENT_START = re.compile(r"e|10\^|[×x*]10\s*[+-]")
@@ -102,7 +103,7 @@ def _as_typed(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().translate(_TYPESET).split())
     text = _SPACE_AROUND_SIGNS.sub(r"\1", text)
     text = re.sub(r"\^?-\^", "^-", text)  # Only the digits were raised.
-    text = _DOT_AS_TIMES.sub("×", text).replace("·", POINT)
+    text = _DOT_AS_POINT.sub(POINT, _DOT_AS_TIMES.sub("×", text))
     start = _EXPONENT_START.search(text)
     if start and (exponent := _LOOSE_EXPONENT.fullmatch(text, start.end())):
         mantissa, power = text[: start.start()].rstrip(), start[0].replace(" ", "")

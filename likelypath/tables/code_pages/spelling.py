@@ -101,7 +101,7 @@ def _is_misspelt(word: str) -> bool:
     scripts = {_script(character) for character in word if character.isalpha()}
     if scripts.intersection(_SYLLABIC) or unicodedata.east_asian_width(word[0]) in "WF":
         # These stand beside Latin words without a space, but never alone inside one.
-        return bool(re.search(r"[a-z][^\x00-\x7f][a-z]", word))
+        return bool(re.search(r"[A-Za-z][^\x00-\x7f][a-z]", word))
     if len(scripts) != 1 or "MODIFIER" in scripts:
         return True
     if any(unicodedata.category(character)[0] not in "LM" for character in word):

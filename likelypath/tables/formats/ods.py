@@ -187,6 +187,8 @@ class _Content(Handler):
             return shown or "#N/A"
         if cell.get("value-type") == "string":
             return cell.get("string-value") or shown
+        if shown in ("TRUE", "FALSE"):  # LibreOffice may store these as numbers.
+            return shown.title()
         if "value" in cell:
             return value_text(float(cell["value"]))
         if "date-value" in cell:

@@ -26,7 +26,8 @@ from likelypath.tables.formats.xlsx_trimming import trimmed
 from likelypath.tables.source import Source
 
 _BYTES_PER_TAG = 100
-_HELD_WHOLE = re.compile(r"(styles|workbook)\.xml$|\.rels$")
+_WORKSHEET = re.compile(r"xl/worksheets/sheet\d+\.xml")
+_HELD_WHOLE = re.compile(r"(styles|workbook)\.xml$|\.rels$", re.IGNORECASE)
 
 
 def recognises(content: bytes) -> bool:
@@ -36,8 +37,8 @@ def recognises(content: bytes) -> bool:
 def read(source: Source) -> list[Sheet]:
     with refusing_damage(source.name, "XLSX"):
         archive = zipfile.ZipFile(io.BytesIO(source.content))
-        check_unpacked_size(archive, source.name, _size_in_memory)
-        workbook = Workbook(archive)
+        check_unpacked_size(archive, source.name, _size_in_memory, _WORKSHEET.fullmatch)
+        workbook = Workbook(archive, source.name)
         worksheets = [
             Worksheet(title, is_hidden, partial(_filled_rows, workbook, part))
             for title, is_hidden, part in workbook.worksheets()

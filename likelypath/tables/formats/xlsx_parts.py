@@ -7,12 +7,14 @@ import zipfile
 from functools import cached_property
 from typing import NamedTuple
 
+from likelypath import limits
 from likelypath.tables.formats.markup import Attributes, Handler, pieces_of
 from likelypath.tables.formats.sheet import value_text
 
 TRUE = ("1", "true")
 
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|0020|007F|FFF[EF])_", re.IGNORECASE)
+_BYTES_HELD_PER_BYTE = 25
 _BUILT_IN_DATES = {*range(14, 23), 45, 46, 47}
 
 
@@ -34,7 +36,8 @@ def unescape(text: str) -> str:
 
 
 class Workbook:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
+    def __init__(self, archive: zipfile.ZipFile, place: str) -> None:
+        self._place = place
         self.archive = archive
         self._names = {name.lower(): name for name in archive.namelist()}
         main = self._related("").get("officeDocument", {"": "xl/workbook.xml"})
@@ -115,6 +118,10 @@ class Workbook:
         return related
 
     def _tags_of(self, part: str, *wanted: str) -> list["_Tag"]:
+        if not part.lower().endswith((".rels", "styles.xml", "workbook.xml")):
+            # Under its usual name, its tags were counted against the limit.
+            size = self.archive.getinfo(part).file_size * _BYTES_HELD_PER_BYTE
+            limits.UNPACKED_MB.check(size / limits.MEGABYTE, self._place)
         handler = _Tags(wanted)
         handler.parse(pieces_of(self.archive, part))
         return handler.found

@@ -18,8 +18,15 @@ class _Tags:
         self.numbered_row = self.row + b'r="'
         self.row_end = b"</%brow>" % prefix
         self.cell_end = b"</%bc>" % prefix
-        self.contents = [b"<" + prefix + tag for tag in (b"v", b"is", b"f")]
+        self.contents = {tag[:1]: b"<" + prefix + tag for tag in (b"v", b"is", b"f")}
         self.filled_end = b"</%bv>" % prefix + self.cell_end + self.row_end
+
+    def last_content(self, markup: bytes) -> int:
+        """Where the last value or formula starts, or -1. One letter is found ten times as fast."""
+        found = (
+            markup.rfind(tag, 0, markup.rfind(letter) + 2) for letter, tag in self.contents.items()
+        )
+        return max(found)
 
 
 def trimmed(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -34,7 +41,7 @@ def trimmed(pieces: Iterator[bytes]) -> Iterator[bytes]:
             yield waiting
             yield from pieces
             return
-        start, last = waiting.find(tags.row), waiting.rfind(tags.row)
+        start, last = waiting.find(tags.row), waiting.rfind(tags.row, 0, waiting.rfind(b"w") + 2)
         if start < 0 or len(waiting) > _LONGEST_ROW:
             yield waiting[:-1]
             waiting = waiting[-1:]
@@ -42,7 +49,7 @@ def trimmed(pieces: Iterator[bytes]) -> Iterator[bytes]:
         yield waiting[:start]
         rows, waiting = waiting[start:last], waiting[last:]
         # A row without a number has its place from the rows before it.
-        if not waiting.startswith(tags.numbered_row) or any(t in rows for t in tags.contents):
+        if not waiting.startswith(tags.numbered_row) or tags.last_content(rows) >= 0:
             yield tags.row.join(_without_tail(row, tags) for row in rows.split(tags.row))
     yield waiting
 
@@ -50,7 +57,7 @@ def trimmed(pieces: Iterator[bytes]) -> Iterator[bytes]:
 def _without_tail(row: bytes, tags: _Tags) -> bytes:
     if row.endswith(tags.filled_end) or not row.rstrip().endswith(tags.row_end):
         return row
-    content = max(row.rfind(tag) for tag in tags.contents)
+    content = tags.last_content(row)
     if content < 0:
         return row[: row.index(b">") + 1] + tags.row_end
     end = row.find(tags.cell_end, content)
