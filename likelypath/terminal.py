@@ -121,6 +121,8 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--encoding", metavar="NAME", default="", help="of text, such as cp1250 (default: a guess)"
     )
+    # A command moves the sheet's name here once it knows that the first table is not meant.
+    parser.set_defaults(other_sheet="")
 
 
 def open_table(path: str, options: argparse.Namespace, main: bool = True) -> Source:
@@ -131,4 +133,4 @@ def open_table(path: str, options: argparse.Namespace, main: bool = True) -> Sou
     source = replace(Source.open(path), encoding=options.encoding)
     if main:
         return replace(source, sheet=options.sheet)
-    return replace(source, preferred_sheet=options.sheet)
+    return replace(source, preferred_sheet=options.sheet or options.other_sheet)

@@ -29,7 +29,8 @@ def read_sheets(source: Source) -> list[Sheet]:
     check_encoding(source)
     sheets = _all_sheets(source)
     if not source.sheet:
-        return [sheet for sheet in sheets if not sheet.is_hidden]
+        preferred = titled(sheets, source.preferred_sheet)
+        return [sheet for sheet in sheets if not sheet.is_hidden or sheet is preferred]
     if chosen := titled(sheets, source.sheet):
         return [chosen]
     titles = [quote(sheet.title) for sheet in sheets if sheet.title]
@@ -49,9 +50,12 @@ def no_sheets(source: Source) -> InputError:
     )
 
 
+def is_text(source: Source) -> bool:
+    return not any(known.recognises(source.content) for known in FORMATS)
+
+
 def has_sheet(source: Source, title: str) -> bool:
-    is_text = not any(known.recognises(source.content) for known in FORMATS)
-    return not is_text and titled(_all_sheets(source), title) is not None
+    return not is_text(source) and titled(_all_sheets(source), title) is not None
 
 
 def titled(sheets: list[Sheet], title: str) -> Sheet | None:

@@ -69,7 +69,9 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"Without --responses there is no use for {listing(unused)}.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
-    opened = open_model(options, [options.responses, options.costs])
+    opened = open_model(
+        options, [options.responses, options.costs, options.questionnaire, options.measured]
+    )
     panel = settings = None
     if options.responses:
         panel, settings, notes = read_inputs(_for_responses(options))
@@ -125,7 +127,7 @@ def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
         terminal.open_table(options.responses, options)
     ):
         return options
-    return argparse.Namespace(**vars(options) | {"sheet": ""})
+    return argparse.Namespace(**vars(options) | {"sheet": "", "other_sheet": options.sheet})
 
 
 def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from elicitation.files.rates import read_rate_origins
 from likelypath import terminal
-from likelypath.tables.sheets import has_sheet
+from likelypath.tables.sheets import has_sheet, is_text, read_sheets
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
 from riskmodels.methods.origins import RatedModel, rests_on_priorities
@@ -59,6 +59,8 @@ def open_model(options: argparse.Namespace, other_tables: Iterable[str | None] =
     others = (options.nodes, options.rates, *other_tables)
     is_for_another = any(names_a_sheet_of(path, options) for path in others)
     source = terminal.open_table(options.model, options, main=not is_for_another)
+    if source.sheet and is_text(source):
+        _refuse_unknown_sheet(others, options)
     nodes = terminal.open_table(options.nodes, options, main=False) if options.nodes else None
     model, notes = read_model(source, nodes, options.top_event)
     if options.links_only:
@@ -67,3 +69,10 @@ def open_model(options: argparse.Namespace, other_tables: Iterable[str | None] =
     if options.rates:
         of_rates = read_rate_origins(terminal.open_table(options.rates, options, main=False), notes)
     return Opened(model, of_rates, notes)
+
+
+def _refuse_unknown_sheet(paths: Iterable[str | None], options: argparse.Namespace) -> None:
+    """In the name of a workbook, whose message lists the sheets that it does have."""
+    for path in filter(None, paths):
+        if not is_text(source := terminal.open_table(path, options)):
+            read_sheets(source)

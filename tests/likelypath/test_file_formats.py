@@ -94,6 +94,7 @@ def test_hidden_rows_and_columns_count_and_are_named(kind):
 def test_a_hidden_sheet_is_read_only_by_its_name(kind):
     assert [sheet.title for sheet in read_sheets(book(kind))] == ["Round 1"]
     assert read(book(kind, sheet="old")).rows == [["Z", "Hidden"]]
+    assert read(book(kind, preferred_sheet="old")).rows == [["Z", "Hidden"]]
     with pytest.raises(InputError, match="no sheet “New”, only “Round 1” and “Old”"):
         read(book(kind, sheet="New"))
 
@@ -321,3 +322,8 @@ def test_a_damaged_file_is_read_or_refused(samples, data):
         del content[place:]
     with contextlib.suppress(InputError):
         read(Source("damaged", bytes(content)))
+
+
+def test_a_formula_whose_0_may_only_hold_its_place_is_named():
+    [note] = read(xlsx('<row r="2"><c r="B2"><f>1+1</f><v>0</v></c></row>')).notes
+    assert "the formulas in B2 read as 0" in note

@@ -180,6 +180,9 @@ def test_the_sheet_may_be_that_of_the_rates(cli, run, file, workbook):
     model = file(TREE + "T,or,X1,\nX1,basic,,0.1\n")
     for given in (model, book):
         assert run("tree", given, "--rates", book, "--sheet", "new")["probability"] == 0.4
+    assert (
+        "only “model”, “old” and “new”" in cli("tree", model, "--rates", book, "--sheet", "x").err
+    )
     assert "read from" in cli("tree", book, "--rates", book, "--sheet", "new").err
 
 

@@ -20,7 +20,8 @@ _MOST_CELLS_KEPT = 3_000_000
 class FilledRow(NamedTuple):
     """``number`` counts from 1. Columns count from 0, and ``cells`` has only the filled ones.
 
-    ``unsaved`` is the column of a formula that has no saved result.
+    ``unsaved`` is the column of a formula that has no saved result, and ``stale`` that of one
+    whose 0 may only hold its place.
     """
 
     number: int
@@ -28,6 +29,7 @@ class FilledRow(NamedTuple):
     is_hidden: bool = False
     hidden_columns: Container[int] = ()
     unsaved: int | None = None
+    stale: int | None = None
 
 
 class Worksheet(NamedTuple):
@@ -114,6 +116,7 @@ class _Grid:
 
     def _parse(self) -> Iterator[tuple[int, list[str]]]:
         kept, hidden_rows, hidden_columns = [], [], set[int]()
+        stale = []
         last, cells, most = 0, 0, most_cells()
         with refusing_damage(self._name, self._kind):
             for filled in self._worksheet.filled_rows():
@@ -128,6 +131,8 @@ class _Grid:
                 row = [""] * width
                 for column, text in filled.cells.items():
                     row[column] = text
+                if filled.stale is not None:
+                    stale.append(f"{column_letters(filled.stale)}{filled.number}")
                 if filled.is_hidden:
                     hidden_rows.append(filled.number)
                 if filled.hidden_columns:
@@ -138,6 +143,11 @@ class _Grid:
         if cells <= _MOST_CELLS_KEPT:
             self._kept = kept
         self._notes = []
+        if stale:
+            self._notes.append(
+                f"Warning: In {self._name}, the formulas in {listing(stale, 5)} read as 0, but may "
+                "never have been calculated. Recalculate the workbook in a spreadsheet and save it."
+            )
         self._note_hidden("hidden or filtered rows", _spans(hidden_rows, str))
         self._note_hidden("hidden columns", _spans(sorted(hidden_columns), column_letters))
 

@@ -85,6 +85,7 @@ class _Cells(Handler):
         self._is_hidden = False
         self._cells: dict[int, str] = {}
         self._unsaved: int | None = None
+        self._stale: int | None = None
         self._column = -1
         self._cell: Attributes = {}
         self._has_formula = False
@@ -112,7 +113,8 @@ class _Cells(Handler):
         elif tag == "row":
             self._number = int(float(attributes.get("r", self._number + 1)))
             self._is_hidden = _is_hidden(attributes, "ht")
-            self._cells, self._column, self._unsaved = {}, -1, None
+            self._cells, self._column = {}, -1
+            self._unsaved = self._stale = None
 
     def text(self, text: str) -> None:
         if self._in_text:
@@ -126,6 +128,8 @@ class _Cells(Handler):
             if self._value:
                 if text := self._cell_text(self._value):
                     self._cells[self._column] = text
+                if self._has_formula and text == "0" and self._workbook.awaits_calculation:
+                    self._stale = self._column
             elif self._has_formula and self._unsaved is None and not self._is_empty_text():
                 self._unsaved = self._column
         elif tag == "rPh":
@@ -133,7 +137,12 @@ class _Cells(Handler):
         elif tag == "row" and (self._cells or self._unsaved is not None):
             self.rows.append(
                 FilledRow(
-                    self._number, self._cells, self._is_hidden, self._hidden_columns, self._unsaved
+                    self._number,
+                    self._cells,
+                    self._is_hidden,
+                    self._hidden_columns,
+                    self._unsaved,
+                    self._stale,
                 )
             )
         elif tag == "sheetData":

@@ -43,7 +43,9 @@ class Workbook:
         main = self._related("").get("officeDocument", {"": "xl/workbook.xml"})
         path = next(iter(main.values()))
         self._related_parts = self._related(path)
-        self._tags = self._tags_of(path, "sheet", "workbookPr")
+        self._tags = self._tags_of(path, "sheet", "workbookPr", "calcPr")
+        # Programs that write formulas without working them out store 0, and ask for this.
+        self.awaits_calculation = any(g.get("fullCalcOnLoad") in TRUE for _, _, g in self._tags)
 
     def worksheets(self) -> list[Listed]:
         """Without the sheets that are charts."""

@@ -17,10 +17,14 @@ def edges_by_layer(starts: Indices, heads: Indices, most_layers: int) -> list[In
         heads: For each edge, the node at its end.
         most_layers: With more groups than this, or with a cycle, the result is None.
 
+    Assumptions:
+        The edges are in the order of their tails.
+
     Source:
         Kahn (1962), "Topological sorting of large networks".
 
     Example:
+        >>> import numpy as np
         >>> layers = edges_by_layer(np.array([0, 2, 3, 3]), np.array([1, 2, 2]), 5)
         >>> [edges.tolist() for edges in layers]
         [[0, 1], [2]]
@@ -44,9 +48,24 @@ def edges_by_layer(starts: Indices, heads: Indices, most_layers: int) -> list[In
 def least_lengths(
     layers: list[Indices], tails: Indices, heads: Indices, lengths: Floats, size: int, goal: int
 ) -> Floats:
-    """For each of ``size`` nodes, the least length to ``goal``. It is infinite where no way leads.
+    """For each node, the least length to ``goal``. It is infinite where no way leads there.
+
+    Args:
+        layers: From ``edges_by_layer``.
+        tails: For each edge, the node at its start.
+        heads: For each edge, the node at its end.
+        lengths: For each edge, its length.
+        size: How many nodes there are.
+        goal: The node to reach.
+
+    Assumptions:
+        The network has no cycle, so each edge's head is settled before its tail.
+
+    Source:
+        The recurrence of Bellman (1958), "On a routing problem", taken in topological order.
 
     Example:
+        >>> import numpy as np
         >>> tails, heads, lengths = np.array([0, 0, 1]), np.array([1, 2, 2]), np.array([1.0, 5, 2])
         >>> least_lengths([np.array([0, 1]), np.array([2])], tails, heads, lengths, 3, 2).tolist()
         [3.0, 2.0, 0.0]
