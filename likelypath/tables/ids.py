@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from likelypath.text import Names
 
 _WHOLE = re.compile(r"(-?[0-9]+)(?:\.0+|,00?)")
+# As NumPy and a spreadsheet's scientific format write one.
+_SCIENTIFIC = re.compile(r"-?[0-9]\.[0-9]{1,20}[eE]\+0[0-9]")
 
 
 def plain_id(name: str) -> str:
     """``name`` without decimals that are all 0. No other id changes.
 
-    >>> [plain_id(name) for name in ("2.0", "2,00", "1.10", "X2.0", "1.2.0", "007")]
-    ['2', '2', '1.10', 'X2.0', '1.2.0', '007']
+    >>> [plain_id(name) for name in ("2.0", "2,00", "1.2E+01", "1.10", "X2.0", "1.2.0", "007")]
+    ['2', '2', '12', '1.10', 'X2.0', '1.2.0', '007']
     """
+    if _SCIENTIFIC.fullmatch(name) and (value := Decimal(name)) == int(value):
+        return str(int(value))
     whole = _WHOLE.fullmatch(name)
     return whole[1] if whole else name
 

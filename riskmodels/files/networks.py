@@ -88,7 +88,7 @@ def respellings(spellings: list[str]) -> dict[str, str]:
     joined = "\n".join(spellings)
     keys = joined.lower().split("\n") if joined.isascii() else list(map(fold, spellings))
     names = spellings
-    if ".0" in joined or ",0" in joined:
+    if any(sign in joined for sign in (".0", ",0", "+0")):
         plain_keys = list(map(plain_id, keys))
         if len(set(plain_keys)) < len(set(keys)):
             keys, names = plain_keys, list(map(plain_id, spellings))

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import io
 import json
+import struct
 import warnings
 import zipfile
 from dataclasses import replace
@@ -18,12 +19,14 @@ from python_calamine import CalamineWorkbook
 
 from likelypath.errors import InputError
 from likelypath.tables.archives import zip_bytes
+from likelypath.tables.formats.apart import parse_apart
 from likelypath.tables.formats.sheet import value_text
 from likelypath.tables.formats.xlsx_trimming import trimmed
 from likelypath.tables.reading import read_table
 from likelypath.tables.sheets import read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.workbooks import xlsx_bytes
+from tests.likelypath.crashing import crash
 from tests.support import DATA, source
 
 KINDS = ["xlsx", "xls", "ods"]
@@ -305,17 +308,35 @@ def test_a_statistics_file_past_the_limit_is_refused(tmp_path, monkeypatch):
         read_sheets(file)
 
 
-@pytest.fixture(scope="module")
-def samples(tmp_path_factory):
-    folder, columns = tmp_path_factory.mktemp("samples"), {"id": ["A"], "label": [1]}
-    writers = (pyreadstat.write_sav, pyreadstat.write_dta)
-    return [*map(book, KINDS), *(saved(folder, write, columns) for write in writers)]
+def test_a_statistics_file_that_is_cut_short_is_refused(tmp_path):
+    file = saved(tmp_path, pyreadstat.write_sav, {"id": range(100)})
+    with pytest.raises(InputError, match="not a readable SPSS file"):
+        read_sheets(replace(file, content=file.content[:-100]))
+
+
+def test_an_old_statistics_file_takes_the_chosen_encoding(tmp_path):
+    file = saved(tmp_path, pyreadstat.write_dta, {"id": ["Bxxd"]}, version=10)
+    content = file.content.replace(b"Bxxd", "Błąd".encode("cp1250"))
+    [sheet] = read_sheets(Source("data", content, encoding="windows-1250"))
+    assert list(sheet.rows()) == [["id"], ["Błąd"]]
+
+
+def test_a_parser_that_crashes_leaves_its_caller_running():
+    assert parse_apart(crash, source("")) is None
+
+
+def test_an_xls_stream_that_never_ends_is_refused():
+    content = bytearray(book("xls").content)
+    chain = content.rindex(struct.pack("<3i", 1, 2, 3))
+    content[chain + 8 : chain + 12] = struct.pack("<i", 0)
+    with pytest.raises(InputError, match="not a readable XLS"):
+        read(Source("book.xls", bytes(content)))
 
 
 @settings(max_examples=60, derandomize=True)
 @given(data=st.data())
-def test_a_damaged_file_is_read_or_refused(samples, data):
-    content = bytearray(samples[data.draw(st.integers(0, len(samples) - 1))].content)
+def test_a_damaged_file_is_read_or_refused(data):
+    content = bytearray(book(data.draw(st.sampled_from(KINDS))).content)
     place = data.draw(st.integers(4, len(content) - 1))
     content[place] = data.draw(st.integers(0, 255))
     if data.draw(st.booleans()):

@@ -6,14 +6,13 @@ A labelled value reads as its label. A value that the file declares missing, suc
 
 import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from likelypath import limits
-from likelypath.errors import InputError, located
-from likelypath.tables.decoding import CHOOSE_ENCODING
+from likelypath.errors import located
+from likelypath.tables.decoding import CHOOSE_ENCODING, check_encoding
+from likelypath.tables.formats.apart import parse_apart
 from likelypath.tables.formats.sheet import Sheet, value_text
 from likelypath.tables.formats.worksheets import most_cells
 from likelypath.tables.source import Source
@@ -24,60 +23,67 @@ _SPSS = (b"$FL2", b"$FL3")
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
 # A value is an object while it is read, which takes the room of this many blank cells.
 _VALUE = 2
+_ICONV_NAMES = {"mac-roman": "macintosh", "shift_jis": "cp932"}
 
 
 def recognises(content: bytes) -> bool:
     return content.startswith(_SPSS) or bool(_STATA.match(content))
 
 
+class _Data(NamedTuple):
+    names: list[str]
+    header: list[str]
+    columns: list[list[str]]
+    notes: list[str]
+
+    def rows(self) -> Iterator[Sequence[str]]:
+        yield self.header.copy()
+        yield from map(list, zip(*self.columns, strict=True))
+
+
 def read(source: Source) -> list[Sheet]:
+    data = parse_apart(_parse, source)  # ReadStat can crash on a damaged file.
+    if data is None:
+        kind = "SPSS" if source.content.startswith(_SPSS) else "Stata"
+        raise located(
+            source.name,
+            f"This is not a readable {kind} file. Save it again, or export it as CSV. If it is "
+            f"old, its encoding may be the cause. {CHOOSE_ENCODING}",
+        )
+    return [Sheet(source.name, data.rows, notes=data.notes.copy, variables=data.names)]
+
+
+def _parse(source: Source) -> _Data:
     values, described = _load(source)
     names = list(values)
+    if not all(names) or len(set(map(len, values.values()))) != 1:
+        raise ValueError("A variable lacks its name, or some of its values.")
     variables = [_Variable(name, described) for name in names]
-    header = [variable.title for variable in variables]
     columns = [variable.texts(values.pop(variable.name)) for variable in variables]
-    notes = list(_notes(source.name, variables))
-    return [Sheet(source.name, partial(_rows, header, columns), notes=notes.copy, variables=names)]
-
-
-def _rows(header: list[str], columns: list[list[str]]) -> Iterator[Sequence[str]]:
-    yield header.copy()
-    yield from map(list, zip(*columns, strict=True))
+    header = [variable.title for variable in variables]
+    return _Data(names, header, columns, list(_notes(source.name, variables)))
 
 
 def _load(source: Source) -> tuple[dict[str, Any], Any]:
     import pyreadstat
 
-    kind, read_file = "Stata", pyreadstat.read_dta
-    if source.content.startswith(_SPSS):
-        kind, read_file = "SPSS", pyreadstat.read_sav
+    read_file = pyreadstat.read_sav if source.content.startswith(_SPSS) else pyreadstat.read_dta
+    encoding = _encoding(source)
 
     def load(**options: Any) -> tuple[Any, Any]:
         file = io.BytesIO(source.content)
-        encoding = _encoding(source)
         return read_file(
             file, output_format="dict", user_missing=True, encoding=encoding, **options
         )
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            _, described = load(metadataonly=True)
-            most_rows = most_cells() // (_VALUE * described.number_columns)
-            if (described.number_rows or 0) > most_rows:
-                raise limits.UNPACKED_MB.exceeded(source.name)
-            # A compressed file need not say how many rows it has.
-            values, described = load(row_limit=0 if described.number_rows else most_rows + 1)
-            if described.number_rows > most_rows:
-                raise limits.UNPACKED_MB.exceeded(source.name)
-    except InputError:
-        raise
-    except Exception as error:  # A damaged file can make it fail in any way.
-        raise located(
-            source.name,
-            f"This is not a readable {kind} file. Save it again, or export it as CSV. If it is "
-            f"old, its encoding may be the cause. {CHOOSE_ENCODING}",
-        ) from error
+    _, described = load(metadataonly=True)
+    most_rows = most_cells() // (_VALUE * described.number_columns)
+    if (described.number_rows or 0) > most_rows:
+        raise limits.UNPACKED_MB.exceeded(source.name)
+    # A compressed file need not say how many rows it has.
+    values, described = load(row_limit=0 if described.number_rows else most_rows + 1)
+    if described.number_rows > most_rows:
+        raise limits.UNPACKED_MB.exceeded(source.name)
     return values, described
 
 
@@ -88,7 +94,8 @@ def _encoding(source: Source) -> str | None:
         return None
     if start.startswith(_SPSS) and b"UTF-8" in source.content:
         return None
-    return source.encoding or None
+    name = check_encoding(source)
+    return _ICONV_NAMES.get(name, name.replace("_", "-").replace("iso8859", "iso-8859")) or None
 
 
 class _Variable:

@@ -19,6 +19,7 @@ def read(source: Source) -> list[Sheet]:
     import xlrd
 
     with refusing_damage(source.name, "XLS"):
+        _refuse_endless_streams(source.content)
         book = xlrd.open_workbook(
             file_contents=source.content,
             formatting_info=True,  # For which rows and columns are hidden.
@@ -30,6 +31,22 @@ def read(source: Source) -> list[Sheet]:
             for sheet in book.sheets()
         ]
     return sheets_of(source, "XLS", worksheets)
+
+
+def _refuse_endless_streams(content: bytes) -> None:
+    """xlrd would follow a circular chain of short sectors until the memory ran out."""
+    from xlrd.compdoc import CompDoc
+
+    container = CompDoc(content, logfile=io.StringIO())
+    for entry in container.dirlist:
+        is_short = entry.tot_size < container.min_size_std_stream
+        if is_short and entry.name.lower() in ("workbook", "book"):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("A stream never ends.")
+                seen.add(sector)
+                sector = container.SSAT[sector]
 
 
 def _filled_rows(sheet: Any) -> Iterator[FilledRow]:
