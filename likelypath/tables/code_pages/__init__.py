@@ -33,7 +33,7 @@ _KANA = re.compile("[ぁ-んァ-ヶー]{4}")
 _MOST_CELLS = 5_000
 _SAMPLE_BYTES = 50_000
 # How much likelier than Windows-1252 a reading must be, where both could be right.
-_WESTERN_MARGIN = 1.1
+_WESTERN_MARGIN = 1.2
 
 
 class _Reading(NamedTuple):
@@ -73,6 +73,8 @@ def _overturns(rival: _Reading, usual: _Reading) -> bool:
     if usual.name == CHINESE:
         if not spelling.count_words(usual.text):
             return False  # Only signs, such as ≥.
+        if rival.name.startswith("EUC-JIS") and not re.search("[ぁ-ヶ]", rival.text):
+            return False  # Japanese is seldom without kana.
         # Two or three characters are words in several code pages.
         characters = sum(not character.isascii() for character in usual.text)
         margin = 1 + 5 / characters**2

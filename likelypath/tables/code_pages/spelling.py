@@ -45,7 +45,7 @@ _UNIT = re.compile(r"[A-Za-z]{0,2}[²³]h?|[Nn]º.*")
 # Western letters where their languages never put them, and the same for others.
 _MISPLACED = re.compile(
     r"è[aeo]|[a-hj-tv-z]èi|ñ[b-df-hj-np-tv-z]|ý.*ý|[aeiouý]þ|^ì.|ì[a-z]{2}|^[ãõ]$|[àèìòù][áíéý]|[a-z]ã[b-df-hj-np-rt-z]|[aeiou]æ$|"
-    r"øí|ń[aeiou]|ř[nr]|[jlnr]ř|[aeiou]ĺ|^[ęąńň]$"
+    r"øí|ń[aeiou]|ř[nr]|[jlnr]ř|[aeiou]ĺ|^ĺ|aďv|[ck]ŕ$|^[ęąńň]$"
 )
 _SYLLABIC = ("CJK", "HANGUL", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "IDEOGRAPHIC")
 
