@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from likelypath.errors import InputError, located
-from likelypath.text import Names, listing, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote
 from surveys.methods.panel import Floats
 
 Indices = NDArray[np.intp]
@@ -138,12 +139,12 @@ class Network:
 
     @cached_property
     def _after_top(self) -> NDArray[np.bool_] | None:
-        from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
-        from scipy.sparse.csgraph import dijkstra
-
         tops = [self.index[name] for name in self.with_role("top")]
         if not tops:
             return None
+        from scipy.sparse import csr_array  # Slow to import, and a tree's analysis never needs it.
+        from scipy.sparse.csgraph import dijkstra
+
         shape = (len(self.ids),) * 2
         edges = csr_array((np.ones(len(self.tails)), (self.tails, self.heads)), shape=shape)
         return np.isfinite(dijkstra(edges, indices=tops, min_only=True))
@@ -156,7 +157,7 @@ class Network:
 
     def find(self, name: str, purpose: str) -> str:
         """The id that ``name`` spells. ``purpose`` says where it was given."""
-        found = name if name in self.index else Names(self.ids).find(name.strip())
+        found = name if name in self.index else Ids(self.ids).find(name.strip())
         if found is None:
             raise located(
                 purpose, f"The node {quote(name)} is unknown. Use an id: {listing(self.ids, 8)}."
