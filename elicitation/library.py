@@ -17,8 +17,9 @@ from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
+from likelypath.tables.ids import Ids
 from likelypath.tables.source import Source
-from likelypath.text import Names, listing, quote, scientific
+from likelypath.text import listing, quote, scientific
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
 
@@ -112,7 +113,7 @@ def _elicited(pooling: Pooling) -> Settings:
 
 
 def _find_event(panel: Panel, event: object) -> str:
-    if (found := Names(panel.events).find(cell_text(event))) is None:
+    if (found := Ids(panel.events).find(cell_text(event))) is None:
         raise InputError(
             f"There is no event {quote(str(event))}. Use one of {listing(panel.events)}."
         )
@@ -195,7 +196,7 @@ def anp(
         if not isinstance(anchor, tuple | list) or len(anchor) != 2:
             raise InputError('Give the anchor as an event and its rate, such as ("hose", 0.002).')
         event, known = anchor
-        event = Names(found.priorities).find(cell_text(event)) or cell_text(event)
+        event = Ids(found.priorities).find(cell_text(event)) or cell_text(event)
         scaled = priorities_as_rates(found.priorities, (event, known))
         tables["priorities"]["rate"] = pd.Series(scaled)
         headline = f"The rates are scaled so that {event} has its known {scientific(known)}."

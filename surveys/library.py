@@ -54,12 +54,15 @@ def read_panel(
     """
     equal_weights = flag(equal_weights, "equal_weights")
     prompts = []
+    guesses: list[str] = []
     if questionnaire is not None:
-        prompts = read_questionnaire(as_source(questionnaire, "questions", "code"))
+        prompts = read_questionnaire(
+            replace(as_source(questionnaire, "questions", "code"), encoding=encoding), guesses
+        )
     if isinstance(scale, str):
-        scale = find_scale(scale)
+        scale = find_scale(scale, encoding, guesses)
     elif not isinstance(scale, Scale):
-        scale = read_scale(as_source(scale, "terms", "term"))
+        scale = read_scale(as_source(scale, "terms", "term"), guesses)
     source = replace(as_source(responses, "responses", "expert"), sheet=sheet, encoding=encoding)
     declined = no_response if isinstance(no_response, list | tuple | set) else [no_response]
     choices = Choices(
@@ -72,7 +75,7 @@ def read_panel(
     panel, notes = responses_file.read_panel(source, prompts, scale, equal_weights, choices)
     if isinstance(responses, pd.DataFrame):
         _refuse_an_index_of_answers(responses, panel)
-    warn(notes)
+    warn(guesses + notes)
     if equal_weights:
         return replace(panel, scores=np.ones(len(panel.experts)), given_weights=True)
     return panel

@@ -16,11 +16,14 @@ from surveys.services.import_plans import Plan
 @job_task(questions.IMPORT_QUESTIONS)
 def import_questions(run: Run) -> None:
     study, source = run.study, run.main_file()
-    prompts = read_questionnaire(source)
+    notes: list[str] = []
+    prompts = read_questionnaire(source, notes)
     with run.finishing() as result:
         message = questions.merge_questions(study.questionnaire, run.job.user, prompts, source.name)
         result["url"] = study.url("questionnaire")
         result["message"] = message
+        if notes:
+            result["warnings"] = [note.removeprefix("Warning: ") for note in notes]
 
 
 @job_task(invitations.IMPORT_INVITEES)

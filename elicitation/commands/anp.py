@@ -6,7 +6,8 @@ from elicitation.files.comparisons import read_comparisons
 from elicitation.methods.anp import Matrix, priorities_as_rates, run_anp
 from likelypath import terminal
 from likelypath.errors import InputError, located
-from likelypath.text import Names, listing
+from likelypath.tables.ids import Ids
+from likelypath.text import listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +38,7 @@ def run(options: argparse.Namespace) -> None:
     anchor = None
     if options.anchor:
         name, known = terminal.read_assignment("--anchor", options.anchor, "X1=0.002")
-        anchor = Names(found.priorities).find(name) or name, known
+        anchor = Ids(found.priorities).find(name) or name, known
     rates = priorities_as_rates(found.priorities, anchor)
     if absent := [name for name in clusters if name not in found.priorities]:
         warnings.append(f"No priority, because they are never compared: {listing(absent)}.")

@@ -129,11 +129,12 @@ def read_inputs(options: argparse.Namespace) -> RateInputs:
     beta = DEFAULT_METHOD.beta if options.beta is None else options.beta
     method = Method(options.method, beta, options.criterion)
     prompts = []
+    notes: list[str] = []
     if options.questionnaire:
         prompts = read_questionnaire(
-            terminal.open_table(options.questionnaire, options, main=False)
+            terminal.open_table(options.questionnaire, options, main=False), notes
         )
-    scale = find_scale(options.scale)
+    scale = find_scale(options.scale, options.encoding, notes)
     choices = Choices(
         layout=options.layout or "",
         header_row=options.header_row or 0,
@@ -141,10 +142,13 @@ def read_inputs(options: argparse.Namespace) -> RateInputs:
         columns=read_columns(options.column or ()),
     )
     source = terminal.open_table(options.responses, options)
-    panel, notes = read_panel(source, prompts, scale, options.equal_weights, choices)
+    panel, own_notes = read_panel(source, prompts, scale, options.equal_weights, choices)
+    notes += own_notes
     measured = {}
     if options.measured:
-        measured = read_measurements(terminal.open_table(options.measured, options, main=False))
+        measured = read_measurements(
+            terminal.open_table(options.measured, options, main=False), notes
+        )
     settings = Settings(
         method=method,
         equal_weights=options.equal_weights,

@@ -11,8 +11,9 @@ from elicitation.methods.working import working
 from elicitation.remarks import remarks_on
 from likelypath import terminal
 from likelypath.errors import InputError
+from likelypath.tables.ids import Ids
 from likelypath.tables.writing import Cell, pick
-from likelypath.text import Names, listing, quote
+from likelypath.text import listing, quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
 from surveys.methods.panel import Panel
 
@@ -45,13 +46,15 @@ def run(options: argparse.Namespace) -> None:
     rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:
         _add_comparison(
-            rows, records, read_rates(terminal.open_table(options.compare, options, main=False))
+            rows,
+            records,
+            read_rates(terminal.open_table(options.compare, options, main=False), notes),
         )
     if options.by:
         notes.append(_add_subgroups(rows, panel, settings, options.by))
     shown, terms = list(rows.values()), []
     if options.explain:
-        if (event := Names(panel.events).find(options.explain)) is None:
+        if (event := Ids(panel.events).find(options.explain)) is None:
             raise InputError(
                 f"There is no event {quote(options.explain)}. Use one of {listing(panel.events)}."
             )
@@ -76,7 +79,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _add_comparison(rows: Rows, records: list[RateRecord], other: dict[str, float]) -> None:
-    names = Names(other)
+    names = Ids(other)
     matched = {event: other.get(names.find(event) or "") for event in rows}
     for change in compare_rates(matched, {record["event"]: record["rate"] for record in records}):
         rows[change["event"]] |= {"other_rate": change["first"], "ratio": change["ratio"]}

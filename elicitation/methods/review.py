@@ -14,7 +14,8 @@ from elicitation.methods.records import RateRecord, finite
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
-from likelypath.text import Names, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import quote
 from surveys.methods.panel import BasePanel, Floats, Panel
 
 AnyPanel = TypeVar("AnyPanel", bound=BasePanel)
@@ -173,7 +174,7 @@ def complete_records(records: list[RateRecord], settings: Settings) -> list[Rate
         >>> leak["rate"], leak["elicited_rate"], leak["flags"]
         (0.002, 0.005, 'measured')
     """
-    names = Names(record["event"] for record in records)
+    names = Ids(record["event"] for record in records)
     measured = {}
     for event, measurement in settings.measured.items():
         if (known := names.find(event)) is None:

@@ -57,7 +57,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--negligible", metavar="RISK", action=terminal.Number, default=NEGLIGIBLE)
     add_rate_arguments(parser)
-    terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 

@@ -12,7 +12,8 @@ from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
-from likelypath.text import Names, fold, quote
+from likelypath.tables.ids import Ids
+from likelypath.text import fold, quote
 from riskmodels.files.storage import load_draft
 from riskmodels.methods.editing.drafts import Draft, free_id
 from riskmodels.methods.editing.links import UPGRADE_ORIGIN, links_of, make_matches_explicit, relink
@@ -47,7 +48,7 @@ class Unasked:
 
 def unasked_events(model: Draft | Network, codes: Collection[str]) -> list[Unasked]:
     """A network's basic events are the nodes that a source leads to."""
-    asked = Names(codes)
+    asked = Ids(codes)
     if isinstance(model, Draft):
         return [
             Unasked(e.id, e.name, e.category, e.question, _typed([e.probability]))
@@ -102,7 +103,7 @@ def generate_questions(
     if not events:
         raise InputError("No event is chosen. Tick those that the experts are to judge.")
 
-    existing = Names(wordings)
+    existing = Ids(wordings)
     taken = {*map(fold, wordings), *map(fold, links_of(model).values())}
     made: dict[str, Prompt] = {}
     links = {}
@@ -138,7 +139,7 @@ def review_links(study: Study, user: User | None, number: int, links: Mapping[st
 def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:
     """Links follow a question to its new code, and go with it, so that none passes to another."""
     lock_study(study)
-    model, question = current_draft(study), Names([old])
+    model, question = current_draft(study), Ids([old])
     if model is None:
         return
     linked = [name for name, code in links_of(model).items() if question.find(code)]

@@ -11,8 +11,9 @@ from likelypath.models import Study
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.services.studies import lock_study
+from likelypath.tables.ids import Ids
 from likelypath.tables.source import Source
-from likelypath.text import Names, counted
+from likelypath.text import counted
 from riskmodels.files.reading import read_model
 from riskmodels.files.storage import dump_model, load_draft
 from riskmodels.methods.editing.drafts import Draft
@@ -56,7 +57,7 @@ def prepare_version(
         kind = ModelVersion.Kind.NETWORK
         summary = f"{counted(len(model.ids), 'node')}, {counted(len(model.tails), 'edge')}"
     slots = question_slots(study)
-    codes = Names(slots)
+    codes = Ids(slots)
     linked = {link: codes.find(link) for link in links_of(model).values()}
     return ModelVersion(
         study=study,
@@ -96,7 +97,7 @@ def read_draft(
     draft, wordings = Draft(model.events, top and model.top), question_wordings(study)
     if linking == Linking.ALL:
         unlinked = (e.id for e in model.of_kind(BASIC) if not e.question)
-        codes = Names(wordings)
+        codes = Ids(wordings)
         draft = set_links(draft, {name: code for name in unlinked if (code := codes.find(name))})
     if linking != Linking.NONE:
         draft = link_the_blank(draft)

@@ -7,7 +7,8 @@ from django.shortcuts import redirect, render
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
-from likelypath.text import Names, counted
+from likelypath.tables.ids import Ids
+from likelypath.text import counted
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import whole_number
 from riskmodels.files.storage import load_draft
@@ -45,7 +46,7 @@ def review(request: MemberRequest, study: Study) -> HttpResponse:
 
     rate_set = latest_rate_set(study)
     rates = rate_set.by_event() if rate_set else {}
-    names = Names(rates)
+    names = Ids(rates)
     rows = [
         {"proposal": p, "value": value, "rate": rates.get(names.find(p.question) or "")}
         for p, value in zip(proposals, values, strict=True)

@@ -61,6 +61,8 @@ def read_standing(
         warnings=warnings,
     )
     is_given = bool(weight or score)
+    for position in weight:
+        warnings += _spill_warnings(table, kept, position)
     for criterion, position in single.items():
         unknown = _read_levels(table, kept, position, criterion, mapping, standing.backgrounds)
         if is_complete and not choices.equal_weights:
@@ -101,6 +103,21 @@ def _read_numbers(
     if not values.any():
         raise table.error(kept[0], title, "Every weight is 0. Give at least one above 0.")
     return values
+
+
+def _spill_warnings(table: Table, kept: list[int], position: int) -> list[str]:
+    """The weight 0,5 would be a weight of 0 and an answer of 5, with the rest moved along."""
+    if not table.commas_may_spill or position + 1 == len(table.header):
+        return []
+    for index in kept:
+        weight, following = table.rows[index][position : position + 2]
+        if weight == "0" and following.isdecimal():
+            place = table.place(index, table.header[position])
+            return [
+                f"{place}: The weight is 0. If a decimal comma has split “0,{following}” over two "
+                f"columns, write 0.{following}."
+            ]
+    return []
 
 
 def _read_levels(

@@ -27,7 +27,8 @@ def code_problem(code: str) -> str:
     return ""
 
 
-def read_questionnaire(source: Source) -> list[Prompt]:
+def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[Prompt]:
+    """What was guessed in reading it is added to ``notes``."""
     table = read_table(source, ("code", "label"), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
     columns = map(table.column, ("label", "section", "required", "label_zh", "section_zh"))
@@ -76,6 +77,8 @@ def read_questionnaire(source: Source) -> list[Prompt]:
         )
         sections[fold(section)] = prompt
         prompts.append(prompt)
+    if notes is not None:
+        notes += table.notes
     return prompts
 
 

@@ -18,6 +18,8 @@ class StoredTable(TypedDict):
     decimal_comma: bool
     notes: list[str]
     layout: str
+    commas_may_spill: bool
+    long_rows: list[int]
 
 
 class StoredMapping(TypedDict):
@@ -72,7 +74,11 @@ def _mapping_to_2(old: Json) -> Json:
     }
 
 
-TABLE = Schema[StoredTable]("import", [lambda old: old | {"layout": ROWS}])
+def _table_to_2(old: Json) -> Json:
+    return old | {"layout": ROWS, "commas_may_spill": False, "long_rows": []}
+
+
+TABLE = Schema[StoredTable]("import", [_table_to_2])
 MAPPING = Schema[StoredMapping]("import", [_mapping_to_2])
 PREVIEW = Schema[Preview]("import")
 
@@ -88,6 +94,8 @@ def dump_table(table: PanelTable) -> bytes:
         decimal_comma=table.decimal_comma,
         notes=table.notes,
         layout=table.layout,
+        commas_may_spill=table.commas_may_spill,
+        long_rows=sorted(table.long_rows),
     )
     return zlib.compress(json.dumps(TABLE.write(stored)).encode(), 1)
 
@@ -104,4 +112,6 @@ def load_table(content: bytes | memoryview) -> PanelTable:
         decimal_comma=stored["decimal_comma"],
         notes=stored["notes"],
         layout=stored["layout"],
+        commas_may_spill=stored["commas_may_spill"],
+        long_rows=frozenset(stored["long_rows"]),
     )

@@ -1,5 +1,7 @@
 """One small panel, as papers, tools and people lay it out. ``|`` ends a row."""
 
+import pandas as pd
+import pyreadstat
 import pytest
 
 from likelypath.errors import InputError
@@ -220,3 +222,22 @@ def test_other_words_are_put_in_order_and_make_a_scale_that_reads_them(values, t
     scale = scale_of(proposed)
     assert scale.is_ascending
     assert [scale.code(term) for term in proposed] == list(range(1, len(proposed) + 1))
+
+
+def test_a_weight_that_a_decimal_comma_may_have_split_is_named():
+    _, notes = read("expert,weight,X1,X2|A,0,5,3|B,0.5,2,3")
+    assert any("“0,5”" in note for note in notes)
+
+
+@pytest.mark.parametrize("prompts", [PROMPTS, ()], ids=["questionnaire", "none"])
+def test_an_spss_file_goes_by_its_names_and_labels(prompts, tmp_path):
+    frame = pd.DataFrame({"id": [1, 2], "w": [3, 1], "X1": [12, 13], "X2": [14, 15]})
+    labels = ["Respondent number", "Weight", "Valve sticks", "Hose bursts"]
+    terms = {12: "Low", 13: "Medium", 14: "High", 15: "Very high"}
+    values = {"X1": terms, "X2": terms}
+    pyreadstat.write_sav(
+        frame, tmp_path / "a.sav", column_labels=labels, variable_value_labels=values
+    )
+    panel, _ = read_panel(Source.open(tmp_path / "a.sav"), prompts, FIVE_POINT)
+    assert (panel.events, panel.codes.tolist()) == (("X1", "X2"), CODES)
+    assert panel.scores.tolist() == [3, 1]

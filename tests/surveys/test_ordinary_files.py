@@ -80,3 +80,19 @@ def test_a_row_of_answers_is_never_the_header(rates):
         "unmatched-titles.csv", "--questionnaire", FILES / "numbered-questions.csv", *roles
     )
     assert [record["responses"] for record in mapped.json["rates"]] == [4, 4, 4]
+
+
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [("cp949", "밸브 고장"), ("cp1250", "Pęknięcie węża"), ("mac-roman", "Défaillance de vanne")],
+)
+def test_other_code_pages(rates, name, first):
+    output = rates(f"{name}.csv")
+    assert_gives(output, USUAL)
+    assert output.json["rates"][0]["event"] == first
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("arguments", [("carriage-return.xlsx", *QUESTIONS), ("slicer.xlsx",)])
+def test_workbooks_with_excels_oddities(rates, arguments):
+    assert_gives(rates(*arguments), USUAL)

@@ -8,6 +8,7 @@ import numpy as np
 
 from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.tables.ids import Ids
 from likelypath.text import Names, fold, listing, quote
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees.structure import (
@@ -55,7 +56,7 @@ class Draft:
         """What is still wrong with each event. ``rated`` are the questions that have a rate."""
         sequenced = {n for e in self.events.values() if e.kind == CONSEQUENCE for n in e.inputs}
         loose = set(self.stages()[1:]) - sequenced
-        rates, problems = Names(rated), {}
+        rates, problems = Ids(rated), {}
         for event in self.events.values():
             try:
                 check_kind(replace(event, place=""))

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from likelypath.text import Names, fold, listing, scientific
+from likelypath.tables.ids import Ids
+from likelypath.text import fold, listing, scientific
 from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, Event
@@ -46,7 +47,7 @@ def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
         >>> [(link.question, link.likely) for link in propose_links(draft, {"X1": "valve fails"})]
         [('X1', True)]
     """
-    codes = Names(questions)
+    codes = Ids(questions)
     by_wording: dict[str, list[str]] = {}
     for code, wording in questions.items():
         by_wording.setdefault(fold(wording), []).append(code)
@@ -173,7 +174,7 @@ def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collectio
         >>> make_matches_explicit(draft, ["X1"], rated=[]).events["X1"].question
         ''
     """
-    questions, rates = Names(codes), Names(rated)
+    questions, rates = Ids(codes), Ids(rated)
     links, proposed = {}, set()
     for event in draft.events.values():
         code = questions.find(event.id)

@@ -73,6 +73,8 @@ class PanelTable(Table):
 
     @classmethod
     def of(cls, table: Table, **changes: Any) -> "PanelTable":
+        if changes.get("layout", ROWS) != ROWS:  # Its cells have other neighbours now.
+            changes |= {"commas_may_spill": False, "long_rows": frozenset()}
         return cls(**{f.name: getattr(table, f.name) for f in fields(table) if f.init} | changes)
 
     def place(self, index: int, column: str = "") -> str:

@@ -1,7 +1,7 @@
 """One answer a row: the expert, the event and the rating."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 
@@ -55,6 +55,8 @@ class _Parts:
 
 
 def guess(sample: Sample, clues: Clues) -> Guess | None:
+    if variables := list(sample.sheet.variables):  # Their labels would hide their names.
+        sample = replace(sample, rows=[variables, *sample.rows[1:]])
     position = _find_titles(sample, clues)
     if position is None:
         return None

@@ -1,6 +1,7 @@
 """A row for each expert, under one row of titles or under several."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from likelypath import limits
@@ -25,6 +26,7 @@ from surveys.files.layouts.layout import (
     titled,
 )
 from surveys.files.tools import NO_TOOL, tool_of
+from surveys.files.tools.tool import code_and_text
 
 
 def guess(sample: Sample, clues: Clues) -> Guess | None:
@@ -38,7 +40,11 @@ def guess(sample: Sample, clues: Clues) -> Guess | None:
         for position, (title, subtitle) in enumerate(zip(head.titles, head.subtitles, strict=True))
         if clues.mostly_ratings(below[position]) and _could_be_an_event(title, subtitle, clues)
     ]
-    doubt = "" if clues.choices.layout else _doubt(head.titles, below, answers, clues)
+    doubt = (
+        ""
+        if clues.choices.layout
+        else _doubt(list(sample.sheet.variables) or head.titles, below, answers, clues)
+    )
     return Guess(sample, len(answers), header.score, partial(_read, sample, head, clues), doubt)
 
 
@@ -96,7 +102,10 @@ def _read(sample: Sample, head: stacked.Head, clues: Clues, source: Source) -> G
     ]
     number = sample.indices[head.first] + 1
     panel = PanelTable.of(table, header=header, header_number=number)
-    grid = Grid(panel, head.titles, head.subtitles, tool_of(head.titles))
+    tool = tool_of(sample.sheet.variables or head.titles)
+    if sample.sheet.variables:  # SPSS and Stata give a name and a label.
+        tool = replace(tool, split=code_and_text)
+    grid = Grid(panel, head.titles, head.subtitles, tool)
     return gather_options(grid, head.options_of)
 
 

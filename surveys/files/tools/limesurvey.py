@@ -1,15 +1,7 @@
 """LimeSurvey, with headings as codes, as text in the survey's language, or as "code. text"."""
 
-import re
-
 from surveys.files.columns import EXPERT, HOUSEKEEPING, PERSONAL, SUBMITTED
-from surveys.files.tools.tool import Tool
-
-
-def _code_and_text(title: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(\S+)\. (.+)", title)
-    return (match[1], match[2]) if match else (title, "")
-
+from surveys.files.tools.tool import Tool, code_and_text
 
 # The translations are those of LimeSurvey's locale files, old and new, and of its users' exports.
 TOOL = Tool(
@@ -50,5 +42,5 @@ TOOL = Tool(
         r"id\. .+": EXPERT,
         r"(\S+\. )?(group|question) time: .*|grouptime\d+(\. .*)?|\w*\dtime(\. .*)?": HOUSEKEEPING,
     },
-    split=_code_and_text,
+    split=code_and_text,
 )

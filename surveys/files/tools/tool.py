@@ -42,8 +42,9 @@ class Tool:
         return roles.get(squash(title)) or roles.get(squash(name), "")
 
     def _own_role(self, title: str) -> str:
-        folded = fold(title)
-        by_pattern = (role for form, role in self.patterns.items() if re.fullmatch(form, folded))
+        names = {fold(title), fold(self.split(title)[0] if self.split else title)}
+        patterns = self.patterns.items()
+        by_pattern = (role for form, role in patterns if any(re.fullmatch(form, n) for n in names))
         return self._look_up(self._own, title) or next(by_pattern, "")
 
     def role(self, title: str) -> str:
@@ -57,3 +58,9 @@ class Tool:
 
 def _by_title(titles: Mapping[str, str]) -> dict[str, str]:
     return {squash(title): role for role, joined in titles.items() for title in joined.split("|")}
+
+
+def code_and_text(title: str) -> tuple[str, str]:
+    """The parts of a title such as ``X1. Valve sticks``."""
+    match = re.fullmatch(r"(\S+)\. (.+)", title)
+    return (match[1], match[2]) if match else (title, "")
