@@ -39,6 +39,12 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _POWER = re.compile(r"(.+?)(?:e|[×x*]10\^|[×x*]10(?=[-+]))([+-]?\d{1,4})", re.ASCII)
+_WEIGHT = re.compile(
+    r"[(\[（]? ?(?:\bweight|\bw\d? ?(?=[=:])|权重) ?[=:：]? ?"
+    r"(?P<named>[.,]?\d(?:[\d.,/]*\d)?(?:e-?\d+)? ?%?) ?[)\]）]?"
+    r"|[(\[（] ?(?P<share>0?[.,]\d+|\d[\d.,]* ?%) ?[)\]）]",
+    re.IGNORECASE,
+)
 _FRACTION = re.compile(r"(\d{1,9})/([1-9]\d{0,8})", re.ASCII)
 
 
@@ -169,3 +175,16 @@ def write_number(value: float) -> str:
     if reading and reading.as_thousands is not None:
         return f"{text}0"
     return text
+
+
+def weight_in_title(title: str) -> tuple[str, str]:
+    """The weight that an expert's title gives, as it is written or "", and the rest of the title.
+
+    >>> [weight_in_title(t) for t in ("E1 (w = 2)", "E2 [.25]", "E3 weight 8e-1", "E4 (12)")]
+    [('2', 'E1'), ('.25', 'E2'), ('8e-1', 'E3'), ('', 'E4 (12)')]
+    """
+    match = _WEIGHT.search(title)
+    if match is None:
+        return "", title
+    rest = f"{title[: match.start()]} {title[match.end() :]}"
+    return match["named"] or match["share"], " ".join(rest.split())

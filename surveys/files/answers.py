@@ -24,9 +24,13 @@ _NO_OPINION, _UNKNOWN = 254, 255
 
 @dataclass
 class Answers:
-    """``values`` are the distinct cells that give an answer, known or not."""
+    """``values`` are the distinct cells that give an answer, known or not.
+
+    ``declined`` has the row and the column of each "don't know" and its like.
+    """
 
     codes: Codes
+    declined: list[list[int]]
     values: list[str]
     unknown: list[UnknownValue]
     notes: list[str]
@@ -63,9 +67,10 @@ def read_answers(
     packed = b"".join(bytes(map(spellings.__getitem__, pick(table.rows[i]))) for i in kept)
     codes = np.frombuffer(packed, np.uint8).reshape(len(kept), len(positions) + 1)[:, :-1]
 
-    notes = []
+    notes, places = [], []
     if declined := [quote(text) for text, code in spellings.items() if code == _NO_OPINION]:
-        count = counted(int((codes == _NO_OPINION).sum()), "answer")
+        places = np.argwhere(codes == _NO_OPINION).tolist()
+        count = counted(len(places), "answer")
         notes.append(f"Read as no response: {count} of {listing(declined, last='or')}.")
         codes = np.where(codes == _NO_OPINION, 0, codes).astype(np.uint8)
 
@@ -82,7 +87,9 @@ def read_answers(
             if len(unknown) == wanted:
                 break
     values = [text for text, code in spellings.items() if code not in (0, _NO_OPINION)]
-    return Answers(codes, values, list(unknown.values()), notes, _scale_warnings(scale, values))
+    return Answers(
+        codes, places, values, list(unknown.values()), notes, _scale_warnings(scale, values)
+    )
 
 
 def _remedy(codes: Codes, row: int, column: int, mapping: ColumnMapping, scale: Scale) -> str:

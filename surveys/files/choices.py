@@ -21,6 +21,16 @@ _CONTROLS = {
         "the option columns, as TITLE={}",
     ),
     "column": ("--column TITLE={}", "its menu under “Columns”", "the option columns, as TITLE={}"),
+    "include": (
+        "use --column TITLE=expert",
+        "tick it under “Columns left out”",
+        "use the option columns, as TITLE=expert",
+    ),
+    "leave": (
+        "--column N=ignore",
+        "“Other columns to leave out”",
+        "the option columns, as N=ignore",
+    ),
     "no_response": ("--no-response VALUE", "“No response”", "the option no_response"),
     "equal": ("--equal-weights", "“Weigh these experts equally”", "the option equal_weights"),
     "scale": ("--scale", "“Scale”", "a scale of those terms"),

@@ -50,11 +50,11 @@ def _assigned_roles(grid: Grid, clues: Clues) -> dict[int, str]:
                 continue  # The layout has seen to it.
         names = zip(table.header, grid.titles, grid.subtitles, strict=True)
         found = [n for n, own in enumerate(names) if fold(title) in map(fold, filter(None, own))]
-        if not found and table.layout == COLUMNS and fold(name) == columns.IGNORE:
-            ids = zip(table.numbers, table.rows, strict=True)
-            if numbers := [n for n, row in ids if fold(title) in (fold(row[0]), str(n))]:
+        numbers = [n for n, own in grid.captions.items() if fold(title) in (fold(own), str(n))]
+        if numbers and not found and fold(name) in (columns.IGNORE, columns.EXPERT):
+            if fold(name) == columns.IGNORE:
                 grid.left_out |= dict.fromkeys(numbers, "you left it out")
-                continue
+            continue
         if not found and title.isdecimal() and 1 <= int(title) <= len(table.header):
             found = [int(title) - 1]
         if not found:
@@ -119,8 +119,14 @@ def _other_role(grid: Grid, position: int, clues: Clues) -> str:
     holds_terms = bool(given) and all(map(clues.is_term, given))
     names = (title, subtitle, *(grid.tool.split(title) if grid.tool.split else ()))
     role = next(filter(None, map(matcher.other_role, names)), "")
-    if position in grid.events and holds_terms and role in (columns.PERSONAL, columns.HOUSEKEEPING):
-        return ""
+    if position in grid.events:
+        in_words = holds_terms and not any(cell[0].isdigit() for cell in given)
+        if unfinished.is_a_summary(title):
+            return columns.HOUSEKEEPING
+        if in_words or (holds_terms and role in (columns.PERSONAL, columns.HOUSEKEEPING)):
+            return ""
+        if fold(title) in ("w", "wi") and not role:
+            return "" if holds_terms else columns.WEIGHT
     if role:
         return role
     if squash(title) in ("complete", "completed", "submitted", "完成"):
@@ -167,7 +173,7 @@ def _name_events(grid: Grid, roles: list[str], clues: Clues) -> None:
         roles[position] = columns.QUESTION + name.code
     in_numbers = [c for c in sorted(found) if tallies[c] and "".join(tallies[c]).isdecimal()]
     in_words = [c for c in found if tallies[c] and not any(v[0].isdigit() for v in tallies[c])]
-    if in_numbers and len(in_words) > len(in_numbers) and not grid.events:
+    if in_numbers and len(in_words) > len(in_numbers):
         table.notes.append(
             "Warning: These are read as events, but hold numbers where the others hold words: "
             f"{listing([quote(table.header[c]) for c in in_numbers])}. If one is no rating, use "

@@ -31,7 +31,8 @@ from surveys.methods.scales import SEVEN_POINT, Scale
 class Responses:
     """One entry per row that counts. NaN is a score or weight that the file does not give.
 
-    ``values`` are the distinct answers as the file words them.
+    ``values`` are the distinct answers as the file words them. ``declined`` are, by row number,
+    the events to which an expert answered "don't know" or the like.
     """
 
     events: tuple[str, ...]
@@ -46,6 +47,7 @@ class Responses:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     values: list[str] = field(default_factory=list)
+    declined: dict[int, list[str]] = field(default_factory=dict)
 
     @property
     def proposal(self) -> vocabulary.Proposal | None:
@@ -160,6 +162,10 @@ def read_responses(
         raise _nothing_asked(table, mapping, bool(prompts))
     kept = [i for i, number in enumerate(table.numbers) if number not in mapping.left_out]
     answers = read_answers(table, kept, list(asked.values()), mapping, scale)
+    declined: dict[int, list[str]] = {}
+    in_order = list(asked)
+    for row, column in answers.declined:
+        declined.setdefault(table.numbers[kept[row]], []).append(in_order[column])
     answered = answers.codes.any(axis=1)
     left_out = mapping.left_out | {
         table.numbers[kept[i]]: "it has no answers" for i in np.flatnonzero(~answered)
@@ -193,6 +199,7 @@ def read_responses(
         ],
         notes=answers.notes,
         values=answers.values,
+        declined=declined,
     )
 
 
@@ -253,6 +260,13 @@ def _read_ids(table: Table, kept: list[int], position: int | None, choices: Choi
     for index, name in zip(kept, ids, strict=True):
         if name and (first := first_rows.setdefault(spelling(name), index)) != index:
             shown = "" if name.startswith(HIDDEN) else f", {quote(name)},"
+            if noun_for(table) == "column":
+                raise located(
+                    table.place(index),
+                    f"This expert{shown} has column {table.numbers[first]} too. If the columns are "
+                    "rounds, or likelihood and severity, leave out those that are not wanted with "
+                    f"{choices.control('leave')}.",
+                )
             raise table.error(
                 index,
                 table.header[position],

@@ -24,6 +24,10 @@ _DONE = re.compile(
 )
 
 
+def is_a_summary(label: str) -> bool:
+    return bool(_SUMMARY.fullmatch(fold(label)))
+
+
 def tells_who_finished(cells: Sequence[str]) -> bool:
     """For a column whose title, such as "Completed", could mean something else."""
     values = set(map(fold, cells)) - {""}
@@ -41,7 +45,7 @@ def rows_to_leave_out(table: Table, roles: Sequence[str]) -> dict[int, str]:
         for number, row in zip(table.numbers, table.rows, strict=True):
             cell, value = row[position], fold(row[position])
             if role == columns.EXPERT:
-                if _SUMMARY.fullmatch(value):
+                if is_a_summary(cell):
                     left_out[number] = f"it is a summary row, {quote(cell)}"
             elif role == columns.STATUS and _is_trial(value, columns.FINISHED in roles):
                 left_out[number] = f"it is marked {quote(cell)}, as a preview or test"

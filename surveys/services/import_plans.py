@@ -72,8 +72,6 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
     found = read_responses(table, mapping, design.prompts, design.scale, questionnaire.criteria)
     if questionnaire.round_number > 1:  # The first round has settled the scale.
         found.warnings = [warning for warning in found.warnings if warning != FITS_FIVE_TERMS]
-    if mapping.choices.equal_weights:
-        found.weights[:] = 1
     found.warnings = warnings_of(table) + found.warnings
     notes = [note for note in table.notes if not note.startswith(_WARNING)] + found.notes
     if found.unknown:
@@ -109,6 +107,13 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
             revised, namesakes = None, namesakes + 1
         rows.append(Row(index, packed[index], marks, revised))
     limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
+    if mapping.choices.equal_weights:
+        _weigh_equally(found, rows, earlier)
+    if questionnaire.round_number > 1 and (silent := found.declined.keys() & found.left_out):
+        found.warnings.append(
+            f"Rows {listing(sorted(silent))} are left out, so any earlier answers of those experts "
+            "stand, even where they now give none. To drop them, exclude their responses."
+        )
     if any(row.revised for row in rows):
         kept = "experts of earlier rounds keep their weights, and any new ones weigh equally"
         found.warnings = [warning.replace(WEIGH_EQUALLY, kept) for warning in found.warnings]
@@ -119,6 +124,21 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
     return Plan(basis, design, found, rows, left_out, found.warnings + warnings, notes, recognised)
+
+
+def _weigh_equally(found: Responses, rows: list[Row], earlier: Earlier) -> None:
+    """New experts get the mean of any earlier weights. Earlier experts keep what they have."""
+    weights = [response.weight for response in earlier.responses if response.weight is not None]
+    for row in rows:
+        if row.revised:
+            found.backgrounds[row.index] = {}
+        else:
+            found.weights[row.index] = fmean(weights or [1])
+    if earlier.responses:
+        found.warnings.append(
+            "Experts who were imported before keep their weights. Each new one weighs as much as "
+            "they do on average."
+        )
 
 
 def warnings_of(table: Table) -> list[str]:

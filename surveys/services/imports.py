@@ -34,7 +34,7 @@ from surveys.files.staging import (
 )
 from surveys.files.unknown import TERM
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import overlay
+from surveys.methods.packing import overlay, with_code
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
 from surveys.services.changes import has_answers, lock, note_panel_change
 from surveys.services.import_design import adopt
@@ -277,10 +277,14 @@ def commit_import(
             simulated=True
         )
     found, now = plan.found, timezone.now()
+    slots = {p.code: slot for p, slot in zip(plan.design.prompts, plan.design.slots, strict=True)}
     responses = []
     for row in plan.rows:
         # A further round's file need not give every answer, or the backgrounds and weights, again.
         before = row.revised or Response(expert=experts[row.index])
+        answers = overlay(before.answers, row.answers)
+        for code in found.declined.get(found.numbers[row.index], ()) if row.revised else ():
+            answers = with_code(answers, slots[code], 0)
         weight, score = given(found.weights[row.index]), given(found.scores[row.index])
         responses.append(
             Response(
@@ -288,7 +292,7 @@ def commit_import(
                 expert_id=before.expert_id,
                 round_number=questionnaire.round_number,
                 version=questionnaire.version,
-                answers=overlay(before.answers, row.answers),
+                answers=answers,
                 background=before.background | found.backgrounds[row.index],
                 weight=before.weight if weight is None else weight,
                 score=before.score if score is None else score,

@@ -29,6 +29,8 @@ TURNED = [
     "Basic event,Experts,|,1,2|X1,L,M|X2,H,VH",
     "Category,Code,Expert 1,Expert 2|Equipment,X1,L,M|,X2,H,VH",
     "Risk factor,DM1,DM2,Remark|Valve sticks,L,M,Seen in 2019|Hose bursts,H,VH,",
+    "Event,Expert 1,Expert 2,Severity|X1,L,M,VH|X2,H,VH,VH|Mean,M,H,VH",
+    "Expert 1,Expert 2,ID|L,M,X1|H,VH,X2",
     "基本事件,专家1,专家2|X1,低,中等|X2,高,很高",
 ]
 LONG = [
@@ -99,6 +101,8 @@ def test_every_layout_gives_the_same_answers(text, prompts):
         "No.,Event,Ann,Bob|1,X1,L,M|2,X2,H,VH|,Weighting factor,0.75,0.25",
         "Weights,75%,25%|Event,Expert 1,Expert 2|X1,L,M|X2,H,VH",
         "Event,E1 (w = 0.75),E2 (w = 0.25)|X1,L,M|X2,H,VH",
+        "Event,Ann [.75],Bob w=25%|X1,L,M|X2,H,VH",
+        "expert,X1,X2,weight,field|,L,H,3,Marine|2,M,VH,1,Civil|3,,,1,",
         "expert,weight,event,rating|A,3,X1,L|A,,X2,H|B,1,X1,M|B,1.0,X2,VH",
     ],
 )
@@ -112,6 +116,9 @@ def test_weights_come_along(text, prompts):
     [
         ("expert,E1,E2|A,L,H|B,M,VH", ("E1", "E2")),
         ("ID,X1,X2|Expert 1,L,H|Expert 2,M,VH", ("X1", "X2")),
+        ("expert,DM1,DM2|1,L,H|2,M,VH", ("DM1", "DM2")),
+        ("id,Hazard,Fire|1,2,4|2,3,5", ("Hazard", "Fire")),
+        ("expert,event,rating|1,Status,L|1,Fire,H|2,Status,M|2,Fire,VH", ("Status", "Fire")),
         ("expert,1,2|A,2,4|B,3,5", ("1", "2")),
         ("1,2|2,4|3,5", ("1", "2")),
         ("Results of,2026|expert,H,L|A,L,H|B,M,VH", ("H", "L")),
@@ -135,6 +142,8 @@ def test_a_table_that_could_be_either_way_round_says_so_and_can_be_turned():
     [
         ("A,L,H|B,M,VH|C,L,L", "row 1: This row looks like answers.*--header-row"),
         ("A,3,3|B,2,5|C,1,4", "row 1: This row looks like answers"),
+        ("Event,E1 round 1,E2 round 1,E1 round 2|X1,L,L,H", "“E1”, has column 2 too.*N=ignore"),
+        ("Event,Expert 1,,Expert 2,|,Odds,Harm,Odds,Harm|X1,L,H,L,H", "has column 2 too"),
         ("expert,X1|2,L|2.0,H", "“2.0”, is a duplicate of row 2"),
         ("Event,E1,E2|X1,L,Hgih|X2,H,H", "column 3, row “X1”: “Hgih” is not a term"),
         ("expert,round,event,rating|A,1,X1,L|A,2,X1,H", "in row 2 too. The rows differ in “round”"),

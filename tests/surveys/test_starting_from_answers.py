@@ -130,3 +130,21 @@ def test_the_api_takes_the_same_choices(client, owner, empty_study):
     run_jobs()
     panel = panel_of(empty_study)
     assert (panel.codes.tolist(), panel.simulated) == ([[2], [3]], [True, True])
+
+
+def test_a_later_round_can_take_an_answer_back_and_a_titles_weight_is_no_part_of_an_id(study):
+    first = "Event,Expert 1 (0.75),Expert 2 (0.25)\nX1,2,5\nX2,3,3\n"
+    imports.import_responses(study.questionnaire, source(first))
+    panels.start_round(study.questionnaire)
+    second = "Event,Expert 1,Expert 2\nX1,Don't know,\nX2,4,6\n"
+    imports.import_responses(study.questionnaire, source(second))
+    panel = panel_of(study)
+    assert (panel.codes[:, :2].tolist(), panel.scores.tolist()) == ([[0, 4], [5, 6]], [0.75, 0.25])
+
+
+def test_equal_weights_in_a_later_round_reweigh_no_earlier_expert(admin, study, upload):
+    imports.import_responses(study.questionnaire, source("expert,weight,X1\nA,3,2\nB,1,5\n"))
+    panels.start_round(study.questionnaire)
+    page = upload(study.url("import-responses"), file="expert,weight,X1\nB,9,6\nC,9,1\n")
+    assert "keep their weights" in confirm(admin, study, page, equal_weights="on").text
+    assert panel_of(study).scores.tolist() == [3, 1, 2]

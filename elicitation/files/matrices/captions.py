@@ -11,13 +11,13 @@ from elicitation.files.matrices.cells import Cell
 from elicitation.files.matrices.layout import Block
 from elicitation.methods.anp import GOAL
 from likelypath.errors import located
+from likelypath.tables.numbers import weight_in_title
 from likelypath.text import fold, quote, squash
 
 EXPERT = re.compile(
     r"(?:\b(?:expert|respondent|participant|panell?ist|judge|assessor|decision[- ]maker|dm)"
     r"(?![a-z])|专家)\s*(?:no\.?|#)?\s*(?:\d+|[a-z]\b|[ivx]+\b|:[^,;(]+?(?=$|[,;(]| - | weight))"
 )
-WEIGHT = re.compile(r"(?:\bweight|权重)\s*[:=]?\s*(\d[\d.,/]*(?<=\d)%?)")
 _NUMBERING = re.compile(r"(?:\b(?:table|tab\.|matrix|sheet|step|level|round)|表)\s*[a-z]?[\d.]+")
 _RESPECT = re.compile(r"(?:with respect to|with regard to|\bw\.?r\.?t\b\.?)[\s:]*(?:the )?(.+)")
 _GOAL = re.compile(r"\b(?:goal|objective)\b|目标")
@@ -70,7 +70,8 @@ def name_controls(matrices: list[Captioned], listed: Iterable[str], remarks: Rem
 
 def bare_words(caption: str) -> str:
     """Without the words that number the table or its expert."""
-    for pattern in (WEIGHT, EXPERT, _NUMBERING):
+    caption = weight_in_title(caption)[1]
+    for pattern in (EXPERT, _NUMBERING):
         caption = pattern.sub(" ", caption)
     return caption.strip(" .,;:-–—_()[]“”\"'")
 

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable
 
 from elicitation.files.judgements import Remarks
-from elicitation.files.matrices.captions import EXPERT, WEIGHT, Captioned, bare_words
+from elicitation.files.matrices.captions import EXPERT, Captioned, bare_words
 from elicitation.files.matrices.layout import Grid
 from elicitation.files.matrices.margins import mentions_summary
 from likelypath.errors import located
-from likelypath.tables.numbers import parse_number
+from likelypath.tables.numbers import parse_number, weight_in_title
 from likelypath.text import fold, listing, squash
 
 _ROUND = re.compile(r"\bround\s*(\d+)|第\s*(\w)\s*轮")
@@ -65,9 +65,9 @@ def _read_expert(matrix: Captioned, previous: Captioned | None) -> None:
     for caption in matrix.captions:
         if not matrix.is_named and (named := EXPERT.search(caption)):
             matrix.expert, matrix.is_named = squash(named[0]), True
-        weight = WEIGHT.search(caption)
-        if weight and matrix.weight is None and (EXPERT.search(caption) or weight[0] == caption):
-            matrix.weight = parse_number(weight[1])
+        weight, rest = weight_in_title(caption)
+        if weight and matrix.weight is None and (EXPERT.search(caption) or not rest):
+            matrix.weight = parse_number(weight)
     if previous is None or previous.block.grid is not matrix.block.grid:
         return
     if not matrix.is_named:

@@ -91,7 +91,8 @@ class PanelTable(Table):
 class Grid:
     """A table as its layout gives it. A column's title is its name, and a subtitle its wording.
 
-    ``events`` are the columns that the layout itself shows to be events.
+    ``events`` are the columns that the layout itself shows to be events. ``captions`` are the
+    titles of a turned table's experts, by their numbers.
     """
 
     table: PanelTable
@@ -100,6 +101,7 @@ class Grid:
     tool: Tool = NO_TOOL
     left_out: dict[int, str] = field(default_factory=dict)
     events: frozenset[int] = frozenset()
+    captions: dict[int, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -192,6 +192,7 @@ def _read(sample: Sample, parts: _Parts, clues: Clues, source: Source) -> Grid:
     table = table_below(source, sample.sheet, index, titles, limits.EDGES)
     carried = [n for n in range(len(titles)) if n not in (expert, event, answer)]
     carried = [n for n in carried if _describes_an_expert(titles[n], clues)]
+    repeats: list[int] = []
     events: dict[str, str] = {}
     answers: dict[str, dict[str, int]] = {}
     for index, row in enumerate(table.rows):
@@ -203,6 +204,13 @@ def _read(sample: Sample, parts: _Parts, clues: Clues, source: Source) -> Grid:
         earlier = own.setdefault(spelling(row[event]), index)
         if table.rows[earlier] != row:
             raise _twice(table, earlier, index, (expert, event, answer))
+        if earlier != index:
+            repeats.append(table.numbers[index])
+    if repeats:
+        table.notes.append(
+            f"Warning: These rows repeat earlier ones, and count once: {listing(repeats)}. If they "
+            "are other experts' answers, give each expert an id of their own."
+        )
     limits.QUESTIONS.check(len(events), table.name)
     limits.EXPERTS.check(len(answers), table.name)
     rows, numbers = [], []

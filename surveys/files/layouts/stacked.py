@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from likelypath.text import fold
 from surveys.files import columns
-from surveys.files.clues import Clues
+from surveys.files.clues import Clues, counts_from_one
 from surveys.files.layouts.layout import Sample
 
 # SurveyMonkey's second row has these under a question that is no matrix.
@@ -67,7 +67,12 @@ def _spanning(sample: Sample, position: int, clues: Clues) -> Head | None:
     own_titles = [
         cell for cell, is_an_option in zip(lower, options, strict=True) if not is_an_option
     ]
-    if clues.mostly_ratings(own_titles) or _recurs(lower, below):
+    if any(map(clues.is_rating, own_titles)) and not (
+        counts_from_one(clues.given(own_titles)) and "" in upper
+    ):
+        return None
+    has_a_role = (clues.matcher.other_role(above) for above in upper)
+    if _recurs(lower, below) or any(map(_is_a_value, has_a_role, lower)):
         return None
     rows = [
         own.rpartition(" - ")[0] if option else own
@@ -86,6 +91,11 @@ def _spanning(sample: Sample, position: int, clues: Clues) -> Head | None:
             titles.append(own)
     options_of = [title if option else "" for title, option in zip(titles, options, strict=True)]
     return Head(position, position + 1, titles, [""] * len(titles), options_of)
+
+
+def _is_a_value(role: str, cell: str) -> bool:
+    """Nothing but SurveyMonkey's own word stands under a title such as "weight"."""
+    return bool(role and cell) and fold(cell) not in _NO_SUBTITLE
 
 
 def _options(
