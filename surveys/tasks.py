@@ -85,9 +85,7 @@ def import_responses(run: Run) -> None:
             plan = imports.commit_import(staged, plan, insist, run.job.user)
         if plan and run.job.parameters["commit"]:
             result["url"] = study.url("responses")
-            result["message"] = f"Imported {counted(len(plan.rows), 'response')}."
-            if plan.design.is_new and plan.rows:
-                result["message"] += f" Added {counted(len(plan.design.prompts), 'question')}."
+            result["message"] = plan.summary
             result["warnings"] = plan.warnings
         else:
             imports.store_preview(staged, as_read)

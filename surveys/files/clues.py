@@ -69,3 +69,8 @@ def counts_from_one(cells: Sequence[str]) -> bool:
     """Whether the cells number what they stand beside."""
     numbers = [squash(no_response.spelling(cell)) for cell in cells]
     return numbers == [str(number) for number in range(1, len(cells) + 1)]
+
+
+def is_like_a_name(value: str) -> bool:
+    words = value.replace(",", " ").split()
+    return 2 <= len(words) <= 4 and all(word[0].isupper() for word in (words[0], words[-1]))

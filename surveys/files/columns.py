@@ -41,7 +41,8 @@ _TITLES = {
     HOUSEKEEPING: "timestamp date starttime completiontime lastmodifiedtime startdate enddate "
     "datestamp datestarted datelastaction recordeddate progress durationinseconds userlanguage "
     "distributionchannel lastpage startlanguage language seed totalpoints totalscore "
-    "quizfeedback pps sts els note notes comment comments remark remarks "
+    "quizfeedback pps sts els note notes comment comments remark remarks round gender sex "
+    "agegroup 性别 轮次 "
     "提交答卷时间 所用时间 来源 总分 备注",
     BACKGROUND + "position": "pp",
     BACKGROUND + "service": "st",
@@ -50,7 +51,8 @@ _TITLES = {
 _ROLES = {title: role for role, titles in _TITLES.items() for title in titles.split()}
 _BACKGROUND_WORDS = {
     "position": r"\b(position|job title|professional role|your role)\b|职位|职务",
-    "service": r"\b(years?|length|time)\b.*\b(service|experience)\b|\bservice (years|time)\b|年限",
+    "service": r"\b(years?|length|time)\b.*\b(service|experience)\b|\bservice (years|time)\b|年限"
+    r"|^(work(ing)? )?experience\b",
     "education": r"\beducation(al)?\b|\bhighest (degree|qualification)\b|学历",
     FIELD: r"\b(professional|your) (field|sector)\b|^sector$|领域|行业",
 }

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from likelypath.tables.numbers import interpret
 from likelypath.text import fold, squash
 from surveys.files import columns, vocabulary
 from surveys.files.clues import Clues
@@ -46,16 +47,16 @@ def find_events(grid: Grid, tallies: Tallies, clues: Clues) -> set[int]:
     elif vocabulary.family_of({value for column in worded for value in tallies[column]}):
         events = worded
     events = events or _sharing_words(tallies)
+    # In a turned table or a list of answers, with no better clue, whatever has words was asked.
+    events = events or {c for c in grid.events & tallies.keys() if any(map(_has_words, tallies[c]))}
     seen = {value for column in events for value in tallies[column] if not value[0].isdigit()}
     events |= {c for c, tally in tallies.items() if _mostly(tally, seen & tally.keys())}
-    # In a turned table or a list of answers, whatever has a term or a word was asked.
-    events |= {c for c in grid.events & tallies.keys() if any(map(_could_be_asked, tallies[c]))}
     unanswered = (column for column, tally in tallies.items() if not tally)
     return events | {c for c in unanswered if not _FREE_TEXT.search(fold(grid.table.header[c]))}
 
 
-def _could_be_asked(value: str) -> bool:
-    return not re.fullmatch(r"[-+]?\d*[.,]\d+(e[-+]?\d+)?%?", fold(value))
+def _has_words(value: str) -> bool:
+    return interpret(value) is None
 
 
 def _on_a_scale(tally: Counter[str], clues: Clues) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from likelypath.tables.numbers import parse_number
 from likelypath.text import fold
 from surveys.files import columns
-from surveys.files.clues import Clues
+from surveys.files.clues import Clues, is_like_a_name
 from surveys.files.layouts.layout import PanelTable
 from surveys.methods.criteria import FIELD
 
@@ -88,13 +88,8 @@ def _may_identify(column: list[str], answers: set[str], clues: Clues) -> bool:
     others = [value for value in tally if not is_harmless(value)]
     if not others:
         return False
-    if any(map(_is_an_address, others)) or any(map(_is_like_a_name, others)):
+    if any(map(_is_an_address, others)) or any(map(is_like_a_name, others)):
         return True
     # A few slips among answers, or a few choices that many made, tell nobody apart.
     rare = sum(tally[value] for value in others if tally[value] < 3)
     return 3 * rare > tally.total()
-
-
-def _is_like_a_name(value: str) -> bool:
-    words = value.replace(",", " ").split()
-    return 2 <= len(words) <= 4 and all(word[0].isupper() for word in (words[0], words[-1]))

@@ -9,7 +9,7 @@ import numpy as np
 from likelypath.errors import InputError, located
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
-from likelypath.text import counted, listing, quote
+from likelypath.text import counted, listing, quote, squash
 from surveys.files import columns, events, unfinished, vocabulary
 from surveys.files.answers import read_answers
 from surveys.files.backgrounds import read_standing
@@ -260,6 +260,14 @@ def _read_ids(table: Table, kept: list[int], position: int | None, choices: Choi
     for index, name in zip(kept, ids, strict=True):
         if name and (first := first_rows.setdefault(spelling(name), index)) != index:
             shown = "" if name.startswith(HIDDEN) else f", {quote(name)},"
+            if rounds := [t for t in table.header if squash(t) in ("round", "轮次")]:
+                raise table.error(
+                    index,
+                    table.header[position],
+                    f"This expert{shown} has {noun_for(table)} {table.numbers[first]} too, and "
+                    f"there is a column {quote(rounds[0])}. Rounds are not pooled: put each in a "
+                    "sheet or a file of its own.",
+                )
             if noun_for(table) == "column":
                 raise located(
                     table.place(index),

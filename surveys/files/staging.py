@@ -56,6 +56,7 @@ class Preview(TypedDict):
     corrected: list[list[str]]
     error: NotRequired[str]
     new: NotRequired[int]
+    extended: NotRequired[int]
     warnings: NotRequired[list[str]]
     notes: NotRequired[list[str]]
     layout: NotRequired[str]

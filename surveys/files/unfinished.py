@@ -11,7 +11,8 @@ MARKING = (columns.STATUS, columns.FINISHED, columns.SUBMITTED)
 
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|mean|average|avg|median|mode|min(imum)?|max(imum)?|sd|std\.?( dev\.?)?"
-    r"|standard deviation|consensus|aggregated?|overall|rank(ing)?)( (values?|opinion|score))?:?"
+    r"|standard deviation|consensus|aggregated?|overall|agreed|final|combined|pooled|rank(ing)?)"
+    r"( (values?|opinion|score|rating|term|judge?ment|result))?:?"
     r"|合计|总计|平均值?|均值|综合"
 )
 _NOT_FINISHED = re.compile(

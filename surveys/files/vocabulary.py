@@ -99,6 +99,8 @@ def propose_terms(values: Sequence[str]) -> Proposal | None:
     distinct = {_parts(value): value for value in reversed(values)}
     by_words = {words: value for (_, words), value in distinct.items()}
     by_number = {number: value for (number, _), value in distinct.items() if number is not None}
+    if 0 < sum(not words for _, words in distinct) < len(distinct):
+        return None  # Bare numbers among words are something else than terms.
     terms, basis = list(reversed(distinct.values())), "Their order could not be told, so set it."
     if len(by_words) == len(distinct) and (family := family_of(values)):
         terms = [by_words.get(squash(term), term) for term in family]

@@ -179,7 +179,7 @@ class MappingForm(forms.Form):
                     offers = {key: menu[key] for key in (columns.UNKNOWN, columns.EXPERT)}
             elif new:
                 code = new[position].code
-                offers = {columns.QUESTION + code: f"A new question, {code}", **menu}
+                offers = {columns.QUESTION + code: f"New: {code}", **menu}
             if role in menu or role.startswith(columns.QUESTION):
                 attributes = {"aria-label": f"Read column {position + 1} as"}
                 if self.uses_menus:

@@ -39,6 +39,7 @@ class Row:
 @dataclass(frozen=True)
 class Plan:
     """``recognised`` are the new marks of earlier responses that had lost theirs.
+    ``extended`` are responses of this round to which the file adds answers.
 
     ``basis`` changes with anything in the study that the plan rests on.
     """
@@ -51,6 +52,16 @@ class Plan:
     warnings: list[str]
     notes: list[str]
     recognised: dict[Response, Marks] = field(default_factory=dict)
+    extended: dict[Response, Marks] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> str:
+        said = f"Imported {counted(len(self.rows), 'response')}."
+        if self.extended:
+            said += f" Added answers to {counted(len(self.extended), 'earlier response')}."
+        if self.design.is_new and self.rows:
+            said += f" Added {counted(len(self.design.prompts), 'question')}."
+        return said
 
 
 def require_ratings(questionnaire: Questionnaire) -> None:
@@ -86,9 +97,16 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
         for index, marks in enumerate(all_marks)
         if index not in forced and (same := earlier.repeated_by(marks))
     }
+    extended = {}
+    for index, marks in enumerate(all_marks):
+        if index not in repeats and index not in forced and (known := earlier.extended_by(marks)):
+            repeats[index], extended[known] = known, marks
     others = {i: marks for i, marks in enumerate(all_marks) if i not in repeats and i not in forced}
     alike = earlier.lookalikes(others)
     left_out = dict(found.left_out) | {found.numbers[index]: REPEATED for index in repeats}
+    for index, response in repeats.items():
+        if response in extended:
+            left_out[found.numbers[index]] = f"{REPEATED}, and only its further answers are added"
     recognised = {}
     if alike.are_the_same:
         for index, response in alike.responses.items():
@@ -123,7 +141,9 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
         *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
-    return Plan(basis, design, found, rows, left_out, found.warnings + warnings, notes, recognised)
+    return Plan(
+        basis, design, found, rows, left_out, found.warnings + warnings, notes, recognised, extended
+    )
 
 
 def _weigh_equally(found: Responses, rows: list[Row], earlier: Earlier) -> None:

@@ -15,7 +15,7 @@ from likelypath.schemas import Json
 from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
-from likelypath.text import counted, fold
+from likelypath.text import fold
 from surveys.files import columns, events
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.clues import Clues
@@ -222,7 +222,7 @@ def update_preview(staged: ResponseImport, is_for_review: bool = False) -> Plan 
     except InputError as error:
         preview["error"] = str(error)
     if plan:
-        preview["new"] = len(plan.rows)
+        preview["new"], preview["extended"] = len(plan.rows), len(plan.extended)
         preview["left_out"] = sorted(plan.left_out.items())
         preview["unknown"] = [
             UnknownRecord(kind=value.kind, text=value.text, message=value.message)
@@ -302,14 +302,19 @@ def commit_import(
             )
         )
     Response.objects.bulk_create(responses, batch_size=2_000)
+    for response, marks in plan.extended.items():
+        response.answers, response.fingerprints = marks.answers, marks.fingerprints
+    Response.objects.bulk_update(plan.extended, ["answers", "fingerprints"], batch_size=500)
+    if staged.simulated:
+        Expert.objects.filter(pk__in=[r.expert_id for r in plan.extended]).update(simulated=True)
     if plan.recognised:
         remember(plan.recognised)
         questionnaire.cache_key = secrets.token_hex(16)  # Other plans did not know these ids.
         questionnaire.save(update_fields=["cache_key"])
     if staged.pk:
         discard(questionnaire)
-    if plan.rows:
-        audit.record(questionnaire.study, f"Imported {counted(len(plan.rows), 'response')}.")
+    if plan.rows or plan.extended:
+        audit.record(questionnaire.study, plan.summary)
         note_panel_change(questionnaire)
     return plan
 

@@ -141,6 +141,14 @@ class Earlier:
         found = [r for r in namesakes if marks.levels.items() <= levels_of(r.background).items()]
         return found[0] if len(found) == 1 else None
 
+    def extended_by(self, marks: Marks) -> Response | None:
+        """This round's response of the same expert, if the row has all its answers and more."""
+        known = self.find(marks)
+        if known is None or known.round_number != self.round_number:
+            return None
+        has_more = overlay(marks.answers, known.answers) == marks.answers != known.answers
+        return known if has_more else None
+
     def lookalikes(self, rows: Mapping[int, Marks]) -> Lookalikes:
         """The responses with no keyed mark that have the answers of these rows."""
         waiting: dict[str, list[Response]] = defaultdict(list)

@@ -31,6 +31,9 @@ TURNED = [
     "Risk factor,DM1,DM2,Remark|Valve sticks,L,M,Seen in 2019|Hose bursts,H,VH,",
     "Event,Expert 1,Expert 2,Severity|X1,L,M,VH|X2,H,VH,VH|Mean,M,H,VH",
     "Expert 1,Expert 2,ID|L,M,X1|H,VH,X2",
+    "BE,E1,E2,,BE,E1,E2|X1,L,M,,X2,H,VH",
+    "Item,First Person,Second Person,Agreed rating|Tel,7700900123,7700900456,|Valve sticks,L,M,L"
+    "|Hose bursts,H,VH,H",
     "基本事件,专家1,专家2|X1,低,中等|X2,高,很高",
 ]
 LONG = [
@@ -103,6 +106,8 @@ def test_every_layout_gives_the_same_answers(text, prompts):
         "Event,E1 (w = 0.75),E2 (w = 0.25)|X1,L,M|X2,H,VH",
         "Event,Ann [.75],Bob w=25%|X1,L,M|X2,H,VH",
         "expert,X1,X2,weight,field|,L,H,3,Marine|2,M,VH,1,Civil|3,,,1,",
+        "Event,E1,E2|,0.75,0.25|X1,L,M|X2,H,VH",
+        "Event,E1,E2|Position,SM,Worker|Experience (years),32,3|Education,PhD,BSc|X1,L,M|X2,H,VH",
         "expert,weight,event,rating|A,3,X1,L|A,,X2,H|B,1,X1,M|B,1.0,X2,VH",
     ],
 )
@@ -144,6 +149,9 @@ def test_a_table_that_could_be_either_way_round_says_so_and_can_be_turned():
         ("A,3,3|B,2,5|C,1,4", "row 1: This row looks like answers"),
         ("Event,E1 round 1,E2 round 1,E1 round 2|X1,L,L,H", "“E1”, has column 2 too.*N=ignore"),
         ("Event,Expert 1,,Expert 2,|,Odds,Harm,Odds,Harm|X1,L,H,L,H", "has column 2 too"),
+        ("Event,Very low,Low,Medium|X1,3,2,1|X2,1,1,4", "count how many experts chose each"),
+        ("Expert,Round,X1,X2|A,1,L,L|B,1,H,M|A,2,M,L|B,2,M,L", "Rounds are not pooled"),
+        (",Valve,Hose|Valve,1,2|Hose,1/2,1", "likelypath anp"),
         ("expert,X1|2,L|2.0,H", "“2.0”, is a duplicate of row 2"),
         ("Event,E1,E2|X1,L,Hgih|X2,H,H", "column 3, row “X1”: “Hgih” is not a term"),
         ("expert,round,event,rating|A,1,X1,L|A,2,X1,H", "in row 2 too. The rows differ in “round”"),

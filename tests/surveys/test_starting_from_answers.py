@@ -32,7 +32,7 @@ def test_any_layout_starts_a_study_and_adds_nothing_the_second_time(
 
 
 def test_the_questions_take_their_codes_and_wording_from_the_titles(admin, empty_study, upload):
-    text = "X1. Valve sticks,How likely? [Hose bursts],Q1,Age group\nL,H,M,2\nM,H,L,3\n"
+    text = "X1. Valve sticks,How likely? [Hose bursts],Q1,Seniority\nL,H,M,2\nM,H,L,3\n"
     page = upload(empty_study.url("import-responses"), file=text)
     assert "The study gets 4 questions" in page.text
     assert not empty_study.questionnaire.questions.exists()
@@ -148,3 +148,12 @@ def test_equal_weights_in_a_later_round_reweigh_no_earlier_expert(admin, study, 
     page = upload(study.url("import-responses"), file="expert,weight,X1\nB,9,6\nC,9,1\n")
     assert "keep their weights" in confirm(admin, study, page, equal_weights="on").text
     assert panel_of(study).scores.tolist() == [3, 1, 2]
+
+
+def test_the_same_table_with_one_more_event_adds_answers_and_no_experts(study):
+    table = "Event,Expert 1,Expert 2\nX1,2,5\nX2,3,3\n"
+    for text in (table, f"{table}X3,7,1\n", f"{table}X3,7,1\n\n"):
+        imports.import_responses(study.questionnaire, source(text))
+    assert panel_of(study).codes.tolist() == [[2, 3, 7], [5, 3, 1]]
+    assert run_jobs().state == "done"
+    assert study.rate_sets.get().records[2]["responses"] == 2

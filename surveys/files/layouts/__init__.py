@@ -8,6 +8,7 @@ from likelypath.tables.source import Source
 from likelypath.text import listing
 from surveys.files.choices import Choices
 from surveys.files.clues import Clues
+from surveys.files.columns import WEIGHT
 from surveys.files.layouts import by_column, long, rows
 from surveys.files.layouts.layout import Grid, Guess, Sample
 
@@ -40,7 +41,15 @@ def read_grid(source: Source, clues: Clues) -> Grid:
             f"More than one sheet could hold the answers ({names}). Choose one with "
             f"{clues.choices.control('sheet')}.",
         )
+    _refuse_a_matrix(best.sample)
     grid = best.read(source)
+    if not any(clues.matcher.other_role(title) == WEIGHT for title in grid.titles):
+        for other in others:
+            if any(clues.matcher.other_role(c) == WEIGHT for r in other.sample.rows for c in r):
+                grid.table.notes.append(
+                    f"Warning: {other.sample.sheet.name} seems to hold weights, which are not read "
+                    "from there. Copy them beside the answers, under the title “weight”."
+                )
     if lesser := [other.sample.sheet.name for other in others if other.events]:
         grid.table.notes.append(
             f"Warning: The answers are read from {grid.table.name}. There may be others in "
@@ -67,6 +76,18 @@ def _guess(sheet: Sheet, clues: Clues) -> Guess | None:
     sample = Sample(sheet, indices, [row[:width] + [""] * (width - len(row)) for row in cells])
     layouts = [LAYOUTS[clues.choices.layout]] if clues.choices.layout else LAYOUTS
     return next(filter(None, (layout.guess(sample, clues) for layout in layouts)), None)
+
+
+def _refuse_a_matrix(sample: Sample) -> None:
+    across, down = sample.rows[0][1:], [row[0] for row in sample.rows[1:]]
+    if len(across) < 2 or across != down or across[0].isdecimal():
+        return
+    if all(row[position] == "1" for position, row in enumerate(sample.rows[1:], start=1)):
+        raise located(
+            sample.place(0),
+            "The rows have the same names as the columns, as pairwise comparisons do. Read those "
+            "with `likelypath anp`, or import them into a study that asks for comparisons.",
+        )
 
 
 def _is_a_rival(other: Guess, best: Guess) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 
 from likelypath import limits
 from likelypath.errors import located
-from likelypath.tables.numbers import weight_in_title
+from likelypath.tables.numbers import parse_number, weight_in_title
 from likelypath.tables.reading import table_below
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
@@ -56,13 +56,20 @@ def guess(sample: Sample, clues: Clues) -> Guess | None:
 
 def _read(sample: Sample, frame: Frame, clues: Clues, source: Source) -> Grid:
     width, index = len(frame.titles), sample.indices[frame.position]
-    raw = sample.rows[frame.position][:width]
+    if sum(clues.is_term(frame.titles[c]) and len(frame.titles[c]) > 2 for c in frame.experts) > 2:
+        raise located(
+            sample.place(frame.position),
+            "The columns are titled with terms, so they seem to count how many experts chose each. "
+            "Rates need each expert's own answers: give a row or a column to each expert.",
+        )
+    raw = sample.rows[frame.position][: frame.blocks[-1] + width]
     table = table_below(source, sample.sheet, index, raw, limits.QUESTIONS)
+    stacked = [row[start : start + width] for start in frame.blocks for row in table.rows]
     above = [row[:width] for row in sample.rows[: frame.position] if is_weight(row, clues)]
     # A row with nothing but a label heads a section.
     rows = [
         row
-        for row in above + table.rows
+        for row in above + stacked
         if any(row[column] for column in frame.others) or _is_asked(frame.labels_of(row), clues)
     ]
     if not rows:
@@ -72,7 +79,13 @@ def _read(sample: Sample, frame: Frame, clues: Clues, source: Source) -> Grid:
             f"use {clues.choices.control('layout', ROWS)}.",
         )
     titles, subtitles = _labels(list(map(frame.labels_of, rows)), clues)
-    if not any(is_weight(row, clues) for row in rows) and (weights := _weights(frame, table)):
+    has_weights = any(is_weight(row, clues) for row in rows)
+    for position, row in enumerate(rows):
+        numbers = (parse_number(row[column]) for column in frame.experts)
+        if not has_weights and not titles[position] and all(n and 0 < n < 1 for n in numbers):
+            titles[position], has_weights = "weight", True
+            table.notes.append("Warning: The row of shares that has no label is read as weights.")
+    if not has_weights and (weights := _weights(frame, table)):
         rows.append(weights)
         titles.append("weight")
         subtitles.append("")

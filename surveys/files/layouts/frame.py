@@ -8,7 +8,7 @@ from functools import cached_property
 from likelypath.tables.numbers import interpret
 from likelypath.text import fold
 from surveys.files import columns
-from surveys.files.clues import Clues, counts_from_one
+from surveys.files.clues import Clues, counts_from_one, is_like_a_name
 from surveys.files.layouts.header import chosen_header, find_header
 from surveys.files.layouts.layout import (
     AN_EVENT,
@@ -31,11 +31,15 @@ _OF_LABELS = re.compile(
 
 @dataclass(frozen=True)
 class Frame:
-    """``labels`` are the columns that say what each row is."""
+    """``labels`` are the columns that say what each row is.
+
+    A paper may print a long table in ``blocks`` side by side. These are their first columns.
+    """
 
     position: int
     titles: list[str]
     labels: list[int]
+    blocks: list[int]
 
     @property
     def others(self) -> list[int]:
@@ -73,8 +77,20 @@ def find_frame(sample: Sample, clues: Clues) -> Frame | None:
             titles[column] = titles[column - 1] if clues.mostly_ratings(below[column]) else ""
     while not (titles[-1] or any(below[len(titles) - 1])):
         titles.pop()
+    blocks = _blocks(titles)
+    if len(blocks) > 1:
+        titles = titles[blocks[-1] :]
     labels = _find_labels(titles, below, clues)
-    return Frame(position, titles, labels) if 0 < len(labels) < len(titles) else None
+    return Frame(position, titles, labels, blocks) if 0 < len(labels) < len(titles) else None
+
+
+def _blocks(titles: list[str]) -> list[int]:
+    starts = [column for column, title in enumerate(titles) if title and title == titles[0]]
+    if len(starts) < 2 or names_an_expert(titles[0]):
+        return [0]
+    last = titles[starts[-1] :]
+    are_alike = all(titles[start : start + len(last)] == last for start in starts)
+    return starts if are_alike and len(last) > 1 else [0]
 
 
 def _find_labels(titles: list[str], below: list[list[str]], clues: Clues) -> list[int]:
@@ -175,6 +191,10 @@ def is_turned(sample: Sample, frame: Frame, clues: Clues) -> bool:
         is_label = is_counted or not clues.mostly_ratings(given)
         if given and is_label and titled(NAMES_EVENTS, frame.titles[column]):
             return True
+    worded = [cell for column in frame.labels for cell in below[column] if " " in cell]
+    are_people = 2 * sum(map(is_like_a_name, experts)) > len(experts)
+    if worded and are_people and not any(map(is_like_a_name, worded)):
+        return True
     # Only a table that is turned has a row of weights.
     rows = sample.rows[frame.position + 1 :]
     return rows_are_events or any(

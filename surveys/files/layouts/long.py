@@ -116,7 +116,7 @@ def _find_parts(position: int, titles: list[str], below: list[list[str]], clues:
     if expert is None:
         expert = first([share(MAYBE_AN_EXPERT, cells) > 0.5 for cells in in_words], besides=event)
     others = [n for n, title in enumerate(free) if title and n not in (expert, event)]
-    rated = [n for n in others if clues.mostly_ratings(below[n]) and fold(free[n]) != "round"]
+    rated = [n for n in others if clues.mostly_ratings(below[n])]
     rated = [n for n in rated if clues.matcher.other_role(free[n]) in ("", columns.SCORE)]
     candidates = (
         [n for n, role in enumerate(given) if role == ANSWER],
