@@ -40,7 +40,7 @@ class ChildStopped(Exception):
 class _Child:
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
@@ -189,7 +189,7 @@ def _serve_calls() -> None:
     # Whatever a library prints must not get into the pipe.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    threading.Thread(target=_exit_with, args=(psutil.Process().parent(),), daemon=True).start()
+    threading.Thread(target=_exit_with, args=(int(sys.argv[1]),), daemon=True).start()
 
     import django
     from django.utils.module_loading import autodiscover_modules
@@ -214,9 +214,12 @@ def _outcome(function: Callable[..., object], arguments: Sequence[object]) -> tu
         return "error", RuntimeError(traceback.format_exc())
 
 
-def _exit_with(parent: psutil.Process) -> None:
-    while parent.is_running() and os.getppid() == parent.pid:
-        time.sleep(0.5)
+def _exit_with(parent_id: int) -> None:
+    """The parent gives its id, because it may have gone before this process could ask for it."""
+    with contextlib.suppress(psutil.Error):
+        parent = psutil.Process(parent_id)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)
 
 
