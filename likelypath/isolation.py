@@ -47,7 +47,7 @@ class _Child:
         )
         self._replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self._is_working = False
-        self.idle_since = time.monotonic()
+        self.started_at = self.idle_since = time.monotonic()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -122,19 +122,23 @@ class _Child:
             self._process.stdin.close()
 
 
-# The last is the one that was used last, and so the first to be used again.
+# In the order in which they fell idle.
 _idle: list[_Child] = []
 _idle_lock = threading.Lock()
 
 
 def run_isolated(
-    function: Callable[..., T], arguments: Sequence[object], check: Callable[[], None]
+    function: Callable[..., T],
+    arguments: Sequence[object],
+    check: Callable[[], None],
+    leave_spare: bool = False,
 ) -> T:
     """Call ``function(*arguments)`` under the limits on time and memory, with Django set up.
 
-    ``check`` is called often, and raises to stop it.
+    ``check`` is called often, and raises to stop it. ``leave_spare`` is for whoever has work under
+    way already: they wait for a child to start, so that others need not.
     """
-    child = _take_child()
+    child = _take_child(leave_spare)
     try:
         keep_one_spare()
         return child.call(function, arguments, check)
@@ -147,10 +151,12 @@ def run_isolated(
             child.end()
 
 
-def _take_child() -> _Child:
+def _take_child(leave_spare: bool) -> _Child:
+    """The oldest is the likeliest to be ready."""
     with _idle_lock:
-        while _idle:
-            child = _idle.pop()
+        while len(_idle) > leave_spare:
+            child = sorted(_idle, key=lambda idle: idle.started_at)[leave_spare]
+            _idle.remove(child)
             if child.is_reusable:
                 return child
             child.end()

@@ -79,8 +79,9 @@ def supervise(job: Job) -> None:
         run.check()
 
     threading.Thread(target=_renew_lease, args=(run, done), daemon=True).start()
+    is_one_of_several = sum(other.study_id == job.study_id for other in _in_hand.copy()) > 1
     try:
-        isolation.run_isolated(running.perform, (job.pk, job.claim), check)
+        isolation.run_isolated(running.perform, (job.pk, job.claim), check, is_one_of_several)
     except running.ClaimLost:
         pass
     except isolation.ChildStopped:

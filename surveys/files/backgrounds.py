@@ -166,7 +166,7 @@ def _level_problem(criterion: Criterion, text: str) -> str:
 def _option_number_warnings(
     table: Table, kept: list[int], position: int, criterion: Criterion, mapping: ColumnMapping
 ) -> list[str]:
-    values = {no_response.spelling(table.rows[index][position]) for index in kept}
+    values = set(map(no_response.spelling, {table.rows[index][position] for index in kept}))
     if not any(level.years for level in criterion.levels):
         return []
     if not all(value.isdecimal() and int(value) <= _MOST_OPTIONS for value in values):

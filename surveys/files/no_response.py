@@ -23,6 +23,7 @@ _NO_OPINION = re.compile(
     r"|(不[适適]用|不涉及|[无無]法(判[断斷]|[评評][价價估]|回答|[确確]定)|[无無没沒]有?意[见見])"
     r")"
 )
+_WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _SIGNS = frozenset({"-", "--", "–", "—", "/", "?"})
 _OPTION_NUMBER = re.compile(r"^\(?-?\d{1,3}\b|\(-?\d{1,3}\)$")
 _ALTERNATIVES = re.compile(r"[/(,、;]| or |或")
@@ -44,7 +45,9 @@ def is_no_opinion(text: str) -> bool:
 
 def spelling(text: str) -> str:
     """What values have in common that a user would call the same, such as 6 and 6.0."""
-    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", fold(text).replace("’", "'"))
+    folded = fold(text).replace("’", "'")
+    whole = _WHOLE.fullmatch(folded)
+    return whole[1] if whole else folded
 
 
 def spellings(values: Iterable[str]) -> frozenset[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from likelypath.tables.numbers import interpret
 from likelypath.text import fold
@@ -55,6 +55,7 @@ class Frame:
         return [row[column] for column in self.labels]
 
 
+@lru_cache(maxsize=4_096)
 def names_an_expert(title: str) -> bool:
     return bool(AN_EXPERT.fullmatch(fold(title)) or MAYBE_AN_EXPERT.fullmatch(fold(title)))
 
