@@ -6,6 +6,7 @@ from typing import TypedDict
 
 from elicitation.methods.records import RateRecord
 from likelypath.text import listing, quote, scientific
+from surveys.methods.quantities import PROBABILITY
 
 TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
 # A share of 1 from comparisons that no known rate scales. It ranks events, and is no rate.
@@ -36,6 +37,7 @@ class Origin:
     wording: str = ""
     source: str = ""
     replaced: tuple[float, ...] = ()
+    quantity: str = PROBABILITY
 
     def describe(self) -> str:
         """In a few words.

@@ -44,8 +44,8 @@ PLUMBING_FUNCTIONS = {
     "riskmodels.methods.networks.mapping.shape_of",
     "riskmodels.methods.networks.structure.describe_nodes",
     "riskmodels.methods.scenarios.categories",
-    "riskmodels.methods.trees.structure.check_inputs",
-    "riskmodels.methods.trees.structure.check_kind",
+    "riskmodels.methods.trees.checks.check_inputs",
+    "riskmodels.methods.trees.checks.check_kind",
     "riskmodels.methods.trees.structure.walk",
 }
 # The classes that a researcher builds or calls are held to the same as the mathematics.
@@ -65,7 +65,7 @@ CLASSES = {
     "riskmodels.methods.advice.tolerability.Tolerability",
     "riskmodels.methods.networks.structure.Network",
     "riskmodels.methods.scenarios.Change",
-    "riskmodels.methods.trees.structure.Event",
+    "riskmodels.methods.trees.events.Event",
     "riskmodels.methods.trees.structure.Tree",
 }
 

@@ -74,6 +74,10 @@ class Diagram:
     lows: Indices
     roots: Indices
 
+    @property
+    def size(self) -> int:
+        return len(self.tests)
+
     def vector(self, probabilities: Mapping[str, float]) -> Floats:
         return np.array([probabilities[name] for name in self.events], dtype=float)
 
@@ -105,32 +109,33 @@ class Diagram:
         """For all events in one pass from the root down. ``root`` is an index into ``roots``.
 
         Each conditional is a sum over the routes that test the event, plus the sum over those
-        that skip it. Nothing is subtracted, so one that is 0 comes out as 0.
+        that skip it. Nothing is subtracted, so one that is 0 comes out as 0. ``probabilities`` may
+        have a column for each case.
         """
         values = self.values(probabilities) if values is None else values
         size, pointer = len(self.events), self.roots[root]
-        reach = np.zeros(len(values))
+        reach = np.zeros(values.shape)
         reach[pointer] = 1
         # What is on its way to each level; the terminal's is last.
-        under_way = np.zeros(size + 1)
+        under_way = np.zeros((size + 1, *values.shape[1:]))
         under_way[self.tests[pointer >> 1]] = values[pointer]
-        found = Conditionals(
-            np.full(size, values[pointer]), np.full(size, values[pointer]), np.zeros(size)
-        )
+        whole = np.full(probabilities.shape, values[pointer])
+        found = Conditionals(whole, whole.copy(), np.zeros(whole.shape))
         for variable, start, end in reversed(levels_of(self.tests)):
-            pointers = 2 * start + np.flatnonzero(reach[2 * start : 2 * end])
+            reached = reach[2 * start : 2 * end].reshape(2 * (end - start), -1).any(axis=1)
+            pointers = 2 * start + np.flatnonzero(reached)
             if not len(pointers):
                 continue
             mass, nodes, signs = reach[pointers], pointers >> 1, pointers & 1
             highs, lows = self.highs[nodes] ^ signs, self.lows[nodes] ^ signs
             high, low = values[highs], values[lows]
-            skipping = under_way[variable + 1 :].sum()
-            found.if_so[variable] = skipping + (mass * high).sum()
-            found.if_not[variable] = skipping + (mass * low).sum()
+            skipping = under_way[variable + 1 :].sum(axis=0)
+            found.if_so[variable] = skipping + (mass * high).sum(axis=0)
+            found.if_not[variable] = skipping + (mass * low).sum(axis=0)
             # Near 1, the negations keep more digits.
             plus = np.where(high > 0.5, values[lows ^ 1], high)
             minus = np.where(high > 0.5, values[highs ^ 1], low)
-            found.difference[variable] = (mass * beyond_rounding(plus, minus)).sum()
+            found.difference[variable] = (mass * beyond_rounding(plus, minus)).sum(axis=0)
             p = probabilities[variable]
             for children, onward, value in ((highs, mass * p, high), (lows, mass * (1 - p), low)):
                 np.add.at(reach, children, onward)

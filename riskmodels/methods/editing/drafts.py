@@ -11,17 +11,9 @@ from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import Names, fold, listing, quote
 from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.trees.structure import (
-    BASIC,
-    CONSEQUENCE,
-    GATES,
-    SOURCE,
-    Event,
-    Tree,
-    check_inputs,
-    check_kind,
-    walk,
-)
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, SOURCE, Event, Tree
+from riskmodels.methods.trees.checks import check_inputs, check_kind
+from riskmodels.methods.trees.structure import walk
 
 
 @dataclass(frozen=True)

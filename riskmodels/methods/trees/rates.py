@@ -7,7 +7,8 @@ from likelypath.errors import InputError
 from likelypath.tables.ids import Ids, same_whole_number
 from likelypath.text import Names, listing, quote
 from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
-from riskmodels.methods.trees.structure import BASIC, Event, Tree
+from riskmodels.methods.trees.events import BASIC, Event
+from riskmodels.methods.trees.structure import Tree
 
 
 def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dict[str, str]:

@@ -1,79 +1,16 @@
-"""The events of a fault tree or bow-tie, and the rules that they must keep."""
+"""A fault tree or bow-tie: its events, and how they hang together."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from likelypath import limits
 from likelypath.errors import InputError, located
 from likelypath.tables.ids import Ids
-from likelypath.text import counted, listing, quote
-
-BASIC = "basic"
-HOUSE = "house"
-SOURCE = "source"
-CONSEQUENCE = "consequence"
-GATES = ("or", "and", "atleast", "not", "xor")
-
-# An event's id, and whether it occurs.
-Literal = tuple[str, bool]
-
-
-@dataclass(frozen=True)
-class Event:
-    """A basic event, gate, source or consequence; or a house event, which is fixed at 0 or 1.
-
-    Args:
-        id: Its name within the tree.
-        kind: "basic", "house", "source" or "consequence"; or a gate's "or", "and", "atleast", "not"
-            or "xor".
-        inputs: Ids: a gate's inputs, the basic events that a source leads to, or a consequence's
-            sequence, which starts with the top event.
-        label: What to show in place of the id.
-        probability: A basic event's own, from 0 to 1, which a rate overrides; or a house event's 0
-            or 1.
-        question: The code of the question whose rate a basic event takes.
-        at_least: How many inputs an "atleast" gate needs.
-        holding: The inputs of a consequence that do not occur in its sequence.
-        notes: Further text about it, by heading.
-        place: Where the event was defined, for error messages.
-        category: A group of basic events, which a scenario can scale together.
-
-    Assumptions:
-        A barrier's event is its failure. An "xor" gate occurs when an odd number of its inputs do.
-        Nothing is checked until the event is in a ``Tree``.
-
-    Source:
-        The textbook elements of a fault tree. See docs/methods.md, "Fault trees and bow-ties".
-
-    Example:
-        >>> spill = Event("spill", "consequence", ("leak", "spark"), holding=frozenset({"spark"}))
-        >>> spill.sequence
-        (('leak', True), ('spark', False))
-    """
-
-    id: str
-    kind: str
-    inputs: tuple[str, ...] = ()
-    label: str = ""
-    probability: float | None = None
-    question: str = ""
-    at_least: int = 0
-    holding: frozenset[str] = frozenset()
-    notes: Mapping[str, str] = field(default_factory=dict)
-    place: str = field(default="", compare=False)
-    category: str = ""
-
-    @property
-    def name(self) -> str:
-        return self.label or self.id
-
-    @property
-    def sequence(self) -> tuple[Literal, ...]:
-        return tuple((name, name not in self.holding) for name in self.inputs)
-
-    def error(self, message: str) -> InputError:
-        return located(self.place, message)
+from likelypath.text import listing, quote
+from riskmodels.methods.trees.checks import check_inputs, check_kind
+from riskmodels.methods.trees.events import CONSEQUENCE, FORK, GATES, INITIATOR, Event
+from surveys.methods.quantities import FREQUENCY
 
 
 @dataclass(frozen=True)
@@ -83,12 +20,15 @@ class Tree:
     Args:
         events: By id. ``Tree.of`` takes them one by one.
         top: The top event's id. By default it is the start of the consequences' sequences, or else
-            the one gate that feeds no other.
+            the one gate that feeds no other. It is "" where sequences start with several events.
         links_only: Whether, as on the site, an event takes no rate but that of its ``question``.
+        mission_hours: How long its components run. By default a year, or the longest test interval.
+        averaged: Whether results are means over the mission. By default they are if a component is
+            tested, and otherwise they are for the mission's end.
 
     Assumptions:
-        Basic events are independent, so a common cause must be an event of its own that feeds
-        several gates. The order in which events occur plays no part.
+        Basic events are independent, but for the members of a common-cause group and the branches
+        of a fork. The order in which events occur plays no part.
 
     Source:
         The textbook fault tree and bow-tie. See docs/methods.md, "Fault trees and bow-ties".
@@ -103,6 +43,8 @@ class Tree:
     events: Mapping[str, Event]
     top: str = ""
     links_only: bool = False
+    mission_hours: float | None = None
+    averaged: bool | None = None
 
     @classmethod
     def of(cls, *events: Event, top: str = "") -> "Tree":
@@ -118,7 +60,7 @@ class Tree:
             check_kind(event)
         for event in self.events.values():
             check_inputs(event, self.events)
-        self.below(gate.id for gate in self.of_kind(*GATES))
+        self.below(event.id for event in self.events.values() if event.needs)
         object.__setattr__(self, "top", self._find_top())
 
     def of_kind(self, *kinds: str) -> list[Event]:
@@ -126,30 +68,74 @@ class Tree:
 
     @property
     def is_coherent(self) -> bool:
-        return not any(self.events[name].kind in ("not", "xor") for name in self.below([self.top]))
+        return not any(self.events[name].kind in ("not", "xor") for name in self.below(self.tops))
+
+    @cached_property
+    def tops(self) -> list[str]:
+        """The top event; or each event with which a sequence starts."""
+        return [self.top] if self.top else self._starts()
 
     @cached_property
     def barriers(self) -> list[str]:
-        sequences = (consequence.inputs[1:] for consequence in self.of_kind(CONSEQUENCE))
-        return list(dict.fromkeys(name for sequence in sequences for name in sequence))
+        """Those after the top event."""
+        routes = (route for event in self.of_kind(CONSEQUENCE) for route in event.ways)
+        return list(dict.fromkeys(step.event for route in routes for step in route.steps[1:]))
+
+    @cached_property
+    def preventive_barriers(self) -> list[str]:
+        return list(dict.fromkeys(n for event in self.events.values() for n in event.prevented_by))
+
+    @cached_property
+    def initiators(self) -> list[str]:
+        """The events that have a frequency, given or not."""
+        events = self.events.values()
+        return [e.id for e in events if e.quantity == FREQUENCY or e.kind == INITIATOR]
+
+    @cached_property
+    def fork_of(self) -> dict[str, str]:
+        """For each branch, its fork."""
+        return {branch: fork.id for fork in self.of_kind(FORK) for branch in fork.inputs}
+
+    @cached_property
+    def remainders(self) -> set[str]:
+        """The branches that take what the others leave."""
+        branches = (self.events[name] for name in self.fork_of)
+        return {event.id for event in branches if event.value is None and not event.question}
+
+    @cached_property
+    def groups(self) -> dict[str, list[Event]]:
+        """The members of each common-cause group, by its name; marked where an event has that."""
+        members: dict[str, list[Event]] = {}
+        for event in self.events.values():
+            if event.common_cause:
+                name = event.common_cause.group
+                while name in self.events:
+                    name += "*"
+                members.setdefault(name, []).append(event)
+        return members
+
+    def label(self, name: str) -> str:
+        """Of an event, or of a common-cause group."""
+        if name in self.events:
+            return self.events[name].name
+        return f"Common cause of {name.rstrip('*')}"
 
     def below(self, roots: Iterable[str]) -> list[str]:
         return walk(self.events, roots)
 
+    def _starts(self) -> list[str]:
+        routes = (route for event in self.of_kind(CONSEQUENCE) for route in event.ways)
+        return list(dict.fromkeys(route.start for route in routes))
+
     def _find_top(self) -> str:
-        if consequences := self.of_kind(CONSEQUENCE):
-            top = consequences[0].inputs[0]
-            for consequence in consequences:
-                if consequence.inputs[0] != top:
-                    raise consequence.error(
-                        f"The sequence of {quote(consequence.id)} starts with "
-                        f"{quote(consequence.inputs[0])}, and that of {quote(consequences[0].id)} "
-                        f"with {quote(top)}. Start every sequence with the top event."
-                    )
+        if starts := self._starts():
+            if len(starts) > 1:
+                self._check_several_starts(starts)
+            top = starts[0] if len(starts) == 1 else ""
             if self.top and not Ids([top]).find(self.top):
                 raise InputError(
-                    f"The top event of this bow-tie is {quote(top)}, with which its sequences "
-                    f"start. It cannot be {quote(self.top)}."
+                    f"The top event of this bow-tie is {listing([quote(n) for n in starts])}, with "
+                    f"which its sequences start. It cannot be {quote(self.top)}."
                 )
             return top
         gates = self.of_kind(*GATES)
@@ -158,7 +144,7 @@ class Tree:
             if top not in self.events:
                 raise InputError(f"The top event {quote(self.top)} is unknown. Name a gate.")
             return top
-        used = {name for gate in gates for name in gate.inputs}
+        used = {name for gate in gates for name in gate.inputs}.union(self.preventive_barriers)
         roots = [gate for gate in gates if gate.id not in used]
         if not roots:
             place = next(iter(self.events.values())).place if self.events else ""
@@ -170,9 +156,26 @@ class Tree:
             )
         return roots[0].id
 
+    def _check_several_starts(self, starts: list[str]) -> None:
+        """Each must have a frequency, or be marked as a start. Any other is likely a slip."""
+        initiators = set(self.initiators)
+        for start in reversed(starts):
+            if initiators.isdisjoint(self.below([start])) and not self.events[start].starts:
+                other = starts[0] if start != starts[0] else starts[1]
+                first, second = (self._first_from(name) for name in (start, other))
+                raise first.error(
+                    f"The sequence of {quote(first.id)} starts with {quote(start)}, and that of "
+                    f"{quote(second.id)} with {quote(other)}. Start every sequence with the top "
+                    "event, or each with an event that has a frequency."
+                )
+
+    def _first_from(self, start: str) -> Event:
+        consequences = self.of_kind(CONSEQUENCE)
+        return next(c for c in consequences if any(route.start == start for route in c.ways))
+
 
 def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
-    """``roots`` and all that feeds them, each event after its inputs. A cycle is an error.
+    """``roots`` and all that feeds or guards them, each after its needs. A cycle is an error.
 
     Example:
         >>> from riskmodels.methods.trees import Event
@@ -182,7 +185,7 @@ def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
     """
     done: dict[str, None] = {}
     for root in roots:
-        trail = {root: iter(events[root].inputs)}
+        trail = {root: iter(events[root].needs)}
         while trail:
             name = next(reversed(trail))
             following = next((n for n in trail[name] if n not in done), None)
@@ -196,69 +199,5 @@ def walk(events: Mapping[str, Event], roots: Iterable[str]) -> list[str]:
                     f"The gates form a cycle: {' → '.join(shown)}. Remove one of these inputs."
                 )
             else:
-                trail[following] = iter(events[following].inputs)
+                trail[following] = iter(events[following].needs)
     return list(done)
-
-
-def check_inputs(event: Event, events: Mapping[str, Event]) -> None:
-    """Refuse an input that is not among ``events``, or whose kind cannot feed ``event``.
-
-    Example:
-        >>> from riskmodels.methods.trees import Event
-        >>> check_inputs(Event("T", "or", ("a",)), {})  # doctest: +ELLIPSIS
-        Traceback (most recent call last):
-        likelypath.errors.InputError: The input “a” of “T” is unknown. ...
-    """
-    for name in event.inputs:
-        if name not in events:
-            raise event.error(
-                f"The input {quote(name)} of {quote(event.id)} is unknown. "
-                "Define it, or correct the id."
-            )
-        kind = events[name].kind
-        if kind != BASIC and (event.kind == SOURCE or kind not in (HOUSE, *GATES)):
-            allowed = "basic events" if event.kind == SOURCE else "basic events and gates"
-            raise event.error(
-                f"{quote(event.id)} lists {quote(name)}, whose kind is {kind}. List only {allowed}."
-            )
-
-
-def check_kind(event: Event) -> None:
-    """Refuse an event whose kind is unknown, or whose other fields do not fit its kind.
-
-    Example:
-        >>> from riskmodels.methods.trees import Event
-        >>> check_kind(Event("G", "not", ("a", "b")))
-        Traceback (most recent call last):
-        likelypath.errors.InputError: The not gate “G” has 2 inputs. Give it exactly one.
-    """
-    name, count = quote(event.id), len(event.inputs)
-    if event.kind not in (BASIC, HOUSE, SOURCE, CONSEQUENCE, *GATES):
-        raise event.error(
-            f"The kind {quote(event.kind)} is unknown. "
-            "Use basic, or, and, atleast:K, not, xor, source or consequence."
-        )
-    if event.kind == HOUSE and (event.probability not in (0, 1) or event.question):
-        raise event.error(f"The house event {name} is fixed. Give it 0 or 1, and no question.")
-    if event.kind in (BASIC, HOUSE):
-        if count:
-            raise event.error(f"The basic event {name} has inputs. Clear them, or make it a gate.")
-        if event.probability is not None and not 0 <= event.probability <= 1:
-            raise event.error(f"The probability of {name} is outside 0 to 1. Correct it.")
-        return
-    if event.probability is not None or event.question:
-        raise event.error(
-            f"{name} has a probability or a question, but its kind is {event.kind}. "
-            "Clear that, or make it a basic event."
-        )
-    if not count:
-        raise event.error(f"{name} has no inputs. List at least one.")
-    if event.kind == "not" and count != 1:
-        raise event.error(f"The not gate {name} has {count} inputs. Give it exactly one.")
-    if event.kind == "atleast" and not 1 <= event.at_least <= count:
-        raise event.error(
-            f"{name} asks for at least {event.at_least} of {counted(count, 'input')}. "
-            f"Write atleast:K with K from 1 to {count}."
-        )
-    if event.kind in ("atleast", "xor", CONSEQUENCE) and len(set(event.inputs)) < count:
-        raise event.error(f"{name} lists an input twice. List each once.")
