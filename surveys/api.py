@@ -3,6 +3,7 @@ from typing import Literal
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 from pydantic import AwareDatetime
@@ -55,6 +56,11 @@ class QuestionOut(Schema):
     label: str
     section: str = Field(alias="section.title")
     required: bool = Field(alias="section.required")
+    quantity: str = Field(description="probability, frequency (a year) or failure-rate (an hour).")
+
+
+class QuestionIn(Schema):
+    quantity: Literal["probability", "frequency", "failure-rate"] | None = None
 
 
 class ResponsesIn(Schema):
@@ -110,6 +116,16 @@ def change_questionnaire(
 @paginate
 def list_questions(request: ApiRequest, study_id: int) -> QuerySet[Question]:
     return find_study(request, study_id, Role.VIEWER).questionnaire.ordered_questions()
+
+
+@router.patch("/studies/{int:study_id}/questions/{path:code}", response=QuestionOut)
+def change_question(request: ApiRequest, study_id: int, code: str, changes: QuestionIn) -> Question:
+    """Its quantity cannot change while it has a measured value, or is linked to another kind."""
+    questionnaire = find_study(request, study_id, Role.EDITOR).questionnaire
+    question = get_object_or_404(questionnaire.questions, code=clean(code))
+    if changes.quantity:
+        questions.set_quantity(question, request.auth, changes.quantity)
+    return question
 
 
 @router.post("/studies/{int:study_id}/questions", response={202: JobOut})

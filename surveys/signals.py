@@ -6,3 +6,6 @@ from django.dispatch import Signal
 panel_changed = Signal()
 # Sent inside the transaction. Arguments: study, old and new, which is "" for a deleted question.
 question_recoded = Signal()
+# Sent inside the transaction, before a question's quantity changes. Arguments: study, code (as it
+# is stored, even if the same edit changes it) and the new quantity. An InputError refuses it.
+question_quantity_changing = Signal()

@@ -7,7 +7,7 @@ from likelypath.services.running import JobResult, Run, job_task
 from likelypath.text import counted
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.invitees import parse_invitees, read_invitees
-from surveys.files.questionnaires import read_questionnaire
+from surveys.files.questionnaires import read_question_table
 from surveys.models import ResponseImport
 from surveys.services import imports, invitations, mail, questionnaires, questions
 from surveys.services.import_plans import Plan
@@ -17,9 +17,9 @@ from surveys.services.import_plans import Plan
 def import_questions(run: Run) -> None:
     study, source = run.study, run.main_file()
     notes: list[str] = []
-    prompts = read_questionnaire(source, notes)
+    table = read_question_table(source, notes)
     with run.finishing() as result:
-        message = questions.merge_questions(study.questionnaire, run.job.user, prompts, source.name)
+        message = questions.merge_questions(study.questionnaire, run.job.user, table, source.name)
         result["url"] = study.url("questionnaire")
         result["message"] = message
         if notes:

@@ -28,7 +28,7 @@ from likelypath.services.studies import importing_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
 from likelypath.tables.source import Source
 
-FORMAT = 3
+FORMAT = 4
 IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"

@@ -1,13 +1,16 @@
 """The questionnaire table: ``code``, ``section``, ``label``, ``required``."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
-from likelypath.tables.writing import csv_bytes
+from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import fold, quote, squash
+from surveys.files.quantities import read_quantities
 from surveys.methods.panel import Prompt
+from surveys.methods.quantities import PROBABILITY
 
 DEFAULT_SECTION = "Questions"
 LONGEST_CODE = 64
@@ -27,8 +30,19 @@ def code_problem(code: str) -> str:
     return ""
 
 
+class QuestionTable(NamedTuple):
+    """``quantities`` has, by code, only those that the table states."""
+
+    prompts: list[Prompt]
+    quantities: dict[str, str]
+
+
 def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[Prompt]:
     """What was guessed in reading it is added to ``notes``."""
+    return read_question_table(source, notes).prompts
+
+
+def read_question_table(source: Source, notes: list[str] | None = None) -> QuestionTable:
     table = read_table(source, ("code", "label"), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
     columns = map(table.column, ("label", "section", "required", "label_zh", "section_zh"))
@@ -36,6 +50,8 @@ def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[P
     code_rows: dict[str, int] = {}
     sections: dict[str, Prompt] = {}
     rows = list(zip(table.ids("code"), *columns, strict=True))
+    cells = zip(table.ids("code"), read_quantities(table), strict=True)
+    quantities = {code: quantity for code, quantity in cells if quantity}
     stated: dict[str, tuple[int, bool]] = {}
     for index, (_, _, section, required, _, _) in enumerate(rows):
         if not required:
@@ -74,20 +90,32 @@ def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[P
             required=stated.get(fold(section), (0, True))[1],
             label_zh=label_zh,
             section_zh=(earlier and earlier.section_zh) or section_zh,
+            quantity=quantities.get(code, PROBABILITY),
         )
         sections[fold(section)] = prompt
         prompts.append(prompt)
     if notes is not None:
         notes += table.notes
-    return prompts
+    return QuestionTable(prompts, quantities)
 
 
 def write_questionnaire(prompts: Sequence[Prompt]) -> bytes:
     header = ["code", "section", "label", "required"]
     if any(prompt.label_zh or prompt.section_zh for prompt in prompts):
         header += ["label_zh", "section_zh"]
-    rows = (
-        [p.code, p.section, p.label, "yes" if p.required else "no", p.label_zh, p.section_zh]
-        for p in prompts
-    )
-    return csv_bytes(header, (row[: len(header)] for row in rows))
+    if any(prompt.quantity != PROBABILITY for prompt in prompts):
+        header.append("quantity")
+    return csv_bytes(header, (question_row(prompt, header) for prompt in prompts))
+
+
+def question_row(prompt: Prompt, header: Sequence[str]) -> list[Cell]:
+    cells = {
+        "code": prompt.code,
+        "section": prompt.section,
+        "label": prompt.label,
+        "required": "yes" if prompt.required else "no",
+        "label_zh": prompt.label_zh,
+        "section_zh": prompt.section_zh,
+        "quantity": prompt.quantity,
+    }
+    return [cells[column] for column in header]

@@ -111,6 +111,7 @@ def read_panel(
         criteria=DEFAULT_CRITERIA,
         backgrounds=found.backgrounds,
         given_weights=not scored,
+        labels_only=not prompts,
     )
     return PanelFile(panel, notes)
 

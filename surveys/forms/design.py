@@ -19,6 +19,7 @@ from likelypath.tables.reading import clean
 from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
 from surveys.kinds import COMPARISON, QUESTION_KINDS, RATING, kind_of
 from surveys.methods.panel import Prompt
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import Question, Questionnaire
 from surveys.services.questionnaires import LONGEST_UNIT, Texts
 
@@ -76,14 +77,27 @@ class QuestionFileForm(TableForm):
 
 
 class QuestionForm(forms.Form):
+    options = ("quantity",)
+    options_title = "Frequency or failure rate"
+
     code = LineField(max_length=LONGEST_CODE)
     label = LineField(label="Wording", widget=forms.TextInput({"autofocus": True}))
     label_zh = chinese("Wording")
+    quantity = forms.ChoiceField(
+        required=False,
+        choices=[(quantity.name, quantity.title.capitalize()) for quantity in QUANTITIES],
+        help_text="What a model takes from this question. Experts still rate how likely the event "
+        "is in the study's unit, and the study's hours convert that.",
+    )
 
     def __init__(self, question: Question, **options: Any) -> None:
         super().__init__(initial=vars(question) | {"section": question.section_id}, **options)
         sections = question.questionnaire.sections.all()
         self.fields["section"] = forms.ModelChoiceField(sections, empty_label=None)
+
+    @property
+    def has_options(self) -> bool:
+        return self["quantity"].value() not in (None, PROBABILITY) or bool(self.errors)
 
 
 class SectionForm(forms.Form):

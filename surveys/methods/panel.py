@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surveys.methods.criteria import FIELD, Criterion
+from surveys.methods.quantities import PROBABILITY
 from surveys.methods.scales import Scale
 
 Floats = NDArray[np.float64]
@@ -23,6 +24,7 @@ class Prompt:
     required: bool = True
     label_zh: str = ""
     section_zh: str = ""
+    quantity: str = PROBABILITY
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class BasePanel:
 
     Code 0 is no response. With ``given_weights`` the scores are only relative to each other, not
     totals of ``criteria``. ``prompts``, ``backgrounds`` and ``simulated`` may be empty where they
-    are unknown.
+    are unknown. ``labels_only`` prompts come from a table of answers, not from a questionnaire, so
+    they say nothing of quantities.
     """
 
     events: tuple[str, ...]
@@ -44,6 +47,7 @@ class BasePanel:
     backgrounds: Sequence[Mapping[str, str]] = ()
     simulated: Sequence[bool] = ()
     given_weights: bool = False
+    labels_only: bool = False
 
     def __post_init__(self) -> None:
         if self.codes.shape != (len(self.experts), len(self.events)):
@@ -80,6 +84,7 @@ class BasePanel:
             backgrounds=self.backgrounds,
             simulated=self.simulated,
             given_weights=self.given_weights,
+            labels_only=self.labels_only,
         )
 
 
@@ -99,6 +104,7 @@ class Panel(BasePanel):
         backgrounds: Each expert's answers to the background questions, by key, if known.
         simulated: For each expert, whether the answers are simulated, if known.
         given_weights: Whether the scores are only relative weights, not totals of ``criteria``.
+        labels_only: Whether the prompts only label the events, with no questionnaire behind them.
 
     Assumptions:
         Every expert means the same by a term. A skipped question says nothing of its event.

@@ -14,6 +14,11 @@ class Quantity:
     column: str
     unit: str
 
+    @property
+    def title(self) -> str:
+        """Such as "frequency a year"."""
+        return f"{self.label} {self.unit}".strip()
+
 
 PROBABILITY, FREQUENCY, FAILURE_RATE = "probability", "frequency", "failure-rate"
 

@@ -6,6 +6,7 @@ from likelypath.models import Study
 from surveys.files.storage import load_criteria, load_scale
 from surveys.methods.criteria import Criterion
 from surveys.methods.panel import Prompt
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.methods.sample_size import sample_size
 from surveys.methods.scales import Scale
 
@@ -113,6 +114,9 @@ class Question(models.Model):
     code = models.CharField(max_length=64)
     label = models.TextField()
     label_zh = models.TextField(blank=True)
+    quantity = models.CharField(
+        max_length=40, default=PROBABILITY, help_text="See surveys.methods.quantities."
+    )
     influences = models.ManyToManyField(
         Section, related_name="+", help_text="Compared with respect to it."
     )
@@ -131,8 +135,19 @@ class Question(models.Model):
     def prompt(self) -> Prompt:
         section = self.section
         return Prompt(
-            self.code, self.label, section.title, section.required, self.label_zh, section.title_zh
+            code=self.code,
+            label=self.label,
+            section=section.title,
+            required=section.required,
+            label_zh=self.label_zh,
+            section_zh=section.title_zh,
+            quantity=self.quantity,
         )
+
+    @property
+    def quantity_tag(self) -> str:
+        """Blank for a probability, which goes without saying."""
+        return "" if self.quantity == PROBABILITY else QUANTITIES[self.quantity].title
 
 
 class Pair(models.Model):

@@ -6,6 +6,7 @@ from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
 from surveys.kinds import COMPARISON, RATING, kind_of
 from surveys.methods.packing import MOST_CODES, unpack
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import (
     Change,
     Expert,
@@ -98,7 +99,13 @@ PARTS = [
         check=lambda q: (q.scale, q.criteria, kind_of(q)),
     ),
     Part(Section, _OWN, "questionnaire_id position title title_zh required target"),
-    Part(Question, _OWN, "questionnaire_id section_id position slot code label label_zh"),
+    Part(
+        Question,
+        _OWN,
+        "questionnaire_id section_id position slot code label label_zh quantity",
+        upgraders={4: lambda row: row | {"quantity": PROBABILITY}},
+        check=lambda question: QUANTITIES.check(question.quantity),
+    ),
     Part(Question.influences.through, f"question__{_OWN}", "question_id section_id"),
     Part(Pair, _OWN, "questionnaire_id slot control first second", adapt=_adapt_pair),
     Part(Change, _OWN, "questionnaire_id version description user_id made_at"),

@@ -13,24 +13,26 @@ from likelypath.errors import InputError, located
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing, quote
-from surveys.files.questionnaires import code_problem, read_questionnaire
+from surveys.files.questionnaires import QuestionTable, code_problem, read_question_table
 from surveys.kinds.items import is_answered
 from surveys.methods.panel import Prompt
+from surveys.methods.quantities import QUANTITIES
 from surveys.models import Question, Questionnaire, Section
-from surveys.services.changes import editing
-from surveys.signals import question_recoded
+from surveys.services.changes import Edit, editing, note_panel_change
+from surveys.signals import question_quantity_changing, question_recoded
 
 IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
 
 def import_questions(questionnaire: Questionnaire, user: User | None, source: Source) -> str:
-    return merge_questions(questionnaire, user, read_questionnaire(source), source.name)
+    return merge_questions(questionnaire, user, read_question_table(source), source.name)
 
 
 def merge_questions(
-    questionnaire: Questionnaire, user: User | None, prompts: Sequence[Prompt], file_name: str
+    questionnaire: Questionnaire, user: User | None, table: QuestionTable, file_name: str
 ) -> str:
-    """Add a table's questions. A row whose code exists may only repeat or translate it."""
+    """Add a table's questions. A row for a known code can only translate it or set its quantity."""
+    prompts, changed = table.prompts, []
     with editing(questionnaire, user) as edit:
         existing = {fold(q.code): q for q in questionnaire.ordered_questions()}
         for prompt in prompts:
@@ -42,6 +44,12 @@ def merge_questions(
                     f"The code {quote(prompt.code)} is a duplicate: it already belongs to "
                     f"{quote(question.label)}. Give the row a new code, or edit that question.",
                 )
+            if table.quantities.get(prompt.code, question.quantity) != question.quantity:
+                try:
+                    _change_quantity(edit, question, prompt.quantity)
+                except InputError as error:
+                    raise located(file_name, str(error)) from error
+                changed.append(question.code)
             if prompt.label_zh and prompt.label_zh != question.label_zh:
                 edit.reword(question, question.code, label_zh=prompt.label_zh)
                 question.save()
@@ -52,6 +60,8 @@ def merge_questions(
     message = f"Added {counted(len(new), 'question')}."
     if known := len(prompts) - len(new):
         message += f" {known} existed already."
+    if changed:
+        message += f" Changed the quantity of {listing(changed)}."
     return message
 
 
@@ -64,6 +74,7 @@ def add_questions(
         limits.QUESTIONS.check(len(taken) + len(prompts))
         numbers = itertools.count(len(taken) + 1)
         for prompt in prompts:
+            QUANTITIES.check(prompt.quantity)
             if prompt.code:
                 _check_code(prompt.code, taken)
                 taken.add(fold(prompt.code))
@@ -90,6 +101,7 @@ def add_questions(
                     code=prompt.code,
                     label=prompt.label,
                     label_zh=prompt.label_zh,
+                    quantity=prompt.quantity,
                 )
             )
             edit.record(f"Added {prompt.code}: “{prompt.label}”.", affects_rates=True)
@@ -120,9 +132,36 @@ def _announce(questionnaire: Questionnaire, old_code: str, new_code: str) -> Non
     question_recoded.send(Question, study=questionnaire.study, old=old_code, new=new_code)
 
 
+def _change_quantity(edit: Edit, question: Question, quantity: str) -> None:
+    """Answers keep their meaning, because experts rate every question in the study's unit."""
+    old, new = QUANTITIES[question.quantity], QUANTITIES[quantity]
+    if new == old:
+        return
+    question_quantity_changing.send(
+        Question, study=edit.questionnaire.study, code=question.code, quantity=quantity
+    )
+    question.quantity = quantity
+    question.save(update_fields=["quantity"])
+    edit.record(f"Changed {question.code} from a {old.label} to a {new.label}.")
+    note_panel_change(edit.questionnaire)
+
+
+def set_quantity(question: Question, user: User | None, quantity: str) -> None:
+    with editing(question.questionnaire, user) as edit:
+        _reload(question)
+        _change_quantity(edit, question, quantity)
+
+
 def edit_question(
-    question: Question, user: User | None, code: str, label: str, label_zh: str, section: Section
+    question: Question,
+    user: User | None,
+    code: str,
+    label: str,
+    label_zh: str,
+    section: Section,
+    quantity: str = "",
 ) -> None:
+    """A blank ``quantity`` leaves it as it is."""
     questionnaire = question.questionnaire
     with editing(questionnaire, user) as edit:
         _reload(question)
@@ -136,6 +175,7 @@ def edit_question(
             )
         others = questionnaire.questions.exclude(pk=question.pk).values_list("code", flat=True)
         _check_code(code, set(map(fold, others)))
+        _change_quantity(edit, question, quantity or question.quantity)
         if section.pk != question.section_id:
             edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
             question.section = section

@@ -85,6 +85,7 @@ def outline(request: MemberRequest, study: Study) -> HttpResponse:
                 label=given["label"],
                 label_zh=given["label_zh"],
                 section=given["section"],
+                quantity=given["quantity"],
             )
         elif row:
             questions.save_section(
@@ -138,7 +139,8 @@ def import_table(request: MemberRequest, study: Study) -> HttpResponse:
         save,
         heading="Import questions",
         lead="The rows are added to the questionnaire: all of them, or none if one is at fault. "
-        "Optional columns label_zh and section_zh give Chinese translations.",
+        "Optional columns label_zh and section_zh give Chinese translations, and quantity "
+        "marks a frequency or a failure rate.",
         submit="Import",
         back=study.url("questionnaire"),
     )

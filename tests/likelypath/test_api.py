@@ -18,7 +18,7 @@ LEAST_ROLE = {
     Role.VIEWER: "get_study get_questionnaire list_questions list_responses list_rate_sets "
     "get_latest_rate_set get_rate_set list_analyses get_analysis",
     Role.EDITOR: "list_jobs get_job cancel_job change_questionnaire import_questions "
-    "import_responses import_comparisons import_model launch_analysis",
+    "change_question import_responses import_comparisons import_model launch_analysis",
     Role.OWNER: "publish_dataset",
 }
 RULES = {name: role for role, names in LEAST_ROLE.items() for name in names.split()}
@@ -44,6 +44,7 @@ def operations(study, owner, upload, client):
     post(holder(owner), f"studies/{study.pk}/datasets", DATASET)
     run_jobs()
     ids = {"job_id": Job.objects.latest("pk").pk, "dataset_id": study.dataset.pk, "number": 1}
+    ids["code"] = "X1"
 
     def request(method, path, name):
         def make(client, study_id=study.pk):

@@ -1,0 +1,28 @@
+"""A table's ``quantity`` column, in the spellings that people use."""
+
+from likelypath.tables.table import Table
+from likelypath.text import listing, quote, squash
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
+
+# "Rate" alone is left out, because it could be any of the three.
+_SPELLINGS = {
+    PROBABILITY: "probability, prob, p, probability per operation, per operation, "
+    "probability per demand, per demand, on demand, 概率",
+    FREQUENCY: "frequency, freq, f, frequency per year, frequency a year, annual frequency, "
+    "per year, a year, per annum, /year, /yr, 1/year, 1/yr, yearly, annual, 频率",
+    FAILURE_RATE: "failure rate, failure rate per hour, failure rate an hour, failures per hour, "
+    "failures an hour, per hour, an hour, /hour, /hr, /h, 1/h, hourly, lambda, λ, 失效率, 故障率",
+}
+_NAMES = {squash(text): name for name, texts in _SPELLINGS.items() for text in texts.split(", ")}
+
+
+def read_quantities(table: Table) -> list[str]:
+    """Each row's quantity by name, or "" where the table does not say."""
+    names = []
+    for index, cell in enumerate(table.column("quantity")):
+        name = _NAMES.get(squash(cell), "")
+        if cell and not name:
+            known = listing([quantity.label for quantity in QUANTITIES], last="or")
+            raise table.error(index, "quantity", f"{quote(cell)} is unknown. Write {known}.")
+        names.append(name)
+    return names
