@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
 from likelypath.signals import study_copied, study_created, study_deleting
-from surveys.signals import panel_changed, question_recoded
+from surveys.signals import panel_changed, question_quantity_changing, question_recoded
 
 
 class ElicitationConfig(AppConfig):
@@ -13,6 +13,7 @@ class ElicitationConfig(AppConfig):
 
         panel_changed.connect(rate_sets.request_rates)
         question_recoded.connect(settings.follow_question)
+        question_quantity_changing.connect(settings.refuse_while_measured)
         study_created.connect(settings.create_settings)
         study_copied.connect(settings.copy_settings)
         study_deleting.connect(datasets.refuse_while_published)

@@ -6,6 +6,8 @@ from django.utils.html import format_html
 from elicitation.files.datasets.creators import parse_creator
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.methods.pooling import POOLING_METHODS
+from elicitation.methods.records import VALUE_COLUMNS
+from elicitation.methods.review import Measurement
 from elicitation.services.rate_sets import Variant
 from elicitation.services.settings import SettingsChanges
 from likelypath.forms import (
@@ -17,6 +19,7 @@ from likelypath.forms import (
 )
 from likelypath.tables.reading import clean
 from surveys.kinds import kind_of
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import Questionnaire
 
 
@@ -79,6 +82,11 @@ class MethodForm(VariantForm):
         super().__init__(questionnaire, **options)
         if unit := questionnaire.unit:
             self.fields["hours_per_operation"].help_text = format_html("Rates are {}.", unit)
+        if questionnaire.questions.exclude(quantity=PROBABILITY).exists():
+            self.fields["hours_per_year"].help_text = (
+                "Both numbers of hours turn rates into frequencies and failure rates, and give "
+                "annual probabilities."
+            )
         if kind_of(questionnaire).gives_priorities:
             events = [(q.code, f"{q.code}: {q.label}") for q in questionnaire.ordered_questions()]
             self.fields["anchor_event"] = forms.ChoiceField(
@@ -106,6 +114,26 @@ class MeasurementForm(forms.Form):
     source = LineField(
         max_length=500, help_text="A database, report or record that a reviewer could look up."
     )
+
+    def __init__(self, quantity: str, measured: Measurement | None, **options: Any) -> None:
+        """Each quantity has its own field, so a page left open cannot send one as another."""
+        self._quantity, column = quantity, VALUE_COLUMNS[quantity]
+        initial = {column: measured.rate, "source": measured.source} if measured else {}
+        super().__init__(initial=initial, **options)
+        if quantity != PROBABILITY:
+            asked = QUANTITIES[quantity]
+            del self.fields["rate"]
+            self.fields[column] = NumberField(
+                min_value=0,
+                label=f"Measured {asked.title}",
+                help_text="A model takes it as it is, with no need for hours.",
+                error_messages={"min_value": f"A {asked.label} cannot be negative."},
+            )
+            self.order_fields([column])
+
+    def measurement(self) -> Measurement:
+        given = self.cleaned_data
+        return Measurement(given[VALUE_COLUMNS[self._quantity]], given["source"], self._quantity)
 
 
 class PublishForm(forms.Form):

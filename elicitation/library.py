@@ -11,7 +11,7 @@ from elicitation.methods import working as workings
 from elicitation.methods.anp import GOAL, Synthesis, priorities_as_rates, run_anp
 from elicitation.methods.diagnostics import subgroup_rates
 from elicitation.methods.rates import DEFAULT_METHOD, Method
-from elicitation.methods.records import RateRecord
+from elicitation.methods.records import QUANTITY_KEYS, RateRecord
 from elicitation.methods.review import Settings, review_rates
 from elicitation.methods.units import exposure_of
 from elicitation.remarks import remarks_on
@@ -69,6 +69,7 @@ def rates(
     sample_size: int = 0,
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
+    unit: str = "",
     **pooling: Unpack[Pooling],
 ) -> pd.DataFrame:
     """Each event's occurrence rate, with its 90% interval and the checks on it.
@@ -79,12 +80,16 @@ def rates(
     Args:
         panel: From ``read_panel``.
         sample_size: Flag events with fewer responses.
-        hours_per_operation, hours_per_year: Together, add the ``annual`` probability.
+        hours_per_operation, hours_per_year: Together, add the ``annual`` probability, and give
+            ``frequency_per_year`` or ``failures_per_hour`` for questions of those quantities.
+        unit: What the experts' rates are per. ``"per year"`` gives frequencies without hours, and
+            ``"per hour"`` failure rates.
         method: ``"pool"``, the linear opinion pool, or ``"sam"``, similarity aggregation.
         beta: With ``"sam"``, the share of weight against agreement. 0.5 by default.
         criterion: The rate at a possibility of 0.5. 0.005 by default.
         equal_weights: Ignore the experts' scores.
-        measured: A table of ``event``, ``rate`` and ``source``, whose rates stand in.
+        measured: A table of ``event``, ``rate`` and ``source``, whose rates stand in. A row may
+            have ``frequency_per_year`` or ``failures_per_hour`` in place of ``rate``.
 
     Example:
         >>> from likelypath import read_panel
@@ -96,13 +101,15 @@ def rates(
         settings_from(pooling),
         resamples=1,  # Any number asks for the intervals, which need no draws.
         exposure=exposure_of(hours_per_operation, hours_per_year),
+        unit=unit,
     )
     if sample_size:
         settings = replace(settings, targets=dict.fromkeys(panel.events, sample_size))
     records = labelled_records(panel, settings)
     warn(remarks_on(panel, settings, records))
     frame = frame_of(records, "event")
-    first = [column for column in ("label", "rate", "low", "high") if column in frame.columns]
+    leading = ("label", "rate", "low", "high", *QUANTITY_KEYS)
+    first = [column for column in leading if column in frame.columns]
     return frame[[*first, *frame.columns.drop(first)]]
 
 

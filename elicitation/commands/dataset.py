@@ -11,6 +11,8 @@ from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.files.datasets.privacy import exposure_warning
 from elicitation.files.datasets.reading import load_files, verify_dataset
 from elicitation.files.datasets.writing import FILES, MANIFEST, build_dataset
+from elicitation.methods.review import review_rates
+from elicitation.remarks import unconverted
 from likelypath import terminal
 from likelypath.errors import InputError, located
 from likelypath.tables.reading import clean
@@ -58,9 +60,11 @@ def run(options: argparse.Namespace) -> int:
         date=str(options.date or ""),
         unit=options.unit,
     )
-    panel, settings, notes = read_inputs(options)
+    panel, settings, notes = read_inputs(options, options.unit)
     if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
         notes.append(f"Warning: {conflict}")
+    if settings.quantities:
+        notes += unconverted(review_rates(panel, settings.without_intervals()))
     panel = replace(panel, simulated=[options.simulated] * len(panel.experts))
     if not options.total_scores_only and (warning := exposure_warning(panel)):
         notes.append(f"Warning: {warning} --total-scores-only leaves backgrounds out.")

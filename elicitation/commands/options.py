@@ -97,7 +97,11 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
         default=0,
         help="for the draws (default: 0)",
     )
-    add("--measured", metavar="FILE", help="rates that stand in: event, rate and source")
+    add(
+        "--measured",
+        metavar="FILE",
+        help="data that stand in: event, source, and rate, frequency_per_year or failures_per_hour",
+    )
     add(
         "--sample-size",
         metavar="N",
@@ -109,7 +113,7 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
         "--hours-per-operation",
         metavar="H",
         action=terminal.Number,
-        help="for annual probabilities",
+        help="for annual probabilities, frequencies and failure rates",
     )
     add("--hours-per-year", metavar="H", action=terminal.Number, help="operating hours a year")
 
@@ -125,7 +129,8 @@ def given_panel_options(options: argparse.Namespace) -> list[str]:
     ]
 
 
-def read_inputs(options: argparse.Namespace) -> RateInputs:
+def read_inputs(options: argparse.Namespace, unit: str = "") -> RateInputs:
+    """``unit`` is what the experts' rates are per, if that is known."""
     beta = DEFAULT_METHOD.beta if options.beta is None else options.beta
     method = Method(options.method, beta, options.criterion)
     prompts = []
@@ -157,7 +162,8 @@ def read_inputs(options: argparse.Namespace) -> RateInputs:
         exposure=exposure_of(options.hours_per_operation, options.hours_per_year),
         measured=measured,
         targets=dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
-    )
+        unit=unit,
+    ).for_panel(panel)
     lowest, highest = rate_bounds(scale, method.criterion)
     summary = (
         f"{counted(len(panel.experts), 'expert')}, {counted(len(panel.events), 'event')}, "

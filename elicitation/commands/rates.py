@@ -17,7 +17,7 @@ from likelypath.text import listing, quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
 from surveys.methods.panel import Panel
 
-_NOT_IN_THE_TABLE = {*"abcd", "expert_left_out", "elicited_rate"}
+_NOT_IN_THE_TABLE = {*"abcd", "expert_left_out", "elicited_rate", "factor", "conversion"}
 
 # By event.
 Rows = dict[str, dict[str, Cell]]
@@ -26,6 +26,13 @@ Rows = dict[str, dict[str, Cell]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("responses", metavar="RESPONSES", help="a table of experts' answers")
     add_rate_arguments(parser)
+    parser.add_argument(
+        "--unit",
+        metavar="TEXT",
+        default="",
+        help="what the rates are per: 'per year' gives frequencies without hours, and 'per hour' "
+        "failure rates",
+    )
     parser.add_argument("--compare", metavar="RATES", help="set another rates table beside these")
     parser.add_argument(
         "--by",
@@ -38,10 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    panel, settings, notes = read_inputs(options)
+    panel, settings, notes = read_inputs(options, options.unit)
     records = review_rates(panel, settings)
     if settings.resamples:
         notes.append(settings.caveat)
+    if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
+        notes.append(f"Warning: {conflict}")
     notes += remarks_on(panel, settings, records)
     rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:

@@ -17,6 +17,8 @@ class Facts(TypedDict):
     """What else a reader needs. All but the unit depends on the kind of question."""
 
     unit: str
+    # Present, and true, if the experts weigh equally because nothing scores them.
+    unscored: NotRequired[bool]
     # From ratings.
     scale: NotRequired[str]
     bounds: NotRequired[tuple[float, float]]

@@ -1,12 +1,13 @@
 """The settings behind a rate set, as the database and datasets keep them."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from elicitation.methods.intervals import PERCENTILE
 from elicitation.methods.rates import Method
 from elicitation.methods.review import Measurement, Settings
 from elicitation.methods.units import Exposure
 from likelypath.schemas import Json, Schema
+from surveys.methods.quantities import PROBABILITY
 
 
 class StoredMethod(TypedDict):
@@ -23,9 +24,12 @@ class StoredExposure(TypedDict):
 class StoredMeasurement(TypedDict):
     rate: float
     source: str
+    quantity: NotRequired[str]
 
 
 class StoredSettings(TypedDict):
+    """The optional keys are written only where some question is not a probability."""
+
     method: StoredMethod
     equal_weights: bool
     resamples: int | None
@@ -34,6 +38,9 @@ class StoredSettings(TypedDict):
     measured: dict[str, StoredMeasurement]
     targets: dict[str, int]
     intervals: str
+    quantities: NotRequired[dict[str, str]]
+    unit: NotRequired[str]
+    relative: NotRequired[bool]
 
 
 def name_the_intervals(old: Json) -> Json:
@@ -42,6 +49,17 @@ def name_the_intervals(old: Json) -> Json:
 
 
 SETTINGS = Schema[StoredSettings]("rate set", [name_the_intervals])
+
+
+def _dump_measurement(measurement: Measurement) -> StoredMeasurement:
+    stored = StoredMeasurement(rate=measurement.rate, source=measurement.source)
+    if measurement.quantity != PROBABILITY:
+        stored["quantity"] = measurement.quantity
+    return stored
+
+
+def _load_measurement(stored: StoredMeasurement) -> Measurement:
+    return Measurement(stored["rate"], stored["source"], stored.get("quantity", PROBABILITY))
 
 
 def dump_settings(settings: Settings) -> Json:
@@ -57,13 +75,14 @@ def dump_settings(settings: Settings) -> Json:
         resamples=settings.resamples,
         seed=settings.seed,
         exposure=exposure,
-        measured={
-            event: StoredMeasurement(rate=measured.rate, source=measured.source)
-            for event, measured in settings.measured.items()
-        },
+        measured={event: _dump_measurement(given) for event, given in settings.measured.items()},
         targets=dict(settings.targets),
         intervals=settings.intervals,
     )
+    if settings.quantities:
+        stored["quantities"] = dict(settings.quantities)
+        stored["unit"] = settings.unit
+        stored["relative"] = settings.relative
     return SETTINGS.write(stored)
 
 
@@ -78,10 +97,10 @@ def load_settings(content: Json) -> Settings:
         resamples=stored["resamples"],
         seed=stored["seed"],
         exposure=exposure,
-        measured={
-            event: Measurement(measured["rate"], measured["source"])
-            for event, measured in stored["measured"].items()
-        },
+        measured={event: _load_measurement(given) for event, given in stored["measured"].items()},
         targets=stored["targets"],
         intervals=stored["intervals"],
+        quantities=stored.get("quantities", {}),
+        unit=stored.get("unit", ""),
+        relative=stored.get("relative", False),
     )

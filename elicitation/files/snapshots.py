@@ -10,6 +10,7 @@ from likelypath.errors import InputError
 from likelypath.schemas import Json, Schema
 from surveys.files.storage import dump_criteria, dump_scale, load_criteria, load_scale
 from surveys.methods.panel import BasePanel, Panel, Prompt
+from surveys.methods.quantities import PROBABILITY
 
 
 class StoredPrompt(TypedDict):
@@ -19,6 +20,7 @@ class StoredPrompt(TypedDict):
     required: bool
     label_zh: str
     section_zh: str
+    quantity: str
 
 
 class StoredPanel(TypedDict):
@@ -41,7 +43,11 @@ def _drop_the_stand_in_scale(old: Json) -> Json:
     return old
 
 
-PANEL = Schema[StoredPanel]("panel", [_drop_the_stand_in_scale])
+def _add_quantities(old: Json) -> Json:
+    return old | {"prompts": [prompt | {"quantity": PROBABILITY} for prompt in old["prompts"]]}
+
+
+PANEL = Schema[StoredPanel]("panel", [_drop_the_stand_in_scale, _add_quantities])
 
 
 def freeze(panel: BasePanel) -> bytes:
@@ -53,6 +59,7 @@ def freeze(panel: BasePanel) -> bytes:
             required=prompt.required,
             label_zh=prompt.label_zh,
             section_zh=prompt.section_zh,
+            quantity=prompt.quantity,
         )
         for prompt in panel.questions
     ]
@@ -80,6 +87,7 @@ def thaw(frozen: bytes | memoryview) -> BasePanel:
             required=prompt["required"],
             label_zh=prompt["label_zh"],
             section_zh=prompt["section_zh"],
+            quantity=prompt["quantity"],
         )
         for prompt in head["prompts"]
     ]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
-from elicitation.methods.records import RateRecord
+from elicitation.methods.records import RateRecord, quantity_of, value_of
 from likelypath.text import listing, quote, scientific
-from surveys.methods.quantities import PROBABILITY
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
 
 TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
 # A share of 1 from comparisons that no known rate scales. It ranks events, and is no rate.
@@ -16,12 +16,16 @@ LISTED = "listed"
 
 
 class OriginRecord(TypedDict):
+    """Without a ``quantity`` it is a probability."""
+
     kind: str
     value: float | None
     question: str
     wording: str
     source: str
     replaced: list[float]
+    quantity: NotRequired[str]
+    conversion: NotRequired[str]
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,9 @@ class Origin:
     """``question`` is a code, and ``replaced`` are the typed values that its rate stands in for.
 
     A typed number has a question if it is linked to one whose rate was not used.
+
+    ``value`` is in its ``quantity``, and ``conversion`` is the sum that gave it from a rate. Where
+    a rate could not be converted, the value is None and ``conversion`` says what to do.
     """
 
     kind: str
@@ -38,6 +45,7 @@ class Origin:
     source: str = ""
     replaced: tuple[float, ...] = ()
     quantity: str = PROBABILITY
+    conversion: str = ""
 
     def describe(self) -> str:
         """In a few words.
@@ -60,10 +68,14 @@ class Origin:
             text += f" ({self.source})"
         if self.replaced:
             text += f", in place of the typed {listing([scientific(v) for v in self.replaced], 3)}"
+        if self.conversion and self.value is None:
+            text += f", but with no {QUANTITIES[self.quantity].label}. {self.conversion}"
+        elif self.conversion:
+            text += f": {self.conversion}"
         return text
 
     def to_json(self) -> OriginRecord:
-        return {
+        record: OriginRecord = {
             "kind": self.kind,
             "value": self.value,
             "question": self.question,
@@ -71,6 +83,11 @@ class Origin:
             "source": self.source,
             "replaced": list(self.replaced),
         }
+        if self.quantity != PROBABILITY:
+            record["quantity"] = self.quantity
+        if self.conversion:
+            record["conversion"] = self.conversion
+        return record
 
     @classmethod
     def from_json(cls, stored: OriginRecord) -> "Origin":
@@ -81,11 +98,13 @@ class Origin:
             wording=stored["wording"],
             source=stored["source"],
             replaced=tuple(stored["replaced"]),
+            quantity=stored.get("quantity", PROBABILITY),
+            conversion=stored.get("conversion", ""),
         )
 
 
 def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[str, Origin]:
-    """By question, for the records that have a rate. One with a source is measured.
+    """By question, for the records that have a number. One with a source is measured.
 
     Args:
         records: The rates, as ``review_rates`` gives them.
@@ -98,20 +117,23 @@ def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[st
     """
     origins = {}
     for record in records:
-        if record["rate"] is not None:
+        value = value_of(record)
+        if value is not None or record["rate"] is not None:
             source = record.get("source") or ""
             origins[record["event"]] = Origin(
                 MEASURED if source else kind,
-                record["rate"],
+                value,
                 record["event"],
                 record.get("label", ""),
                 source,
+                quantity=quantity_of(record),
+                conversion=record.get("conversion", ""),
             )
     return origins
 
 
 def rates_of(origins: Mapping[str, Origin]) -> dict[str, float]:
-    """The value of each origin that has one.
+    """The value of each origin that has one, in that origin's quantity.
 
     Example:
         >>> from elicitation.methods.origins import Origin

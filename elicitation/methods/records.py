@@ -2,7 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from typing import NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
+
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
+
+# Where a record, or a row of rates, has its value in each quantity.
+VALUE_COLUMNS: dict[str, Literal["rate", "frequency_per_year", "failures_per_hour"]] = {
+    PROBABILITY: "rate",
+    FREQUENCY: "frequency_per_year",
+    FAILURE_RATE: "failures_per_hour",
+}
+# The keys that records gain where any question is not a probability.
+QUANTITY_KEYS = ("quantity", "frequency_per_year", "failures_per_hour", "factor", "conversion")
 
 
 class RateRecord(TypedDict):
@@ -30,9 +41,36 @@ class RateRecord(TypedDict):
     source: NotRequired[str]
     # With hours.
     annual: NotRequired[float | None]
+    # Where any question is not a probability. ``rate`` stays in the study's unit, so a measured
+    # frequency or failure rate has none. ``conversion`` gives the sum, or why there is no factor.
+    quantity: NotRequired[str]
+    frequency_per_year: NotRequired[float | None]
+    failures_per_hour: NotRequired[float | None]
+    factor: NotRequired[float | None]
+    conversion: NotRequired[str]
     # Where the questions are known.
     section: NotRequired[str]
     label: NotRequired[str]
+
+
+def quantity_of(record: RateRecord) -> str:
+    """The name of its question's quantity.
+
+    Example:
+        >>> quantity_of({"rate": 0.1}), quantity_of({"rate": 0.1, "quantity": "frequency"})
+        ('probability', 'frequency')
+    """
+    return record.get("quantity", PROBABILITY)
+
+
+def value_of(record: RateRecord) -> float | None:
+    """Its number in its own quantity, or None if it has none.
+
+    Example:
+        >>> value_of({"rate": 0.1, "quantity": "frequency", "frequency_per_year": 2.48})
+        2.48
+    """
+    return record.get(VALUE_COLUMNS[quantity_of(record)])
 
 
 def finite(value: float | None) -> float | None:

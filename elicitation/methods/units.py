@@ -88,7 +88,7 @@ class Exposure:
         remedy = ""
         if is_yearly(unit) and self.operations != 1:
             remedy = "A year is one operation, so give the same number of hours for both."
-        elif _HOUR.fullmatch(text) and self.hours_per_operation != 1:
+        elif is_hourly(unit) and self.hours_per_operation != 1:
             remedy = "Give 1 hour per operation."
         for period, (hours, most) in _PERIODS.items():
             fits = self.hours_per_operation <= hours and self.operations <= most
@@ -107,6 +107,16 @@ def is_yearly(unit: str) -> bool:
         [True, True, False]
     """
     return bool(_YEAR.fullmatch(fold(unit).rstrip(".")))
+
+
+def is_hourly(unit: str) -> bool:
+    """Whether the wording of a unit means "per hour".
+
+    Example:
+        >>> [is_hourly(unit) for unit in ("per operating hour", "Hourly", "per 1000 hours")]
+        [True, True, False]
+    """
+    return bool(_HOUR.fullmatch(fold(unit).rstrip(".")))
 
 
 def exposure_of(hours_per_operation: float | None, hours_per_year: float | None) -> Exposure | None:

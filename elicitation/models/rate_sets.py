@@ -38,6 +38,8 @@ class RateSettings(models.Model):
 
 
 class MeasuredRate(models.Model):
+    """``rate`` is in the question's quantity, which cannot change while this exists."""
+
     question = models.OneToOneField(Question, models.CASCADE, related_name="measured_rate")
     rate = models.FloatField()
     source = models.TextField()
@@ -132,11 +134,12 @@ class RateSet(models.Model):
     def description(self) -> str:
         settings = self.settings
         method = settings.method
+        equal = settings.equal_weights or self.facts.get("unscored")
         parts = [
             f"round {self.round_number}",
             counted(self.experts, "expert"),
             method.pooling.caption(method.beta) if self.kind.uses_scale else self.kind.caption,
-            "equal weights" if settings.equal_weights else "scored weights",
+            "equal weights" if equal else "scored weights",
         ]
         if method.criterion != DEFAULT_METHOD.criterion:
             parts.append(f"criterion {method.criterion:g}")
@@ -147,7 +150,13 @@ class RateSet(models.Model):
         """The records that have a rate, highest first."""
         return highest_first(self.records)
 
+    @property
+    def measured_without_rate(self) -> list[str]:
+        """The events with a measured frequency or failure rate, which ``rated`` leaves out."""
+        return [r["event"] for r in self.records if r.get("source") and r["rate"] is None]
+
     def by_event(self) -> dict[str, float]:
+        """In the study's unit, whatever a question's quantity. A model needs ``origins``."""
         return {record["event"]: record["rate"] or 0.0 for record in self.rated}
 
     def origins(self) -> dict[str, Origin]:

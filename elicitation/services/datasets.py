@@ -13,7 +13,7 @@ from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.storage import PREVIEW, Preview, dump_metadata, load_metadata
 from elicitation.files.datasets.writing import FILES, MANIFEST, build_dataset
 from elicitation.files.snapshots import thaw, thaw_ratings
-from elicitation.methods.records import RateRecord
+from elicitation.methods.records import VALUE_COLUMNS, RateRecord, quantity_of, value_of
 from elicitation.models import Dataset, DatasetFile, DatasetVersion, RateSet
 from elicitation.services import settings as rate_settings
 from elicitation.services.rate_sets import targets
@@ -28,6 +28,7 @@ from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing
 from surveys.kinds import kind_of
 from surveys.methods.panel import Panel
+from surveys.methods.quantities import PROBABILITY
 from surveys.services import questionnaires, questions
 from surveys.services.panels import adopt_panel
 
@@ -98,7 +99,7 @@ def request_publication(
 
 def _shown(record: RateRecord) -> RateRecord:
     """Only what the public page shows."""
-    return RateRecord(
+    shown = RateRecord(
         event=record["event"],
         label=record["label"],
         responses=record["responses"],
@@ -108,6 +109,12 @@ def _shown(record: RateRecord) -> RateRecord:
         source=record.get("source", ""),
         flags="",
     )
+    if (quantity := quantity_of(record)) != PROBABILITY:
+        shown["quantity"] = quantity
+        shown[VALUE_COLUMNS[quantity]] = value_of(record)
+        shown["factor"] = record["factor"]
+        shown["conversion"] = record["conversion"]
+    return shown
 
 
 def publish(run: Run) -> None:

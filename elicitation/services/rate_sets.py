@@ -57,11 +57,17 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     if not panel.experts and not settings.measured:
         return None
     if settings.exposure and (conflict := settings.exposure.conflict_with(questionnaire.unit)):
-        warnings.append(f"There are no annual probabilities. {conflict}")
+        lost = (
+            "The hours are not used" if settings.quantities else "There are no annual probabilities"
+        )
+        warnings.append(f"{lost}. {conflict}")
         settings = replace(settings, exposure=None)
     if kind.gives_priorities and anchor is None:  # A priority has no annual probability.
-        settings = replace(settings, exposure=None)
+        settings = replace(settings, exposure=None, relative=True)
     pooled = pooler_of(kind)(questionnaire, settings.weigh(panel), settings, anchor)
+    facts = pooled.facts.copy()
+    if panel.given_weights and len(set(panel.scores.tolist())) == 1:
+        facts["unscored"] = True
     records = complete_records(pooled.records, settings)
     questions = {question.code: question for question in questionnaire.ordered_questions()}
     for record in records:
@@ -78,7 +84,7 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
         inputs=freeze(panel),
         stored_records=RECORD.write_each(records),
         stored_subgroups=DIVISION.write_each(pooled.subgroups),
-        stored_facts=FACTS.write(pooled.facts),
+        stored_facts=FACTS.write(facts),
         experts=len(panel.experts),
         simulated=sum(panel.simulated),
         warnings=warnings + pooled.warnings,

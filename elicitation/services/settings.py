@@ -12,7 +12,8 @@ from elicitation.models import MeasuredRate, RateSettings
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.models import Study
-from surveys.models import Question
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.models import Question, Questionnaire
 from surveys.services.changes import editing, note_panel_change
 
 
@@ -57,12 +58,22 @@ def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:
         anchored.update(anchor_event="", anchor_rate=None)
 
 
+def refuse_while_measured(study: Study, code: str, **signal: Any) -> None:
+    """A question's measured value would be read in its new quantity."""
+    rows = MeasuredRate.objects.filter(question__questionnaire__study=study, question__code=code)
+    if measured := rows.first():
+        raise InputError(
+            f"{code} has a measured {QUANTITIES[measured.question.quantity].label}, so its "
+            "quantity cannot change. Remove that first, on its page under Rates."
+        )
+
+
 def measurements(study: Study) -> dict[str, Measurement]:
     rows = MeasuredRate.objects.filter(question__questionnaire__study=study).order_by(
         "question__slot"
     )
-    columns = rows.values_list("question__code", "rate", "source")
-    return {code: Measurement(rate, source) for code, rate, source in columns}
+    columns = rows.values_list("question__code", "rate", "source", "question__quantity")
+    return {code: Measurement(rate, source, quantity) for code, rate, source, quantity in columns}
 
 
 def current_settings(study: Study, changes: SettingsChanges | None = None) -> StudySettings:
@@ -76,6 +87,8 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
         anchor = Anchor(row.anchor_event, row.anchor_rate)
     elif row.anchor_event or row.anchor_rate is not None:
         raise InputError("Give both the event of known rate and that rate, or neither.")
+    questionnaire = Questionnaire.objects.only("unit").get(study=study)
+    converted = questionnaire.ordered_questions().exclude(quantity=PROBABILITY)
     settings = Settings(
         method=Method(row.method, row.beta, row.criterion),
         equal_weights=row.equal_weights,
@@ -83,6 +96,8 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
         seed=row.seed,
         exposure=exposure_of(row.hours_per_operation, row.hours_per_year),
         measured=measurements(study),
+        quantities=dict(converted.values_list("code", "quantity")),
+        unit=questionnaire.unit,
     )
     return StudySettings(settings, anchor)
 
@@ -106,7 +121,10 @@ def set_measurement(question: Question, user: User | None, measurement: Measurem
             MeasuredRate.objects.filter(question=question).delete()
             edit.record(f"Removed the measured rate of {question.code}.")
         else:
+            question.refresh_from_db(fields=["quantity"])
+            measurement.check(question.code, question.quantity)
             values = {"rate": measurement.rate, "source": measurement.source}
             MeasuredRate.objects.update_or_create(question=question, defaults=values)
-            edit.record(f"Measured {question.code} as {measurement.rate:g}: {measurement.source}")
+            amount = f"{measurement.rate:g} {QUANTITIES[question.quantity].unit}".strip()
+            edit.record(f"Measured {question.code} as {amount}: {measurement.source}")
         note_panel_change(question.questionnaire)

@@ -41,6 +41,7 @@ def _side_by_side(
         "rows": rows,
         "chart": log_chart(dots),
         "simulated": any(rate_set.simulated for rate_set in sets),
+        "has_quantities": any(rate_set.settings.quantities for rate_set in sets),
         "relative": [rate_set for rate_set in sets if rate_set.relative],
     }
 
@@ -50,7 +51,7 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
     def chosen(name: str) -> RateSet | None:
         return study.rate_sets.filter(number=whole_number(request.GET.get(name))).first()
 
-    listed = study.rate_sets.defer("stored_records", "stored_facts").order_by("-number")
+    listed = study.rate_sets.defer("stored_records").order_by("-number")
     first = chosen("first") or rate_sets.latest_rate_set(study)
     second = chosen("second")
     if first and not second:
@@ -58,6 +59,7 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
     context: Context = {"first": first, "second": second}
     if first and second:
         context |= _side_by_side(first.by_event(), second.by_event(), first, second)
+        context["left_out"] = sorted({*first.measured_without_rate, *second.measured_without_rate})
         choices = {
             rate_set.number: rate_set for rate_set in [first, second, *listed[:_MOST_CHOICES]]
         }

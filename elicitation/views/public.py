@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from elicitation.methods.intervals import INTERVAL_KINDS
 from elicitation.services import datasets
+from elicitation.views.quantities import all_converted
 from elicitation.views.rates import rate_chart
 from likelypath.addresses import site_address
 from likelypath.errors import InputError
@@ -59,6 +60,7 @@ def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResp
     schema = json.dumps(metadata.schema_org(downloads)).translate(_SCRIPT_SAFE)
     context |= {
         "chart": rate_chart(version.preview["records"]),
+        "converted": all_converted(version.preview["records"], {}),
         "schema": mark_safe(schema),
         "caveat": INTERVAL_KINDS[version.preview["intervals"]].caveat,
     }

@@ -7,22 +7,25 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from elicitation.files.snapshots import thaw_ratings
 from elicitation.forms import MeasurementForm, MethodForm
-from elicitation.methods.records import RateRecord, highest_first
-from elicitation.methods.review import Measurement
+from elicitation.methods.records import QUANTITY_KEYS, RateRecord, highest_first
 from elicitation.methods.working import expert_shares, working
-from elicitation.models import MeasuredRate
+from elicitation.models import RateSet
+from elicitation.remarks import unconverted
 from elicitation.services import rate_sets, settings
+from elicitation.views.quantities import all_converted, converted, highest_of_each
 from likelypath.models import Role, Study
 from likelypath.tables.writing import pick
 from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
 from likelypath.views.pages import Context, bind_edit, download_table, form_page, paginate
+from surveys.methods.quantities import PROBABILITY
 
 # PostgreSQL does not keep the order of a JSON object's keys.
 _COLUMNS = (
     *("event", "responses", *"abcd", "possibility", "priority", "rate", "low", "high", "annual"),
     *("agreement", "rate_without_one", "expert_left_out", "flags", "elicited_rate", "source"),
+    *QUANTITY_KEYS,
     *("section", "label"),
 )
 
@@ -41,6 +44,13 @@ def rate_chart(records: list[RateRecord], urls: Mapping[str, str] | None = None)
         for record in highest_first(records)
     ]
     return log_chart(dots)
+
+
+def _axis(rate_set: RateSet) -> str:
+    """Beside frequencies and failure rates, it must say what the rates are per."""
+    if rate_set.settings.quantities and not rate_set.relative:
+        return f"Rate {rate_set.facts['unit'] or 'per operation'}"
+    return rate_set.quantity.capitalize()
 
 
 def _shift(record: RateRecord) -> float | None:
@@ -67,7 +77,12 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
             record["event"]: study.url("event", rate_set.number, position)
             for position, record in enumerate(records, 1)
         }
+        in_quantities = all_converted(records, urls)
         context |= {
+            "axis": _axis(rate_set),
+            "converted": in_quantities,
+            "highest_converted": highest_of_each(in_quantities),
+            "unconverted": list(unconverted(records)),
             "records": [{**r, "url": urls[r["event"]], "shift": _shift(r)} for r in records],
             "chart": rate_chart(records, urls),
             "caveat": rate_set.settings.caveat,
@@ -109,10 +124,11 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
         settings.set_measurement(get_object_or_404(questions), request.user, None)
         return redirect(study.url("rates"))
 
-    measured = MeasuredRate.objects.filter(question__in=questions).values("rate", "source").first()
+    measured = settings.measurements(study).get(record["event"])
     context = {
         "rate_set": rate_set,
         "record": record,
+        "converted": converted(record),
         "elicited": record.get("elicited_rate", record["rate"]),
         "shift": _shift(record),
         "measured": measured,
@@ -126,11 +142,11 @@ def event(request: MemberRequest, study: Study, number: int, position: int) -> H
             "terms": working(panel, rate_set.settings, record["event"]),
             "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
         }
-    form = bind_edit(request, MeasurementForm, initial=measured)
+    quantity = questions.values_list("quantity", flat=True).first() or PROBABILITY
+    form = bind_edit(request, MeasurementForm, quantity=quantity, measured=measured)
 
     def save() -> None:
-        measurement = Measurement(form.cleaned_data["rate"], form.cleaned_data["source"])
-        settings.set_measurement(get_object_or_404(questions), request.user, measurement)
+        settings.set_measurement(get_object_or_404(questions), request.user, form.measurement())
 
     return form_page(request, form, save, "elicitation/event.html", study.url("rates"), **context)
 

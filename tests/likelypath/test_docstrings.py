@@ -27,6 +27,7 @@ PLUMBING_FUNCTIONS = {
     "elicitation.methods.resampling.check_draws",
     "elicitation.methods.review.complete_records",
     "elicitation.methods.units.exposure_of",
+    "elicitation.methods.units.is_hourly",
     "elicitation.methods.units.is_yearly",
     "riskmodels.methods.accidents.label_of",
     "riskmodels.methods.accidents.resolve",

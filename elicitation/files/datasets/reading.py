@@ -139,6 +139,10 @@ def verify_dataset(files: Files) -> list[str]:
             elif checksum(files[name]) != manifest.checksums.get(name):
                 differences.append(f"{name}: Its checksum differs from the one in {MANIFEST}.")
         panel, settings = read_dataset_panel(files, manifest), manifest.settings
+        if any(prompt.quantity != settings.quantity(prompt.code) for prompt in panel.prompts):
+            differences.append(f"questionnaire.csv: Its quantities are not those in {MANIFEST}.")
+        if settings.quantities and settings.unit != manifest.metadata.unit:
+            differences.append(f"{MANIFEST}: Its settings and its metadata have different units.")
         for table in dataset_tables(panel, settings, review_rates(panel, settings)):
             if table.name in ("experts", "weights", "rates") and f"{table.name}.csv" in files:
                 differences += islice(_differences(files, table), _MOST_DIFFERENCES)

@@ -47,6 +47,11 @@ def describe_method(panel: Panel, settings: Settings) -> list[str]:
         )
     if settings.measured:
         steps.append("Where rates.csv names a source, a measured rate stands in for the experts'.")
+    if settings.quantities:
+        steps.append(
+            "A frequency or a failure rate is the rate times its factor, which follows from the "
+            "unit and the hours. A measured one is given as measured, and its rate is blank."
+        )
     if exposure := settings.exposure:
         steps.append(
             f"The annual probability is 1 − exp(−rate × {exposure.hours_per_year:g} hours a year / "

@@ -1,13 +1,14 @@
 """A dataset's tables, each with the meaning of its columns."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from elicitation.methods.rates import event_weights
 from elicitation.methods.records import RateRecord
 from elicitation.methods.review import Settings
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import squash
+from surveys.files.questionnaires import question_row
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD, Criterion
 from surveys.methods.panel import Panel
 
@@ -28,6 +29,11 @@ _RATE_COLUMNS = {
     "elicited_rate": ("number", "The experts' rate, even where a measured one stands in"),
     "source": ("string", "Where a measured rate comes from"),
     "annual": ("number", "The probability of at least one occurrence in a year"),
+    "quantity": ("string", "What a model takes: probability (the rate), frequency or failure-rate"),
+    "frequency_per_year": ("number", "Occurrences a year: rate × factor, or measured"),
+    "failures_per_hour": ("number", "Failures an hour: rate × factor, or measured"),
+    "factor": ("number", "What turns the rate and its interval into the quantity"),
+    "conversion": ("string", "That sum in words, or what is missing for it"),
 }
 
 
@@ -96,29 +102,7 @@ def dataset_tables(panel: Panel, settings: Settings, records: list[RateRecord]) 
             [Column(key, *_RATE_COLUMNS[key]) for key in _RATE_COLUMNS if key in records[0]],
             lambda: (list(pick(record, _RATE_COLUMNS).values()) for record in records),
         ),
-        DataTable(
-            "questionnaire",
-            "The questions",
-            [
-                Column("code", "string", "The event's code"),
-                Column("section", "string", "Its section"),
-                Column("label", "string", "Its wording"),
-                Column("required", "string", "Whether experts had to answer it: yes or no"),
-                Column("label_zh", "string", "Its wording in Chinese"),
-                Column("section_zh", "string", "Its section in Chinese"),
-            ],
-            lambda: (
-                [
-                    p.code,
-                    p.section,
-                    p.label,
-                    "yes" if p.required else "no",
-                    p.label_zh,
-                    p.section_zh,
-                ]
-                for p in panel.questions
-            ),
-        ),
+        _questionnaire(panel, settings),
         DataTable(
             "scale",
             "The terms that experts chose from",
@@ -137,6 +121,27 @@ def dataset_tables(panel: Panel, settings: Settings, records: list[RateRecord]) 
             ),
         ),
     ]
+
+
+def _questionnaire(panel: Panel, settings: Settings) -> DataTable:
+    columns = [
+        Column("code", "string", "The event's code"),
+        Column("section", "string", "Its section"),
+        Column("label", "string", "Its wording"),
+        Column("required", "string", "Whether experts had to answer it: yes or no"),
+        Column("label_zh", "string", "Its wording in Chinese"),
+        Column("section_zh", "string", "Its section in Chinese"),
+    ]
+    if settings.quantities:
+        columns.append(Column("quantity", "string", "probability, frequency or failure-rate"))
+    header = [column.name for column in columns]
+    prompts = [replace(p, quantity=settings.quantity(p.code)) for p in panel.questions]
+    return DataTable(
+        "questionnaire",
+        "The questions",
+        columns,
+        lambda: (question_row(prompt, header) for prompt in prompts),
+    )
 
 
 def _experts(panel: Panel) -> DataTable:

@@ -22,7 +22,9 @@ from surveys.files.storage import dump_criteria
 from surveys.methods.panel import Panel
 
 # 2 names the kind of interval in its settings. Those of 1 are percentiles.
-FORMAT = 2
+# 3 has frequencies or failure rates. A dataset with neither is still written as 2.
+FORMAT = 3
+_PLAIN_FORMAT = 2
 MANIFEST = "datapackage.json"
 TABLES = ("experts", "responses", "weights", "rates", "questionnaire", "scale")
 OTHER_FILES = ("dataset.xlsx", "README.md", "CITATION.cff", "zenodo.json")
@@ -33,6 +35,7 @@ def build_dataset(
     panel: Panel, settings: Settings, metadata: Metadata, totals_only: bool = False
 ) -> dict[str, bytes]:
     panel = for_publication(panel, totals_only)
+    settings = replace(settings, unit=settings.unit or metadata.unit).for_panel(panel)
     metadata = replace(metadata, simulated=metadata.simulated or any(panel.simulated))
     tables = dataset_tables(panel, settings, review_rates(panel, settings))
     files = {f"{table.name}.csv": csv_bytes(table.header, table.rows()) for table in tables}
@@ -55,7 +58,7 @@ def build_dataset(
         ],
         "resources": [_resource(name, files[name], schemas.get(name)) for name in FILES],
         "likelypath": {
-            "format": FORMAT,
+            "format": FORMAT if settings.quantities else _PLAIN_FORMAT,
             "software": __version__,
             "metadata": dump_metadata(metadata),
             "settings": dump_settings(settings),
