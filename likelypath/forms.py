@@ -108,6 +108,20 @@ class UploadField(forms.FileField):
             raise forms.ValidationError(str(error)) from error
 
 
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    """Any number of files."""
+
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        one = super().clean
+        return [one(file) for file in data or ()]
+
+
 class TableForm(forms.Form):
     """For uploading a table. The fields named in ``options`` are shown only when asked for."""
 

@@ -118,6 +118,16 @@ def one_in(probability: float) -> str:
     return f"about 1 in {odds / 1000**thousands:g} {word}"
 
 
+def once_in(frequency: float) -> str:
+    """A frequency a year as a return period, or "" where that would not help.
+
+    >>> once_in(0.00245)
+    'about once in 410 years'
+    """
+    odds = one_in(frequency)
+    return odds and f"{odds.replace('1 in', 'once in', 1)} years"
+
+
 def with_odds(probability: float) -> str:
     odds = one_in(probability)
     return scientific(probability, 2) + (odds and f" ({odds})")

@@ -88,6 +88,7 @@ def import_model(
     study_id: int,
     file: File[UploadedFile],
     nodes: File[UploadedFile | None] = None,
+    more: File[list[UploadedFile] | None] = None,
     top: Form[str] = "",
     link_by_id: Form[bool] = False,
     sheet: Form[str] = "",
@@ -96,13 +97,16 @@ def import_model(
     """A basic event with no probability and no question is linked to the question of its id.
 
     With ``link_by_id`` so are those that have a probability, which the rate then replaces.
+    ``more`` are further Open-PSA files, which make one model with ``file``.
     """
     study = find_study(request, study_id, Role.EDITOR)
     files = {key: within_limit(given) for key, given in (("file", file), ("nodes", nodes)) if given}
+    files |= {f"more{number}": within_limit(given) for number, given in enumerate(more or ())}
     linking = versions.Linking.ALL if link_by_id else versions.Linking.BLANK
     parameters = {
         "top": top,
         "linking": linking,
+        "more": len(more or ()),
         "sheet": clean(sheet),
         "encoding": clean(encoding),
     }

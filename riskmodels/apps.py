@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 
 from likelypath.signals import study_copied
-from surveys.signals import question_recoded
+from surveys.signals import question_quantity_changing, question_recoded
 
 
 class RiskModelsConfig(AppConfig):
@@ -22,6 +22,7 @@ class RiskModelsConfig(AppConfig):
         study_copied.connect(scenarios.copy_scenarios)
         study_copied.connect(advice_settings.copy_settings)
         question_recoded.connect(links.follow_question)
+        question_quantity_changing.connect(links.keep_quantity)
         archives.PARTS.extend(archiving.PARTS)
         archives.UPGRADES[2] += [links.upgrade_matches, advice_settings.take_from_last_analysis]
         sizes.TESTS.append(analyses.is_large)

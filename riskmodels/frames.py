@@ -16,9 +16,9 @@ from riskmodels.files.writing import model_tables
 from riskmodels.methods.accidents import Findings
 from riskmodels.methods.advice import Advised
 from riskmodels.methods.advice.records import Advice
-from riskmodels.methods.inference import Risk
 from riskmodels.methods.networks import Network
 from riskmodels.methods.networks.centrality import Centrality
+from riskmodels.methods.risk.records import Risk
 from riskmodels.methods.trees import Tree
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
@@ -125,8 +125,13 @@ def _risk(risk: Risk) -> Frames:
         return frame_of(({"id": n, "probability": p} for n, p in probabilities.items()), "id")
 
     best = risk.cut_sets.best if risk.cut_sets else []
+    frequencies = (risk.frequencies | risk.event_frequencies).items()
+    measures = (risk.events | risk.common_causes).items()
+    sequences = ((start, *pair) for start, own in risk.sequences.items() for pair in own.items())
     return {
-        "events": frame_of(({"id": n, **measures} for n, measures in risk.events.items()), "id"),
+        "events": frame_of(({"id": n, **own} for n, own in measures), "id"),
+        "frequencies": frame_of(({"id": n, "frequency_per_year": f} for n, f in frequencies), "id"),
+        "sequences": frame_of({"initiator": s, "id": n, "probability": p} for s, n, p in sequences),
         "consequences": listed(risk.consequences),
         "barriers": listed(risk.barriers),
         "gates": listed(risk.gates),

@@ -5,50 +5,49 @@ Each analysis is the site's own, with the tables of its download.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias, Unpack
+from typing import Literal, Unpack
 
-import pandas as pd
-
-from elicitation.files.rates import read_rate_origins
-from elicitation.library import Pooling, labelled_records, settings_from
-from elicitation.methods.origins import rate_origins
+from elicitation.library import Pooling
 from elicitation.methods.units import exposure_of
-from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
-from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
-from likelypath.tables.ids import Ids
+from likelypath.frames import Results, TableLike, as_source, cell_text, flag, warn
 from likelypath.tables.sheets import has_sheet
 from likelypath.tables.writing import pick
-from likelypath.text import listing, quote
 from riskmodels.analyses import ADVICE, PATHS, RISK, SCENARIOS
-from riskmodels.analyses.advice_settings import Costs, Criteria, FullAdviceSettings
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, R, S, Tables
+from riskmodels.analyses.advice_settings import Criteria, FullAdviceSettings
+from riskmodels.analyses.kind import (
+    Computed,
+    Tables,
+    with_quantity,
+)
 from riskmodels.analyses.paths import PathsSettings
 from riskmodels.analyses.risk import RiskSettings
-from riskmodels.analyses.routes import RouteSettings
 from riskmodels.analyses.scenarios import NamedChanges, ScenariosSettings
 from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, verdict
+from riskmodels.calls import (
+    ByScenario,
+    GateRule,
+    Rates,
+    by_scenario,
+    costs_from,
+    fatalities_from,
+    find,
+    ids_from,
+    prepare,
+    results_of,
+    route_from,
+    run,
+)
 from riskmodels.files import reading
-from riskmodels.files.costs import read_measures
 from riskmodels.files.storage import store_change
 from riskmodels.methods.accidents import DEFAULT_QUERY, Model
 from riskmodels.methods.advice import RESAMPLES
-from riskmodels.methods.advice.remedies import candidates
 from riskmodels.methods.advice.tolerability import (
     IMO_LIMITS,
-    NEEDS_A_TREE,
     NEGLIGIBLE,
-    by_outcome,
-    fatal_outcomes,
 )
-from riskmodels.methods.networks import Network
-from riskmodels.methods.scenarios import FACTOR, VALUE, Change, categories
+from riskmodels.methods.scenarios import FACTOR, HOURLY, INTERVAL, VALUE, YEARLY, Change, categories
 from riskmodels.methods.trees import Tree
-from surveys.methods.panel import Panel
-
-Rates: TypeAlias = Panel | TableLike | pd.Series | Mapping[str, float]
-ByScenario = Mapping[str, Mapping[str, float]]
-GateRule = Literal["conditional", "complement"]
 
 _FIRMNESS = ("probability", "low", "high", "experts", "clear_winner", "doubt")
 _ANNUAL = ("risk", "low", "high", "operations", "limit", "negligible", "region", "settled")
@@ -59,6 +58,7 @@ def read_model(
     nodes: TableLike | None = None,
     *,
     top: str = "",
+    more: Iterable[TableLike] = (),
     links_only: bool = False,
     sheet: str = "",
     encoding: str = "",
@@ -69,6 +69,7 @@ def read_model(
         model: A tree table, an edges table, or an Open-PSA file.
         nodes: Labels, roles and questions for an edges table.
         top: The top event, where there are several trees.
+        more: Further Open-PSA files, which make one model with the first.
         links_only: Match rates by ``question`` alone, as the site does, and never by id.
         sheet: The sheet to read, in a workbook where several hold such a table.
         encoding: That of a text file, such as "cp1250", where the guess is wrong.
@@ -86,7 +87,9 @@ def read_model(
         nodes_source = replace(nodes_source, preferred_sheet=sheet, encoding=encoding)
         if sheet and has_sheet(nodes_source, sheet):
             source = replace(source, sheet="", preferred_sheet=sheet)
-    found, notes = reading.read_model(source, nodes_source, cell_text(top))
+    found, notes = reading.read_model(
+        source, nodes_source, cell_text(top), more=[as_source(file, "more", "id") for file in more]
+    )
     warn(notes)
     return replace(found, links_only=True) if flag(links_only, "links_only") else found
 
@@ -97,12 +100,18 @@ def risk(
     *,
     given: str | Iterable[str] = (),
     cut_sets: int | None = None,
+    target: str | None = None,
+    mission_hours: float | None = None,
+    samples: int | None = None,
+    seed: int = 0,
     unit: str = "",
+    hours_per_operation: float | None = None,
+    hours_per_year: float | None = None,
     **pooling: Unpack[Pooling],
 ) -> Results:
-    """A tree's exact probabilities, each basic event's importance, and its cut sets.
+    """A tree's exact probabilities or frequencies, each basic event's importance, and its cut sets.
 
-    Basic events are taken to be independent. docs/methods.md has the definitions and sources.
+    docs/methods.md has the definitions and sources.
 
     Args:
         tree: From ``read_model``, or a ``Tree``.
@@ -110,7 +119,11 @@ def risk(
             Or a panel, which is pooled with the keywords of ``likelypath.rates``.
         given: Ids of events known to occur, with "!" before one known not to.
         cut_sets: How many to list. 10 by default.
+        target: A consequence, to put in the top event's place.
+        mission_hours: By default a year, or the longest test interval.
+        samples, seed: Of the uncertain data, if there are any. 10,000 by default.
         unit: What the probabilities are per, such as "per transfer".
+        hours_per_operation, hours_per_year: Turn a panel's rates into frequencies or failure rates.
 
     Example:
         >>> events = {"id": ["leak", "a", "b"], "kind": ["or", "basic", "basic"]}
@@ -118,13 +131,27 @@ def risk(
         >>> risk(tree, {"a": 0.1, "b": 0.2}).summary.round(6).to_dict("records")
         [{'top': 'leak', 'probability': 0.28}]
     """
-    settings = RiskSettings(given=_ids(given, "given"))
+    settings = RiskSettings(given=ids_from(given, "given"))
     if cut_sets is not None:
         settings["cut_sets"] = cut_sets
-    prepared = _prepare(tree, rates, unit, pooling)
-    computed = _run(RISK, prepared, settings)
-    summary = pick(computed.result, ("top", "probability"))
-    return _results(RISK, prepared, settings, computed, {"summary": [summary]})
+    if target is not None:
+        settings["target"] = cell_text(target)
+    if mission_hours is not None:
+        settings["mission_hours"] = mission_hours
+    if samples is not None:
+        settings["samples"] = samples
+    settings["seed"] = seed
+    prepared = prepare(tree, rates, unit, pooling, exposure_of(hours_per_operation, hours_per_year))
+    computed = run(RISK, prepared, settings)
+    result = computed.result
+    summary = pick(result, ("top", "probability"))
+    if result["target"] != result["top"]:
+        summary["target"] = result["target"]
+    if result["mission_hours"]:
+        summary |= pick(result, ("average", "mission_hours"))
+    if result["target"] in result["frequencies"]:
+        summary["frequency_per_year"] = result["value"]
+    return results_of(RISK, prepared, settings, computed, {"summary": [summary]})
 
 
 def paths(
@@ -140,6 +167,8 @@ def paths(
     solver: Literal["dijkstra", "aco", "iaco"] = "dijkstra",
     seed: int = 0,
     unit: str = "",
+    hours_per_operation: float | None = None,
+    hours_per_year: float | None = None,
     **pooling: Unpack[Pooling],
 ) -> Results:
     """The most probable accident paths, their steps, and each node's place in the network.
@@ -147,7 +176,8 @@ def paths(
     A path's probability is that of one route, not of its target by any route.
 
     Args:
-        model, rates, unit: As for ``risk``. The model may be a network.
+        model, rates, unit, hours_per_operation, hours_per_year: As for ``risk``.
+            The model may be a network.
         source, target: Ids. By default all sources compete, and each outcome is a target.
         via, avoid: Ids of nodes that paths must pass, or must not.
         top: How many paths to each target.
@@ -161,17 +191,19 @@ def paths(
         [['a b c', 0.25], ['a c', 0.1]]
     """
     settings: PathsSettings = {
-        **_route(source, target, gate_rule),
-        "via": _ids(via, "via"),
-        "avoid": _ids(avoid, "avoid"),
+        **route_from(source, target, gate_rule),
+        "via": ids_from(via, "via"),
+        "avoid": ids_from(avoid, "avoid"),
         "top": top,
         "solver": solver,
         "seed": seed,
     }
-    prepared = _prepare(model, rates, unit, pooling)
-    computed = _run(PATHS, prepared, settings)
+    prepared = prepare(
+        model, rates, unit, pooling, exposure_of(hours_per_operation, hours_per_year)
+    )
+    computed = run(PATHS, prepared, settings)
     targets = [pick(o, ("target", "exact", "gap")) for o in computed.result["outcomes"]]
-    return _results(PATHS, prepared, settings, computed, {"targets": targets})
+    return results_of(PATHS, prepared, settings, computed, {"targets": targets})
 
 
 def advice(
@@ -203,7 +235,7 @@ def advice(
         costs, budget: Together, add the best affordable plan. ``costs`` is a table of ``event``,
             ``cost`` and optionally ``reduction``.
         fatalities: For each consequence, the probability that it kills the person at risk. With
-            both hours and a ``unit``, it adds the annual risk and a verdict.
+            both hours and a ``unit``, or in a model with frequencies, it adds the annual risk.
         limit, negligible: The criteria for that risk, a year.
         resamples, seed: The draws of the panel.
 
@@ -213,37 +245,44 @@ def advice(
         >>> advice(Tree.of(Event("leak", "or", ("a", "b")), a, b)).fixes["events"].tolist()
         ['b']
     """
-    prepared = _prepare(model, rates, unit, pooling)
+    prepared = prepare(
+        model, rates, unit, pooling, exposure_of(hours_per_operation, hours_per_year)
+    )
     settings: FullAdviceSettings = {
-        **_route(source, target, gate_rule),
+        **route_from(source, target, gate_rule),
         "fix": fix,
         "resamples": resamples,
         "seed": seed,
     }
     if costs is not None and budget is not None:
-        settings["measures"], settings["budget"] = _costs(costs, model), budget
+        settings["measures"], settings["budget"] = costs_from(costs, model), budget
     elif costs is not None or budget is not None:
         raise InputError("Give costs and a budget together.")
     exposure = exposure_of(hours_per_operation, hours_per_year)
-    if fatalities is not None and exposure:
+    is_yearly = prepared.inputs.basis.is_yearly
+    rate_settings = prepared.inputs.rate_settings
+    if fatalities is not None and (exposure or is_yearly):
         settings["tolerability"] = Criteria(
-            hours_per_operation=exposure.hours_per_operation,
-            hours_per_year=exposure.hours_per_year,
+            hours_per_operation=hours_per_operation,
+            hours_per_year=hours_per_year,
             limit=limit,
             negligible=negligible,
-            fatalities=_fatalities(fatalities, model),
+            fatalities=fatalities_from(fatalities, model),
         )
-    elif fatalities is not None or exposure:
+    elif fatalities is not None or (exposure and not (rate_settings and rate_settings.quantities)):
         raise InputError("Give fatalities, hours_per_operation and hours_per_year together.")
     elif (limit, negligible) != (IMO_LIMITS["crew"], NEGLIGIBLE):
         raise InputError("limit and negligible are for a verdict. Give fatalities and hours too.")
-    if fatalities is not None and not unit.strip():
+    if fatalities is not None and not unit.strip() and not is_yearly:
         raise InputError('A verdict needs the unit, such as unit="per transfer".')
 
-    headline, result = _run(ADVICE, prepared, settings)
+    headline, result = run(ADVICE, prepared, settings)
     if result["no_verdict"]:
         result["warnings"].append(f"There is no verdict. {result['no_verdict']}")
-    more: Tables = {"summary": [pick(result, _FIRMNESS)], "annual_risk": []}
+    more: Tables = {
+        "summary": with_quantity([pick(result, _FIRMNESS)], result["quantity"]),
+        "annual_risk": [],
+    }
     if annual := result["tolerability"]:
         row = {**pick(annual, _ANNUAL), "verdict": verdict(annual)}
         if has_no_interval(annual):
@@ -251,7 +290,7 @@ def advice(
             result["warnings"].append(f"{NO_INTERVAL} Give the panel itself as the rates.")
         more["annual_risk"].append(row)
     computed = Computed(f"{headline} {result['story']}".strip(), result)
-    return _results(ADVICE, prepared, settings, computed, more)
+    return results_of(ADVICE, prepared, settings, computed, more)
 
 
 def scenarios(
@@ -260,16 +299,22 @@ def scenarios(
     *,
     values: ByScenario | None = None,
     factors: ByScenario | None = None,
+    frequencies: ByScenario | None = None,
+    failure_rates: ByScenario | None = None,
+    test_intervals: ByScenario | None = None,
     unit: str = "",
+    hours_per_operation: float | None = None,
+    hours_per_year: float | None = None,
     **pooling: Unpack[Pooling],
 ) -> Results:
     """Variants of a model, beside the model as it is.
 
     Args:
-        model, rates, unit: As for ``paths``.
+        model, rates, unit, hours_per_operation, hours_per_year: As for ``paths``.
         values: By scenario: the probability to set each event to. 1 puts a barrier out of service.
         factors: By scenario: what to multiply each category's events by. A scenario that is in
             both has its factors applied first.
+        frequencies, failure_rates, test_intervals: As ``values``: a year, an hour, and in hours.
 
     Example:
         >>> from riskmodels.methods.trees import Event
@@ -278,17 +323,26 @@ def scenarios(
         >>> scenarios(tree, values={"Worn": {"a": 0.5}}).headline
         'Worn raises leak most: 5-fold, from 2.0×10⁻² to 0.1.'
     """
-    prepared = _prepare(model, rates, unit, pooling)
-    ids = model.events if isinstance(model, Tree) else model.ids
+    prepared = prepare(
+        model, rates, unit, pooling, exposure_of(hours_per_operation, hours_per_year)
+    )
+    ids = [*model.events, *model.groups] if isinstance(model, Tree) else model.ids
     changes: dict[str, list[Change]] = {}
-    for name, by_category in _by_scenario(factors, "factors").items():
+    for name, by_category in by_scenario(factors, "factors").items():
         for category, factor in by_category.items():
-            found = _find(category, categories(model), "category")
+            found = find(category, categories(model), "category")
             changes.setdefault(name, []).append(Change(FACTOR, found, float(factor)))
-    for name, by_id in _by_scenario(values, "values").items():
-        for event, value in by_id.items():
-            found = _find(event, ids, "event")
-            changes.setdefault(name, []).append(Change(VALUE, found, float(value)))
+    set_to = {
+        VALUE: by_scenario(values, "values"),
+        YEARLY: by_scenario(frequencies, "frequencies"),
+        HOURLY: by_scenario(failure_rates, "failure_rates"),
+        INTERVAL: by_scenario(test_intervals, "test_intervals"),
+    }
+    for kind, given in set_to.items():
+        for name, by_id in given.items():
+            for event, value in by_id.items():
+                found = find(event, ids, "event")
+                changes.setdefault(name, []).append(Change(kind, found, float(value)))
     if not changes:
         raise InputError("Give at least one scenario, in values or in factors.")
     settings = ScenariosSettings(
@@ -297,112 +351,4 @@ def scenarios(
             for name, own in changes.items()
         ]
     )
-    return _results(SCENARIOS, prepared, settings, _run(SCENARIOS, prepared, settings), {})
-
-
-class _Prepared(NamedTuple):
-    inputs: Inputs
-    remarks: list[str]
-
-
-def _prepare(model: Model, rates: Rates | None, unit: str, pooling: Pooling) -> _Prepared:
-    if not isinstance(model, Tree | Network):
-        raise InputError("Give a model. likelypath.read_model makes one from a table.")
-    inputs, settings = Inputs(model, unit=unit.strip(), whole=True), settings_from(pooling)
-    if isinstance(rates, Panel):
-        records = labelled_records(rates, settings)
-        inputs = replace(
-            inputs, of_rates=rate_origins(records), panel=rates, rate_settings=settings
-        )
-        return _Prepared(inputs, list(remarks_on(rates, settings, records)))
-    if pooling:
-        raise InputError(f"Without a panel there is no use for {listing(sorted(pooling))}.")
-    notes: list[str] = []
-    if rates is not None:
-        source = as_source(_rates_table(rates), "rates", "event")
-        inputs = replace(inputs, of_rates=read_rate_origins(source, notes))
-    return _Prepared(inputs, [note.removeprefix("Warning: ") for note in notes])
-
-
-def _rates_table(rates: TableLike | pd.Series | Mapping[str, float]) -> TableLike:
-    """Priorities get the layout that ``likelypath anp`` writes, which says that they are such."""
-    if isinstance(rates, Mapping | pd.Series):
-        column = "priority" if getattr(rates, "name", "") == "priority" else "rate"
-        rates = pd.DataFrame(list(rates.items()), columns=["event", column], dtype=object)
-    if isinstance(rates, pd.DataFrame) and "priority" in rates and "rate" not in rates:
-        return rates.assign(rate=rates["priority"].where(rates["priority"] != 0))
-    return rates
-
-
-def _run(kind: AnalysisKind[S, R], prepared: _Prepared, settings: S) -> Computed[R]:
-    computed = kind.run(prepared.inputs, settings, lambda share, step: None)
-    computed.result["warnings"] = [*prepared.remarks, *computed.result["warnings"]]
-    return computed
-
-
-def _results(
-    kind: AnalysisKind[S, R], prepared: _Prepared, settings: S, computed: Computed[R], more: Tables
-) -> Results:
-    model, origins, result = prepared.inputs.model, prepared.inputs.origins, computed.result
-    finished = Finished(settings, result, origins, isinstance(model, Tree), lambda: model)
-    frames = {}
-    for name, rows in (more | kind.all_tables(finished)).items():
-        is_by_id = bool(rows) and next(iter(rows[0])) == "id"
-        frames[name] = frame_of(rows, "id" if is_by_id else "")
-    warn(result["warnings"])
-    return Results(computed.headline, frames, result["warnings"])
-
-
-def _ids(given: str | Iterable[str], keyword: str) -> list[str]:
-    """One id or several. Ids are text, though a caller may write 48 for "48"."""
-    if isinstance(given, Mapping | pd.Series | pd.DataFrame):
-        raise InputError(
-            f"Give {keyword} as a list of ids, not a {type(given).__name__}. In evidence, write "
-            '"!" before the id of what does not occur.'
-        )
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return [cell_text(given)]
-    return [cell_text(name) for name in given]
-
-
-def _by_scenario(given: ByScenario | None, keyword: str) -> ByScenario:
-    if given is None:
-        return {}
-    if not isinstance(given, Mapping) or not all(hasattr(own, "items") for own in given.values()):
-        raise InputError(f'Give {keyword} by scenario, as in {{"Worn": {{"valve": 0.5}}}}.')
-    return given
-
-
-def _route(source: str | None, target: str | None, gate_rule: GateRule) -> RouteSettings:
-    route = RouteSettings(gate_rule=gate_rule)
-    if source is not None:
-        route["source"] = cell_text(source)
-    if target is not None:
-        route["target"] = cell_text(target)
-    return route
-
-
-def _find(name: str, known: Iterable[str], noun: str) -> str:
-    known = list(known)
-    if (found := Ids(known).find(cell_text(name))) is None:
-        remedy = f"Use {listing(known, last='or')}." if known else "The model has none."
-        raise InputError(f"There is no {noun} {quote(str(name))}. {remedy}")
-    return found
-
-
-def _costs(table: TableLike, model: Model) -> Costs:
-    notes: list[str] = []
-    measures = read_measures(as_source(table, "costs", "event"), notes)
-    warn(notes)
-    fixable = Ids(candidates(model))
-    return {
-        fixable.find(name) or name: (measure.cost, measure.reduction)
-        for name, measure in measures.items()
-    }
-
-
-def _fatalities(given: Mapping[str, float], model: Model) -> dict[str, float]:
-    if not isinstance(model, Tree):
-        raise InputError(NEEDS_A_TREE)
-    outcomes = [event.id for event in fatal_outcomes(model)]
-    return by_outcome((_find(name, outcomes, "consequence"), float(p)) for name, p in given.items())
+    return results_of(SCENARIOS, prepared, settings, run(SCENARIOS, prepared, settings), {})

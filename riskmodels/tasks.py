@@ -11,7 +11,9 @@ from riskmodels.services import analyses, versions, workbench
 def import_model(run: Run) -> None:
     study, source, parameters = run.study, run.main_file(), run.job.parameters
     linking = versions.Linking(parameters.get("linking", versions.Linking.NONE))
-    model, notes = versions.read_draft(study, source, run.file("nodes"), parameters["top"], linking)
+    more = [file for n in range(parameters.get("more", 0)) if (file := run.file(f"more{n}"))]
+    nodes = run.file("nodes")
+    model, notes = versions.read_draft(study, source, nodes, parameters["top"], linking, more)
     page = "model"
     if isinstance(model, Draft) and model.to_review:
         page = "links"

@@ -251,6 +251,22 @@ def rate_intervals(panel: Panel, method: Method) -> RateIntervals:
     return RateIntervals(onisawa(low, method.criterion), onisawa(high, method.criterion))
 
 
+class Spread(NamedTuple):
+    """How far another panel could move a result, or its logarithm."""
+
+    deviation: float
+    degrees: float
+    bias: float
+    on_logarithms: bool
+
+    def widen(self, value: Floats | float, change: Floats | float) -> Floats:
+        """``value`` moved by ``change``, and on that side by the correction for bias too."""
+        moved = change + np.where(change * self.bias < 0, -self.bias, 0)
+        if self.on_logarithms:
+            return value * np.exp(np.minimum(moved, 500))
+        return np.maximum(value + moved, 0)
+
+
 class Jackknife:
     """Intervals for anything that is worked out from a panel's rates.
 
@@ -316,11 +332,21 @@ class Jackknife:
         """Which of ``cases`` move one rate by its least deviation."""
         return np.arange(self.cases.shape[1]) > self._answered.shape[1]
 
-    def interval(self, results: Floats) -> tuple[float, float] | None:
+    def interval(self, results: Floats, ceiling: float = 1) -> tuple[float, float] | None:
         """The 90% interval of a probability, from its value in each of ``cases``.
 
-        It is None where one expert is behind it, and has no width where none is.
+        It is None where one expert is behind it, and has no width where none is. A frequency has
+        no ``ceiling``.
         """
+        estimate, spread = float(results[0]), self.spread(results)
+        if spread is None:
+            return None
+        margin = student(spread.degrees) * spread.deviation
+        low, high = spread.widen(estimate, -margin), spread.widen(estimate, margin)
+        return float(low), max(float(min(high, ceiling)), estimate)
+
+    def spread(self, results: Floats) -> Spread | None:
+        """None where one expert is behind the results."""
         estimate = float(results[0])
         on_logarithms = bool((results > 0).all())
         changes = np.log(results / estimate) if on_logarithms else results - estimate
@@ -332,19 +358,14 @@ class Jackknife:
         involved = self._answered[slopes != 0].any(axis=0) | (without != 0)
         n = int(involved.sum())
         if n == 0:
-            return estimate, estimate
+            return Spread(0, 1, 0, on_logarithms)
         if n == 1:
             return None
         without = without[involved]
         lone_bias = (lower + higher)[self._is_lone].sum() / 2
         bias = (n - 1) * without.mean() + lone_bias
         variance = max((n - 1) * without.var(), slopes**2 @ self._floors)
-        margin = student(min(n - 1, self._degrees(slopes))) * np.sqrt(variance)
-        below, above = min(-bias, 0) - margin, max(-bias, 0) + margin
-        if on_logarithms:
-            high = np.exp(min(np.log(estimate) + above, 0))
-            return float(estimate * np.exp(below)), max(float(high), estimate)
-        return float(max(estimate + below, 0)), float(min(estimate + above, 1))
+        return Spread(np.sqrt(variance), min(n - 1, self._degrees(slopes)), bias, on_logarithms)
 
     def _degrees(self, slopes: Floats) -> float:
         """Satterthwaite's, which are few where a result turns on a question that few answered."""

@@ -14,7 +14,16 @@ from riskmodels.analyses.advice_settings import (
     request_from,
     usable_settings,
 )
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Row, Tables
+from riskmodels.analyses.kind import (
+    AnalysisKind,
+    Computed,
+    Finished,
+    Inputs,
+    Result,
+    Row,
+    Tables,
+    with_quantity,
+)
 from riskmodels.analyses.routes import (
     StoredEdges,
     StoredNodes,
@@ -28,6 +37,7 @@ from riskmodels.methods.advice import RESAMPLES, Request, advise
 from riskmodels.methods.advice.records import Advice
 from riskmodels.methods.advice.tolerability import region_of
 from riskmodels.methods.trees import Tree
+from surveys.methods.quantities import PROBABILITY
 
 _MOST_CONTENDERS_KEPT = 200
 _MOST_EVENTS_KEPT = 500
@@ -72,6 +82,10 @@ def _result_to_2(old: Json) -> Json:
     return new
 
 
+def _result_to_3(old: Json) -> Json:
+    return old | {"quantity": PROBABILITY, "path_quantity": PROBABILITY}
+
+
 FinishedAdvice = Finished[FullAdviceSettings, AdviceResult]
 
 
@@ -83,7 +97,7 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
     views = "riskmodels.views.advice"
     asked = AskedAdvice
     settings = Schema[FullAdviceSettings]("analysis")
-    results = Schema[AdviceResult]("analysis", [_result_to_2])
+    results = Schema[AdviceResult]("analysis", [_result_to_2, _result_to_3])
 
     def compute(
         self, inputs: Inputs, settings: FullAdviceSettings, report: Progress
@@ -96,7 +110,9 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
         usable = usable_settings(settings, model, basis)
         request = request_from(usable.settings)
         advice, findings = advise(model, inputs.rates, request, inputs.panel, resampling, report)
-        advice["warnings"] += usable.warnings + _other_hours(request, resampling)
+        advice["warnings"] += usable.warnings
+        if not basis.is_yearly:
+            advice["warnings"] += _other_hours(request, resampling)
         story = stories.tell_story(advice, model, request, findings)
 
         _shorten(advice, inputs)
@@ -120,6 +136,7 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
             "no_verdict": usable.no_verdict,
         }
         source = stories.source_label(request, findings)
+        basis = replace(basis, quantity=advice["quantity"])
         return Computed(stories.advice_headline(advice, labels, exact, basis, source), result)
 
     def tables(self, finished: FinishedAdvice) -> Tables:
@@ -132,10 +149,10 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
         annual, annual_keys = [], "frequency annual fatality risk"
         if tolerability := result["tolerability"]:
             annual = tolerability["outcomes"]
-            if tolerability["operations"] is None:
+            if any(outcome["frequency"] is None for outcome in annual):
                 annual_keys = "annual fatality risk"
         fixes = [fix for fix in (result["fix"], result["plan"]) if fix]
-        return {
+        tables = {
             "outcomes": [
                 row("id", [o["id"]], o, "probability low high") | {"intervals": result["intervals"]}
                 for o in result["outcomes"]
@@ -153,6 +170,9 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
             "questions": [pick(asked, ("question", "share")) for asked in result["questions"]],
             "tolerability": [row("id", [o["id"]], o, annual_keys) for o in annual],
         }
+        quantities = dict.fromkeys(("singles", "fixes"), result["quantity"])
+        quantities |= {"outcomes": finished.quantity, "stability": result["path_quantity"]}
+        return tables | {name: with_quantity(tables[name], q) for name, q in quantities.items()}
 
 
 def _shorten(advice: Advice, inputs: Inputs) -> None:
@@ -173,9 +193,10 @@ def _is_overall(advice: Advice, model: Model, request: Request) -> bool:
 
 def _other_hours(request: Request, settings: Settings | None) -> list[str]:
     of_rates = settings.exposure if settings else None
-    if not request.tolerability or not of_rates or of_rates == request.tolerability.exposure:
+    own = request.tolerability.exposure if request.tolerability else None
+    if not own or not of_rates or of_rates == own:
         return []
     return [
-        f"The annual risk takes {request.tolerability.exposure.operations:,g} operations a year, "
+        f"The annual risk takes {own.operations:,g} operations a year, "
         f"but the rates' Method has {of_rates.operations:,g}. Check which hours are right."
     ]

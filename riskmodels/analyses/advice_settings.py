@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
-from elicitation.methods.units import Exposure
+from elicitation.methods.units import Exposure, exposure_of
 from likelypath.schemas import Schema
 from likelypath.text import fold, listing, quote
 from riskmodels.analyses.basis import Basis
@@ -12,7 +12,12 @@ from riskmodels.methods.accidents import DEFAULT_QUERY, Model, label_of
 from riskmodels.methods.advice import Request
 from riskmodels.methods.advice.fixes import Measure
 from riskmodels.methods.advice.remedies import candidates
-from riskmodels.methods.advice.tolerability import NEEDS_A_TREE, Tolerability, fatal_outcomes
+from riskmodels.methods.advice.tolerability import (
+    NEEDS_A_TREE,
+    Tolerability,
+    fatal_outcomes,
+    why_no_annual_risk,
+)
 from riskmodels.methods.trees import Tree
 
 FIX = 3
@@ -25,8 +30,8 @@ Costs = dict[str, tuple[float, float]]
 class Criteria(TypedDict):
     """``criteria`` names the choice of limits. ``labels`` are the outcomes', as last confirmed."""
 
-    hours_per_operation: float
-    hours_per_year: float
+    hours_per_operation: float | None
+    hours_per_year: float | None
     limit: float
     negligible: float
     fatalities: dict[str, float]
@@ -56,8 +61,9 @@ class FullAdviceSettings(AskedAdvice, CostsAndCriteria, total=False):
 CRITERIA = Schema[Criteria]("study")
 
 
-def exposure_in(criteria: Criteria) -> Exposure:
-    return Exposure(criteria["hours_per_operation"], criteria["hours_per_year"])
+def exposure_in(criteria: Criteria) -> Exposure | None:
+    """A model with frequencies needs none."""
+    return exposure_of(criteria["hours_per_operation"], criteria["hours_per_year"])
 
 
 def request_from(settings: FullAdviceSettings) -> Request:
@@ -124,7 +130,10 @@ def _why_no_verdict(wanted: Criteria, model: Model, basis: Basis) -> str:
         return NEEDS_A_TREE
     if basis.relative:
         return "Relative priorities are not probabilities. Give an event of known rate."
-    if not basis.unit:
+    exposure = exposure_in(wanted)
+    if why := why_no_annual_risk(basis.quantity, exposure is not None):
+        return why
+    if not basis.unit and not basis.is_yearly:
         return NO_UNIT
     outcomes = fatal_outcomes(model)
     if missing := [quote(e.name) for e in outcomes if e.id not in wanted["fatalities"]]:
@@ -135,4 +144,4 @@ def _why_no_verdict(wanted: Criteria, model: Model, basis: Basis) -> str:
             f"The fatality probability of {quote(others[0].name)} was given for "
             f"{quote(named[others[0].id])}, which had its id. Set the probabilities again."
         )
-    return exposure_in(wanted).conflict_with(basis.unit)
+    return exposure.conflict_with(basis.unit) if exposure and not basis.is_yearly else ""

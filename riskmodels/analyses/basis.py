@@ -5,7 +5,9 @@ A headline states the worst thing that its result holds, and claims no more than
 
 from dataclasses import dataclass
 
-from likelypath.text import counted, scientific, with_odds
+from likelypath.text import counted, once_in, scientific, with_odds
+from riskmodels.methods.expansion.initiators import CONDITIONAL
+from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
 ON_PRIORITIES = "It rests on relative priorities, so it ranks causes and is no true probability."
 UNSEEN = "A cause that no path can show may matter more."
@@ -16,16 +18,46 @@ class Basis:
     """What a result's numbers are: per ``unit``, or only ``relative`` to each other.
 
     ``unreviewed`` counts the typed values that a rate replaced by a link that awaits review.
+    ``quantity`` is that of its outcomes, which are means over a mission if they are ``averaged``.
     """
 
     unit: str = ""
     relative: bool = False
     unreviewed: int = 0
+    quantity: str = PROBABILITY
+    averaged: bool = False
 
-    def amount(self, probability: float) -> str:
+    @property
+    def is_yearly(self) -> bool:
+        return self.quantity == FREQUENCY
+
+    @property
+    def noun(self) -> str:
+        if self.is_yearly:
+            return FREQUENCY
+        return "average probability" if self.averaged else PROBABILITY
+
+    @property
+    def heading(self) -> str:
+        """Of a column of such numbers."""
+        if self.quantity == CONDITIONAL:
+            return "Probability, given the initiator"
+        return "Times a year" if self.is_yearly else self.noun.capitalize()
+
+    @property
+    def suffix(self) -> str:
+        """What follows such a number in a sentence."""
         if self.relative:
-            return scientific(probability, 2)
-        return f"{with_odds(probability)} {self.unit}".strip()
+            return ""
+        units = {FREQUENCY: "a year", CONDITIONAL: "given the initiating event"}
+        return units.get(self.quantity, self.unit)
+
+    def amount(self, value: float) -> str:
+        if self.relative:
+            return scientific(value, 2)
+        if self.is_yearly:
+            return f"{scientific(value, 2)} a year" + (once_in(value) and f" ({once_in(value)})")
+        return f"{with_odds(value)} {self.suffix}".strip()
 
     def qualify(self, headline: str) -> str:
         if self.relative:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, NotRequired, TypedDict, TypeVar
 
@@ -13,10 +13,15 @@ from likelypath.schemas import Schema
 from likelypath.tables.writing import Cell
 from likelypath.text import listing
 from riskmodels.analyses.basis import Basis
+from riskmodels.analyses.wording import facts_of_value
 from riskmodels.methods.accidents import Model, Progress, label_of
+from riskmodels.methods.expansion.initiators import Initiators
+from riskmodels.methods.expansion.logic import Expansion
+from riskmodels.methods.expansion.mission import Mission
 from riskmodels.methods.origins import Origins, RatedModel, origins_json, rests_on_priorities
 from riskmodels.methods.trees import Tree
 from surveys.methods.panel import Panel
+from surveys.methods.quantities import PROBABILITY
 
 Row = dict[str, Cell]
 Tables = dict[str, list[Row]]
@@ -24,11 +29,19 @@ Tables = dict[str, list[Row]]
 T = TypeVar("T")
 
 
+class Measured(TypedDict):
+    """The ``quantity`` of a model's outcomes, and whether they are means over its mission."""
+
+    quantity: str
+    averaged: bool
+
+
 class Result(TypedDict):
-    """What every kind's result has. Release 0.1.0 stored no origins."""
+    """What every kind's result has. Release 0.1.0 stored no origins, and had only probabilities."""
 
     warnings: list[str]
     origins: NotRequired[dict[str, OriginRecord]]
+    basis: NotRequired[Measured]
 
 
 S = TypeVar("S", bound=Mapping[str, object])
@@ -49,13 +62,24 @@ class Inputs(RatedModel):
     unreviewed: frozenset[str] = frozenset()
     whole: bool = False
 
-    @property
+    @cached_property
     def basis(self) -> Basis:
         replacing = [n for n in self.unreviewed if n in self.origins and self.origins[n].replaced]
-        return Basis(self.unit, rests_on_priorities(self.origins), len(replacing))
+        basis = Basis(self.unit, rests_on_priorities(self.origins), len(replacing))
+        if not isinstance(self.model, Tree):
+            return basis
+        tree = self.model
+        mission = Mission(tree, tree.in_use.values())
+        quantity = Initiators(Expansion(tree)).of_model() if tree.initiators else None
+        return replace(basis, quantity=quantity or PROBABILITY, averaged=mission.averaged)
 
     def keep(self, items: Sequence[T], most: int) -> list[T]:
         return list(items if self.whole else items[:most])
+
+
+def with_quantity(rows: list[Row], quantity: str) -> list[Row]:
+    """Says so on each row, where the numbers under "probability" are something else."""
+    return rows if quantity == PROBABILITY else [row | {"quantity": quantity} for row in rows]
 
 
 class Computed(NamedTuple, Generic[R]):
@@ -81,18 +105,25 @@ class Finished(Generic[S, R]):
         """Each number that was used, in the model's order."""
         model = self.model
         names = model.events if isinstance(model, Tree) else model.ids
-        return [
-            {
+        used = {name: origin for name in names if (origin := self.origins.get(name))}
+        is_mixed = any(origin.quantity != PROBABILITY for origin in used.values())
+        rows = []
+        for name, origin in used.items():
+            facts = facts_of_value(model.events[name]) if isinstance(model, Tree) else []
+            row: Row = {
                 "id": name,
                 "label": label_of(model, name),
                 "value": origin.value,
                 "origin": origin.kind,
                 "question": origin.question,
-                "description": origin.describe(),
+                "description": "; ".join([origin.describe(), *facts]),
             }
-            for name in names
-            if (origin := self.origins.get(name))
-        ]
+            rows.append(row | {"quantity": origin.quantity} if is_mixed else row)
+        return rows
+
+    @property
+    def quantity(self) -> str:
+        return self.result["basis"]["quantity"] if "basis" in self.result else PROBABILITY
 
 
 class AnalysisKind(ABC, Generic[S, R]):
@@ -132,6 +163,8 @@ class AnalysisKind(ABC, Generic[S, R]):
     def run(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
         computed = self.compute(inputs, settings, report)
         computed.result["origins"] = origins_json(inputs.origins)
+        basis = inputs.basis
+        computed.result["basis"] = Measured(quantity=basis.quantity, averaged=basis.averaged)
         return computed
 
     def all_tables(self, finished: Finished[S, R]) -> Tables:

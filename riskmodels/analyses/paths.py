@@ -1,6 +1,7 @@
 """The most probable accident paths."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal, NotRequired
 
@@ -8,7 +9,16 @@ from elicitation.methods.origins import TYPED, Origin
 from likelypath.schemas import Json, Schema
 from likelypath.text import chain, listing
 from riskmodels.analyses.basis import UNSEEN, Basis
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Row, Tables
+from riskmodels.analyses.kind import (
+    AnalysisKind,
+    Computed,
+    Finished,
+    Inputs,
+    Result,
+    Row,
+    Tables,
+    with_quantity,
+)
 from riskmodels.analyses.routes import (
     RouteSettings,
     StoredEdges,
@@ -33,6 +43,7 @@ from riskmodels.methods.networks.graphs import TIE
 from riskmodels.methods.networks.mapping import lay_out
 from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.trees import Tree
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
 
 MOST_LIKELY = "Most likely path"
 COLONY_BEST = "The colony's best path"
@@ -61,6 +72,7 @@ class PathsResult(Result):
     sources: str
     unseen: list[str]
     held_to: str
+    path_quantity: str
     centrality: NotRequired[CentralityRecord]
     repeats: NotRequired[dict[str, str]]
 
@@ -69,6 +81,17 @@ def _result_to_2(old: Json) -> Json:
     """Version 1 did not store which event a repeated node stands for, but its name tells."""
     repeats = {node: node.partition("@")[0] for node in old["nodes"] if "@" in node}
     return {"unseen": [], "held_to": "", "repeats": repeats} | old
+
+
+def _result_to_3(old: Json) -> Json:
+    return old | {"path_quantity": PROBABILITY}
+
+
+def basis_of_paths(basis: Basis, path_quantity: str) -> Basis:
+    """A path that starts past an initiator has a probability given its start, and no unit."""
+    if path_quantity == basis.quantity:
+        return basis
+    return replace(basis, quantity=path_quantity, unit="")
 
 
 FinishedPaths = Finished[PathsSettings, PathsResult]
@@ -82,7 +105,7 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
     views = "riskmodels.views.paths"
     asked = PathsSettings
     settings = Schema[PathsSettings]("analysis")
-    results = Schema[PathsResult]("analysis", [_result_to_2])
+    results = Schema[PathsResult]("analysis", [_result_to_2, _result_to_3])
 
     def compute(
         self, inputs: Inputs, settings: PathsSettings, report: Progress
@@ -98,6 +121,7 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
             warnings=findings.warnings,
             unseen=findings.unseen,
             held_to=_restriction(query, network),
+            path_quantity=findings.quantity,
         )
         if len(network.ids) <= _MOST_MEASURED:
             report(0.95, "Measuring centrality")
@@ -106,7 +130,8 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
         if isinstance(inputs.model, Tree):
             behind = lay_out(inputs.model).events
             result["repeats"] = {node: event for node, event in behind.items() if node != event}
-        headline = _headline(findings, query, inputs.basis, rests_on_panel(inputs.origins))
+        basis = basis_of_paths(inputs.basis, findings.quantity)
+        headline = _headline(findings, query, basis, rests_on_panel(inputs.origins))
         return Computed(headline, result)
 
     def tables(self, finished: FinishedPaths) -> Tables:
@@ -131,7 +156,7 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
             if outcome["paths"]:
                 for row in node_rows(finished.result, outcome):
                     tables["nodes"].append({"target": target, **row})
-        return tables
+        return tables | {"paths": with_quantity(tables["paths"], finished.result["path_quantity"])}
 
 
 def query_from(settings: PathsSettings) -> Query:
@@ -162,6 +187,8 @@ def step_rows(finished: FinishedPaths, path: PathRecord) -> list[Row]:
                 "origin": _step_origin(finished, head),
             }
         )
+        if finished.result["path_quantity"] == FREQUENCY:
+            rows[-1]["quantity"] = PROBABILITY if step else FREQUENCY
     return rows
 
 
@@ -170,7 +197,11 @@ def _step_origin(finished: FinishedPaths, head: str) -> str:
     if not finished.of_tree:
         return origins.get(head, Origin(TYPED, None)).describe()
     origin = origins.get(head) or origins.get(finished.result.get("repeats", {}).get(head, ""))
-    return origin.describe() if origin else "Worked out from the model"
+    if not origin:
+        return "Worked out from the model"
+    if origin.quantity == FAILURE_RATE:
+        return f"Worked out from its failure rate. {origin.describe()}"
+    return origin.describe()
 
 
 def node_rows(result: PathsResult, outcome: TargetPaths) -> list[Row]:

@@ -5,16 +5,21 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from elicitation.files.datasets.tables import NO_RESPONSE
+from elicitation.files.rates import measurement_table
 from elicitation.methods.origins import PRIORITY, Origin
+from elicitation.methods.records import VALUE_COLUMNS
 from elicitation.methods.review import Settings
 from likelypath.tables.writing import Cell, csv_bytes
 from riskmodels.analyses.advice_settings import FIX, FullAdviceSettings
+from riskmodels.files.tree_rows import BeyondTableError
 from riskmodels.files.writing import write_model
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice import RESAMPLES
+from riskmodels.methods.expansion import numbers
 from riskmodels.methods.trees import Tree
 from surveys.files.questionnaires import write_questionnaire
 from surveys.methods.panel import Panel
+from surveys.methods.quantities import PROBABILITY
 
 
 class Repeat(NamedTuple):
@@ -28,12 +33,17 @@ def repeat_run(
     of_rates: Mapping[str, Origin],
     panel: Panel | None,
     settings: Settings | None,
+    is_yearly: bool = False,
 ) -> Repeat:
     """``chosen`` are the analysis's settings. The responses hold pseudonyms and scores only."""
-    files, _ = write_model(model, "model.csv")
+    try:
+        files, _ = write_model(model, "model.csv")
+    except BeyondTableError:
+        files, _ = write_model(model, "model.xml")
+    model_file = next(iter(files))
     options: dict[str, object] = {
         "nodes": "model-nodes.csv" if len(files) > 1 else None,
-        "top-event": model.top if isinstance(model, Tree) else None,
+        "top-event": model.top or None if isinstance(model, Tree) else None,
         "from": chosen.get("source"),
         "to": chosen.get("target"),
         "gate-rule": chosen.get("gate_rule"),
@@ -61,29 +71,37 @@ def repeat_run(
         options["questionnaire"] = "questionnaire.csv"
         files["questionnaire.csv"] = write_questionnaire(panel.questions)
         if settings.measured:
-            add(
-                "measured",
-                ["event", "rate", "source"],
-                [[e, m.rate, m.source] for e, m in settings.measured.items()],
-            )
+            add("measured", *measurement_table(settings.measured))
         method = settings.method
         options |= {
             "method": method.name,
             "beta": method.beta if method.pooling.uses_beta else None,
             "criterion": method.criterion,
         }
-        options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
+        if settings.quantities:
+            options["unit"] = settings.unit or None
+        if settings.quantities and settings.exposure:
+            options["hours-per-operation"] = settings.exposure.hours_per_operation
+            options["hours-per-year"] = settings.exposure.hours_per_year
         if settings.equal_weights:
             flags.append("--equal-weights")
     elif of_rates:
+        used = {origin.quantity for origin in of_rates.values()}
+        quantities = [name for name in VALUE_COLUMNS if name in used or name == PROBABILITY]
+        rows: list[list[Cell]] = []
+        for event, o in of_rates.items():
+            values = [o.value if o.quantity == quantity else None for quantity in quantities]
+            rows.append(
+                [event, *values, o.value if o.kind == PRIORITY else None, o.source, o.wording]
+            )
         add(
             "rates",
-            ["event", "rate", "priority", "source", "label"],
-            [
-                [event, o.value, o.value if o.kind == PRIORITY else None, o.source, o.wording]
-                for event, o in of_rates.items()
-            ],
+            ["event", *(VALUE_COLUMNS[q] for q in quantities), "priority", "source", "label"],
+            rows,
         )
+    is_uncertain = isinstance(model, Tree) and any(map(numbers.is_uncertain, model.events.values()))
+    if "responses" in options or is_uncertain:
+        options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
     if chosen.get("budget") is not None:
         add(
             "costs",
@@ -92,12 +110,10 @@ def repeat_run(
         )
         options["budget"] = chosen["budget"]
     if wanted := chosen.get("tolerability"):
-        options |= {
-            "hours-per-operation": wanted["hours_per_operation"],
-            "hours-per-year": wanted["hours_per_year"],
-            "limit": wanted["limit"],
-            "negligible": wanted["negligible"],
-        }
+        options |= {"limit": wanted["limit"], "negligible": wanted["negligible"]}
+        if not is_yearly:
+            options["hours-per-operation"] = wanted["hours_per_operation"]
+            options["hours-per-year"] = wanted["hours_per_year"]
         flags += [f"--fatality={name}={p}" for name, p in wanted["fatalities"].items()]
     given = (f"--{name}={value}" for name, value in options.items() if value is not None)
-    return Repeat(files, shlex.join(["likelypath", "advise", "model.csv", *given, *flags]))
+    return Repeat(files, shlex.join(["likelypath", "advise", model_file, *given, *flags]))

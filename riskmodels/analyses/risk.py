@@ -1,28 +1,43 @@
-"""A tree's exact probabilities, importance and cut sets."""
+"""A tree's exact probabilities or frequencies, with importance and cut sets."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypedDict
 
 from likelypath.errors import InputError
-from likelypath.schemas import Schema
-from likelypath.tables.writing import pick
-from riskmodels.analyses.basis import Basis
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Row, Tables
+from likelypath.schemas import Json, Schema
+from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Tables
+from riskmodels.analyses.risk_headlines import risk_headline
+from riskmodels.analyses.risk_tables import risk_tables
 from riskmodels.methods.accidents import Model, Progress
-from riskmodels.methods.inference import MEASURES, RiskRecord, analyse_tree
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Event, Tree
+from riskmodels.methods.expansion.numbers import is_uncertain
+from riskmodels.methods.inference import analyse_tree
+from riskmodels.methods.origins import rests_on_panel
+from riskmodels.methods.risk.records import Risk, RiskRecord
+from riskmodels.methods.risk.sampling import SAMPLES
+from riskmodels.methods.trees import Tree
 
 CUT_SETS = 10
 
 
 class RiskSettings(TypedDict, total=False):
+    """Without ``samples``, a model with uncertain data gets the usual number. 0 asks for none."""
+
     given: list[str]
     cut_sets: int
+    target: str
+    mission_hours: float
+    samples: int
+    seed: int
 
 
 class RiskResult(RiskRecord, Result):
     pass
+
+
+def _result_to_2(old: Json) -> Json:
+    """Version 1 knew only the probability of the top event, at one time."""
+    value = old["probability"]
+    return {**Risk(old["top"], target=old["top"], value=value, average=value).to_json(), **old}
 
 
 FinishedRisk = Finished[RiskSettings, RiskResult]
@@ -36,75 +51,40 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
     views = "riskmodels.views.risk"
     asked = RiskSettings
     settings = Schema[RiskSettings]("analysis")
-    results = Schema[RiskResult]("analysis")
+    results = Schema[RiskResult]("analysis", [_result_to_2])
     needs_tree = True
 
     def compute(
         self, inputs: Inputs, settings: RiskSettings, report: Progress
     ) -> Computed[RiskResult]:
         tree, given = require_tree(inputs.model), settings.get("given", [])
-        cut_sets = settings.get("cut_sets", CUT_SETS if tree.is_coherent else 0)
-        risk = analyse_tree(tree, inputs.rates, given, cut_sets or None, report=report)
-        top = tree.events[tree.top].name
+        if "mission_hours" in settings:
+            tree = replace(tree, mission_hours=settings["mission_hours"])
+        usual = SAMPLES if any(map(is_uncertain, tree.events.values())) else 0
+        risk = analyse_tree(
+            tree,
+            inputs.rates,
+            given,
+            settings.get("cut_sets", CUT_SETS) or None,
+            report=report,
+            target=settings.get("target"),
+            samples=settings.get("samples", usual) or None,
+            seed=settings.get("seed", 0),
+            every_consequence=True,
+        )
         result: RiskResult = {**risk.to_json(), "warnings": risk.warnings}
-        return Computed(_headline(top, risk.probability, given, inputs.basis), result)
+        if risk.uncertainties and rests_on_panel(inputs.origins):
+            result["warnings"].append(
+                "These intervals hold only the uncertain data, and take the experts' rates as "
+                "certain. Advice gives intervals that hold both."
+            )
+        return Computed(risk_headline(result, tree, bool(given), inputs.basis), result)
 
     def tables(self, finished: FinishedRisk) -> Tables:
-        tree, result = require_tree(finished.model), finished.result
-        probabilities = probabilities_in(result)
-
-        def listed(events: Iterable[Event]) -> list[Row]:
-            return [
-                {"id": event.id, "label": event.name, "probability": probabilities.get(event.id)}
-                for event in events
-            ]
-
-        events: list[Row] = [
-            {
-                "id": event.id,
-                "label": event.name,
-                "category": event.category,
-                **pick(result["events"][event.id], MEASURES),
-                "origin": finished.origins[event.id].describe(),
-            }
-            for event in most_critical_first(tree, result)
-        ]
-        cut_sets: list[Row] = [
-            {
-                "events": " ".join(cut["events"]),
-                "probability": cut["probability"],
-                "labels": " + ".join(tree.events[name].name for name in cut["events"]),
-            }
-            for cut in (result["cut_sets"]["best"] if result["cut_sets"] else ())
-        ]
-        return {
-            "events": events,
-            "consequences": listed(tree.of_kind(CONSEQUENCE)),
-            "barriers": listed(tree.events[name] for name in tree.barriers),
-            "gates": listed(tree.of_kind(*GATES)),
-            "cut_sets": cut_sets,
-        }
+        return risk_tables(finished.result, require_tree(finished.model), finished.origins)
 
 
 def require_tree(model: Model) -> Tree:
     if not isinstance(model, Tree):
         raise InputError("The model is a network, which has no gates. Find its accident paths.")
     return model
-
-
-def probabilities_in(result: RiskResult) -> dict[str, float | None]:
-    """Of every event that has one."""
-    basic = {name: measures["probability"] for name, measures in result["events"].items()}
-    return basic | result["gates"] | result["consequences"]
-
-
-def most_critical_first(tree: Tree, result: RiskResult) -> list[Event]:
-    measures = result["events"]
-    return sorted(tree.of_kind(BASIC), key=lambda event: -(measures[event.id]["criticality"] or 0))
-
-
-def _headline(top: str, probability: float, given: Sequence[str], basis: Basis) -> str:
-    condition = ""
-    if given:
-        condition, basis = " given the evidence", replace(basis, unit="")
-    return basis.qualify(f"The probability of {top}{condition} is {basis.amount(probability)}.")

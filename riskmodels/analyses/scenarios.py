@@ -1,23 +1,33 @@
 """Variants of a model, side by side."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
 from likelypath.errors import InputError, located
 from likelypath.schemas import Schema
 from likelypath.tables.writing import pick
-from likelypath.text import chain, listing, percent, scientific
+from likelypath.text import chain, listing, percent, quote, scientific
 from riskmodels.analyses.basis import Basis
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Tables
+from riskmodels.analyses.kind import (
+    AnalysisKind,
+    Computed,
+    Finished,
+    Inputs,
+    Result,
+    Tables,
+    with_quantity,
+)
 from riskmodels.files.storage import StoredChange, load_change
 from riskmodels.methods.accidents import Model, Progress, Query, find_accident_paths, label_of
+from riskmodels.methods.expansion.mission import Mission
+from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.networks import apply_rates
 from riskmodels.methods.networks.graphs import TIE
 from riskmodels.methods.scenarios import FACTOR, apply_changes
-from riskmodels.methods.trees import Tree, assign_probabilities
+from riskmodels.methods.trees import Tree
 
 _MOST_EVENTS_KEPT = 500
 
@@ -80,12 +90,15 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
     ) -> Computed[ScenariosResult]:
         model = inputs.model
         scenarios = [NamedChanges(name="As it is", changes=[]), *settings["scenarios"]]
-        columns = []
+        columns, missions = [], {}
         for done, scenario in enumerate(scenarios):
             report(done / len(scenarios), f"Working out {scenario['name']}")
-            columns.append(_work_out(inputs, scenario))
+            variant = _variant(inputs, scenario)
+            columns.append(_work_out(inputs, scenario, variant))
+            if isinstance(variant, Tree):
+                missions[scenario["name"]] = Prepared(variant).mission
         if isinstance(model, Tree):
-            warnings = assign_probabilities(model, inputs.rates).warnings
+            warnings = Prepared(model, inputs.rates).warnings + _other_missions(missions)
         else:
             warnings = apply_rates(model, inputs.rates).warnings
         result = ScenariosResult(
@@ -96,12 +109,13 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
     def tables(self, finished: FinishedScenarios) -> Tables:
         columns = finished.result["scenarios"]
         keys = ("id", "label", "probability", "path", "path_probability")
+        outcomes = [
+            {"scenario": c["name"], "changes": "; ".join(c["changes"]), **pick(outcome, keys)}
+            for c in columns
+            for outcome in c["outcomes"]
+        ]
         return {
-            "outcomes": [
-                {"scenario": c["name"], "changes": "; ".join(c["changes"]), **pick(outcome, keys)}
-                for c in columns
-                for outcome in c["outcomes"]
-            ],
+            "outcomes": with_quantity(outcomes, finished.quantity),
             "importance": [
                 {"scenario": c["name"], "id": name, "label": label, "criticality": value}
                 for c in columns
@@ -110,22 +124,43 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
         }
 
 
-def _work_out(inputs: Inputs, scenario: NamedChanges) -> Column:
+def _variant(inputs: Inputs, scenario: NamedChanges) -> Model:
     changes = [load_change(change) for change in scenario["changes"]]
     try:
-        variant = apply_changes(inputs.model, inputs.rates, changes)
+        return apply_changes(inputs.model, inputs.rates, changes)
     except InputError as error:
         raise located(scenario["name"] if changes else "", str(error)) from error
+
+
+def _other_missions(missions: Mapping[str, Mission]) -> list[str]:
+    """Where a new test interval changes more than its own event. The first is the model's own."""
+    (_, own), *others = missions.items()
+    warnings = []
+    for name, mission in others:
+        tested = {schedule.event.id for schedule in mission.schedules}
+        untested = [quote(event.name) for event in mission.timed if event.id not in tested]
+        if untested and (mission.hours, mission.averaged) != (own.hours, own.averaged):
+            warnings.append(
+                f"{name} is an average over {mission.hours:,g} hours, unlike the model as it is. That "
+                f"changes the probability of {listing(untested, 4)} too, which is never tested."
+            )
+        warnings += (f"{name}: {text}" for text in mission.warnings() if text not in own.warnings())
+    return warnings
+
+
+def _work_out(inputs: Inputs, scenario: NamedChanges, variant: Model) -> Column:
+    changes = [load_change(change) for change in scenario["changes"]]
     described = [
         change.describe("" if change.kind == FACTOR else label_of(inputs.model, change.subject))
         for change in changes
     ]
     outcomes, critical = _outcomes(variant), []
     if isinstance(variant, Tree):
-        values = {n: m["criticality"] for n, m in analyse_tree(variant).events.items()}
+        risk = analyse_tree(variant)
+        values = {n: m["criticality"] for n, m in (risk.events | risk.common_causes).items()}
         ranked = sorted(values, key=lambda name: -round(values[name] or 0, 12))
         kept = inputs.keep(ranked, _MOST_EVENTS_KEPT)
-        critical = [(name, variant.events[name].name, values[name]) for name in kept]
+        critical = [(name, variant.label(name), values[name]) for name in kept]
     return Column(name=scenario["name"], changes=described, outcomes=outcomes, critical=critical)
 
 
@@ -192,8 +227,7 @@ def scenarios_headline(result: ScenariosResult, basis: Basis) -> str:
     elif worst.factor < math.inf:
         two_digits = float(f"{worst.factor:.2g}")
         size = f"{two_digits:,g}-fold, "
-    unit = "" if basis.relative else basis.unit
-    amounts = f"from {scientific(worst.before, 2)} to {scientific(worst.after, 2)} {unit}"
+    amounts = f"from {scientific(worst.before, 2)} to {scientific(worst.after, 2)} {basis.suffix}"
     headline = f"{worst.scenario} raises {prefix}{worst.outcome} most: {size}{amounts.strip()}."
     alike = (rise for rise in rises if rise.scenario == worst.scenario and rise is not worst)
     if others := sorted(r.outcome for r in alike if r.rounded_factor == worst.rounded_factor):

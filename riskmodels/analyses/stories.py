@@ -8,6 +8,7 @@ from riskmodels.analyses.basis import UNSEEN, Basis
 from riskmodels.methods.accidents import Findings, Model, label_of
 from riskmodels.methods.advice import Request
 from riskmodels.methods.advice.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
+from riskmodels.methods.advice.intervals import what_is_drawn
 from riskmodels.methods.advice.records import Advice, AnnualRisk, Ends
 from riskmodels.methods.networks.graphs import TIE
 
@@ -55,7 +56,7 @@ def advice_headline(
     if not exact:
         what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
     amount = _with_interval(basis.amount(advice["probability"]), advice)
-    headline = basis.qualify(f"The probability of {what} is {amount}.")
+    headline = basis.qualify(f"The {basis.noun} of {what} is {amount}.")
     annual = advice["tolerability"]
     if annual and annual["region"] == "intolerable":
         headline += " The annual fatality risk is above the tolerable limit."
@@ -103,10 +104,11 @@ def _story(advice: Advice, labels: Mapping[str, str], best: Sequence[str], sourc
     # Rounded down, so that a share just short of a clear win is not shown as one.
     share = percent(math.floor(round(100 * leader["share"], 9)) / 100)
     routes = f", over {leader['paths']} routes" if leader["paths"] > 1 else ""
+    drawn = what_is_drawn(advice["intervals"])
     if advice["clear_winner"]:
         text = (
             f"{name} is the most likely cause of {target}: it comes first in {share} of the draws "
-            f"of the panel{routes}."
+            f"of {drawn}{routes}."
         )
     elif advice["doubt"]:
         why = {
@@ -116,12 +118,12 @@ def _story(advice: Advice, labels: Mapping[str, str], best: Sequence[str], sourc
         }
         text = (
             f"No one cause of {target} is clearly the most likely. {name} comes first in {share} "
-            f"of the draws of the panel{routes}. {why[advice['doubt']]}"
+            f"of the draws of {drawn}{routes}. {why[advice['doubt']]}"
         )
     else:
         text = (
             f"No one cause of {target} is clearly the most likely. {name} comes first most often, "
-            f"but in only {share} of the draws of the panel{routes}."
+            f"but in only {share} of the draws of {drawn}{routes}."
         )
     paths = advice["stability"]
     first = next((path for path in paths if tuple(path["nodes"]) == tuple(best)), None)

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from elicitation.commands.options import add_rate_arguments, given_panel_options, read_inputs
 from elicitation.methods.origins import rate_origins
-from elicitation.methods.review import review_rates
-from elicitation.methods.units import Exposure, exposure_of
+from elicitation.methods.review import Settings, review_rates
+from elicitation.methods.units import exposure_of
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
+from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, labels_in, tell_story, verdict
 from riskmodels.commands.options import (
     add_model_arguments,
@@ -25,8 +26,11 @@ from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
 from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability, by_outcome
+from riskmodels.methods.expansion.numbers import is_uncertain
 from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import origins_json, rests_on_priorities
+from riskmodels.methods.origins import origins_json, rests_on_priorities, with_quantities_of
+from riskmodels.methods.trees import Tree
+from surveys.methods.quantities import FREQUENCY
 
 _ROWS_SHOWN = 10
 _TABLE_FLAGS = ("--sheet", "--encoding")
@@ -47,7 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--costs", metavar="FILE", help="event, cost and reduction, to choose from within --budget")
     add("--budget", metavar="AMOUNT", action=terminal.Number)
-    add("--fatality", metavar="ID=P", action="append", default=[], help="with both --hours options")
+    add("--fatality", metavar="ID=P", action="append", default=[], help="a probability needs hours")
+    add("--unit", metavar="TEXT", default="", help="what the experts' rates are per, as for rates")
     add(
         "--limit",
         metavar="RISK",
@@ -63,17 +68,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if options.responses and options.rates:
         raise InputError("Give --responses or --rates, not both: the responses give the rates.")
-    unused = [flag for flag in given_panel_options(options) if flag not in _TABLE_FLAGS]
-    if unused and not options.responses:
-        raise InputError(f"Without --responses there is no use for {listing(unused)}.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
     opened = open_model(
         options, [options.responses, options.costs, options.questionnaire, options.measured]
     )
-    panel = settings = None
+    panel, settings = None, _without_a_panel(options, opened.model)
     if options.responses:
-        panel, settings, notes = read_inputs(_for_responses(options))
+        panel, settings, notes = read_inputs(_for_responses(options), options.unit)
+        settings = with_quantities_of(opened.model, settings, panel)
         records = review_rates(panel, settings.without_intervals())
         wording = {prompt.code: prompt.label for prompt in panel.prompts}
         for record in records:
@@ -85,9 +88,7 @@ def run(options: argparse.Namespace) -> None:
     measures = {}
     if options.costs:
         measures = read_measures(terminal.open_table(options.costs, options, main=False), notes)
-    wanted = _tolerability(
-        options, exposure_of(options.hours_per_operation, options.hours_per_year)
-    )
+    wanted = _tolerability(options, opened.model)
     if wanted and rests_on_priorities(opened.origins):
         wanted = None
         notes.append("Warning: There is no annual risk, because the rates are relative priorities.")
@@ -102,8 +103,10 @@ def run(options: argparse.Namespace) -> None:
     )
     advice, findings = advise(opened.model, opened.rates, request, panel, settings)
     notes += opened.notes(advice["warnings"])
-    if request.tolerability:
-        exposure = request.tolerability.exposure
+    exposure = wanted.exposure if wanted else None
+    if advice["quantity"] == FREQUENCY:
+        notes.append("The model has frequencies, so each outcome's number is in times a year.")
+    if exposure and advice["tolerability"] and advice["tolerability"]["operations"]:
         notes.append(
             "The annual risk takes every probability to be per operation of "
             f"{exposure.hours_per_operation:g} hours, with {exposure.operations:,g} of them a year."
@@ -120,6 +123,19 @@ def run(options: argparse.Namespace) -> None:
         _print_tables(advice, opened.model, request, findings)
 
 
+def _without_a_panel(options: argparse.Namespace, model: Model) -> Settings:
+    """The draws and their seed serve uncertain data too."""
+    usable = list(_TABLE_FLAGS)
+    if isinstance(model, Tree) and any(map(is_uncertain, model.events.values())):
+        usable += ["--resamples", "--seed"]
+    unused = [flag for flag in given_panel_options(options) if flag not in usable]
+    if options.unit:
+        unused.append("--unit")
+    if unused and not options.responses:
+        raise InputError(f"Without --responses there is no use for {listing(unused)}.")
+    return Settings(resamples=options.resamples, seed=options.seed or 0)
+
+
 def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
     """Without ``--sheet``, where that names a sheet of another workbook, or the model's own."""
     if names_a_sheet_of(options.responses, options) and not holds_model(
@@ -129,10 +145,11 @@ def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
     return argparse.Namespace(**vars(options) | {"sheet": "", "other_sheet": options.sheet})
 
 
-def _tolerability(options: argparse.Namespace, exposure: Exposure | None) -> Tolerability | None:
+def _tolerability(options: argparse.Namespace, model: Model) -> Tolerability | None:
+    exposure = exposure_of(options.hours_per_operation, options.hours_per_year)
     if not options.fatality:
         return None
-    if exposure is None:
+    if exposure is None and not (isinstance(model, Tree) and model.initiators):
         raise InputError("--fatality needs --hours-per-operation and --hours-per-year.")
     given = (terminal.read_assignment("--fatality", text, "E=0.5") for text in options.fatality)
     return Tolerability(exposure, by_outcome(given), options.limit, options.negligible)
@@ -176,7 +193,9 @@ def _print_tables(advice: Advice, model: Model, request: Request, findings: Find
     what = listing([network.label(name) for name in advice["targets"]], 4, "or")
     if isinstance(model, Network):
         what = f"the best path to {what}"
-    print(f"The probability of {what} is {spread(advice['probability'], advice)}.")
+    basis = Basis(quantity=advice["quantity"])
+    amount = f"{spread(advice['probability'], advice)} {basis.suffix}".strip()
+    print(f"The {basis.noun} of {what} is {amount}.")
     if advice["stability"]:
         rows = (
             [
@@ -187,7 +206,9 @@ def _print_tables(advice: Advice, model: Model, request: Request, findings: Find
             for p in advice["stability"][:_ROWS_SHOWN]
         )
         terminal.print_table(
-            ["best in", "probability", "path"], rows, tell_story(advice, model, request, findings)
+            ["best in", Basis(quantity=advice["path_quantity"]).heading.lower(), "path"],
+            rows,
+            tell_story(advice, model, request, findings),
         )
     lowered = "the best path's probability" if isinstance(model, Network) else "it"
     choices = {"Removing": advice["fix"], "Within the budget, dealing with": advice["plan"]}

@@ -17,6 +17,7 @@ from riskmodels.methods.accidents import (
 )
 from riskmodels.methods.networks import describe_nodes
 from riskmodels.methods.origins import origins_json
+from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -78,6 +79,7 @@ def run(options: argparse.Namespace) -> None:
 
     if options.format == "json":
         more: dict[str, object] = {"origins": origins_json(opened.origins)}
+        more["quantity"] = findings.quantity
         if centrality:
             more["centrality"] = centrality.to_json()
         _print_json(findings, ranked, more)
@@ -119,6 +121,10 @@ def _best_first(findings: Findings) -> list[Ranked]:
 
 
 def _remarks(findings: Findings, query: Query) -> Iterator[str]:
+    if findings.quantity == FREQUENCY:
+        yield "Each path starts with a frequency, so its number is how many times a year it occurs."
+    elif findings.quantity != PROBABILITY:
+        yield "The initiating event has no frequency, so each probability is given that it occurs."
     for outcome in findings.outcomes:
         if outcome.optimum is None:
             yield f"No route leads from {listing(findings.sources, 5, 'or')} to {outcome.target}."
@@ -149,7 +155,10 @@ def _print_tables(findings: Findings) -> None:
     for outcome in findings.outcomes:
         title = f"To {named(outcome.target)}"
         if outcome.exact is not None:
-            title += f", whose exact probability is {scientific(outcome.exact)}"
+            exact = f"probability is {scientific(outcome.exact)}"
+            if findings.network.quantity == FREQUENCY:
+                exact = f"frequency is {scientific(outcome.exact)} a year"
+            title += f", whose exact {exact}"
         if not outcome.paths:
             print(f"{title}: no route.\n")
             continue
@@ -162,7 +171,8 @@ def _print_tables(findings: Findings) -> None:
             ]
             for r in outcome.paths
         )
-        terminal.print_table(["rank", "entropy", "probability", "path"], rows, title)
+        heading = "times a year" if findings.quantity == FREQUENCY else "probability"
+        terminal.print_table(["rank", "entropy", heading, "path"], rows, title)
 
 
 def _draw(findings: Findings, ranked: list[Ranked], path: str) -> None:

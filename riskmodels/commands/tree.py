@@ -2,19 +2,23 @@
 
 import argparse
 from collections.abc import Mapping
+from dataclasses import replace
 
 from likelypath import terminal
-from likelypath.errors import located
-from likelypath.text import listing, scientific
+from likelypath.errors import InputError, located
+from likelypath.text import listing
 from riskmodels.commands.options import add_model_arguments, open_model
-from riskmodels.methods.inference import MEASURES, Importance, Risk, analyse_tree
+from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.origins import Origins, origins_json
+from riskmodels.methods.risk.records import MEASURES, Risk
 from riskmodels.methods.trees import Tree
+from surveys.methods.quantities import FREQUENCY, QUANTITIES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add = parser.add_argument
+    add("--to", dest="target", metavar="ID", help="a consequence, in place of the top event")
     add("--given", metavar="ID|!ID", action="append", default=[], help="occurs, or does not")
     add(
         "--cut-sets",
@@ -25,78 +29,113 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--gates", action="store_true", help="give every gate's probability, however large the tree"
     )
+    add(
+        "--mission-hours",
+        metavar="H",
+        action=terminal.Number,
+        help="default: a year, or the longest test interval",
+    )
+    add("--samples", metavar="N", action=terminal.WholeNumber, help="of the uncertain data")
+    add("--seed", metavar="N", action=terminal.WholeNumber, help="for the samples (default: 0)")
     add("--figure", metavar="FILE", help="draw the tree to an SVG, PNG or PDF file")
     terminal.add_table_arguments(parser)
     terminal.add_format_argument(parser)
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.seed is not None and options.samples is None:
+        raise InputError("Without --samples there is no use for --seed.")
     opened = open_model(options)
     tree = opened.model
     if not isinstance(tree, Tree):
         raise located(
             options.model, "This is a network, which has no gates. Use `likelypath paths`."
         )
-    risk = analyse_tree(tree, opened.rates, options.given, options.cut_sets, options.gates)
+    if options.mission_hours is not None:
+        tree = replace(tree, mission_hours=options.mission_hours)
+    risk = analyse_tree(
+        tree,
+        opened.rates,
+        options.given,
+        options.cut_sets,
+        options.gates,
+        target=options.target,
+        samples=options.samples,
+        seed=options.seed or 0,
+    )
     if options.figure:
-        from riskmodels.figures import graphviz, trees
-
-        graph = trees.draw_tree(tree, risk.by_event(), trees.View(budget=trees.MOST_EVENTS))
-        terminal.write_file(
-            options.figure, graphviz.render(graph, graphviz.figure_format(options.figure))
-        )
+        _draw(tree, risk, options.figure)
     notes = opened.notes(risk.warnings)
+    if risk.mission_hours:
+        basis = "averages over" if risk.averaged else "for the end of"
+        notes.append(f"Results are {basis} a mission time of {risk.mission_hours:,g} hours.")
+    elif options.mission_hours is not None:
+        notes.append(
+            "Warning: No number in the model changes with time, so the mission plays no part."
+        )
     if risk.irrelevant:
         notes.append(f"These cannot affect the top event: {listing(risk.irrelevant, 30)}.")
     terminal.print_notes(notes)
 
     if options.format == "json":
-        result = dict(risk.to_json())
-        if options.cut_sets is None:
-            del result["cut_sets"]
-        elif risk.cut_sets is None:
-            result["cut_sets"] = {"count": None, "best": []}
-        terminal.print_json(result | {"origins": origins_json(opened.origins)})
+        _print_json(risk, opened.origins, options)
     elif options.format == "csv":
-        rows: dict[str, Mapping[str, object]] = dict(risk.events)
-        blank = dict.fromkeys(MEASURES if risk.events else ())
-        for name, probability in (risk.gates | risk.consequences).items():
-            rows[name] = blank | {"probability": probability}
-        origins = {name: origin.describe() for name, origin in opened.origins.items()}
-        records = [
-            {"id": name, "kind": tree.events[name].kind, **row, "origin": origins.get(name)}
-            for name, row in rows.items()
-        ]
-        terminal.print_records(records, "csv")
+        _print_csv(tree, risk, opened.origins)
     else:
-        _print_tables(tree, risk, opened.origins, bool(options.given))
+        from riskmodels.commands.tree_tables import print_tables
+
+        print_tables(tree, risk, opened.origins, bool(options.given))
 
 
-def _order(measures: Importance) -> tuple[float, float]:
-    return -(measures["criticality"] or 0), -(measures["posterior"] or 0)
+def _draw(tree: Tree, risk: Risk, path: str) -> None:
+    from riskmodels.analyses.risk_tables import frequencies_in, values_in
+    from riskmodels.figures import graphviz, trees
+
+    result = risk.to_json()
+    view = trees.View(
+        budget=trees.MOST_EVENTS, units=dict.fromkeys(frequencies_in(result), FREQUENCY)
+    )
+    graph = trees.draw_tree(tree, values_in(result), view)
+    terminal.write_file(path, graphviz.render(graph, graphviz.figure_format(path)))
 
 
-def _print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) -> None:
-    def rows(values: Mapping[str, Mapping[str, object]]) -> list[dict[str, object]]:
-        return [
-            {"id": name, **row, "label": tree.events[name].label} for name, row in values.items()
-        ]
+def _print_json(risk: Risk, origins: Origins, options: argparse.Namespace) -> None:
+    result = dict(risk.to_json())
+    del result["by_consequence"]
+    if options.samples is None:
+        del result["uncertainty"], result["uncertainties"]
+    if options.cut_sets is None:
+        del result["cut_sets"]
+    elif risk.cut_sets is None:
+        result["cut_sets"] = {"count": None, "best": []}
+    terminal.print_json(result | {"origins": origins_json(origins)})
 
-    condition = " given the evidence" if has_evidence else ""
-    top = tree.events[risk.top].name
-    print(f"The probability of {top}{condition} is {scientific(risk.probability, 4)}.\n")
-    for title, values in (("Barrier failures", risk.barriers), ("Consequences", risk.consequences)):
-        if values:
-            terminal.print_records(
-                rows({n: {"probability": p} for n, p in values.items()}), "table", title
-            )
-    ranked = sorted(risk.events, key=lambda name: _order(risk.events[name]))
-    events = rows({name: risk.events[name] for name in ranked})
-    for name, row in zip(ranked, events, strict=True):
-        row["origin"] = origins[name].kind
-    terminal.print_records(events, "table", "Basic events, most critical first")
-    if risk.cut_sets:
-        best = ([scientific(cut.probability), " ".join(cut.events)] for cut in risk.cut_sets.best)
-        terminal.print_table(
-            ["probability", "events"], best, f"Minimal cut sets: {risk.cut_sets.count:,}"
-        )
+
+def _print_csv(tree: Tree, risk: Risk, origins: Origins) -> None:
+    """A row for each event. Columns that the model has no use for are left out."""
+    rows: dict[str, Mapping[str, object]] = {**risk.events, **risk.common_causes}
+    blank = dict.fromkeys(MEASURES if risk.events else ("probability",))
+    frequencies = risk.event_frequencies | risk.frequencies
+    for name, probability in (risk.gates | risk.consequences).items():
+        rows[name] = {**rows.get(name, blank), "probability": probability}
+    following = [name for own in risk.sequences.values() for name in own]
+    rows |= {name: blank for name in (*frequencies, *following) if name not in rows}
+    more: dict[str, Mapping[str, object]] = {}
+    if frequencies:
+        more[QUANTITIES[FREQUENCY].column] = frequencies
+    more |= {
+        f"given {top}": risk.sequences.get(top, {}) for top in tree.tops if top in tree.initiators
+    }
+    for key in ("low", "median", "high") if risk.uncertainties else ():
+        more[key] = {name: dict(spread)[key] for name, spread in risk.uncertainties.items()}
+    records = [
+        {
+            "id": name,
+            "kind": tree.events[name].kind if name in tree.events else "common-cause",
+            **row,
+            "origin": origins[name].describe() if name in origins else None,
+            **{column: values.get(name) for column, values in more.items()},
+        }
+        for name, row in rows.items()
+    ]
+    terminal.print_records(records, "csv")

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -10,7 +10,8 @@ import pygraphviz
 
 from likelypath.text import scientific
 from riskmodels.figures import graphviz
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, HOUSE, Event, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, NOISY_OR, Event, Step, Tree
+from surveys.methods.quantities import QUANTITIES
 
 MOST_EVENTS = 300
 
@@ -60,6 +61,7 @@ _OUTLINES: dict[str, list[Any]] = {
     "and": [_AND],
     "or": [_OR],
     "atleast": [_OR],
+    NOISY_OR: [_OR],
     "xor": [_OR, _XOR_BAR],
     "not": [_NOT, _BUBBLE],
 }
@@ -77,6 +79,7 @@ class View:
     """Gates open, most probable first, until ``budget`` events are drawn; unless told otherwise.
 
     ``link`` gives the address for an action (``event``, ``open`` or ``close``) on an event.
+    ``units`` gives the quantity of each number that is no probability.
     """
 
     budget: int = 16
@@ -84,14 +87,15 @@ class View:
     closed: Collection[str] = ()
     selected: str = ""
     link: Callable[[str, str], str] | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
 
 
 def _ancestors(tree: Tree, name: str) -> set[str]:
     """The gates on one shortest way from the top event, or a barrier, down to ``name``."""
-    parents: dict[str, str | None] = dict.fromkeys([tree.top, *tree.barriers])
+    parents: dict[str, str | None] = dict.fromkeys([*tree.tops, *tree.barriers])
     waiting = list(parents)
     for gate in waiting:
-        for given in tree.events[gate].inputs:
+        for given in tree.events[gate].needs:
             if given not in parents:
                 parents[given] = gate
                 waiting.append(given)
@@ -114,7 +118,7 @@ class _TreeFigure:
         self.keys = (f"n{number}" for number in count())
         self.waiting: list[tuple[float, float, str, Event]] = []
         self.drawn = 0
-        self.centre = view.selected or tree.top
+        self.centre = view.selected or tree.tops[0]
 
     def _links(self, action: str, event: Event, hint: str) -> dict[str, str]:
         if self.view.link is None:
@@ -124,31 +128,38 @@ class _TreeFigure:
             "tooltip": graphviz.tooltip(f"{hint} {event.name}"),
         }
 
-    def add_event(self, event: Event, depth: float) -> str:
+    def add_event(self, event: Event, depth: float, remark: str = "") -> str:
         style: dict[str, object] = {"style": "rounded,filled" if event.kind == BASIC else "filled"}
         if event.kind == HOUSE:
             style["shape"] = "house"
-        if event.id == self.tree.top or event.kind == CONSEQUENCE:
+        if event.id in self.tree.tops or event.kind == CONSEQUENCE:
             style |= {"peripheries": 2, "color": graphviz.INK}
         if event.id == self.view.selected:
             style |= {"color": graphviz.ACCENT, "penwidth": 2.4, "fillcolor": graphviz.ACCENT_TINT}
         if event.id == self.centre:
             style["class"], self.centre = "start", ""
-        p = self.probabilities.get(event.id, event.probability)
+        p = self.probabilities.get(event.id, None if event.inputs else event.probability)
         facts = []
         if event.label:
             facts.append(event.id)
         if p is not None:
-            facts.append(scientific(p))
+            quantity = self.view.units.get(event.id)
+            unit = QUANTITIES[quantity].unit if quantity in QUANTITIES.names else ""
+            facts.append(f"{scientific(p)} {unit}")
+        remarks = [remark]
+        if event.common_cause:
+            remarks.append(f"common cause: {event.common_cause.group}")
+        if event.kind == NOISY_OR and event.probability:
+            remarks.append(f"leak {event.probability:g}")
         key = next(self.keys)
         self.graph.add_node(
             key,
-            label=graphviz.label(event.name, ": ".join(facts)),
+            label=graphviz.label(event.name, ": ".join(facts), *remarks),
             **style,
             **self._links("event", event, "Details of"),
         )
         self.drawn += 1
-        if event.inputs and event.kind != CONSEQUENCE:
+        if event.inputs and event.kind in GATES:
             heapq.heappush(self.waiting, (depth, -(p or 0), key, event))
         return key
 
@@ -158,7 +169,7 @@ class _TreeFigure:
         while self.waiting:
             depth, _, key, gate = heapq.heappop(self.waiting)
             inputs = list(dict.fromkeys(gate.inputs))
-            affordable = gate.id == self.tree.top or self.drawn + len(inputs) <= view.budget
+            affordable = gate.id in self.tree.tops or self.drawn + len(inputs) <= view.budget
             wanted = gate.id not in view.closed and (gate.id in view.opened or affordable)
             symbol = next(self.keys)
             if gate.id in expanded or not (
@@ -168,7 +179,7 @@ class _TreeFigure:
             else:
                 expanded.add(gate.id)
                 self._add_symbol(symbol, gate)
-                self._add_inputs(symbol, inputs, depth, revealed)
+                self._add_inputs(symbol, gate, inputs, depth, revealed)
             self._connect(symbol, key, weight=100)
 
     def _connect(self, lower: str, upper: str, weight: int = 1) -> None:
@@ -192,9 +203,9 @@ class _TreeFigure:
             **links,
         )
 
-    def _add_symbol(self, key: str, gate: Event) -> None:
+    def _add_symbol(self, key: str, gate: Event, is_own: bool = True) -> None:
         self.symbols[key] = gate.kind
-        captions = {"atleast": f"≥{gate.at_least}", "not": " "}
+        captions = {"atleast": f"≥{gate.at_least}", "not": " ", NOISY_OR: "noisy"}
         clear = "#ffffff01"  # All but invisible, yet it takes clicks.
         self.graph.add_node(
             key,
@@ -203,10 +214,12 @@ class _TreeFigure:
             fontsize=8,
             color=clear,
             fillcolor=clear,
-            **self._links("close", gate, "Collapse"),
+            **(self._links("close", gate, "Collapse") if is_own else {}),
         )
 
-    def _add_inputs(self, symbol: str, inputs: list[str], depth: float, revealed: set[str]) -> None:
+    def _add_inputs(
+        self, symbol: str, gate: Event, inputs: list[str], depth: float, revealed: set[str]
+    ) -> None:
         room = max(min(self.view.budget, MOST_EVENTS - self.drawn), 12)
         if len(inputs) > room:
             first = {self.view.selected, *revealed}
@@ -218,33 +231,58 @@ class _TreeFigure:
                 color=graphviz.PAPER,
             )
             self._connect(rest, symbol)
+        links = dict(zip(gate.inputs, gate.links, strict=False))
         for name in inputs[:room]:
-            self._connect(self.add_event(self.tree.events[name], depth + 1), symbol)
+            remark = f"link {links[name]:g}" if name in links else ""
+            self._connect(self.add_guarded(self.tree.events[name], depth + 1, remark), symbol)
 
-    def add_sequences(self, top: str) -> None:
+    def add_guarded(self, event: Event, depth: float, remark: str = "") -> str:
+        """An event passes on through an AND with its preventive barriers' failures."""
+        key = self.add_event(event, depth, remark)
+        if not event.prevented_by or self.drawn > 2 * MOST_EVENTS:
+            return key
+        symbol = next(self.keys)
+        self._add_symbol(symbol, replace(event, kind="and"), is_own=False)
+        self._connect(key, symbol)
+        for name in event.prevented_by:
+            self._connect(self.add_guarded(self.tree.events[name], depth + 0.5, "barrier"), symbol)
+        return symbol
+
+    def add_sequences(self) -> None:
         """An event tree: sequences share their boxes for as long as they agree."""
+        tree = self.tree
+        tops = {name: self.add_guarded(tree.events[name], 0) for name in tree.tops}
         boxes: dict[tuple[object, ...], str] = {}
-        for consequence in self.tree.of_kind(CONSEQUENCE)[:MOST_EVENTS]:
-            key, sequence = top, consequence.sequence
-            names = [*consequence.inputs, consequence.id]
-            for step, (name, occurs) in enumerate(sequence, start=1):
-                following = names[step]
-                if (way := (*sequence[:step], following)) not in boxes:
+        routes = [(event, route) for event in tree.of_kind(CONSEQUENCE) for route in event.ways]
+        for consequence, route in routes[:MOST_EVENTS]:
+            key = tops[route.start]
+            names = [*map(self._box_of, route.steps), consequence.id]
+            for number, step in enumerate(route.steps, start=1):
+                following = names[number]
+                if (way := (*route.steps[:number], following)) not in boxes:
                     # A barrier's own tree opens only after the top event's.
-                    boxes[way] = self.add_event(self.tree.events[following], depth=1e6)
-                    if name == self.tree.top:
-                        words = "occurs" if occurs else "does not occur"
-                    else:
-                        words = "fails" if occurs else "holds"
+                    boxes[way] = self.add_guarded(tree.events[following], depth=1e6)
                     self.graph.add_edge(
                         key,
                         boxes[way],
-                        label=f" {words} ",
+                        label=self._words_for(step, is_first=number == 1),
                         color=graphviz.MUTED,
-                        style="solid" if occurs else "dashed",
-                        weight=10 if occurs else 1,
+                        style="solid" if step.occurs else "dashed",
+                        weight=10 if step.occurs else 1,
                     )
                 key = boxes[way]
+
+    def _box_of(self, step: Step) -> str:
+        """A branch is an edge out of its fork's box."""
+        return self.tree.fork_of.get(step.event, step.event) if step.occurs else step.event
+
+    def _words_for(self, step: Step, is_first: bool) -> str:
+        if self._box_of(step) != step.event:
+            p = self.probabilities.get(step.event)
+            return graphviz.label(self.tree.label(step.event), "" if p is None else scientific(p))
+        if is_first:
+            return " occurs " if step.occurs else " does not occur "
+        return " fails " if step.occurs else " holds "
 
     def paint_symbols(self) -> None:
         """Graphviz has no gate shapes or square connectors, so paint them behind its nodes."""
@@ -277,7 +315,7 @@ def draw_tree(
     ``across`` lays even a plain fault tree out from left to right, which suits a printed page.
     """
     figure = _TreeFigure(tree, probabilities, view, across)
-    figure.add_sequences(figure.add_event(tree.events[tree.top], 0))
+    figure.add_sequences()
     figure.add_gates()
     figure.paint_symbols()
     return figure.graph

@@ -8,24 +8,11 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from likelypath.schemas import Json, Schema
+from riskmodels.files.stored_events import StoredEvent, StoredExpression, load_events, store_events
 from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.scenarios import Change
-from riskmodels.methods.trees import Event, Tree
-
-
-class StoredEvent(TypedDict):
-    id: str
-    kind: str
-    inputs: list[str]
-    label: str
-    probability: float | None
-    question: str
-    at_least: int
-    holding: list[str]
-    notes: dict[str, str]
-    place: str
-    category: str
+from riskmodels.methods.trees import Tree
 
 
 class StoredTree(TypedDict):
@@ -33,6 +20,7 @@ class StoredTree(TypedDict):
     events: list[StoredEvent]
     top: str
     to_review: list[str]
+    expressions: list[StoredExpression]
 
 
 class StoredNode(TypedDict):
@@ -71,7 +59,13 @@ def _name_the_shape(old: Json) -> Json:
     return old | {"shape": "tree" if "events" in old else "network"}
 
 
-MODEL = Schema[StoredTree | StoredNetwork]("model", [_add_links_to_review, _name_the_shape])
+def _add_expressions(old: Json) -> Json:
+    return old | {"expressions": []} if old["shape"] == "tree" else old
+
+
+MODEL = Schema[StoredTree | StoredNetwork](
+    "model", [_add_links_to_review, _name_the_shape, _add_expressions]
+)
 CHANGE = Schema[StoredChange]("scenario")
 
 
@@ -107,42 +101,18 @@ def load_change(stored: StoredChange) -> Change:
 
 
 def _store_tree(draft: Draft) -> StoredTree:
-    events = [
-        StoredEvent(
-            id=event.id,
-            kind=event.kind,
-            inputs=list(event.inputs),
-            label=event.label,
-            probability=event.probability,
-            question=event.question,
-            at_least=event.at_least,
-            holding=sorted(event.holding),
-            notes=dict(event.notes),
-            place=event.place,
-            category=event.category,
-        )
-        for event in draft.events.values()
-    ]
-    return StoredTree(shape="tree", events=events, top=draft.top, to_review=sorted(draft.to_review))
+    events, expressions = store_events(draft.events.values())
+    return StoredTree(
+        shape="tree",
+        events=events,
+        top=draft.top,
+        to_review=sorted(draft.to_review),
+        expressions=expressions,
+    )
 
 
 def _load_tree(stored: StoredTree) -> Draft:
-    events = {
-        event["id"]: Event(
-            id=event["id"],
-            kind=event["kind"],
-            inputs=tuple(event["inputs"]),
-            label=event["label"],
-            probability=event["probability"],
-            question=event["question"],
-            at_least=event["at_least"],
-            holding=frozenset(event["holding"]),
-            notes=event["notes"],
-            place=event["place"],
-            category=event["category"],
-        )
-        for event in stored["events"]
-    }
+    events = load_events(stored["events"], stored["expressions"])
     return Draft(events, stored["top"], frozenset(stored["to_review"]))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -9,13 +10,14 @@ from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import listing, quote
 from riskmodels.files import xml_writing
-from riskmodels.files.trees import inputs_text, kind_text
+from riskmodels.files.tree_rows import Record, tree_rows
+from riskmodels.methods.expansion.fixed import as_fixed_events
 from riskmodels.methods.networks import Network, Node, apply_rates
-from riskmodels.methods.trees import Event, Tree, assign_probabilities
+from riskmodels.methods.trees import Tree, assign_values
+from surveys.methods.quantities import FREQUENCY
 
 FORMATS = ("csv", "tsv", "xlsx", "xml", "graphml", "xmlbif", "bifxml")
 
-Record = dict[str, Cell]
 Rows = list[list[Cell]]
 
 
@@ -34,11 +36,16 @@ def write_model(
         endings = listing([f".{ending}" for ending in FORMATS], last="or")
         raise InputError(f"The format of {quote(name)} is unknown. End its name in {endings}.")
     warnings: list[str] = []
-    probabilities: dict[str, float] = {}
+    if isinstance(model, Network) and model.quantity == FREQUENCY:
+        raise InputError(
+            "This network's first edges are frequencies, and a network's file holds only "
+            "probabilities. Write the bow-tie itself."
+        )
     bayesian = extension in ("xmlbif", "bifxml")
-    if isinstance(model, Tree) and (rates is not None or bayesian or extension == "xml"):
-        probabilities, warnings = assign_probabilities(model, rates)
-        model = xml_writing.with_probabilities(model, probabilities)
+    if isinstance(model, Tree) and rates is not None:
+        values, warnings, keys = assign_values(model, rates)
+        rated = {name: model.events[name].with_value(values[name]) for name in keys}
+        model = replace(model, events={**model.events, **rated})
     elif isinstance(model, Network) and rates is not None:
         model, warnings = apply_rates(model, rates)
 
@@ -48,7 +55,8 @@ def write_model(
         if not isinstance(model, Tree):
             raise InputError(f"A network has no gates, so it cannot be .{extension}. Use .graphml.")
         if bayesian:
-            return Written({name: xml_writing.write_xmlbif(model, probabilities)}, warnings)
+            events, more = as_fixed_events(model)
+            return Written({name: xml_writing.write_xmlbif(events)}, warnings + more)
         return Written({name: xml_writing.write_open_psa(model)}, warnings)
     tables = {title: _rows(records) for title, records in model_tables(model).items()}
     if extension == "xlsx":
@@ -64,7 +72,7 @@ def write_model(
 def model_tables(model: Tree | Network) -> dict[str, list[Record]]:
     """A tree's events; or a network's edges, and its nodes if they are described."""
     if isinstance(model, Tree):
-        return {"tree": [_event_record(event) for event in model.events.values()]}
+        return {"tree": tree_rows(model)}
     edges: list[Record] = [
         {
             "source": tail,
@@ -77,18 +85,6 @@ def model_tables(model: Tree | Network) -> dict[str, list[Record]]:
     if not model.nodes:
         return {"edges": edges}
     return {"edges": edges, "nodes": [_node_record(name, model.node(name)) for name in model.ids]}
-
-
-def _event_record(event: Event) -> Record:
-    return {
-        "id": event.id,
-        "label": event.label,
-        "kind": kind_text(event),
-        "inputs": inputs_text(event),
-        "probability": event.probability,
-        "question": event.question,
-        **_extras(event.category, event.notes),
-    }
 
 
 def _node_record(name: str, node: Node) -> Record:

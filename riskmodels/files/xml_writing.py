@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import product
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from riskmodels.files.open_psa_reading import OURS
+from riskmodels.files.tree_rows import further_cells
 from riskmodels.files.trees import inputs_text, kind_text
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, SOURCE, Event, Tree
@@ -110,9 +110,9 @@ def _add_attributes(element: Element, attributes: Mapping[str, str]) -> None:
             SubElement(holder, "attribute", name=name, value=value)
 
 
-def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
+def write_xmlbif(events: Sequence[Event]) -> bytes:
     """The equivalent Bayesian network. Wide gates are split: a table doubles with each input."""
-    free = _Names(tree.events)
+    free = _Names(event.id for event in events)
     root = Element("BIF", VERSION="0.3")
     network = SubElement(root, "NETWORK")
     SubElement(network, "NAME").text = "model"
@@ -148,11 +148,10 @@ def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
                 reached.append(define(free.like(gate.id), [now, *before[k : k + 1]], _RULES["or"]))
         return reached[-1]
 
-    for event in tree.of_kind(BASIC, HOUSE):
-        define(
-            event.id, [], constant(probabilities.get(event.id, event.probability or 0)), event.label
-        )
-    for event in tree.of_kind(*GATES, CONSEQUENCE):
+    for event in events:
+        if not event.inputs:
+            define(event.id, [], constant(event.probability or 0), event.label)
+    for event in (event for event in events if event.inputs):
         inputs = [
             name if occurs else define(free.like(event.id), [name], _RULES["not"])
             for name, occurs in dict.fromkeys(event.sequence)
@@ -189,6 +188,8 @@ def write_graphml(model: Tree | Network) -> bytes:
                 "probability": e.probability,
                 "question": e.question,
                 "category": e.category,
+                **further_cells(e),
+                "routes": inputs_text(e) if e.routes else "",
             }
             for e in model.events.values()
         }
@@ -198,6 +199,7 @@ def write_graphml(model: Tree | Network) -> bytes:
                     edges.append((event.id, name, {}))
                 else:
                     edges.append((name, event.id, {"state": "" if occurs else "holds"}))
+            edges += ((name, event.id, {"state": "prevents"}) for name in event.prevented_by)
     else:
         keys = ("label", "role", "question", "category")
         nodes = {name: {key: getattr(model.node(name), key) for key in keys} for name in model.ids}
@@ -225,10 +227,3 @@ def write_graphml(model: Tree | Network) -> bytes:
         add("edge", {"source": tail, "target": head}, data)
     root.append(graph)
     return _document(root)
-
-
-def with_probabilities(tree: Tree, probabilities: Mapping[str, float]) -> Tree:
-    events = (
-        replace(e, probability=probabilities.get(e.id, e.probability)) for e in tree.events.values()
-    )
-    return replace(tree, events={event.id: event for event in events})

@@ -28,7 +28,9 @@ MOST_ROWS = 1_000
 
 class AdviceForm(RouteForm):
     fix = WholeNumberField(min_value=1, max_value=100, initial=FIX, label="Events to fix together")
-    resamples = WholeNumberField(min_value=100, initial=RESAMPLES, label="Draws of the panel")
+    resamples = WholeNumberField(
+        min_value=100, initial=RESAMPLES, label="Draws of the panel and the data"
+    )
     seed = WholeNumberField(
         min_value=0,
         max_value=2**31 - 1,
@@ -123,6 +125,19 @@ class TolerabilityForm(forms.Form):
         if initial["criteria"] in IMO_LIMITS:
             initial |= {"limit": None, "negligible": None}
         super().__init__(initial=initial, **options)
+        self._outcomes = fatal_outcomes(tree)[:MOST_ROWS]
+        for outcome in self._outcomes:
+            self.fields[f"fatality-{outcome.id}"] = ProbabilityField(
+                label=f"Fatality probability in: {outcome.name}",
+                initial=stored.get("fatalities", {}).get(outcome.id),
+            )
+        if set(tree.initiators).isdisjoint(tree.below(tree.tops)):
+            self._add_hours(stored, unit)
+        else:
+            del self.fields["hours_per_operation"], self.fields["hours_per_year"]
+
+    def _add_hours(self, stored: Mapping[str, Any], unit: str) -> None:
+        """A model with frequencies needs none."""
         if unit:
             self.fields["hours_per_operation"].help_text = format_html(
                 "The probabilities are <strong>{}</strong>. Give the hours that this covers.", unit
@@ -137,12 +152,6 @@ class TolerabilityForm(forms.Form):
             initial=self._is_seldom(stored),
         )
         self.order_fields(["unit", "hours_per_operation", "hours_per_year", "seldom"])
-        self._outcomes = fatal_outcomes(tree)[:MOST_ROWS]
-        for outcome in self._outcomes:
-            self.fields[f"fatality-{outcome.id}"] = ProbabilityField(
-                label=f"Fatality probability in: {outcome.name}",
-                initial=stored.get("fatalities", {}).get(outcome.id),
-            )
 
     @staticmethod
     def _is_seldom(values: Mapping[str, object]) -> bool:
@@ -152,7 +161,7 @@ class TolerabilityForm(forms.Form):
 
     def clean(self) -> None:
         given = self.cleaned_data
-        if not given["seldom"] and self._is_seldom(given):
+        if not given.get("seldom") and self._is_seldom(given):
             self.add_error("seldom", "One operation outlasts a year's hours. Are the two swapped?")
         typed = (given.get("limit"), given.get("negligible"))
         if given.get("criteria") in IMO_LIMITS:
@@ -167,8 +176,8 @@ class TolerabilityForm(forms.Form):
         if given["criteria"] in IMO_LIMITS:
             limit, negligible = IMO_LIMITS[given["criteria"]], NEGLIGIBLE
         return Criteria(
-            hours_per_operation=given["hours_per_operation"],
-            hours_per_year=given["hours_per_year"],
+            hours_per_operation=given.get("hours_per_operation"),
+            hours_per_year=given.get("hours_per_year"),
             criteria=given["criteria"],
             limit=limit,
             negligible=negligible,

@@ -1,18 +1,22 @@
 """Forms that launch analyses."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 
 from likelypath import limits
-from likelypath.forms import LineField, WholeNumberField
+from likelypath.forms import LineField, NumberField, WholeNumberField
 from riskmodels.analyses.paths import PathsSettings
 from riskmodels.analyses.risk import CUT_SETS, RiskSettings
 from riskmodels.analyses.routes import RouteSettings
 from riskmodels.methods.accidents import DEFAULT_QUERY
-from riskmodels.methods.inference import read_evidence
+from riskmodels.methods.expansion.mission import Mission, changes_with_time
+from riskmodels.methods.expansion.numbers import is_uncertain
+from riskmodels.methods.inference import find_target, read_evidence
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import Tree
+from riskmodels.methods.risk.sampling import SAMPLES
+from riskmodels.methods.trees import CONSEQUENCE, Tree
 
 
 def node_suggestions(network: Network, most: int = 1_000) -> list[tuple[str, str]]:
@@ -126,10 +130,43 @@ class RiskForm(AnalysisForm):
         label="Most probable cut sets to list",
         help_text="0 also skips counting them, which is quicker for a very large tree.",
     )
+    target = NodeField(
+        label="In the top event's place", help_text="A consequence's id. Blank is the top event."
+    )
+    mission_hours = NumberField(
+        required=False,
+        label="Mission, in hours",
+        help_text="Blank is a year, or the longest test interval.",
+    )
+    samples = WholeNumberField(
+        required=False, min_value=0, help_text=f"Of the uncertain data. Blank is {SAMPLES:,}."
+    )
+    seed = WholeNumberField(required=False, min_value=0, help_text="Fixes those samples.")
     own_probabilities = own_probabilities_field()
+
+    def __init__(self, tree: Tree, **options: Any) -> None:
+        super().__init__(**options)
+        if not tree.of_kind(CONSEQUENCE):
+            del self.fields["target"]
+        if not any(map(changes_with_time, tree.events.values())):
+            del self.fields["mission_hours"]
+        if not any(map(is_uncertain, tree.events.values())):
+            del self.fields["samples"], self.fields["seed"]
 
     def settings(self, tree: Tree) -> RiskSettings:
         given = self.cleaned_data
         evidence = read_evidence(tree, [*given["occurred"], *(f"!{n}" for n in given["absent"])])
         literals = [name if occurs else f"!{name}" for name, occurs in evidence]
-        return RiskSettings(given=literals, cut_sets=given["cut_sets"] or 0)
+        settings = RiskSettings(given=literals, cut_sets=given["cut_sets"] or 0)
+        if given.get("target"):
+            settings["target"] = find_target(tree, given["target"]) or ""
+        if given.get("mission_hours") is not None:
+            settings["mission_hours"] = Mission(
+                replace(tree, mission_hours=given["mission_hours"]), ()
+            ).hours
+        if given.get("samples") is not None:
+            limits.SAMPLES.check(given["samples"])
+            settings["samples"] = given["samples"]
+        if given.get("seed"):
+            settings["seed"] = given["seed"]
+        return settings

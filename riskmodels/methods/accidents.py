@@ -15,7 +15,8 @@ from riskmodels.methods.networks import Network, Quantified, apply_rates
 from riskmodels.methods.networks.colonies import Colony, run_colony
 from riskmodels.methods.networks.graphs import TIE, Path
 from riskmodels.methods.networks.search import search_paths
-from riskmodels.methods.trees import Tree, assign_probabilities
+from riskmodels.methods.trees import Tree
+from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
 SOLVERS = ("dijkstra", "aco", "iaco")
 
@@ -158,6 +159,12 @@ class Findings:
     warnings: list[str]
     unseen: list[str] = field(default_factory=list)
 
+    @property
+    def quantity(self) -> str:
+        """Of the paths. One that starts past the initiator has a probability, and no frequency."""
+        from_sources = set(self.sources) <= set(self.network.sources)
+        return self.network.quantity if from_sources else PROBABILITY
+
     def best_first(self) -> list[Path]:
         """The paths to every target. Those that tie keep their order."""
         paths = (ranked.path for outcome in self.outcomes for ranked in outcome.paths)
@@ -173,7 +180,7 @@ def label_of(model: Model, name: str) -> str:
         >>> label_of(network, "a"), label_of(network, "b")
         ('Corrosion', 'b')
     """
-    return model.events[name].name if isinstance(model, Tree) else model.label(name)
+    return model.label(name)
 
 
 def quantify(
@@ -209,9 +216,7 @@ def quantify(
         map_tree,  # A plain network needs no diagram library.
     )
 
-    probabilities, warnings = assign_probabilities(model, rates)
-    mapped = map_tree(model, probabilities, gate_rule)
-    return mapped._replace(warnings=warnings + mapped.warnings)
+    return map_tree(model, rates, gate_rule)
 
 
 def find_accident_paths(
@@ -283,9 +288,10 @@ def _mismatches(network: Network, outcomes: list[Outcome], restricted: bool) -> 
         if outcome.exact is None:
             continue
         if outcome.paths and outcome.paths[0].path.probability > outcome.exact * (1 + TIE):
+            what = FREQUENCY if network.quantity == FREQUENCY else PROBABILITY
             yield (
                 f"The path to {name} overstates it: its steps share basic events, and the exact "
-                f"probability is only {scientific(outcome.exact)}."
+                f"{what} is only {scientific(outcome.exact)}."
             )
         elif (
             outcome.optimum is None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import BASIC, HOUSE, Event, Tree
+from riskmodels.methods.trees import BASIC, HOUSE, INITIATOR, NOISY_OR, Event, Tree
 
 Nodes = tuple[str, ...]
 
@@ -37,15 +37,17 @@ def needs_in_tree(
     """
     on_paths = {path: [events[node] for node in path if node in events] for path in paths}
     needed = _necessary_events(tree, {name for names in on_paths.values() for name in names})
-    return {
-        path: tuple(sorted({basic for name in names for basic in needed[name]}))
-        for path, names in on_paths.items()
-    }
+    needs = {}
+    for path, names in on_paths.items():
+        leaks = [name for name in names[:1] if tree.events[name].kind == NOISY_OR]
+        needs[path] = tuple(sorted({*leaks, *(basic for name in names for basic in needed[name])}))
+    return needs
 
 
 def _inputs_needed(event: Event) -> int:
     """How many must occur for a gate to. It is 0 for what occurs without any."""
     needed = {"or": 1, "xor": 1, "and": len(set(event.inputs)), "atleast": event.at_least}
+    needed[NOISY_OR] = 1
     return needed.get(event.kind, 0)
 
 
@@ -70,7 +72,7 @@ def causes_without_a_path(tree: Tree) -> list[str]:
         >>> causes_without_a_path(Tree.of(*gates, Event("a", "basic"), Event("b", "basic")))
         ['not b']
     """
-    roots = [tree.top, *tree.barriers]
+    roots = [*tree.tops, *tree.barriers]
     unseen: dict[str, frozenset[str]] = {}
     for name in tree.below(roots):
         event = tree.events[name]
@@ -84,18 +86,20 @@ def causes_without_a_path(tree: Tree) -> list[str]:
 
 def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[str]]:
     needed: dict[str, frozenset[str]] = {}
+    to_pass: dict[str, frozenset[str]] = {}
     for name in tree.below(roots):
         event = tree.events[name]
         inputs = set(event.inputs)
-        if event.kind == BASIC:
+        if event.kind in (BASIC, INITIATOR):
             needed[name] = frozenset([name])
-        elif enough := _inputs_needed(event):
+        elif not event.probability and (enough := _inputs_needed(event)):
             # Without it, so many inputs could not occur that too few would be left.
-            stopped = Counter(basic for given in inputs for basic in needed[given])
+            stopped = Counter(basic for given in inputs for basic in to_pass[given])
             spare = len(inputs) - enough
             needed[name] = frozenset(basic for basic, count in stopped.items() if count > spare)
         else:
             needed[name] = frozenset()
+        to_pass[name] = needed[name].union(*(to_pass[barrier] for barrier in event.prevented_by))
     return needed
 
 

@@ -1,101 +1,37 @@
 """The exact analysis of a tree or bow-tie: probabilities, importance, evidence and cut sets."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypedDict
+from dataclasses import replace
 
 import numpy as np
 
-from elicitation.methods.records import finite
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
-from riskmodels.methods.decision_diagram.arrays import Diagram, beyond_rounding
-from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
-from riskmodels.methods.decision_diagram.cut_sets import CutSets, minimal_cut_sets
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
-from surveys.methods.panel import Floats
+from riskmodels.methods.expansion.logic import Conjunction
+from riskmodels.methods.expansion.solving import Prepared
+from riskmodels.methods.risk.cut_sets import CutSetSearch
+from riskmodels.methods.risk.importance import Ranking
+from riskmodels.methods.risk.layers import MOST_ROWS, layers_of_protection
+from riskmodels.methods.risk.records import Focus, Importance, Risk, Spread
+from riskmodels.methods.risk.roots import Roots
+from riskmodels.methods.risk.sampling import sample_roots, spread_of
+from riskmodels.methods.risk.sequences import overlap_warnings
+from riskmodels.methods.risk.timelines import follow_over_time
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, INITIATOR, Tree
+from riskmodels.methods.trees.rates import MissingValueError, Values
+from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
-# The positions of the first roots: the evidence, the top event with it, and the top event alone.
-_EVIDENCE, _JOINT, _TOP = range(3)
+# In a larger model, a consequence's importance and cut sets must be asked for by name.
+_MOST_CONSEQUENCES = 40
+_MOST_EVENTS = 2_000
+_MOST_TIMELINES = 12
 
-
-class Importance(TypedDict):
-    """A basic event's measures, which docs/methods.md defines. None is undefined or infinite."""
-
-    probability: float | None
-    birnbaum: float | None
-    structural: float | None
-    criticality: float | None
-    posterior: float | None
-    raw: float | None
-    rrw: float | None
-
-
-MEASURES = tuple(Importance.__annotations__)
-
-
-class CutSetRecord(TypedDict):
-    events: Sequence[str]
-    probability: float
-
-
-class CutSetsRecord(TypedDict):
-    count: int
-    best: list[CutSetRecord]
-
-
-class RiskRecord(TypedDict):
-    top: str
-    probability: float
-    consequences: dict[str, float]
-    barriers: dict[str, float]
-    gates: dict[str, float]
-    events: dict[str, Importance]
-    irrelevant: list[str]
-    cut_sets: CutSetsRecord | None
-
-
-@dataclass(frozen=True)
-class Risk:
-    """Everything but ``structural`` and the cut sets is conditional on the evidence.
-
-    ``irrelevant`` events cannot affect the top event, though they are no barrier's either.
-    """
-
-    top: str
-    probability: float
-    consequences: dict[str, float]
-    barriers: dict[str, float]
-    gates: dict[str, float]
-    events: dict[str, Importance]
-    irrelevant: list[str]
-    cut_sets: CutSets | None
-    warnings: list[str]
-
-    def by_event(self) -> dict[str, float | None]:
-        basic = {name: measures["probability"] for name, measures in self.events.items()}
-        return basic | self.gates | self.consequences
-
-    def to_json(self) -> RiskRecord:
-        cut_sets = None
-        if self.cut_sets:
-            best = [
-                CutSetRecord(events=cut.events, probability=cut.probability)
-                for cut in self.cut_sets.best
-            ]
-            cut_sets = CutSetsRecord(count=self.cut_sets.count, best=best)
-        return RiskRecord(
-            top=self.top,
-            probability=self.probability,
-            consequences=self.consequences,
-            barriers=self.barriers,
-            gates=self.gates,
-            events=self.events,
-            irrelevant=self.irrelevant,
-            cut_sets=cut_sets,
-        )
+NEGATIONS_DROPPED = (
+    "The cut sets leave out what must not occur, such as a barrier that holds or a negated event. "
+    "So their numbers can be too high."
+)
 
 
 def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
@@ -112,7 +48,7 @@ def read_evidence(tree: Tree, given: Sequence[str]) -> Conjunction:
         >>> read_evidence(tree, ["T", "!a"])
         (('T', True), ('a', False))
     """
-    names = Ids(event.id for event in tree.of_kind(BASIC, *GATES))
+    names = Ids(event.id for event in tree.of_kind(BASIC, INITIATOR, *GATES))
     literals = []
     for text in map(str.strip, given):
         name = names.find(text.removeprefix("!").strip())
@@ -131,22 +67,31 @@ def analyse_tree(
     cut_sets: int | None = None,
     all_gates: bool = False,
     report: Callable[[float, str], None] = lambda share, step: None,
+    *,
+    target: str | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    every_consequence: bool = False,
 ) -> Risk:
-    """A tree's exact probabilities, the importance of its basic events, and its cut sets.
+    """A tree's exact probabilities or frequencies, its events' importance, and its cut sets.
 
     Args:
         tree: A fault tree or bow-tie.
-        rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
+        rates: By question or id, each in its event's quantity; or None for the model's own.
         given: Evidence: the ids of what occurred, with "!" before what did not.
         cut_sets: How many of the likeliest minimal cut sets to list. 0 only counts them, and None
-            skips them.
+            skips them. A tree that lacks numbers still gets its cut sets, unless there are rates.
         all_gates: In a very large tree the gates' probabilities are left out, unless this is set.
         report: Called with the share of the work done and the name of the step.
+        target: The consequence or gate to give the importance and cut sets for, if not the top.
+        samples: How many samples of the uncertain data to take, for intervals.
+        seed: Fixes those samples.
+        every_consequence: Whether to give each consequence's importance and cut sets too, where the
+            model is small enough.
 
     Assumptions:
-        Basic events are independent, and their probabilities are for the same operation or period.
-        Cut sets ignore the evidence, and a tree with a not or xor gate under its top event gets
-        none.
+        Basic events are independent, but for common causes and forks. Probabilities are for the
+        same operation or period. Cut sets ignore the evidence, and leave out negated events.
 
     Source:
         Rauzy (1993), "New algorithms for fault trees analysis". docs/methods.md, "Fault trees and
@@ -166,97 +111,238 @@ def analyse_tree(
         if cut_sets < 0:
             raise InputError(f"{cut_sets} cut sets were asked for. Ask for 0 or more.")
         limits.CUT_SETS.check(cut_sets)
-    probabilities, warnings = assign_probabilities(tree, rates)
-    evidence = read_evidence(tree, given)
-    outcomes = {event.id: event.sequence for event in tree.of_kind(CONSEQUENCE)}
-    outcomes |= {name: ((name, True),) for name in tree.barriers}
-    gates = {gate.id: ((gate.id, True),) for gate in tree.of_kind(*GATES)}
-    top = ((tree.top, True),)
-    needed = [
-        evidence,
-        evidence + top,
-        top,
-        *(evidence + literals for literals in outcomes.values()),
-    ]
-    others = [evidence + literals for literals in gates.values()]
+    target = find_target(tree, target)
+    try:
+        model = Prepared(tree, rates)
+    except MissingValueError as error:
+        if cut_sets is None or rates or given or not target:
+            raise
+        return _cut_sets_alone(tree, target, cut_sets, str(error))
+
+    focused = [target] if target else []
+    consequences = [event.id for event in tree.of_kind(CONSEQUENCE)]
+    is_small = len(consequences) <= _MOST_CONSEQUENCES and len(tree.events) <= _MOST_EVENTS
+    if every_consequence and is_small:
+        focused += (n for n in consequences if n != target and model.initiators.quantity_of(n))
     report(0.1, "Building the decision diagram")
-    if all_gates:
-        diagram = build_diagram(tree, needed + others)
-    else:
-        diagram = build_diagram(tree, needed, others)
+    analysis = _Analysis(model, given, target, focused, cut_sets, all_gates)
+    report(0.6, "Working out probabilities, importance and cut sets")
+    risk = analysis.risk()
+    if samples is not None:
+        report(0.8, "Sampling the uncertain data")
+        risk = replace(risk, uncertainties=analysis.spreads(samples, seed))
+    return replace(risk, warnings=analysis.warnings)
 
-    report(0.6, "Working out probabilities and importance")
-    p = diagram.vector(probabilities)
-    values = diagram.values(p)
-    if not values[diagram.roots[_EVIDENCE]]:
-        raise InputError(f"The evidence {listing(given)} has probability 0. Remove part of it.")
-    updated = np.minimum(values[diagram.roots] / values[diagram.roots[_EVIDENCE]], 1).tolist()
-    found = dict(zip([*outcomes, *gates], updated[_TOP + 1 :], strict=False))
-    if len(updated) == len(needed):
-        warnings.append("The tree is very large, so its gates' probabilities are left out.")
-    # Evidence on a gate can make one cause explain another away, even in a coherent tree.
-    rising = tree.is_coherent and all(tree.events[name].kind == BASIC for name, _ in evidence)
-    events = _importance(diagram, p, values, probabilities, rising)
 
-    found_sets = None
-    if cut_sets is not None and tree.is_coherent:
-        report(0.8, "Counting the minimal cut sets")
-        found_sets = minimal_cut_sets(diagram, _TOP, p, cut_sets)
-        if evidence:
-            warnings.append("The cut sets and their probabilities take no account of the evidence.")
-    elif cut_sets is not None:
-        warnings.append("The tree has not or xor gates: it is not coherent, so it has no cut sets.")
-    relevant = diagram.support(_TOP) | set(tree.below(tree.barriers)) - set(tree.below([tree.top]))
-    return Risk(
-        top=tree.top,
-        probability=updated[_JOINT],
-        consequences={event.id: found[event.id] for event in tree.of_kind(CONSEQUENCE)},
-        barriers={name: found[name] for name in tree.barriers},
-        gates={name: found[name] for name in gates if name in found} | {tree.top: updated[_JOINT]},
-        events=events,
-        irrelevant=[name for name in probabilities if name not in relevant],
-        cut_sets=found_sets,
-        warnings=warnings,
+def find_target(tree: Tree, target: str | None) -> str | None:
+    """The id that ``target`` spells. By default the top event, unless that is only an initiator.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> find_target(Tree.of(Event("T", "or", ("a",)), Event("a", "basic")), None)
+        'T'
+    """
+    if not target:
+        return tree.top if tree.top and tree.top not in tree.initiators else None
+    outcomes = [event.id for event in tree.of_kind(CONSEQUENCE, *GATES)]
+    if found := Ids([*outcomes, *tree.barriers, *tree.tops]).find(target.strip()):
+        return found
+    raise InputError(
+        f"{quote(target)} is no consequence or gate. Use one such as {listing(outcomes[::-1], 5, 'or')}."
     )
 
 
-def _importance(
-    diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float], rising: bool
-) -> dict[str, Importance]:
-    """``rising`` says that no event can make the top event less likely."""
-    evidence, joint = (diagram.conditionals(root, p, values) for root in (_EVIDENCE, _JOINT))
-    p_evidence, p_joint = values[diagram.roots[[_EVIDENCE, _JOINT]]]
-    top = p_joint / p_evidence
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if_so, if_not = joint.if_so / evidence.if_so, joint.if_not / evidence.if_not
-        # Where the evidence does not turn on the event, the direct sum keeps more digits.
-        birnbaum = np.where(
-            evidence.difference == 0, joint.difference / p_evidence, beyond_rounding(if_so, if_not)
-        )
-        if rising:
-            birnbaum = np.maximum(birnbaum, 0)
-        probability = np.minimum(p * evidence.if_so / p_evidence, 1)
-        structural = diagram.conditionals(_TOP, np.full(len(p), 0.5)).difference
-        criticality = np.minimum(probability * birnbaum / top, 1)
-        posterior = _on_the_side(np.minimum(p * joint.if_so / p_joint, 1), probability, birnbaum)
-        raw, rrw = _on_the_side(if_so / top, 1, birnbaum), _on_the_side(top / if_not, 1, birnbaum)
-    measures = {
-        name: Importance(
-            probability=finite(probability[row]),
-            birnbaum=finite(birnbaum[row]),
-            structural=finite(structural[row]),
-            criticality=finite(criticality[row]),
-            posterior=finite(posterior[row]),
-            raw=finite(raw[row]),
-            rrw=finite(rrw[row]),
-        )
-        for row, name in enumerate(diagram.events)
-    }
-    return {name: measures[name] for name in probabilities}
+def _cut_sets_alone(tree: Tree, target: str, wanted: int, lack: str) -> Risk:
+    model = Prepared(tree, values=Values({}, [], {}))
+    search = CutSetSearch(model, target)
+    found = search.find(model.solve([search.terms], varying=tree.events), 0, wanted, False)
+    warnings = [f"There are only cut sets, the shortest first. {lack}", *model.warnings]
+    if search.has_negations:
+        warnings.append(NEGATIONS_DROPPED)
+    return Risk(tree.top or None, cut_sets=found, warnings=warnings, target=target, quantity=None)
 
 
-def _on_the_side(measure: Floats, neutral: Floats | float, birnbaum: Floats) -> Floats:
-    """Rounding must not put a measure on the other side of ``neutral`` from Birnbaum's sign."""
-    birnbaum = np.nan_to_num(birnbaum)  # An event that the evidence settles changes nothing.
-    measure = np.where(birnbaum >= 0, np.maximum(measure, neutral), measure)
-    return np.where(birnbaum <= 0, np.minimum(measure, neutral), measure)
+class _Analysis:
+    def __init__(
+        self,
+        model: Prepared,
+        given: Sequence[str],
+        target: str | None,
+        focused: list[str],
+        cut_sets: int | None,
+        all_gates: bool,
+    ) -> None:
+        self._model, self._tree, self._target = model, model.tree, target
+        self._focused, self._wanted = focused, cut_sets
+        self._evidence = read_evidence(model.tree, given)
+        if target and model.initiators.quantity_of(target) is None:
+            raise model.tree.events[target].error(
+                f"{quote(target)} follows initiating events that cannot be added up. Give each of "
+                "them a frequency."
+            )
+        self._searches = {
+            name: CutSetSearch(model, name) for name in focused if cut_sets is not None
+        }
+        more = [model.expansion.outcome(name) for name in (*focused, *model.tree.tops)]
+        more += (search.terms for search in self._searches.values())
+        self._roots = roots = Roots(model, self._evidence, focused, more, all_gates)
+        roots.check_evidence(listing(given))
+        self._solved = roots.solved
+        self._ranking = Ranking(roots.solved, roots.values, roots.evidence)
+        self.warnings = [*model.warnings, *roots.solved.warnings, *overlap_warnings(model)]
+        if not roots.has_gates and target:
+            self.warnings.append(
+                "The tree is very large, so its gates' probabilities are left out."
+            )
+
+    def risk(self) -> Risk:
+        tree, roots, target, mission = self._tree, self._roots, self._target, self._model.mission
+        quantities = {name: self._quantity(name) for name in roots.of}
+        outcomes = [*tree.tops, *(event.id for event in tree.of_kind(CONSEQUENCE))]
+
+        def values(names: Sequence[str], quantity: str) -> dict[str, float]:
+            return {name: roots.value(name) for name in names if quantities.get(name) == quantity}
+
+        gates = [gate.id for gate in tree.of_kind(*GATES)]
+        frequencies = values([name for name in outcomes if name not in tree.initiators], FREQUENCY)
+        risk = Risk(
+            top=tree.top or None,
+            consequences=values(outcomes[len(tree.tops) :], PROBABILITY),
+            barriers=values([*tree.barriers, *tree.preventive_barriers], PROBABILITY),
+            gates=values(gates, PROBABILITY) | values(tree.tops, PROBABILITY),
+            irrelevant=self._irrelevant(),
+            target=target,
+            quantity=quantities[target] if target else None,
+            value=roots.value(target) if target else None,
+            averaged=mission.averaged and bool(mission.timed),
+            mission_hours=mission.hours if mission.timed else None,
+            frequencies=frequencies,
+            event_frequencies=self._initiators_a_year()
+            | values([name for name in gates if name not in frequencies], FREQUENCY),
+            sequences=roots.sequences(),
+        )
+        if None in quantities.values():
+            unknown = [quote(name) for name in outcomes if quantities[name] is None]
+            self.warnings.append(
+                f"There is no total for {listing(unknown)}: not all its initiating events have a "
+                "frequency. Its probability is given for each of them."
+            )
+        return self._with_layers(self._with_times(self._with_importance(risk)))
+
+    def spreads(self, samples: int, seed: int) -> dict[str, Spread]:
+        tree, roots = self._tree, self._roots
+        if not self._model.numbers.is_uncertain:
+            self.warnings.append(
+                "No number has an error factor or a deviate, so no sample differs."
+            )
+        names = [*self._focused, *tree.tops, *(event.id for event in tree.of_kind(CONSEQUENCE))]
+        names = [name for name in dict.fromkeys(names) if self._quantity(name)]
+        places = [roots.of[name] for name in names]
+        if roots.evidence is None:
+            drawn = sample_roots(self._solved, places, samples, seed)
+        else:
+            *joints, given = sample_roots(self._solved, [*places, roots.evidence], samples, seed)
+            drawn = np.array(joints)[:, given > 0] / given[given > 0]
+        return {name: spread_of(row) for name, row in zip(names, drawn, strict=True) if len(row)}
+
+    def _quantity(self, name: str) -> str | None:
+        if self._roots.given_an_initiator:
+            return PROBABILITY
+        return self._model.initiators.quantity_of(name)
+
+    def _initiators_a_year(self) -> dict[str, float]:
+        ranking, events = self._ranking, self._tree.events
+        rows = zip(self._solved.events, ranking.chances.tolist(), ranking.is_yearly, strict=True)
+        return {name: f for name, f, yearly in rows if yearly and events[name].kind != INITIATOR}
+
+    def _irrelevant(self) -> list[str]:
+        tree, solved = self._tree, self._solved
+        if set(tree.tops) <= set(tree.initiators):
+            relevant = set(tree.in_use)
+        else:
+            relevant = set(tree.below(tree.barriers)) - set(tree.below(tree.tops))
+            for top in tree.tops:
+                relevant |= solved.support(self._roots.place[self._model.expansion.outcome(top)])
+            relevant.update(solved.diagram.folded, tree.fork_of)
+            relevant.update(
+                tree.below(b for top in tree.tops for b in tree.events[top].prevented_by)
+            )
+        return [event.id for event in tree.of_kind(BASIC) if event.id not in relevant]
+
+    def _with_importance(self, risk: Risk) -> Risk:
+        if not self._target:
+            if self._wanted is not None and not self._focused:
+                self.warnings.append(
+                    "The model has no one top event. For cut sets, choose a consequence."
+                )
+            events, groups = self._split(self._ranking.without_outcome())
+            risk = replace(risk, events=events, common_causes=groups)
+        by_consequence = {}
+        for name in self._focused:
+            events, groups = self._split(self._measures(name))
+            found = None
+            if search := self._searches.get(name):
+                found = search.find(
+                    self._solved, self._roots.place[search.terms], self._wanted or 0
+                )
+            if name == self._target:
+                risk = replace(risk, events=events, common_causes=groups, cut_sets=found)
+            else:
+                cut_sets = found.to_json() if found else None
+                by_consequence[name] = Focus(events=events, common_causes=groups, cut_sets=cut_sets)
+        if self._searches and self._evidence:
+            self.warnings.append(
+                "The cut sets and their probabilities take no account of the evidence."
+            )
+        if self._target in self._searches and self._searches[self._target].has_negations:
+            self.warnings.append(NEGATIONS_DROPPED)
+        return replace(risk, by_consequence=by_consequence)
+
+    def _measures(self, name: str) -> dict[str, Importance]:
+        expansion = self._model.expansion
+        terms = expansion.outcome(name)
+        # Evidence on a gate can make one cause explain another away, even in a coherent tree.
+        rising = all(expansion.is_coherent(literals) for _, literals in terms)
+        rising = rising and all(known in expansion.variables for known, _ in self._evidence)
+        return self._ranking.measures(self._roots.of[name], self._roots.place[terms], rising)
+
+    def _split(
+        self, measures: dict[str, Importance]
+    ) -> tuple[dict[str, Importance], dict[str, Importance]]:
+        events = {event.id: measures[event.id] for event in self._tree.of_kind(BASIC)}
+        return events, {name: measures[name] for name in self._tree.groups}
+
+    def _with_times(self, risk: Risk) -> Risk:
+        """A frequency has no course of its own, but its barriers have."""
+        roots, target, mission = self._roots, self._target, self._model.mission
+        has_probability = target is not None and risk.quantity != FREQUENCY
+        if not mission.timed:
+            value = risk.value if has_probability else None
+            return replace(risk, probability=value, average=value)
+        names = [target] if target and has_probability else []
+        names += list(risk.barriers)[: _MOST_EVENTS // 20]
+        places = {name: roots.of[name] for name in names}
+        timelines = follow_over_time(self._solved, places, roots.evidence)
+        risk = replace(risk, timelines=dict(list(timelines.items())[:_MOST_TIMELINES]))
+        if not target or not has_probability:
+            return risk
+        if course := timelines.get(target):
+            return replace(risk, probability=course["end"], average=course["average"])
+        return replace(risk, probability=risk.value, average=risk.value)
+
+    def _with_layers(self, risk: Risk) -> Risk:
+        targeted = [e for e in self._tree.events.values() if e.target is not None]
+        if self._evidence:
+            return risk
+        layers = layers_of_protection(self._model) if risk.frequencies else []
+        if risk.frequencies and not layers:
+            self.warnings.append(
+                f"There are over {MOST_ROWS:,} pairs of a threat and a consequence, so the layers "
+                "of protection are left out."
+            )
+        if unused := [quote(e.name) for e in targeted if e.id not in risk.frequencies]:
+            self.warnings.append(
+                f"The target of {listing(unused)} is not used. A target is for a top event or a "
+                "consequence that has a frequency: give the threats theirs."
+            )
+        return replace(risk, layers=layers)

@@ -1,10 +1,12 @@
 """Checking the rates that a model takes, and telling what they did to it."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from likelypath.errors import InputError
 from likelypath.text import listing, quote, scientific
+from surveys.methods.quantities import PROBABILITY
 
 
 @dataclass(frozen=True)
@@ -16,8 +18,8 @@ class Replacement:
     key: str
 
 
-def checked_rate(rates: Mapping[str, float], key: str) -> float:
-    """The rate of ``key``, which must be a probability.
+def checked_rate(rates: Mapping[str, float], key: str, quantity: str = PROBABILITY) -> float:
+    """The rate of ``key``, which must lie in the range of its ``quantity``.
 
     Example:
         >>> checked_rate({"X1": 1.5}, "X1")
@@ -25,7 +27,10 @@ def checked_rate(rates: Mapping[str, float], key: str) -> float:
         likelypath.errors.InputError: The rate of “X1” is 1.5. Give a probability from 0 to 1.
     """
     rate = rates[key]
-    if rate is None or not 0 <= rate <= 1:
+    if quantity != PROBABILITY:
+        if rate is None or not 0 <= rate < math.inf:
+            raise InputError(f"The rate of {quote(key)} is {rate}. Give 0 or more.")
+    elif rate is None or not 0 <= rate <= 1:
         raise InputError(f"The rate of {quote(key)} is {rate}. Give a probability from 0 to 1.")
     return rate
 

@@ -4,11 +4,20 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin, OriginRecord, rates_of
+from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
+from likelypath.text import quote
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.trees import BASIC, Event, Tree, rated_events
+from riskmodels.methods.trees.rates import rate_keys_of
+from surveys.methods.panel import Panel
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
+
+if TYPE_CHECKING:
+    from elicitation.methods.review import Settings  # Slow to import, and a tree needs none of it.
 
 Origins = Mapping[str, Origin]
 
@@ -22,7 +31,10 @@ class RatedModel:
 
     @property
     def rates(self) -> dict[str, float] | None:
-        return None if self.of_rates is None else rates_of(self.of_rates)
+        if self.of_rates is None:
+            return None
+        _check_quantities(self.model, self.origins)
+        return rates_of(self.of_rates)
 
     @cached_property
     def origins(self) -> dict[str, Origin]:
@@ -44,7 +56,8 @@ def model_origins(model: Tree | Network, of_rates: Origins) -> dict[str, Origin]
         'Elicited from question X1, in place of the typed 0.3'
     """
     if isinstance(model, Tree):
-        return event_origins(model.of_kind(BASIC), of_rates, model.links_only)
+        basics = (event for event in model.of_kind(BASIC) if event.id not in model.remainders)
+        return event_origins(basics, of_rates, model.links_only)
     keys = rated_nodes(model, of_rates)
     origins: dict[str, Origin] = {}
     for head, typed in model.edges_into(keys):
@@ -77,12 +90,67 @@ def event_origins(
     for event in events:
         if event.id in keys:
             origin = of_rates[keys[event.id]]
-            if event.probability is not None and event.probability != origin.value:
-                origin = replace(origin, replaced=(event.probability,))
+            if event.value is not None and event.value != origin.value:
+                origin = replace(origin, replaced=(event.value,))
             origins[event.id] = origin
-        elif event.probability is not None:
-            origins[event.id] = Origin(TYPED, event.probability, event.question)
+        elif event.value is not None:
+            origins[event.id] = Origin(
+                TYPED, event.value, event.question, source=event.reference, quantity=event.quantity
+            )
     return origins
+
+
+def quantity_problem(name: str, quantity: str, origin: Origin) -> str:
+    """Why an event of this quantity cannot take the number of ``origin``, or "" if it can.
+
+    Example:
+        >>> from elicitation.methods.origins import Origin
+        >>> quantity_problem("leak", "frequency", Origin("elicited", 0.005, "X1"))[:59]
+        '“leak” has a frequency, but the rate of X1 is a probability'
+    """
+    own, other = QUANTITIES[quantity], QUANTITIES[origin.quantity]
+    if own != other:
+        return (
+            f"{quote(name)} has a {own.label}, but the rate of {origin.question} is a {other.label}. "
+            f"Give the question the event's quantity; in a rates table, use the column {own.column}."
+        )
+    if origin.value is None:
+        return (
+            f"{quote(name)} has a {own.label}, and the rate of {origin.question} cannot be turned "
+            f"into one. {origin.conversion}"
+        )
+    return ""
+
+
+def _check_quantities(model: Tree | Network, origins: Origins) -> None:
+    for name, origin in origins.items():
+        quantity = model.events[name].quantity if isinstance(model, Tree) else PROBABILITY
+        if problem := quantity_problem(name, quantity, origin):
+            raise InputError(problem)
+
+
+def with_quantities_of(model: Tree | Network, settings: "Settings", panel: Panel) -> "Settings":
+    """For a panel that came without a questionnaire: each question takes its event's quantity.
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> tree = Tree.of(Event("T", "or", ("a",)), Event("a", "basic", quantity="frequency"))
+        >>> panel = Panel(("a",), ("A",), np.array([[4]], dtype=np.uint8), np.ones(1), SEVEN_POINT)
+        >>> with_quantities_of(tree, Settings(), panel).quantities
+        {'a': 'frequency'}
+    """
+    settings = settings.for_panel(panel)
+    if not isinstance(model, Tree) or (panel.prompts and not panel.labels_only):
+        return settings
+    quantities = {
+        key: model.events[n].quantity for n, key in rate_keys_of(model, panel.events).items()
+    }
+    others = {key: quantity for key, quantity in quantities.items() if quantity != PROBABILITY}
+    return replace(settings, quantities=others | dict(settings.quantities))
 
 
 def rests_on_priorities(origins: Origins) -> bool:

@@ -7,14 +7,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from likelypath.errors import InputError
-from likelypath.text import fold, quote
+from likelypath.text import fold, listing, quote
 from riskmodels.methods.accidents import Model
+from riskmodels.methods.expansion.mission import Mission
+from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.networks import Network, apply_rates
-from riskmodels.methods.trees import BASIC, GATES, SOURCE, Tree, assign_probabilities
+from riskmodels.methods.trees import BASIC, GATES, SOURCE, Event, Tree
+from riskmodels.methods.values.expressions import NUMBER, Expression
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
 
 FACTOR, VALUE, OUT_OF_SERVICE = "factor", "value", "out"
+YEARLY, HOURLY, INTERVAL = "frequency", "failure-rate", "interval"
 
-_RANGES = {FACTOR: (0, sys.float_info.max), VALUE: (0, 1), OUT_OF_SERVICE: (1, 1)}
+_ANY = sys.float_info.max
+RANGES = {
+    FACTOR: (0, _ANY),
+    VALUE: (0, 1),
+    OUT_OF_SERVICE: (1, 1),
+    YEARLY: (0, _ANY),
+    HOURLY: (0, _ANY),
+    INTERVAL: (sys.float_info.min, _ANY),
+}
 
 
 @dataclass(frozen=True)
@@ -22,10 +35,11 @@ class Change:
     """One difference between a scenario and its model.
 
     Args:
-        kind: "factor" scales a category, "value" sets an event or a barrier, and "out" puts a
-            barrier out of service.
-        subject: A category for a factor, and otherwise an id.
-        value: A factor of 0 or more, or else a probability. Leave it at 1 for "out".
+        kind: "factor" scales a category, "value" sets a probability, and "out" puts a barrier out
+            of service. "frequency" sets one a year, "failure-rate" one an hour, and "interval" the
+            hours between tests.
+        subject: A category for a factor. Otherwise an id, or a common-cause group for all of it.
+        value: The number. Leave it at 1 for "out".
 
     Assumptions:
         It is a supposition, not evidence: no other event becomes more or less likely for it.
@@ -49,6 +63,9 @@ class Change:
             FACTOR: f"{name} × {self.value:g}",
             VALUE: f"{name} at {self.value:g}",
             OUT_OF_SERVICE: f"{name}: out of service",
+            YEARLY: f"{name} at {self.value:g} a year",
+            HOURLY: f"{name} at {self.value:g} an hour",
+            INTERVAL: f"{name} tested every {self.value:,g} hours",
         }[self.kind]
 
 
@@ -93,8 +110,9 @@ def apply_changes(
         A model to analyse without rates, which would replace the changed values.
 
     Assumptions:
-        A factor scales probabilities, not odds or frequencies. A gate that is set is cut off from
-        its inputs, and so no longer fails together with gates that share them.
+        A factor scales each event's own number, be it a probability or a rate. A gate that is set
+        is cut off from its inputs, and so no longer fails together with gates that share them. One
+        member of a common-cause group can only be set to 0 or 1.
 
     Source:
         Likelypath's own: the numbers are replaced, and the model is analysed like any other.
@@ -110,14 +128,16 @@ def apply_changes(
         (0.02, 0.1)
     """
     groups = categories(model)
-    ids = model.events if isinstance(model, Tree) else model.index
+    ids = {*model.events, *model.groups} if isinstance(model, Tree) else set(model.ids)
     for change in changes:
         known = groups if change.kind == FACTOR else ids
         if change.subject not in known:
             raise InputError(f"The model no longer has {quote(change.subject)}. Edit the scenario.")
-        if change.kind not in _RANGES:
-            raise InputError(f"There is no change {quote(change.kind)}. Use factor, value or out.")
-        least, most = _RANGES[change.kind]
+        if change.kind not in RANGES:
+            raise InputError(
+                f"There is no change {quote(change.kind)}. Use {listing(list(RANGES), last='or')}."
+            )
+        least, most = RANGES[change.kind]
         if not least <= change.value <= most:
             raise InputError(
                 f"{change.value:g} is out of range for {quote(change.subject)}. Correct it."
@@ -140,6 +160,8 @@ def _changed_network(
             into = np.isin(network.heads, [network.index[name] for name in groups[change.subject]])
             chances[into] = np.minimum(change.value * chances[into], 1)
             continue
+        if change.kind not in (VALUE, OUT_OF_SERVICE):
+            raise InputError(f"A network has only probabilities. Give {quote(change.subject)} one.")
         into = network.heads == network.index[change.subject]
         if not into.any():
             raise InputError(
@@ -156,19 +178,90 @@ def _changed_tree(
     changes: Sequence[Change],
     groups: Mapping[str, set[str]],
 ) -> Tree:
-    probabilities, _ = assign_probabilities(tree, rates)
-    for change in changes:
-        if change.kind == FACTOR:
-            for name in groups[change.subject]:
-                probabilities[name] = min(probabilities[name] * change.value, 1)
-        elif change.subject != tree.top and tree.events[change.subject].kind in (BASIC, *GATES):
-            probabilities[change.subject] = change.value
-        else:
-            raise InputError(f"{quote(change.subject)} cannot be set. Choose a cause or a barrier.")
+    model = Prepared(tree, rates)
     events = dict(tree.events)
-    for name, probability in probabilities.items():
-        # A gate that is set to a value is cut off from its inputs.
-        events[name] = replace(
-            events[name], kind=BASIC, inputs=(), at_least=0, question="", probability=probability
+    for event in tree.of_kind(BASIC):
+        events[event.id] = replace(model.numbers.items[event.id], question="")
+    for name in tree.remainders:
+        events[name] = replace(events[name], probability=None)
+    # The mission follows the test intervals, but not the loss of a tested event.
+    retested = {name: events[name] for name in model.tree.in_use}
+    for change in changes:
+        names = [change.subject]
+        if change.kind == FACTOR:
+            names = sorted(groups[change.subject])
+        elif change.subject in tree.groups:
+            names = [member.id for member in tree.groups[change.subject]]
+        for name in names:
+            events[name] = _changed_event(events[name], change, model)
+            if change.kind == INTERVAL and name in retested:
+                retested[name] = events[name]
+    for members in tree.groups.values():
+        events |= _regrouped([events[member.id] for member in members])
+    mission = Mission(tree, retested.values())
+    return Tree(events, tree.top, mission_hours=mission.hours, averaged=mission.averaged)
+
+
+def _changed_event(event: Event, change: Change, model: Prepared) -> Event:
+    tree, name = model.tree, quote(event.id)
+    if event.id in tree.remainders:
+        raise InputError(f"{name} takes what its fork's other branches leave. Change one of those.")
+    if change.kind == FACTOR:
+        return _scaled(event, change.value)
+    is_top = event.id in tree.tops and event.id not in tree.initiators
+    if is_top or event.kind not in (BASIC, *GATES):
+        raise InputError(f"{name} cannot be set. Choose a cause or a barrier.")
+    if change.kind in (HOURLY, INTERVAL):
+        if event.quantity != FAILURE_RATE:
+            raise InputError(
+                f"{name} has no failure rate of its own. Choose an event that has one."
+            )
+        if change.kind == HOURLY:
+            return event.with_value(change.value)
+        if event.repair_time:
+            raise InputError(f"{name} is repaired as soon as it fails, so it has no test interval.")
+        return replace(event, test_interval=change.value)
+    is_yearly = model.initiators.has_frequency(event.id)
+    if is_yearly != (change.kind == YEARLY):
+        has, lacks = ("frequency", "probability") if is_yearly else ("probability", "frequency")
+        raise InputError(
+            f"{name} has a {has}, so it cannot be set to a {lacks}. Edit the scenario."
         )
-    return Tree.of(*events.values(), top=tree.top)
+    # A gate that is set to a value is cut off from its inputs.
+    plain = Event(
+        event.id,
+        BASIC,
+        label=event.label,
+        category=event.category,
+        quantity=FREQUENCY if is_yearly else PROBABILITY,
+        common_cause=event.common_cause,
+        prevented_by=event.prevented_by,
+    )
+    return plain.with_value(change.value)
+
+
+def _scaled(event: Event, factor: float) -> Event:
+    if event.expression:
+        scaled = Expression("mul", (event.expression, Expression(NUMBER, value=factor)))
+        capped = Expression("min", (scaled, Expression(NUMBER, value=1)))
+        return replace(event, expression=capped, probability=None)
+    value = (event.value or 0) * factor
+    return event.with_value(min(value, 1) if event.quantity == PROBABILITY else value)
+
+
+def _regrouped(members: list[Event]) -> dict[str, Event]:
+    """A member that is now certain or impossible leaves its group. The rest must stay alike."""
+
+    def numbers(event: Event) -> tuple[object, ...]:
+        return event.quantity, event.value, event.test_interval, event.expression
+
+    cause = members[0].common_cause
+    assert cause
+    staying = [event for event in members if event.expression or event.probability not in (0, 1)]
+    if len(set(map(numbers, staying))) > 1:
+        raise InputError(
+            f"The members of the common-cause group {quote(cause.group)} would no longer be alike. "
+            "Change the whole group, or take one member out of service."
+        )
+    kept = replace(cause, size=max(cause.size, len(members)))
+    return {e.id: replace(e, common_cause=kept if e in staying else None) for e in members}

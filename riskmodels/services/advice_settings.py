@@ -115,8 +115,9 @@ def set_tolerability(
     lock(questionnaire)
     if criteria:
         check({"tolerability": criteria})
+    if criteria and (exposure := exposure_in(criteria)):
         questionnaires.require_unit(questionnaire, user, unit)
-        if conflict := exposure_in(criteria).conflict_with(questionnaire.unit):
+        if conflict := exposure.conflict_with(questionnaire.unit):
             raise InputError(conflict)
     lock_study(study)
     settings = current(study)

@@ -15,11 +15,18 @@ from likelypath.services.studies import lock_study
 from likelypath.tables.ids import Ids
 from likelypath.text import fold, quote
 from riskmodels.files.storage import load_draft
-from riskmodels.methods.editing.drafts import Draft, free_id
-from riskmodels.methods.editing.links import UPGRADE_ORIGIN, links_of, make_matches_explicit, relink
+from riskmodels.methods.editing.drafts import Draft, free_id, is_blank
+from riskmodels.methods.editing.links import (
+    UPGRADE_ORIGIN,
+    check_link,
+    links_of,
+    make_matches_explicit,
+    relink,
+)
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import BASIC
+from riskmodels.methods.trees import BASIC, Event
 from riskmodels.services.versions import (
+    check_links,
     current_draft,
     current_version,
     prepare_version,
@@ -28,6 +35,7 @@ from riskmodels.services.versions import (
 )
 from surveys.files.questionnaires import LONGEST_TITLE, code_problem
 from surveys.methods.panel import Prompt
+from surveys.methods.quantities import PROBABILITY
 from surveys.services.changes import lock
 from surveys.services.questions import add_questions
 
@@ -44,16 +52,18 @@ class Unasked:
     category: str
     question: str
     typed: tuple[float, ...]
+    quantity: str = PROBABILITY
 
 
 def unasked_events(model: Draft | Network, codes: Collection[str]) -> list[Unasked]:
     """A network's basic events are the nodes that a source leads to."""
     asked = Ids(codes)
     if isinstance(model, Draft):
+        remainders = set(model.fork_of()) - {event.id for event in model.blank_events()}
         return [
-            Unasked(e.id, e.name, e.category, e.question, _typed([e.probability]))
-            for e in model.events.values()
-            if e.kind == BASIC and not asked.find(e.question)
+            Unasked(e.id, e.name, e.category, e.question, _typed([e.value]), e.quantity)
+            for e in model.of_kind(BASIC)
+            if not asked.find(e.question) and not (is_blank(e) and e.id in remainders)
         ]
     sources = set(model.sources)
     first = {head for tail, head, _ in model.edges() if tail in sources}
@@ -114,15 +124,20 @@ def generate_questions(
             continue
         # Events that name one missing question share it.
         key = f"question {fold(event.question)}" if event.question else f"event {event.id}"
+        # So do the members of a common-cause group, which must have one number.
+        if isinstance(model, Draft) and (cause := model.events[event.id].common_cause):
+            key = key if event.question else f"group {cause.group}"
         if key not in made:
             code = event.question or event.id
             if code_problem(code) or (not event.question and fold(code) in taken):
                 code = free_id("Q", taken | {fold(other.id) for other in events})
             taken.add(fold(code))
-            made[key] = Prompt(code, event.label, event.category[:LONGEST_TITLE] or "Basic events")
+            section = event.category[:LONGEST_TITLE] or "Basic events"
+            made[key] = Prompt(code, event.label, section, quantity=event.quantity)
         links[event.id] = made[key].code
     _store_links(study, user, model, links, "linking the questions")
     add_questions(study.questionnaire, user, list(made.values()))
+    check_links(study, model, links)
     return len(made)
 
 
@@ -133,7 +148,19 @@ def review_links(study: Study, user: User | None, number: int, links: Mapping[st
     version = current_version(study)
     if version is None or version.number != number:
         raise InputError("The model has changed meanwhile. Open this page again.")
-    _store_links(study, user, load_draft(version.content), links, "reviewing the links")
+    model = load_draft(version.content)
+    check_links(study, model, links)
+    _store_links(study, user, model, links, "reviewing the links")
+
+
+def keep_quantity(study: Study, code: str, quantity: str, **signal: Any) -> None:
+    """A question cannot take another quantity than that of an event which is linked to it."""
+    lock_study(study)
+    model, question = current_draft(study), Ids([code])
+    for name, link in links_of(model).items() if model else ():
+        if question.find(link):
+            event = model.events[name] if isinstance(model, Draft) else Event(name, BASIC)
+            check_link(event, code, quantity)
 
 
 def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:

@@ -54,7 +54,10 @@ def basis_of(analysis: Analysis, origins: Origins) -> Basis:
     if analysis.is_from_first_release:
         rate_set = analysis.rate_set
         unit = rate_set.facts["unit"] if rate_set else analysis.study.questionnaire.unit
-    return Basis(unit, rests_on_priorities(origins))
+    basis = Basis(unit, rests_on_priorities(origins))
+    if measured := analysis.stored_result.get("basis"):
+        return replace(basis, quantity=measured["quantity"], averaged=measured["averaged"])
+    return basis
 
 
 def corrections(analysis: Analysis) -> list[str]:

@@ -1,6 +1,7 @@
 """A study's model, as a series of versions that never change."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -17,9 +18,15 @@ from likelypath.text import counted
 from riskmodels.files.reading import read_model
 from riskmodels.files.storage import dump_model, load_draft
 from riskmodels.methods.editing.drafts import Draft
-from riskmodels.methods.editing.links import link_the_blank, links_of, set_links, with_proposals
+from riskmodels.methods.editing.links import (
+    check_link,
+    link_the_blank,
+    links_of,
+    set_links,
+    with_proposals,
+)
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Event, Tree
 from riskmodels.models import ModelVersion
 from surveys.models import Question
 
@@ -37,6 +44,20 @@ def current_draft(study: Study) -> Draft | Network | None:
 
 def question_wordings(study: Study) -> dict[str, str]:
     return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "label"))
+
+
+def question_quantities(study: Study) -> dict[str, str]:
+    return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "quantity"))
+
+
+def check_links(study: Study, model: Draft | Network, links: Mapping[str, str]) -> None:
+    """Each event's question must be of its own quantity. A network has only probabilities."""
+    quantities = question_quantities(study)
+    codes = Ids(quantities)
+    for name, link in links.items():
+        if code := codes.find(link):
+            event = model.events[name] if isinstance(model, Draft) else Event(name, BASIC)
+            check_link(event, code, quantities[code])
 
 
 def question_slots(study: Study) -> dict[str, int]:
@@ -89,10 +110,12 @@ def read_draft(
     nodes: Source | None = None,
     top: str = "",
     linking: Linking = Linking.NONE,
+    more: Sequence[Source] = (),
 ) -> DraftFile:
     """A file's model, with the links that it suggests marked for review, and notes."""
-    model, notes = read_model(source, nodes, top)
+    model, notes = read_model(source, nodes, top, more=more)
     if not isinstance(model, Tree):
+        check_links(study, model, links_of(model))
         return DraftFile(model, notes)
     draft, wordings = Draft(model.events, top and model.top), question_wordings(study)
     if linking == Linking.ALL:
@@ -101,6 +124,7 @@ def read_draft(
         draft = set_links(draft, {name: code for name in unlinked if (code := codes.find(name))})
     if linking != Linking.NONE:
         draft = link_the_blank(draft)
+    check_links(study, draft, links_of(draft))
     return DraftFile(with_proposals(draft, wordings), notes)
 
 

@@ -10,13 +10,15 @@ from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
 from riskmodels.files.storage import dump_model, load_draft, matched_by_id
-from riskmodels.methods.editing.drafts import Draft, free_id, put_event, put_node, remove_event
+from riskmodels.methods.editing.drafts import Draft, free_id, put_event, remove_event
 from riskmodels.methods.editing.links import links_of, relink, with_proposals
+from riskmodels.methods.editing.networks import put_node
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.trees import Event
 from riskmodels.models import ModelVersion
 from riskmodels.services import references
 from riskmodels.services.versions import (
+    check_links,
     current_draft,
     current_version,
     prepare_version,
@@ -61,16 +63,19 @@ def save_event(
     old: str,
     feeds: str,
     build: Callable[[Draft, Collection[str]], Event],
+    guards: Callable[[Draft], Collection[str] | None] = lambda draft: None,
 ) -> Event:
     """Add an event, or put it in the place of ``old``.
 
     ``build`` makes it from the model as it is now, and the ids that a new one must not take.
+    ``guards`` gives the events that it is a preventive barrier on.
     """
     lock_study(study)
     draft = _open(study, Draft)
     event = build(draft, {*draft.events, *references.referred_to(study)})
     origin = f"{'editing' if old else 'adding'} {event.label or old}"
-    store_version(prepare_version(study, put_event(draft, event, old, feeds), origin, user))
+    changed = put_event(draft, event, old, feeds, guards(draft))
+    store_version(prepare_version(study, changed, origin, user))
     references.follow(study, old, event.id, event.name)
     return event
 
@@ -88,6 +93,7 @@ def save_node(study: Study, user: User | None, old: str, name: str, node: Node) 
     network = _open(study, Network)
     name = name or old or free_id("N", {*network.ids, *references.referred_to(study)})
     origin = f"{'editing' if old else 'adding'} {name}"
+    check_links(study, network, {name: node.question})
     store_version(prepare_version(study, put_node(network, name, node, old), origin, user))
     references.follow(study, old, name, node.label or name)
     return name

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, islice, pairwise
 
-from elicitation.methods.intervals import INTERVAL_KINDS
 from likelypath.text import chain, power_of_ten
 from likelypath.views.charts import Dot, log_chart
 from likelypath.views.pages import Context
@@ -12,7 +12,9 @@ from riskmodels.analyses import stories
 from riskmodels.analyses.advice import AdviceResult, FinishedAdvice
 from riskmodels.analyses.advice_settings import FIX, NO_UNIT
 from riskmodels.analyses.basis import ON_PRIORITIES, Basis
+from riskmodels.analyses.paths import basis_of_paths
 from riskmodels.methods.accidents import PathRecord
+from riskmodels.methods.advice.intervals import CAVEATS, what_is_drawn
 from riskmodels.methods.advice.records import AnnualRisk, FixRecord
 from riskmodels.methods.advice.uncertainty import CLEAR, MOST_PATHS
 from riskmodels.models import Analysis
@@ -51,7 +53,7 @@ def _annual(result: AdviceResult, basis: Basis) -> Context:
     annual, labels = result["tolerability"], result["labels"]
     if annual is None:
         return {"no_verdict": result["no_verdict"]}
-    if not basis.unit:
+    if not basis.unit and not basis.is_yearly:
         return {"no_verdict": NO_UNIT}
     if basis.relative:
         return {"no_verdict": ON_PRIORITIES}
@@ -110,6 +112,7 @@ def best_paths(result: AdviceResult) -> list[PathRecord]:
 def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
     result = finished.result
     labels, outcomes = result["labels"], result["outcomes"]
+    basis = results.basis_of(analysis, finished.origins)
 
     def route(nodes: Sequence[str]) -> str:
         return chain([labels[name] for name in nodes], 30)
@@ -140,6 +143,9 @@ def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
         "questions": _questions(analysis, result),
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in outcomes],
         "chart": log_chart(dots),
-        "caveat": INTERVAL_KINDS[result["intervals"]].caveat if result["intervals"] else "",
-        **_annual(result, results.basis_of(analysis, finished.origins)),
+        "caveat": CAVEATS.get(result["intervals"] or "", ""),
+        "drawn": what_is_drawn(result["intervals"]),
+        "target_basis": replace(basis, quantity=result["quantity"]),
+        "path_basis": basis_of_paths(basis, result["path_quantity"]),
+        **_annual(result, basis),
     }

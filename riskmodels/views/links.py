@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from elicitation.methods.origins import rates_of
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
@@ -27,6 +28,10 @@ def review(request: MemberRequest, study: Study) -> HttpResponse:
     if version is None or not isinstance(draft, Draft):
         raise InputError("Links are proposed for a fault tree or a bow-tie. Add one first.")
     proposals = propose_links(draft, versions.question_wordings(study))
+    quantities = versions.question_quantities(study)
+    proposals = [
+        p for p in proposals if quantities.get(p.question, p.event.quantity) == p.event.quantity
+    ]
     proposals.sort(key=lambda proposal: proposal.event.id not in draft.to_review)
     del proposals[_MOST_ROWS:]
     # A tick names both ends, so that it cannot pass to a question that changed meanwhile.
@@ -45,7 +50,7 @@ def review(request: MemberRequest, study: Study) -> HttpResponse:
         return redirect(study.url("model"))
 
     rate_set = latest_rate_set(study)
-    rates = rate_set.by_event() if rate_set else {}
+    rates = rates_of(rate_set.origins()) if rate_set else {}
     names = Ids(rates)
     rows = [
         {"proposal": p, "value": value, "rate": rates.get(names.find(p.question) or "")}

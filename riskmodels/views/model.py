@@ -1,7 +1,7 @@
 """The model's page: its drawing, its events, and its files."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
@@ -20,20 +20,25 @@ from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import Context, bind, download, form_page, paginate
 from riskmodels.analyses import PATHS, RISK
 from riskmodels.analyses.kind import AnalysisKind, R, S
+from riskmodels.analyses.risk_tables import frequencies_in
+from riskmodels.analyses.wording import facts_of_logic, facts_of_value
 from riskmodels.figures import networks
 from riskmodels.files.storage import load_draft, load_model
 from riskmodels.files.writing import FORMATS, write_model
 from riskmodels.forms.workbench import ModelFileForm
 from riskmodels.methods.editing.drafts import Draft
+from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.networks import Network, apply_rates, describe_nodes
-from riskmodels.methods.origins import event_origins, model_origins
-from riskmodels.methods.trees import BASIC, GATES, Tree
+from riskmodels.methods.origins import RatedModel, event_origins, model_origins, quantity_problem
+from riskmodels.methods.trees import BASIC, GATES, HOUSE, Tree
 from riskmodels.models import ModelVersion
 from riskmodels.services import analyses, versions
 from riskmodels.views import viewer
+from surveys.methods.quantities import FREQUENCY, PROBABILITY, QUANTITIES
 
 _READABLE_NODES = 25
 _MOST_NEIGHBOURS = 30
+_MOST_CHECKED = 2_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,9 @@ def _fresh_result(study: Study, kind: AnalysisKind[S, R]) -> R | None:
     analysis = analyses.analyses_of(study, kind).first()
     if analysis is None or analysis.is_from_first_release or not analysis.asked_for_rates:
         return None
-    if analysis.settings.get("given") or analyses.what_changed(analysis, study):
+    if analysis.settings.get("given") or analysis.settings.get("mission_hours"):
+        return None
+    if analyses.what_changed(analysis, study):
         return None
     return kind.results.read(analysis.stored_result)
 
@@ -71,12 +78,21 @@ def _show_tree(
     problems = draft.problems(of_rates)
     origins = event_origins((e for e in draft.events.values() if e.kind == BASIC), of_rates)
     risk = _fresh_result(study, RISK)
-    probabilities = risk["gates"] | risk["consequences"] if risk else {}
-    probabilities |= rates_of(origins)
+    values: dict[str, float | None] = {}
+    units = {name: origin.quantity for name, origin in origins.items()}
+    if risk:
+        values = risk["gates"] | risk["consequences"] | frequencies_in(risk)
+        units = dict.fromkeys(frequencies_in(risk), FREQUENCY) | units
+    values |= rates_of(origins)
+    for name, origin in origins.items():
+        if problem := quantity_problem(name, draft.events[name].quantity, origin):
+            problems.setdefault(name, problem)
     rows = {
         e.id: {
             "event": e,
-            "probability": probabilities.get(e.id, e.probability),
+            "value": values.get(e.id, e.probability if e.kind == HOUSE else None),
+            "unit": QUANTITIES[units.get(e.id, PROBABILITY)].unit,
+            "facts": [*facts_of_value(e), *facts_of_logic(e, draft.events)],
             "origin": origins.get(e.id),
             "problem": problems.get(e.id),
         }
@@ -89,14 +105,26 @@ def _show_tree(
         "problems": len(problems),
         "details": rows.get(chosen),
         "gate_kinds": GATES,
+        "has_units": any(quantity != PROBABILITY for quantity in units.values()),
         "to_review": len(draft.to_review),
         "unused": _unused(of_rates, origins),
     }
     try:
-        tree = Tree(draft.events, next(iter(draft.stages()), ""))
-    except InputError:
-        return _Shown(context, None)
-    return _Shown(context, viewer.tree_graph(request, tree, probabilities, links))
+        tree = Tree(draft.events, "" if draft.starts() else next(iter(draft.stages()), ""))
+    except InputError as error:
+        return _Shown(context | {"warnings": [] if problems else [str(error)]}, None)
+    if not problems and len(tree.events) <= _MOST_CHECKED:
+        context["warnings"] = _what_stops(tree, of_rates)
+    return _Shown(context, viewer.tree_graph(request, tree, values, links, units))
+
+
+def _what_stops(tree: Tree, of_rates: dict[str, Origin]) -> list[str]:
+    """What an analysis would refuse or warn of, in how the events fit together."""
+    try:
+        model = Prepared(replace(tree, links_only=True), rates_of(of_rates))
+    except InputError as error:
+        return [str(error)]
+    return model.expansion.warnings + model.initiators.warnings
 
 
 def _show_network(
@@ -203,11 +231,10 @@ def download_model(request: MemberRequest, study: Study, extension: str) -> Http
     if extension not in FORMATS:
         raise Http404
     rate_set = None if extension in ("csv", "tsv", "xlsx") else latest_rate_set(study)
-    files, _ = write_model(
-        load_model(_current(study).content),
-        f"model.{extension}",
-        rate_set.by_event() if rate_set else None,
+    rated = RatedModel(
+        load_model(_current(study).content), rate_set.origins() if rate_set else None
     )
+    files, _ = write_model(rated.model, f"model.{extension}", rated.rates)
     title = f"{study.title} model"
     if rate_set and rate_set.simulated:
         title += " (simulated data)"
@@ -225,7 +252,8 @@ def import_model(request: MemberRequest, study: Study) -> HttpResponse:
     def save() -> Job:
         given = form.cleaned_data
         files = {key: given[key] for key in ("file", "nodes") if given[key]}
-        parameters = {"top": given["top"], **form.reading()}
+        files |= {f"more{number}": file for number, file in enumerate(given["more"])}
+        parameters = {"top": given["top"], "more": len(given["more"]), **form.reading()}
         again = f"{request.path}?again=1"
         return enqueue(versions.IMPORT_MODEL, study, request.user, parameters, files, again)
 

@@ -20,6 +20,7 @@ from riskmodels.analyses.paths import (
     TIED,
     FinishedPaths,
     PathsResult,
+    basis_of_paths,
     node_rows,
     query_from,
     step_rows,
@@ -145,7 +146,7 @@ def _present(request: MemberRequest, analysis: Analysis, finished: FinishedPaths
     rows = node_rows(result, outcome)
     selected = viewer.selected(request, {str(row["node"]): str(row["label"]) for row in rows})
     contest = results.contest_of(analysis, outcome["target"])
-    basis = results.basis_of(analysis, finished.origins)
+    basis = basis_of_paths(results.basis_of(analysis, finished.origins), result["path_quantity"])
     figure_url = analysis.study.url("paths-figure", analysis.number, "svg")
     return {
         **context,
@@ -157,6 +158,7 @@ def _present(request: MemberRequest, analysis: Analysis, finished: FinishedPaths
         "story": contest.story,
         "from_panel": rests_on_panel(finished.origins),
         "sentence": chain([labels[name] for name in path["nodes"]], 24),
+        "path_basis": basis,
         "odds": basis.amount(path["probability"]),
         "steps": step_rows(finished, path)[:200],
         "convergence": _convergence(outcome),

@@ -2,6 +2,7 @@
 
 import base64
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from django.contrib.staticfiles import finders
@@ -11,7 +12,7 @@ from django.utils.safestring import mark_safe
 
 from elicitation.files.datasets.readme import describe_method
 from elicitation.files.snapshots import thaw
-from elicitation.methods.origins import ELICITED, PRIORITY, TYPED
+from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, rates_of
 from elicitation.views.rates import rate_chart
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
@@ -21,8 +22,10 @@ from riskmodels.analyses.advice import FinishedAdvice
 from riskmodels.analyses.advice_settings import usable_settings
 from riskmodels.analyses.repeating import repeat_run
 from riskmodels.analyses.routes import open_nodes
+from riskmodels.analyses.wording import facts_of_logic, route_in_words
 from riskmodels.figures import graphviz, networks, trees
-from riskmodels.methods.trees import CONSEQUENCE, Tree, assign_probabilities
+from riskmodels.methods.expansion.mission import Mission
+from riskmodels.methods.trees import CONSEQUENCE, Tree
 from riskmodels.models import Analysis
 from riskmodels.services import results
 from riskmodels.services.analyses import what_changed
@@ -39,13 +42,16 @@ def _make_up(panel: BasePanel) -> list[tuple[str, list[tuple[str, int]]]]:
     return [(title, tally.most_common()) for title, tally in tallies if tally]
 
 
-def _figures(finished: FinishedAdvice, rates: dict[str, float] | None) -> Context:
+def _figures(finished: FinishedAdvice) -> Context:
     model, result, figures = finished.model, finished.result, {}
-    if isinstance(model, Tree) and model.events[model.top].inputs:
-        known = assign_probabilities(model, rates).probabilities
-        known |= {outcome["id"]: outcome["probability"] for outcome in result["outcomes"]}
-        causes = Tree.of(*(model.events[name] for name in model.below([model.top])))
-        figures["model_figure"] = trees.draw_tree(causes, known, trees.View(budget=14), across=True)
+    if isinstance(model, Tree) and model.top and model.events[model.top].inputs:
+        known = rates_of(finished.origins) | {o["id"]: o["probability"] for o in result["outcomes"]}
+        units = {outcome["id"]: finished.quantity for outcome in result["outcomes"]}
+        units |= {name: origin.quantity for name, origin in finished.origins.items()}
+        causes = Tree.of(*(model.events[name] for name in model.below([model.top])), top=model.top)
+        figures["model_figure"] = trees.draw_tree(
+            causes, known, trees.View(budget=14, units=units), across=True
+        )
     if best := best_paths(result)[:_PATHS_DRAWN]:
         edges = networks.edges_along([(path["nodes"], path["steps"]) for path in best])
         nodes = open_nodes(result["nodes"])
@@ -68,16 +74,21 @@ def _numbers(analysis: Analysis, finished: FinishedAdvice) -> list[Context]:
     return numbers
 
 
-def _sequences(tree: Tree) -> list[tuple[str, list[str]]]:
-    """Each consequence, and its sequence in words."""
-    sequences = []
-    for consequence in tree.of_kind(CONSEQUENCE):
-        steps = [
-            tree.events[name].name if occurs else f"no {tree.events[name].name}"
-            for name, occurs in consequence.sequence
-        ]
-        sequences.append((consequence.name, steps))
-    return sequences
+def _of_tree(tree: Tree) -> Context:
+    """What its drawing leaves out, in words."""
+    routes = ((event, route) for event in tree.of_kind(CONSEQUENCE) for route in event.ways)
+    facts = (
+        (e.name, facts_of_logic(replace(e, routes=()), tree.events)) for e in tree.events.values()
+    )
+    mission = Mission(tree, tree.in_use.values())
+    return {
+        "sequences": [
+            (event.name, route_in_words(way, tree.events, "; ")) for event, way in routes
+        ],
+        "logic": [(name, own) for name, own in facts if own],
+        "has_groups": bool(tree.groups),
+        "mission_hours": mission.hours if mission.timed else None,
+    }
 
 
 @study_view(get=Role.VIEWER)
@@ -86,7 +97,7 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     finished, rate_set = results.finished(analysis, ADVICE), analysis.rate_set
     model, origins = finished.model, finished.origins
     context = provenance(analysis, origins) | present(analysis, finished)
-    context |= _figures(finished, rate_set.by_event() if rate_set else None)
+    context |= _figures(finished)
     panel = settings = None
     asked = {origin.question for origin in origins.values() if origin.kind != TYPED}
     if rate_set and asked:
@@ -104,10 +115,11 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
             context["experts"] = finished.result["experts"]
             context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):
-        context["sequences"] = _sequences(model)
-    usable = usable_settings(finished.settings, model, results.basis_of(analysis, origins))
+        context |= _of_tree(model)
+    basis = results.basis_of(analysis, origins)
+    usable = usable_settings(finished.settings, model, basis)
     of_rates = rate_set.origins() if rate_set else {}
-    files, command = repeat_run(model, usable.settings, of_rates, panel, settings)
+    files, command = repeat_run(model, usable.settings, of_rates, panel, settings, basis.is_yearly)
     sheets = (
         Path(finders.find(f"css/{name}.css") or "").read_text("utf-8")
         for name in ("report", "charts")

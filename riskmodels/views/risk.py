@@ -1,5 +1,6 @@
 """A tree's exact probabilities, importance and cut sets."""
 
+import pygraphviz
 from django.http import HttpResponse
 
 from likelypath.models import Job, Role, Study
@@ -8,20 +9,27 @@ from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Dot, log_chart
 from likelypath.views.pages import Context, bind, form_page, paginate
 from riskmodels.analyses import RISK
-from riskmodels.analyses.risk import (
-    FinishedRisk,
-    RiskResult,
+from riskmodels.analyses.risk import FinishedRisk, RiskResult, require_tree
+from riskmodels.analyses.risk_tables import (
+    cut_set_rows,
+    event_rows,
+    frequencies_in,
+    has_yearly_cut_sets,
     most_critical_first,
     probabilities_in,
-    require_tree,
+    values_in,
 )
+from riskmodels.analyses.wording import facts_of_logic, facts_of_value
 from riskmodels.forms.analyses import RiskForm
 from riskmodels.methods.inference import read_evidence
+from riskmodels.methods.risk.records import Focus
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree
 from riskmodels.models import Analysis
 from riskmodels.services import analyses, results
 from riskmodels.views import viewer
 from riskmodels.views.analyses import current_model, find_analysis, result_page
+from riskmodels.views.protection import present_layers, time_chart
+from surveys.methods.quantities import FREQUENCY, PROBABILITY, QUANTITIES
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
@@ -35,9 +43,9 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
         "occurred": [name for name in given if not name.startswith("!")],
         "absent": [name[1:] for name in given if name.startswith("!")],
     }
-    if not tree.is_coherent:
-        initial["cut_sets"] = 0
-    form = bind(request, RiskForm, initial=initial)
+    if "target" in request.GET:
+        initial["target"] = request.GET["target"]
+    form = bind(request, RiskForm, tree=tree, initial=initial)
 
     def save() -> Job:
         return analyses.launch(study, request.user, RISK, form.settings(tree), form.use_rates)
@@ -51,44 +59,112 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
         lead="With evidence, every probability is updated: forwards to the consequences, and "
         "backwards to the causes.",
         submit="Work it out",
-        nodes=[(event.id, event.name) for event in tree.of_kind(*GATES, BASIC)[:1_000]],
+        nodes=[
+            (event.id, event.name) for event in tree.of_kind(CONSEQUENCE, *GATES, BASIC)[:1_000]
+        ],
         back=study.url("risk"),
     )
 
 
-def _most_critical(tree: Tree, result: RiskResult) -> list[str]:
+def _most_critical(tree: Tree, focus: Focus) -> list[str]:
     """The labels of the most critical event, and of those that tie with it."""
     labels, values = [], []
-    for event in most_critical_first(tree, result):
-        if (criticality := result["events"][event.id]["criticality"] or 0) > 0:
-            labels.append(event.name)
+    for name, measures in most_critical_first(focus).items():
+        if (criticality := measures["criticality"] or 0) > 0:
+            labels.append(tree.label(name))
             values.append(criticality)
     return labels[: 1 + count_ties(values)]
 
 
+def _graph(request: MemberRequest, finished: FinishedRisk, links: bool) -> pygraphviz.AGraph:
+    result, tree = finished.result, require_tree(finished.model)
+    units = dict.fromkeys(frequencies_in(result), FREQUENCY)
+    return viewer.tree_graph(request, tree, values_in(result), links, units)
+
+
+def _focused(request: MemberRequest, finished: FinishedRisk) -> Context:
+    """The importance and cut sets for the outcome that the query string chooses."""
+    tree, result = require_tree(finished.model), finished.result
+    foci: dict[str, Focus] = {result["target"]: result} if result["target"] else {}
+    foci |= result["by_consequence"]
+    if not foci:
+        return {}
+    name = request.GET.get("to", "")
+    name = name if name in foci else next(iter(foci))
+    focus, is_target = foci[name], name == result["target"]
+    return {
+        "foci": [(other, tree.label(other)) for other in foci],
+        "focus": name,
+        "focus_label": tree.label(name),
+        "focus_table": "" if is_target else "consequence_",
+        "focus_noun": FREQUENCY if name in frequencies_in(result) else PROBABILITY,
+        "page": paginate(request, event_rows(result, focus, tree, finished.origins), 25),
+        "cut_sets": focus["cut_sets"],
+        "cut_set_rows": cut_set_rows(focus, name, tree),
+        "yearly_cut_sets": has_yearly_cut_sets(name, tree),
+        "is_consequence": tree.events[name].kind == CONSEQUENCE,
+    }
+
+
+def _outcomes(tree: Tree, result: RiskResult) -> Context:
+    values, frequencies = values_in(result), frequencies_in(result)
+    totals = probabilities_in(result) | frequencies
+    consequences = [event.id for event in tree.of_kind(CONSEQUENCE)]
+    barriers = dict.fromkeys([*tree.preventive_barriers, *tree.barriers])
+
+    def row(name: str) -> Context:
+        given = [
+            (tree.label(n), own[name]) for n, own in result["sequences"].items() if name in own
+        ]
+        return {
+            "id": name,
+            "label": tree.label(name),
+            "value": totals.get(name),
+            "is_yearly": name in frequencies,
+            "given": given,
+            "spread": result["uncertainties"].get(name),
+        }
+
+    dots = []
+    for name in consequences:
+        spread = result["uncertainties"].get(name)
+        low, high = (spread["low"], spread["high"]) if spread else (None, None)
+        dots.append(Dot(name, tree.label(name), values.get(name), low, high))
+    return {
+        "consequences": list(map(row, consequences)),
+        "barriers": list(map(row, barriers)),
+        "has_totals": bool(result["consequences"] or result["frequencies"]),
+        "chart": log_chart(dots),
+    }
+
+
 def _present(request: MemberRequest, analysis: Analysis, finished: FinishedRisk) -> Context:
     tree, result = require_tree(finished.model), finished.result
-    probabilities, tables = probabilities_in(result), RISK.tables(finished)
-    graph = viewer.tree_graph(request, tree, probabilities, links=True)
     evidence = read_evidence(tree, finished.settings.get("given", ()))
-    consequences = tree.of_kind(CONSEQUENCE)
+    figure_url = analysis.study.url("risk-figure", analysis.number, "svg")
     context: Context = {
-        **viewer.context_for(graph, analysis.study.url("risk-figure", analysis.number, "svg")),
-        "tables": tables,
+        **viewer.context_for(_graph(request, finished, links=True), figure_url),
+        **_outcomes(tree, result),
+        **_focused(request, finished),
+        "result": result,
         "most_critical": _most_critical(tree, result),
-        "page": paginate(request, tables["events"], 25),
-        "chart": log_chart([Dot(c.id, c.name, probabilities.get(c.id)) for c in consequences]),
+        "target_label": tree.label(result["target"]) if result["target"] else "",
         "evidence": [
             f"{tree.events[name].name} {'occurs' if occurs else 'does not occur'}"
             for name, occurs in evidence
         ],
         "irrelevant": [f"{tree.events[name].name} ({name})" for name in result["irrelevant"]],
+        "layers": [present_layers(table, tree) for table in result["layers"]],
+        "courses": [time_chart(tree.label(n), course) for n, course in result["timelines"].items()],
     }
     if name := viewer.selected(request, {n: event.label for n, event in tree.events.items()}):
+        event = tree.events[name]
         context["details"] = {
-            "event": tree.events[name],
-            "probability": probabilities.get(name),
-            "measures": result["events"].get(name),
+            "event": event,
+            "probability": values_in(result).get(name),
+            "unit": QUANTITIES[FREQUENCY].unit if name in frequencies_in(result) else "",
+            "facts": [*facts_of_value(event), *facts_of_logic(event, tree.events)],
+            "measures": result["events"].get(name) if result["target"] else None,
             "origin": finished.origins.get(name),
         }
     return context
@@ -102,7 +178,5 @@ def result(request: MemberRequest, study: Study, number: int | None = None) -> H
 @study_view(get=Role.VIEWER)
 def figure(request: MemberRequest, study: Study, number: int, extension: str) -> HttpResponse:
     analysis = find_analysis(study, RISK, number)
-    finished = results.finished(analysis, RISK)
-    tree, probabilities = require_tree(finished.model), probabilities_in(finished.result)
-    graph = viewer.tree_graph(request, tree, probabilities, links=False)
+    graph = _graph(request, results.finished(analysis, RISK), links=False)
     return viewer.export(graph, f"{study.title} risk {number}", extension, analysis.simulated)

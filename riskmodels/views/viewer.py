@@ -34,7 +34,11 @@ def selected(request: HttpRequest, labels: Mapping[str, str]) -> str:
 
 
 def tree_graph(
-    request: HttpRequest, tree: Tree, probabilities: Mapping[str, float | None], links: bool
+    request: HttpRequest,
+    tree: Tree,
+    probabilities: Mapping[str, float | None],
+    links: bool,
+    units: Mapping[str, str],
 ) -> pygraphviz.AGraph:
     opened, closed = set(request.GET.getlist("open")), set(request.GET.getlist("close"))
 
@@ -55,6 +59,7 @@ def tree_graph(
         closed=closed,
         selected=selected(request, {name: event.label for name, event in tree.events.items()}),
         link=address if links else None,
+        units=units,
     )
     return trees.draw_tree(tree, probabilities, view)
 

@@ -13,15 +13,17 @@ from django.shortcuts import redirect
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.errors import InputError
 from likelypath.models import Role, Study
-from likelypath.text import scientific
+from likelypath.text import quote, scientific
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind_edit, form_page, whole_number
-from riskmodels.forms.workbench import HFACS, EdgeForm, EventForm, NodeForm
-from riskmodels.methods.editing import drafts
+from riskmodels.analyses.wording import route_in_words
+from riskmodels.forms.events import EventForm
+from riskmodels.forms.workbench import HFACS, EdgeForm, NodeForm
+from riskmodels.methods.editing import networks
 from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network, Node
 from riskmodels.methods.origins import event_origins
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, SOURCE, Event
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, FORK, SOURCE, Event
 from riskmodels.services import versions, workbench
 
 # What can be added: its kind, its name and a word on it.
@@ -32,8 +34,14 @@ _ADDITIONS = {
     "barrier": (
         BASIC,
         "a barrier",
-        "Name its failure, such as “Alarm fails”. Then use it in a consequence. For a barrier with "
-        "causes of its own, add a gate that feeds nothing.",
+        "Name its failure, such as “Alarm fails”. It either prevents a threat, or limits what follows "
+        "the top event.",
+    ),
+    "fork": (
+        FORK,
+        "a fork",
+        "A step after the top event with more than two outcomes, such as early, late or no ignition. "
+        "Add its branches next, and leave one without a number to take what is left.",
     ),
     "consequence": (
         CONSEQUENCE,
@@ -82,7 +90,7 @@ def _page(
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
 def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
-    """``?id=`` edits an event, and ``?add=`` adds one."""
+    """``?id=`` edits an event, and ``?add=`` adds one. ``?route=`` picks one of its sequences."""
     model = versions.current_draft(study)
     draft = model if isinstance(model, Draft) else Draft({})
     old, addition = request.GET.get("id", ""), request.GET.get("add", "basic")
@@ -92,11 +100,12 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
         workbench.delete_event(study, request.user, old)
         return redirect(study.url("model"))
     kind, name, lead = _ADDITIONS[addition]
-    event = draft.events[old] if old else Event("", kind)
+    event = draft.events[old] if old else Event("", kind, is_barrier=addition == "barrier")
     stages = draft.stages()
     if event.kind == CONSEQUENCE and not stages:
         raise InputError("Add the top event before its consequences.")
     feeds = request.GET.get("feeds", stages[0] if stages and addition in ("gate", "basic") else "")
+    route = whole_number(request.GET.get("route"))
     rate_set = latest_rate_set(study)
     of_rates = rate_set.origins() if rate_set else {}
     form = bind_edit(
@@ -107,12 +116,19 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
         questionnaire=study.questionnaire,
         feeds=feeds,
         origin=event_origins([event], of_rates).get(old),
+        route=route,
     )
+
+    groups = {e.common_cause.group: e.common_cause for e in draft.events.values() if e.common_cause}
 
     def save() -> str:
         gate = form.cleaned_data.get("feeds", "")
-        saved = workbench.save_event(study, request.user, old, gate, form.event)
-        _warn_if_unused(request, saved.probability, saved.question)
+        saved = workbench.save_event(study, request.user, old, gate, form.event, form.guards)
+        _warn_if_unused(request, saved.value, saved.question)
+        if (cause := saved.common_cause) and groups.get(cause.group, cause) != cause:
+            messages.info(
+                request, f"Every member of {quote(cause.group)} now has this beta factor."
+            )
         return _showing(study, saved.id)
 
     categories = (event.category for event in draft.events.values())
@@ -126,6 +142,11 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
         heading=heading,
         lead="" if old else lead,
         deletable=old,
+        groups=groups,
+        routes=[route_in_words(way, draft.events) for way in event.ways]
+        if event.kind == CONSEQUENCE
+        else [],
+        route=route,
     )
 
 
@@ -163,7 +184,7 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
     known = [p for *pair, p in network.edges() if tuple(pair) == ends]
     change = partial(workbench.change_model, study, request.user, Network)
     if known and "delete" in request.POST:
-        change("deleting an edge", lambda now: drafts.remove_edge(now, ends))
+        change("deleting an edge", lambda now: networks.remove_edge(now, ends))
         return redirect(study.url("model"))
 
     def save() -> None:
@@ -172,7 +193,7 @@ def edit_edge(request: MemberRequest, study: Study) -> HttpResponse:
         old = ends if known else None
         change(
             f"the edge {tail} → {head}",
-            lambda now: drafts.put_edge(now, (tail, head), probability, old),
+            lambda now: networks.put_edge(now, (tail, head), probability, old),
         )
         _warn_if_unused(request, probability, network.node(network.find(head, "To")).question)
 

@@ -17,9 +17,19 @@ _NAMES = {squash(text): name for name, texts in _SPELLINGS.items() for text in t
 
 
 def read_quantities(table: Table) -> list[str]:
-    """Each row's quantity by name, or "" where the table does not say."""
+    """Each row's quantity by name, or "" where the table does not say.
+
+    A column that names no quantity at all is about something else, such as a number of valves.
+    """
+    cells = table.column("quantity")
+    if any(cells) and not any(squash(cell) in _NAMES for cell in cells):
+        table.notes.append(
+            f"Warning: In {table.name}, the column “quantity” says nowhere probability, frequency or "
+            "failure rate, so it is not used."
+        )
+        return [""] * len(cells)
     names = []
-    for index, cell in enumerate(table.column("quantity")):
+    for index, cell in enumerate(cells):
         name = _NAMES.get(squash(cell), "")
         if cell and not name:
             known = listing([quantity.label for quantity in QUANTITIES], last="or")

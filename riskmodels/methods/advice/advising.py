@@ -13,16 +13,22 @@ from riskmodels.methods.advice.evaluating import Evaluator
 from riskmodels.methods.advice.firmness import allow_for_rivals, describe_firmness, qualify_firmness
 from riskmodels.methods.advice.fixes import Measure
 from riskmodels.methods.advice.records import Advice
-from riskmodels.methods.advice.remedies import network_remedies, passed_over, tree_remedies
+from riskmodels.methods.advice.remedies import (
+    network_remedies,
+    passed_over,
+    tree_remedies,
+    worst_consequence,
+)
 from riskmodels.methods.advice.tolerability import NEEDS_A_TREE, Tolerability, for_tree, place_risk
 from riskmodels.methods.advice.uncertainty import (
     MOST_PATHS,
     panel_behind,
     propagate,
 )
-from riskmodels.methods.trees import Tree, assign_probabilities
-from riskmodels.methods.trees.sequences import find_gaps
+from riskmodels.methods.expansion.solving import Prepared
+from riskmodels.methods.trees import CONSEQUENCE, Tree
 from surveys.methods.panel import Panel
+from surveys.methods.quantities import PROBABILITY
 
 RESAMPLES = 10_000
 
@@ -89,7 +95,7 @@ def advise(
         model: A tree or a network.
         rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
         request: What advice is wanted.
-        panel: The ratings behind the rates. Without a panel there are no intervals.
+        panel: The ratings behind the rates. Intervals need it, or uncertain data.
         settings: How the panel was pooled, and its draws: ``RESAMPLES`` unless they say otherwise.
         report: Called with the share of the work done and the name of the step.
 
@@ -98,8 +104,8 @@ def advise(
 
     Assumptions:
         ``rates`` must be those that ``panel`` gives under ``settings``, which is not checked. Other
-        probabilities are taken as certain. A plain network has no exact probability, so its best
-        path's stands in.
+        numbers are certain, unless they have an error factor or a deviate. A plain network has no
+        exact probability, so its best path's stands in.
 
     Source:
         Likelypath's own. See docs/methods.md, "Advice".
@@ -117,11 +123,9 @@ def advise(
     warnings: list[str] = []
     unaccounted = 0.0
     if isinstance(model, Tree):
-        target = target or model.top
+        target = target or _usual_target(model, rates)
         if wanted:
-            gaps = find_gaps(model, assign_probabilities(model, rates).probabilities)
-            wanted, warnings = for_tree(wanted, model, gaps)
-            unaccounted = 0.0 if wanted.fatalities.get(model.top) else gaps.probability
+            wanted, warnings, unaccounted = for_tree(wanted, Prepared(model, rates))
     elif wanted:
         raise InputError(NEEDS_A_TREE)
     query = Query(request.source, target, gate_rule=request.gate_rule)
@@ -132,22 +136,25 @@ def advise(
     settings, keys = settings or Settings(), rate_keys(model, rates)
     if settings.resamples is None:
         settings = replace(settings, resamples=RESAMPLES)
+    check_draws(settings.resamples or 0, settings.seed)
     if panel:
-        check_draws(settings.resamples or 0, settings.seed)
         panel = panel_behind(panel, settings, set(keys.values()))
     questions = panel.events if panel else ()
     if isinstance(model, Tree):
-        point = _of_tree(TreeCases(model, rates, questions, targets[0], request.gate_rule), targets)
+        factors = [settings.factor(question) or 1 for question in questions]
+        cases = TreeCases(model, rates, questions, targets[0], request.gate_rule, factors)
+        point = _of_tree(cases, targets)
     else:
         point = _of_network(NetworkCases(findings.network, rates, questions), findings, request)
 
     uncertainty = None
     if panel and len(panel.experts) == 1:
         warnings.append("Only one expert is behind these rates, so there are no intervals.")
-    elif panel and panel.experts:
+    elif (panel and panel.experts) or point.cases.is_uncertain:
         evaluator = Evaluator(point.cases, findings.network, findings.sources, targets, point.ends)
         leading = [path.nodes for path in findings.best_first()[:3]]
-        uncertainty = propagate(evaluator, panel, settings, leading, report)
+        rated = panel if panel and panel.experts else None
+        uncertainty = propagate(evaluator, rated, settings, leading, report)
     how_sure = describe_firmness(point.probability, point.outcomes, uncertainty)
     if uncertainty:
         warnings += qualify_firmness(how_sure, uncertainty, keys, bool(findings.unseen))
@@ -166,6 +173,8 @@ def advise(
     advice: Advice = {
         "targets": targets,
         "probability": point.probability,
+        "quantity": point.quantity,
+        "path_quantity": findings.quantity,
         "experts": len(panel.experts) if panel else 0,
         **how_sure,
         **remedies,
@@ -183,12 +192,23 @@ class _Point:
     probability: float
     outcomes: dict[str, float]
     ends: list[str]
+    quantity: str = PROBABILITY
 
 
 def _of_tree(cases: TreeCases, targets: list[str]) -> _Point:
-    values = cases.diagram.evaluate(cases.base)
+    values = cases.solved.evaluate(cases.base)
     outcomes = {name: float(values[root]) for name, root in cases.roots.items()}
-    return _Point(cases, outcomes[targets[0]], outcomes, [])
+    quantity = cases.model.initiators.quantity_of(cases.events.get(targets[0], targets[0]))
+    return _Point(cases, outcomes[targets[0]], outcomes, [], quantity or PROBABILITY)
+
+
+def _usual_target(tree: Tree, rates: Mapping[str, float] | None) -> str:
+    """The top event; or where there is no such one, the consequence with most failed barriers."""
+    if tree.top and tree.top not in tree.initiators:
+        return tree.top
+    model, names = Prepared(tree, rates), [event.id for event in tree.of_kind(CONSEQUENCE)]
+    solved = model.solve([model.expansion.outcome(name) for name in names])
+    return worst_consequence(tree, dict(zip(names, solved.evaluate(solved.base), strict=True)))
 
 
 def _of_network(cases: NetworkCases, findings: Findings, request: Request) -> _Point:

@@ -1,18 +1,21 @@
 """A model's numbers for many sets of rates at once. Arrays have a column for each case."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from likelypath.errors import InputError
-from likelypath.tables.ids import Ids
 from likelypath.text import quote
-from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
+from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.networks import Network, rated_nodes
 from riskmodels.methods.networks.graphs import TIE, Graph, Route
-from riskmodels.methods.networks.mapping import lay_out
-from riskmodels.methods.trees import CONSEQUENCE, SOURCE, Tree, assign_probabilities, rated_events
+from riskmodels.methods.networks.mapping import Mapped, lay_out
+from riskmodels.methods.trees import Tree
+from riskmodels.methods.trees.rates import rate_keys_of
+from riskmodels.methods.values.draws import Draws
 from surveys.methods.panel import Floats
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY
 
 MOST_TIES = 1_000
 
@@ -27,14 +30,15 @@ def rate_keys(model: Tree | Network, rates: Mapping[str, float] | None) -> dict[
         {'leak': 'X1'}
     """
     if isinstance(model, Tree):
-        return rated_events(model.events.values(), Ids(rates or ()), model.links_only)
+        return rate_keys_of(model, rates or ())
     return rated_nodes(model, rates or ())
 
 
 class TreeCases:
-    """Exact probabilities of a tree's outcomes, and of the edges of the network it maps to.
+    """Exact values of a tree's outcomes, and of the edges of the network it maps to.
 
-    ``questions`` names the rows of the rates. An event without one keeps its probability.
+    ``questions`` names the rows of the rates, and ``factors`` turn each into its event's quantity.
+    An event without a question keeps its number.
     """
 
     def __init__(
@@ -44,45 +48,57 @@ class TreeCases:
         questions: Sequence[str],
         target: str,
         gate_rule: str,
+        factors: Sequence[float] = (),
     ) -> None:
-        layout = lay_out(tree, gate_rule)
-        self.tree, self.events, self._target = tree, layout.events, target
-        event = layout.events.get(target, target)
-        if event not in tree.events or tree.events[event].kind == SOURCE:
+        if lay_out(tree).nodes[target].role == "source":
             raise InputError(f"{quote(target)} is a source. Choose an event that paths lead to.")
-        outcomes: dict[str, Conjunction] = {tree.top: ((tree.top, True),)}
-        outcomes |= {c.id: c.sequence for c in tree.of_kind(CONSEQUENCE)}
-        outcomes.setdefault(target, ((event, True),))
-        parts = (part for edge in layout.edges for part in (edge.joint, edge.given))
-        roots = {c: i for i, c in enumerate(dict.fromkeys([*outcomes.values(), *parts]))}
-        self.diagram = build_diagram(tree, list(roots))
-        self.roots = {name: roots[conjunction] for name, conjunction in outcomes.items()}
-        self._joint = [roots[edge.joint] for edge in layout.edges]
-        self._given = [roots[edge.given] for edge in layout.edges]
-        self.base = self.diagram.vector(assign_probabilities(tree, rates).probabilities)
-        keys = rate_keys(tree, rates)
+        self.tree, self._target, self.model = tree, target, Prepared(tree, rates)
+        numbers = self.model.numbers
         rows = {question: row for row, question in enumerate(questions)}
         self.rows = np.array(
-            [rows.get(keys.get(name, ""), -1) for name in self.diagram.events], dtype=np.intp
+            [rows.get(numbers.keys.get(n, ""), -1) for n in numbers.names], np.intp
         )
+        varying = [name for name, row in zip(numbers.names, self.rows, strict=True) if row >= 0]
+        self._mapped = Mapped(self.model, gate_rule, [target], varying)
+        self.events, self.roots = self._mapped.layout.events, self._mapped.roots
+        self.solved, self.base = self._mapped.solved, numbers.base
+        self._factors = np.array(factors) if factors else np.ones(len(questions))
+        self.is_uncertain = numbers.is_uncertain
+
+    def ceiling(self, outcome: str) -> float:
+        """A frequency has none."""
+        is_yearly = (
+            self.model.initiators.quantity_of(self.events.get(outcome, outcome)) == FREQUENCY
+        )
+        return math.inf if is_yearly else 1
 
     def slopes(self, questions: int) -> dict[int, float]:
-        """The target is linear in a rate that one event takes, with Birnbaum's measure as slope."""
-        birnbaum = self.diagram.conditionals(self.roots[self._target], self.base).difference
+        """The target is linear in a rate that one event takes as its probability or frequency."""
+        birnbaum = self.solved.effects(self.roots[self._target]).difference
         takers = np.bincount(self.rows[self.rows >= 0], minlength=questions)
-        pairs = zip(self.rows.tolist(), birnbaum.tolist(), strict=True)
-        return {row: slope for row, slope in pairs if row >= 0 and takers[row] == 1}
+        events = self.model.numbers.items.values()
+        found = zip(
+            self.rows.tolist(), birnbaum.tolist(), events, self.solved.is_whole, strict=True
+        )
+        return {
+            row: slope * self._factors[row]
+            for row, slope, event, is_whole in found
+            if row >= 0 and takers[row] == 1 and is_whole and event.quantity != FAILURE_RATE
+        }
 
-    def evaluate(self, rates: Floats) -> tuple[dict[str, Floats], Floats]:
-        """Each outcome's probability, and each edge's."""
-        values = self.diagram.evaluate(take_rates(self.base, self.rows, rates))
-        joint, given = values[self._joint], values[self._given]
-        edges = np.minimum(np.divide(joint, given, out=np.zeros_like(joint), where=given > 0), 1)
-        return {name: values[root] for name, root in self.roots.items()}, edges
+    def evaluate(
+        self, rates: Floats, draws: Draws | None = None
+    ) -> tuple[dict[str, Floats], Floats]:
+        """Each outcome's value, and each edge's. With ``draws``, the uncertain data vary too."""
+        numbers = take_rates(self.base, self.rows, rates * self._factors[:, None])
+        values = self.solved.evaluate(numbers, draws)
+        return {name: values[root] for name, root in self.roots.items()}, self._mapped.edges(values)
 
 
 class NetworkCases:
     """The edges of a plain network, which has no exact outcomes."""
+
+    is_uncertain = False
 
     def __init__(
         self, network: Network, rates: Mapping[str, float] | None, questions: Sequence[str]
@@ -93,7 +109,12 @@ class NetworkCases:
             into[network.index[name]] = rows.get(key, -1)
         self.base, self.rows = network.probabilities, into[network.heads]
 
-    def evaluate(self, rates: Floats) -> tuple[dict[str, Floats], Floats]:
+    def ceiling(self, outcome: str) -> float:
+        return 1
+
+    def evaluate(
+        self, rates: Floats, draws: Draws | None = None
+    ) -> tuple[dict[str, Floats], Floats]:
         return {}, take_rates(self.base, self.rows, rates)
 
 

@@ -1,8 +1,10 @@
 """A model's target and outcomes for many sets of a panel's rates."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -11,7 +13,9 @@ from elicitation.methods.review import Settings
 from riskmodels.methods.advice.cases import BestPaths, NetworkCases, TreeCases
 from riskmodels.methods.causes import Nodes, needs_in_network, needs_in_tree
 from riskmodels.methods.networks import Network
+from riskmodels.methods.values.draws import Draws
 from surveys.methods.panel import Floats, Panel
+from surveys.methods.quantities import FREQUENCY
 
 _CELLS = 2_000_000
 
@@ -46,7 +50,16 @@ class Evaluator:
         self.model, self.network = model, network
         self._sources, self._targets = sources, targets
         self._ends = {name: BestPaths(network, sources, [name]) for name in ends}
-        self.step = max(1, _CELLS // (len(network.tails) + len(network.ids)))
+        self.step = max(1, _CELLS // (len(network.tails) + len(network.ids) + len(model.base)))
+
+    @property
+    def ceiling(self) -> float:
+        return self.model.ceiling(self._targets[0])
+
+    @property
+    def path_ceiling(self) -> float:
+        from_sources = set(self._sources) <= set(self.network.sources)
+        return math.inf if from_sources and self.network.quantity == FREQUENCY else 1
 
     @cached_property
     def search(self) -> BestPaths:
@@ -56,9 +69,9 @@ class Evaluator:
         for start in range(0, rates.shape[1], self.step):
             yield rates[:, start : start + self.step]
 
-    def evaluate(self, rates: Floats) -> tuple[Series, Floats]:
+    def evaluate(self, rates: Floats, draws: Draws | None = None) -> tuple[Series, Floats]:
         """The outcomes, and each edge's probability."""
-        outcomes, edges = self.model.evaluate(rates)
+        outcomes, edges = self.model.evaluate(rates, draws)
         outcomes |= {name: paths.probabilities(edges) for name, paths in self._ends.items()}
         return Series(self._target(outcomes, edges), outcomes), edges
 
@@ -75,6 +88,46 @@ class Evaluator:
         if isinstance(self.model, TreeCases):
             return needs_in_tree(self.model.tree, self.model.events, paths)
         return needs_in_network(self.network, paths)
+
+
+def all_draws(
+    evaluator: Evaluator, panel: Panel | None, settings: Settings
+) -> Iterator[tuple[Floats, np.ndarray, Draws | None]]:
+    """As ``draws_of``. In a model with uncertain data, each draw has a sample of those too.
+
+    Args:
+        evaluator: The model.
+        panel: The weighed panel behind its rates, or None.
+        settings: The method, the number of draws and the seed.
+
+    Assumptions:
+        The data are independent of the panel.
+
+    Source:
+        The bootstrap, joined to plain Monte Carlo. See docs/methods.md, "Uncertain data".
+
+    Example:
+        >>> from elicitation.methods.review import Settings
+        >>> from riskmodels.methods.advice.cases import TreeCases
+        >>> from riskmodels.methods.advice.evaluating import Evaluator
+        >>> from riskmodels.methods.networks.mapping import map_tree
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> a = Event("a", "basic", probability=0.1, error_factor=2)
+        >>> tree = Tree.of(Event("T", "or", ("a",)), a)
+        >>> cases = TreeCases(tree, None, (), "T", "conditional")
+        >>> evaluator = Evaluator(cases, map_tree(tree).network, ["source"], ["T"])
+        >>> [draws.count for _, _, draws in all_draws(evaluator, None, Settings(resamples=50))]
+        [50]
+    """
+    no_rates = [(np.zeros((0, 1)), np.array([settings.resamples or 1]))]
+    batches = count()
+    for rates, times in draws_of(panel, settings, evaluator.step) if panel else no_rates:
+        if not evaluator.model.is_uncertain:
+            yield rates, times, None
+            continue
+        for part in evaluator.chunks(np.repeat(rates, times, axis=1)):
+            size = part.shape[1]
+            yield part, np.ones(size, dtype=np.intp), Draws(size, settings.seed, next(batches))
 
 
 def draws_of(panel: Panel, settings: Settings, step: int) -> Iterator[tuple[Floats, np.ndarray]]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from elicitation.methods.intervals import JACKKNIFE
 from likelypath.text import listing
+from riskmodels.methods.advice.intervals import Interval
 from riskmodels.methods.advice.records import (
     CauseRecord,
     ContenderRecord,
@@ -12,7 +12,7 @@ from riskmodels.methods.advice.records import (
     OutcomeRecord,
     QuestionShare,
 )
-from riskmodels.methods.advice.uncertainty import CLEAR, Contender, Interval, Uncertainty
+from riskmodels.methods.advice.uncertainty import CLEAR, Contender, Uncertainty
 from riskmodels.methods.networks.graphs import TIE
 from surveys.methods.panel import Floats
 
@@ -70,14 +70,14 @@ def describe_firmness(
             questions=[],
             answered_once=[],
         )
-    jackknife, cases, causes = uncertainty.jackknife, uncertainty.cases, uncertainty.causes
+    causes = uncertainty.causes
     for outcome in listed:
-        if outcome["id"] in cases.outcomes:
-            ends = ends_of(jackknife.interval(cases.outcomes[outcome["id"]]))
+        if outcome["id"] in uncertainty.draws.outcomes:
+            ends = ends_of(uncertainty.of_outcome(outcome["id"]))
             outcome["low"], outcome["high"] = ends["low"], ends["high"]
     return {
-        **ends_of(jackknife.interval(cases.target)),
-        "intervals": JACKKNIFE.name,
+        **ends_of(uncertainty.of_target()),
+        "intervals": uncertainty.intervals.name,
         "share_above": uncertainty.share_above(uncertainty.draws.target, probability),
         "clear_winner": round(causes[0].share, 12) >= CLEAR if causes else None,
         "doubt": None,

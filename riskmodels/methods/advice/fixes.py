@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from likelypath.errors import InputError
-from riskmodels.methods.decision_diagram.arrays import Diagram
+from riskmodels.methods.expansion.solving import Solved
 from riskmodels.methods.networks import Network
 from riskmodels.methods.networks.graphs import Graph
 from surveys.methods.panel import Floats
@@ -28,7 +28,7 @@ Objective = Callable[[Sequence[Selection]], Floats]
 
 @dataclass(frozen=True)
 class Measure:
-    """What dealing with an event costs, and the share of its probability that it takes away.
+    """What dealing with an event costs, and the share of its probability or rate that it removes.
 
     Args:
         cost: 0 or more, in the budget's unit.
@@ -132,35 +132,32 @@ class _Choice:
         return replace(self.best, exact=False)
 
 
-def tree_objective(
-    diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure]
-) -> Objective:
+def tree_objective(solved: Solved, root: int, measures: Mapping[str, Measure]) -> Objective:
     """A function from selections of events to the root's probability after each selection.
 
     Args:
-        diagram: From ``build_diagram``.
+        solved: The model.
         root: The target, as an index into its roots.
-        base: A probability for each of its events, in its order.
-        measures: What can be done, by basic event.
+        measures: What can be done, by basic event or common-cause group.
 
     Assumptions:
-        Basic events are independent, and a measure scales only its own event. Costs are ignored.
+        A measure scales only its own event's probability or rate. Costs are ignored.
 
     Source:
         Likelypath's own. See docs/methods.md, "What to fix".
 
     Example:
         >>> from riskmodels.methods.advice.fixes import Measure
-        >>> from riskmodels.methods.decision_diagram.building import build_diagram
+        >>> from riskmodels.methods.expansion.logic import terms_of
+        >>> from riskmodels.methods.expansion.solving import Prepared
         >>> from riskmodels.methods.trees import Event, Tree
         >>> a, b = Event("a", "basic"), Event("b", "basic")
         >>> tree = Tree.of(Event("T", "and", ("a", "b")), a, b)
-        >>> diagram = build_diagram(tree, [(("T", True),)])
-        >>> base = diagram.vector({"a": 0.5, "b": 0.5})
-        >>> tree_objective(diagram, 0, base, {"a": Measure(reduction=0.5)})([(), ("a",)]).tolist()
+        >>> solved = Prepared(tree, {"a": 0.5, "b": 0.5}).solve([terms_of(("T", True))])
+        >>> tree_objective(solved, 0, {"a": Measure(reduction=0.5)})([(), ("a",)]).tolist()
         [0.25, 0.125]
     """
-    rows = {name: row for row, name in enumerate(diagram.events)}
+    base, rows = solved.base, solved.model.numbers.rows
 
     def objective(selections: Sequence[Selection]) -> Floats:
         values = []
@@ -171,29 +168,26 @@ def tree_objective(
             for column, selection in enumerate(batch):
                 for name in selection:
                     probabilities[rows[name], column] *= 1 - measures[name].reduction
-            values.append(diagram.evaluate(probabilities)[root])
+            values.append(solved.evaluate(probabilities)[root])
         return np.concatenate(values)
 
     return objective
 
 
-def fix_tree(
-    diagram: Diagram, root: int, base: Floats, measures: Mapping[str, Measure], budget: float
-) -> Fix:
+def fix_tree(solved: Solved, root: int, measures: Mapping[str, Measure], budget: float) -> Fix:
     """The measures within a budget that leave a root least probable.
 
     Every affordable selection is tried, if there are few enough. Otherwise events are added by gain
     for cost, swaps are tried, and the result is not ``exact``.
 
     Args:
-        diagram: From ``build_diagram``.
+        solved: The model.
         root: The target, as an index into its roots.
-        base: A probability for each of its events, in its order.
-        measures: What can be done, by basic event.
+        measures: What can be done, by basic event or common-cause group.
         budget: The most that the chosen measures may cost together.
 
     Assumptions:
-        Basic events are independent, and their probabilities certain. Only this root counts, so a
+        The events' numbers are certain. Only this root counts, so a
         measure that helps another outcome alone is never chosen.
 
     Source:
@@ -201,22 +195,22 @@ def fix_tree(
 
     Example:
         >>> from riskmodels.methods.advice.fixes import Measure
-        >>> from riskmodels.methods.decision_diagram.building import build_diagram
+        >>> from riskmodels.methods.expansion.logic import terms_of
+        >>> from riskmodels.methods.expansion.solving import Prepared
         >>> from riskmodels.methods.trees import Event, Tree
         >>> a, b = Event("a", "basic"), Event("b", "basic")
         >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
-        >>> diagram = build_diagram(tree, [(("T", True),)])
-        >>> base = diagram.vector({"a": 0.25, "b": 0.5})
-        >>> fix_tree(diagram, 0, base, {"a": Measure(), "b": Measure()}, budget=1)
+        >>> solved = Prepared(tree, {"a": 0.25, "b": 0.5}).solve([terms_of(("T", True))])
+        >>> fix_tree(solved, 0, {"a": Measure(), "b": Measure()}, budget=1)
         Fix(events=('b',), probability=0.25, cost=1.0, exact=True, tied=False)
     """
-    support = diagram.support(root)
+    support = solved.support(root)
     measures = {
         name: measure for name, measure in measures.items() if name in support and measure.reduction
     }
-    objective = tree_objective(diagram, root, base, measures)
+    objective = tree_objective(solved, root, measures)
     choice = _Choice(measures, budget, float(objective([()])[0]))
-    most = min(_MOST_EVALUATIONS // len(diagram.tests), _MOST_SELECTIONS)
+    most = min(_MOST_EVALUATIONS // solved.size, _MOST_SELECTIONS)
     if sum(1 for _ in islice(choice.affordable(), most + 1)) <= most:
         selections = choice.affordable()
         while batch := list(islice(selections, _BATCH)):
@@ -225,11 +219,9 @@ def fix_tree(
 
     def most_promising(selection: Selection) -> list[str]:
         """One pass gives every event's exact gain, so only the best few need trying."""
-        kept = np.array(
-            [1 - measures[n].reduction if n in selection else 1 for n in diagram.events]
-        )
-        birnbaum = diagram.conditionals(root, base * kept).difference
-        gains = dict(zip(diagram.events, birnbaum * base * kept, strict=True))
+        kept = np.array([1 - measures[n].reduction if n in selection else 1 for n in solved.events])
+        removed = solved.effects(root, solved.base * kept).removed
+        gains = dict(zip(solved.events, removed, strict=True))
         left = choice.budget - choice.cost(selection)
         gain = {
             n: gains[n] * m.reduction

@@ -84,7 +84,7 @@ class AnnualOutcome(TypedDict):
 
 
 class AnnualRisk(Ends):
-    """Release 0.1.0 gave no number of ``operations``."""
+    """A model with frequencies has no hours. Neither it nor release 0.1.0 has ``operations``."""
 
     risk: float
     share_intolerable: float | None
@@ -95,14 +95,18 @@ class AnnualRisk(Ends):
     operations: float | None
     limit: float
     negligible: float
-    hours_per_operation: float
-    hours_per_year: float
+    hours_per_operation: float | None
+    hours_per_year: float | None
     outcomes: list[AnnualOutcome]
 
 
 class Advice(Firmness, Remedies):
+    """Where the target's ``quantity`` is a frequency, each ``probability`` holds that, a year."""
+
     targets: list[str]
     probability: float
+    quantity: str
+    path_quantity: str
     experts: int
     tolerability: AnnualRisk | None
     warnings: list[str]

@@ -9,7 +9,7 @@ from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice.cases import TreeCases
 from riskmodels.methods.advice.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
 from riskmodels.methods.advice.records import FixRecord, Remedies, Single
-from riskmodels.methods.trees import CONSEQUENCE, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, Tree
 
 
 def candidates(model: Model) -> list[str]:
@@ -21,7 +21,8 @@ def candidates(model: Model) -> list[str]:
         ['crack']
     """
     if isinstance(model, Tree):
-        return [event.id for event in model.of_kind("basic")]
+        basics = (event.id for event in model.of_kind(BASIC))
+        return [*(name for name in basics if name not in model.remainders), *model.groups]
     ends = {*model.sources, *model.targets}
     plain = [name for name in model.ids if name not in ends]
     return [name for name in plain if model.node(name).question] or plain
@@ -52,13 +53,13 @@ def passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) 
         >>> passed_over(cases, "leak", {"spark": Measure()})  # doctest: +ELLIPSIS
         ['The plan lowers leak, and so passes over “spark”, which cannot affect it. ...']
     """
-    events, bearing = cases.tree.events, cases.diagram.support(cases.roots[target])
+    label, bearing = cases.tree.label, cases.solved.support(cases.roots[target])
     costed = _known(measures, candidates(cases.tree))
-    others = [quote(events[name].name) for name in sorted(costed) if name not in bearing]
+    others = [quote(label(name)) for name in sorted(costed) if name not in bearing]
     if not others:
         return []
     return [
-        f"The plan lowers {events[cases.events.get(target, target)].name}, and so passes over "
+        f"The plan lowers {label(cases.events.get(target, target))}, and so passes over "
         f"{listing(others)}, which cannot affect it. A barrier may still save more lives: choose "
         "a consequence as the target to plan for that."
     ]
@@ -94,10 +95,10 @@ def tree_remedies(
         [('b', 0.18), ('a', 0.08)]
     """
     names, root = candidates(cases.tree), cases.roots[target]
-    fix = fix_tree(cases.diagram, root, cases.base, dict.fromkeys(names, Measure()), count)
+    fix = fix_tree(cases.solved, root, dict.fromkeys(names, Measure()), count)
     plan = None
     if budget is not None:
-        plan = fix_tree(cases.diagram, root, cases.base, _known(measures, names), budget)
+        plan = fix_tree(cases.solved, root, _known(measures, names), budget)
     return _remedies(fix, plan, _tree_singles(cases.tree, cases, target))
 
 
@@ -169,22 +170,38 @@ def _single(
     return Single(event=event, outcome=outcome, window=window, removed=removed, share=share)
 
 
+def worst_consequence(tree: Tree, values: Mapping[str, float]) -> str:
+    """That with the most failed barriers, of those that can occur; of several, the likeliest.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> spill = Event("spill", "consequence", ("leak",))
+        >>> fire = Event("fire", "consequence", ("leak", "a"))
+        >>> tree = Tree.of(Event("leak", "basic"), Event("a", "basic"), spill, fire)
+        >>> worst_consequence(tree, {"spill": 0.1, "fire": 0.01})
+        'fire'
+    """
+    failures = {
+        event.id: max(sum(step.occurs for step in route.steps) for route in event.ways)
+        for event in tree.of_kind(CONSEQUENCE)
+    }
+    return max(failures, key=lambda name: (values[name] > 0, failures[name], values[name], name))
+
+
 def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Single]:
     """Barriers cannot lower the top event, so then they are set against the worst consequence."""
-    causes = set(tree.below([tree.top]))
+    causes, solved = set(tree.below(tree.tops)), cases.solved
+    causes |= {name for name, members in tree.groups.items() if causes & {m.id for m in members}}
+    at_roots = solved.evaluate(solved.base)
+    values = {name: float(at_roots[root]) for name, root in cases.roots.items()}
     worst = target
-    if target == tree.top and (consequences := tree.of_kind(CONSEQUENCE)):
-        values = cases.diagram.evaluate(cases.base)
-        failures = {c.id: len(c.inputs) - len(c.holding) for c in consequences}
-        worst = max(failures, key=lambda name: (failures[name], values[cases.roots[name]], name))
-    singles = []
+    if target == tree.top and tree.of_kind(CONSEQUENCE):
+        worst = worst_consequence(tree, values)
+    singles, fixable = [], set(candidates(tree))
     for window, outcome in ((1, target), (2, worst)):
-        root = cases.roots[outcome]
-        before = float(cases.diagram.evaluate(cases.base)[root])
-        removed = (cases.base * cases.diagram.conditionals(root, cases.base).difference).tolist()
-        pairs = zip(cases.diagram.events, removed, strict=True)
-        for name, gain in pairs:
+        removed = solved.effects(cases.roots[outcome]).removed.tolist()
+        for name, gain in zip(solved.events, removed, strict=True):
             own_window = 1 if name in causes else 2
-            if own_window == window:
-                singles.append(_single(name, outcome, window, before, gain))
+            if own_window == window and name in fixable:
+                singles.append(_single(name, outcome, window, values[outcome], gain))
     return singles

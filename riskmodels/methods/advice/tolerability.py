@@ -1,5 +1,6 @@
 """Placing an annual fatality risk against criteria."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -12,9 +13,11 @@ from likelypath.text import listing, quote, scientific
 from riskmodels.methods.advice.firmness import ends_of
 from riskmodels.methods.advice.records import AnnualRisk
 from riskmodels.methods.advice.uncertainty import Uncertainty
+from riskmodels.methods.expansion.solving import Prepared
+from riskmodels.methods.risk.sequences import Gaps, find_gaps, overlap_warnings
 from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
-from riskmodels.methods.trees.sequences import Gaps
 from surveys.methods.panel import Floats
+from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
 # The IMO's individual risks per year, as Fan et al. (2022) give them.
 NEGLIGIBLE = 1e-6
@@ -28,7 +31,8 @@ class Tolerability:
     """How a tree's outcomes add up to one person's annual fatality risk, and the criteria for it.
 
     Args:
-        exposure: The operations in a year to which that person is exposed.
+        exposure: The operations in a year to which that person is exposed. A model with
+            frequencies needs none.
         fatalities: For each outcome, the probability that it kills the person at risk.
         limit: The highest tolerable risk a year. The default is for crew; the public's is 10⁻⁴.
         negligible: The risk a year below which it is negligible; above 0 and below the limit.
@@ -49,7 +53,7 @@ class Tolerability:
         (0.0001, 'tolerable')
     """
 
-    exposure: Exposure
+    exposure: Exposure | None
     fatalities: Mapping[str, float]
     limit: float = IMO_LIMITS["crew"]
     negligible: float = NEGLIGIBLE
@@ -59,6 +63,10 @@ class Tolerability:
             raise InputError("The negligible risk must lie above 0 and below the tolerable limit.")
         if not all(0 <= probability <= 1 for probability in self.fatalities.values()):
             raise InputError("A fatality probability lies from 0 to 1. Correct it.")
+
+    @property
+    def operations(self) -> float:
+        return self.exposure.operations if self.exposure else 1
 
     def risk(self, outcomes: Mapping[str, Floats | float]) -> Floats:
         """The probability of a fatal accident in a year. An outcome may happen many times in one.
@@ -70,7 +78,7 @@ class Tolerability:
             0.152
         """
         fatal = np.sum([np.multiply(outcomes[n], p) for n, p in self.fatalities.items()], axis=0)
-        return -np.expm1(-fatal * self.exposure.operations)
+        return -np.expm1(-fatal * self.operations)
 
     def region(self, risk: float) -> str:
         return region_of(risk, self.limit, self.negligible)
@@ -126,27 +134,47 @@ def by_outcome(fatalities: Iterable[tuple[str, float]]) -> dict[str, float]:
     return found
 
 
-def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability, list[str]]:
-    """``wanted`` checked against a tree, with its ids spelt as the tree does; and warnings.
+def why_no_annual_risk(quantity: str | None, has_hours: bool) -> str:
+    """Why a tree whose top event has this quantity can have none, or "" if it can.
+
+    Example:
+        >>> why_no_annual_risk("frequency", has_hours=False)
+        ''
+    """
+    if quantity not in (PROBABILITY, FREQUENCY):
+        return "An initiating event has no frequency, so there is no annual risk. Give it one."
+    if quantity == PROBABILITY and not has_hours:
+        return "The model has probabilities, so the annual risk needs operating hours. Give them."
+    return ""
+
+
+def for_tree(wanted: Tolerability, model: Prepared) -> tuple[Tolerability, list[str], float]:
+    """``wanted`` with its ids spelt as the tree does; warnings; and what no consequence covers.
 
     Args:
         wanted: It may give fatalities for the top event or for consequences, but not both.
-        tree: A fault tree or bow-tie.
-        gaps: What its consequences do not cover, from ``find_gaps``.
+        model: A fault tree or bow-tie.
 
     Example:
         >>> from elicitation.methods.units import Exposure
         >>> from riskmodels.methods.advice.tolerability import Tolerability
         >>> from riskmodels.methods.trees import Event, Tree
-        >>> from riskmodels.methods.trees.sequences import Gaps
+        >>> from riskmodels.methods.expansion.solving import Prepared
         >>> tree = Tree.of(Event("leak", "or", ("hose",)), Event("hose", "basic"))
-        >>> wanted, warnings = for_tree(Tolerability(Exposure(5, 500), {"LEAK": 0.1}), tree, Gaps())
+        >>> model = Prepared(tree, {"hose": 0.1})
+        >>> wanted, warnings, _ = for_tree(Tolerability(Exposure(5, 500), {"LEAK": 0.1}), model)
         >>> wanted.fatalities, warnings
         ({'leak': 0.1}, [])
     """
+    tree, quantity = model.tree, model.initiators.of_model()
+    if why := why_no_annual_risk(quantity, wanted.exposure is not None):
+        raise InputError(why)
+    if quantity == FREQUENCY:
+        wanted = replace(wanted, exposure=None)
     if not wanted.fatalities:
         raise InputError("No outcome has a fatality probability. Give at least one.")
-    names = Ids([tree.top, *(event.id for event in fatal_outcomes(tree))])
+    tops = [tree.top] if tree.top and tree.top not in tree.initiators else []
+    names = Ids([*tops, *(event.id for event in fatal_outcomes(tree))])
     if unknown := [quote(name) for name in wanted.fatalities if not names.find(name)]:
         raise InputError(
             f"{listing(unknown)} is no consequence or top event. Correct the fatalities."
@@ -163,14 +191,18 @@ def for_tree(wanted: Tolerability, tree: Tree, gaps: Gaps) -> tuple[Tolerability
         warnings.append(
             f"With no fatality probability, these count as harmless: {listing(missing)}."
         )
-    if gaps.probability and not fatalities.get(tree.top):
+    gaps = Gaps()
+    if not fatalities.get(tree.top):
+        gaps = find_gaps(model)
+        warnings += overlap_warnings(model)
+    if gaps.probability:
         warnings.append(
-            f"No consequence covers “{gaps.likeliest}”. Such cases, of probability "
+            f"No consequence covers “{gaps.likeliest}”. Such cases, of {quantity} "
             f"{scientific(gaps.probability)} in all, count as harmless. Add their consequences."
         )
-    if wanted.exposure.operations < 1:
+    if wanted.exposure and wanted.exposure.operations < 1:
         warnings.append(f"{wanted.exposure.describe()}. Check that the hours are not swapped.")
-    return replace(wanted, fatalities=fatalities), warnings
+    return replace(wanted, fatalities=fatalities), warnings, gaps.probability
 
 
 def place_risk(
@@ -183,7 +215,7 @@ def place_risk(
 
     Args:
         wanted: The exposure, the fatality probabilities and the criteria.
-        outcomes: Each outcome's probability in an operation, by id.
+        outcomes: Each outcome's probability in an operation, or its frequency, by id.
         uncertainty: From ``propagate``, or None for no interval.
         unaccounted: The probability of a top event that no consequence follows. It is reported, and
             not added to the risk.
@@ -207,11 +239,12 @@ def place_risk(
     risk = float(wanted.risk(outcomes))
     interval = share_intolerable = None
     if uncertainty:
-        interval = uncertainty.jackknife.interval(wanted.risk(uncertainty.cases.outcomes))
+        interval = uncertainty.of_all(wanted.risk)
         drawn = wanted.risk(uncertainty.draws.outcomes)
         share_intolerable = uncertainty.share_above(drawn, wanted.limit)
-    best, worst = (wanted.region(end) for end in interval or (risk, risk))
-    exposure = wanted.exposure
+    ends = (*(interval or ()), risk)
+    best, worst = wanted.region(min(ends)), wanted.region(max(ends))
+    exposure, operations = wanted.exposure, wanted.operations
     return {
         "risk": risk,
         **ends_of(interval),
@@ -220,18 +253,18 @@ def place_risk(
         "worst_region": worst,
         "settled": best == worst,
         "unaccounted": unaccounted,
-        "operations": exposure.operations,
+        "operations": exposure.operations if exposure else None,
         "limit": wanted.limit,
         "negligible": wanted.negligible,
-        "hours_per_operation": exposure.hours_per_operation,
-        "hours_per_year": exposure.hours_per_year,
+        "hours_per_operation": exposure.hours_per_operation if exposure else None,
+        "hours_per_year": exposure.hours_per_year if exposure else None,
         "outcomes": [
             {
                 "id": name,
-                "frequency": outcomes[name] * exposure.operations,
-                "annual": exposure.annual(outcomes[name]),
+                "frequency": outcomes[name] * operations,
+                "annual": -math.expm1(-outcomes[name] * operations),
                 "fatality": fatality,
-                "risk": exposure.annual(outcomes[name] * fatality),
+                "risk": -math.expm1(-outcomes[name] * fatality * operations),
             }
             for name, fatality in wanted.fatalities.items()
         ],

@@ -1,7 +1,7 @@
-"""Carrying a panel's uncertainty through the rates, the tree and the network.
+"""Carrying the uncertainty of a panel and of data through the rates, the tree and the network.
 
-Intervals come from the jackknife. Draws of the panel tell how often each path wins, and which
-questions matter.
+Intervals come from the jackknife, and from samples of the data. Draws of both tell how often each
+path wins, and those of the panel which questions matter.
 """
 
 from collections import Counter
@@ -14,7 +14,8 @@ from elicitation.methods.jackknife import Jackknife
 from elicitation.methods.resampling import in_standard_order
 from elicitation.methods.review import Settings
 from likelypath.tables.ids import Ids
-from riskmodels.methods.advice.evaluating import Evaluator, Series, draws_of
+from riskmodels.methods.advice.evaluating import Evaluator, Series, all_draws
+from riskmodels.methods.advice.intervals import Interval, Intervals
 from riskmodels.methods.advice.sensitivity import question_shares
 from riskmodels.methods.causes import Nodes
 from riskmodels.methods.networks.graphs import TIE, Route
@@ -23,8 +24,6 @@ from surveys.methods.panel import Floats, Panel
 # A cause is a clear winner when it is the most probable in at least this share of the draws.
 CLEAR = 0.8
 MOST_PATHS = 10
-
-Interval = tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -52,12 +51,16 @@ class Cause:
 class Uncertainty:
     """``cases`` holds the results for the jackknife, and ``draws`` those of each distinct draw.
 
+    ``samples`` holds those at the pooled rates as the data vary. ``ceilings`` are each outcome's.
     ``questions`` gives each question's share of the variance of the target's probability.
     ``within_reach`` are the causes that come first when one rate moves by its least deviation.
     """
 
-    jackknife: Jackknife
+    intervals: Intervals
     cases: Series
+    samples: Series
+    ceilings: Mapping[str, float]
+    target_ceiling: float
     draws: Series
     times_drawn: np.ndarray
     contenders: list[Contender]
@@ -65,6 +68,20 @@ class Uncertainty:
     questions: dict[str, float]
     answered_once: list[str]
     within_reach: set[Nodes]
+
+    def of_target(self) -> Interval:
+        return self.intervals.of(self.cases.target, self.samples.target, self.target_ceiling)
+
+    def of_outcome(self, name: str) -> Interval:
+        cases, samples = self.cases.outcomes.get(name), self.samples.outcomes.get(name)
+        return self.intervals.of(cases, samples, self.ceilings[name])
+
+    def of_all(self, combine: Callable[[Mapping[str, Floats]], Floats]) -> Interval:
+        """Of a probability that ``combine`` works out from the outcomes."""
+        cases, samples = (
+            combine(s.outcomes) if s.outcomes else None for s in (self.cases, self.samples)
+        )
+        return self.intervals.of(cases, samples, 1)
 
     def share_above(self, drawn: Floats, value: float) -> float:
         return float(np.average(drawn > value * (1 + TIE), weights=self.times_drawn))
@@ -123,7 +140,7 @@ def panel_behind(panel: Panel, settings: Settings, used: Collection[str]) -> Pan
 
 def propagate(
     evaluator: Evaluator,
-    panel: Panel,
+    panel: Panel | None,
     settings: Settings,
     leading: Sequence[Nodes],
     report: Callable[[float, str], None],
@@ -132,15 +149,15 @@ def propagate(
 
     Args:
         evaluator: The model, with a row of rates for each of the panel's events.
-        panel: From ``panel_behind``.
+        panel: From ``panel_behind``; or None, where only the data are uncertain.
         settings: The method, the number of resamples and the seed.
         leading: The best paths at the panel's own rates, listed even if they never win.
         report: Called with the share of the work done and the name of the step.
 
     Assumptions:
-        The experts are an independent sample of their kind, and probabilities that do not come from
-        them are certain. Draws of a small panel vary too little, so a path's share overstates how
-        firm it is.
+        The experts are an independent sample of their kind, and other numbers are certain unless
+        they have an error factor or a deviate. Draws of a small panel vary too little, so a path's
+        share overstates how firm it is.
 
     Source:
         The jackknife and the bootstrap, as docs/methods.md, "Intervals" and "Uncertainty", applies
@@ -168,10 +185,11 @@ def propagate(
     resamples, network = settings.resamples or 1, evaluator.network
     wins: Counter[Route] = Counter()
     draws, times_drawn = Series(), np.zeros(0, dtype=np.intp)
-    least, most = np.ones(len(panel.events)), np.zeros(len(panel.events))
-    for rates, times in draws_of(panel, settings, evaluator.step):
-        report(0.2 + 0.4 * times_drawn.sum() / resamples, "Resampling the panel")
-        series, edges = evaluator.evaluate(rates)
+    asked = len(panel.events) if panel else 0
+    least, most = np.ones(asked), np.zeros(asked)
+    for rates, times, data in all_draws(evaluator, panel, settings):
+        report(0.2 + 0.4 * times_drawn.sum() / resamples, "Drawing the numbers again")
+        series, edges = evaluator.evaluate(rates, data)
         draws.extend(series)
         times_drawn = np.append(times_drawn, times)
         wins.update(evaluator.search.shares(edges, times))
@@ -181,39 +199,63 @@ def propagate(
     contenders, steps = _contenders(evaluator, wins, resamples)
 
     report(0.6, "Working out the intervals")
-    jackknife = Jackknife(panel, settings.method)
-    shown = [
-        place
-        for place, contender in enumerate(contenders)
-        if place < MOST_PATHS or contender.nodes in leading
-    ]
-    cases = Series()
-    products: dict[int, list[Floats]] = {place: [] for place in shown}
+    jackknife = Jackknife(panel, settings.method) if panel else None
+    shown = [c.nodes for i, c in enumerate(contenders) if i < MOST_PATHS or c.nodes in leading]
+    cases, samples = (_Results({nodes: steps[nodes] for nodes in shown}) for _ in range(2))
     shifted_wins: Counter[Route] = Counter()
-    for rates in evaluator.chunks(jackknife.cases):
-        series, edges = evaluator.evaluate(rates)
-        is_shift = jackknife.is_shift[len(cases.target) :][: rates.shape[1]]
-        shifted_wins.update(evaluator.search.shares(edges, is_shift.astype(float)))
-        cases.extend(series)
-        for place in shown:
-            products[place].append(edges[steps[contenders[place].nodes]].prod(axis=0))
-    for place in shown:
-        if interval := jackknife.interval(np.concatenate(products[place])):
-            low, high = interval
-            contenders[place] = replace(contenders[place], low=low, high=high)
+    own = jackknife.cases[:, :1] if jackknife else np.zeros((0, 1))
+    if jackknife:
+        for rates in evaluator.chunks(jackknife.cases):
+            is_shift = jackknife.is_shift[len(cases.series.target) :][: rates.shape[1]]
+            series, edges = evaluator.evaluate(rates)
+            cases.add(series, edges)
+            shifted_wins.update(evaluator.search.shares(edges, is_shift.astype(float)))
+    if evaluator.model.is_uncertain:
+        for _, times, data in all_draws(evaluator, None, settings):
+            samples.add(*evaluator.evaluate(np.repeat(own, len(times), axis=1), data))
+    intervals = Intervals(jackknife, evaluator.model.is_uncertain, settings.seed)
+    for place, contender in enumerate(contenders):
+        nodes, ceiling = contender.nodes, evaluator.path_ceiling
+        if nodes in shown and (ends := intervals.of(cases.of(nodes), samples.of(nodes), ceiling)):
+            contenders[place] = replace(contender, low=ends[0], high=ends[1])
 
+    questions, answered_once = {}, []
+    if panel and jackknife:
+        questions = question_shares(evaluator, panel, settings, own[:, 0], least, most)
+        answered_once = [
+            q for q, n in zip(panel.events, jackknife.respondents, strict=True) if n == 1
+        ]
     near = [tuple(network.ids[n] for n in route) for route, won in shifted_wins.items() if won]
     return Uncertainty(
-        jackknife,
-        cases,
-        draws,
-        times_drawn,
-        contenders,
-        _causes(contenders),
-        question_shares(evaluator, panel, settings, jackknife.cases[:, 0], least, most),
-        sorted(q for q, n in zip(panel.events, jackknife.respondents, strict=True) if n == 1),
-        set(evaluator.needs(near).values()),
+        intervals=intervals,
+        cases=cases.series,
+        samples=samples.series,
+        ceilings={name: evaluator.model.ceiling(name) for name in draws.outcomes},
+        target_ceiling=evaluator.ceiling,
+        draws=draws,
+        times_drawn=times_drawn,
+        contenders=contenders,
+        causes=_causes(contenders),
+        questions=questions,
+        answered_once=sorted(answered_once),
+        within_reach=set(evaluator.needs(near).values()),
     )
+
+
+class _Results:
+    """The outcomes and some paths, in many cases. ``steps`` are those paths' edges."""
+
+    def __init__(self, steps: Mapping[Nodes, list[int]]) -> None:
+        self.series, self._steps = Series(), steps
+        self._products: dict[Nodes, list[Floats]] = {nodes: [] for nodes in steps}
+
+    def add(self, series: Series, edges: Floats) -> None:
+        self.series.extend(series)
+        for nodes, steps in self._steps.items():
+            self._products[nodes].append(edges[steps].prod(axis=0))
+
+    def of(self, nodes: Nodes) -> Floats | None:
+        return np.concatenate(self._products[nodes]) if self._products[nodes] else None
 
 
 def _contenders(

@@ -1,19 +1,17 @@
-"""Editing models. A tree in the making may be incomplete, but never contradicts itself."""
+"""Editing a tree. One in the making may be incomplete, but never contradicts itself."""
 
 import itertools
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import Names, fold, listing, quote
-from riskmodels.methods.networks import Network, Node
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, SOURCE, Event, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, FORK, GATES, SOURCE, Event, Tree
 from riskmodels.methods.trees.checks import check_inputs, check_kind
 from riskmodels.methods.trees.structure import walk
+from surveys.methods.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)
@@ -31,22 +29,44 @@ class Draft:
     def tree(self) -> Tree:
         return Tree(self.events, self.top, links_only=True)
 
+    def of_kind(self, *kinds: str) -> list[Event]:
+        return [event for event in self.events.values() if event.kind in kinds]
+
     def users_of(self, name: str) -> list[Event]:
         return [event for event in self.events.values() if name in event.inputs]
 
+    def starts(self) -> list[str]:
+        routes = (route for event in self.of_kind(CONSEQUENCE) for route in event.ways)
+        return list(dict.fromkeys(route.start for route in routes))
+
+    def fork_of(self) -> dict[str, str]:
+        return {branch: fork.id for fork in self.of_kind(FORK) for branch in fork.inputs}
+
     def stages(self) -> list[str]:
-        """What a consequence's sequence can hold: the top event first, then possible barriers."""
-        sequenced = [n for e in self.events.values() if e.kind == CONSEQUENCE for n in e.inputs]
-        fed = {name for e in self.events.values() if e.kind in GATES for name in e.inputs}
-        roots = [
-            e.id for e in self.events.values() if e.kind in (BASIC, *GATES) and e.id not in fed
-        ]
-        gates = [name for name in roots if self.events[name].kind in GATES]
-        return list(dict.fromkeys([*sequenced, *filter(None, [self.top]), *gates[:1], *roots]))
+        """What a sequence can hold: the top event first, then possible barriers and forks."""
+        forks = self.fork_of()
+        sequenced = [forks.get(n, n) for e in self.of_kind(CONSEQUENCE) for n in e.inputs]
+        fed = {name for event in self.of_kind(FORK, *GATES) for name in event.inputs}
+        fed.update(name for event in self.events.values() for name in event.prevented_by)
+        roots = [event for event in self.of_kind(BASIC, FORK, *GATES) if event.id not in fed]
+        gates = [event.id for event in roots if event.kind in GATES and not event.is_barrier]
+        tops = [*filter(None, [self.top]), *gates[:1]]
+        return list(dict.fromkeys([*sequenced, *tops, *(event.id for event in roots)]))
+
+    def causes(self) -> list[str]:
+        """What feeds the top event, however far below it. Its preventive barriers do not."""
+        found = dict.fromkeys(self.starts() or self.stages()[:1])
+        waiting = list(found)
+        for name in waiting:
+            new = [given for given in self.events[name].inputs if given not in found]
+            found.update(dict.fromkeys(new))
+            waiting += new
+        return list(found)
 
     def problems(self, rated: Collection[str]) -> dict[str, str]:
         """What is still wrong with each event. ``rated`` are the questions that have a rate."""
-        sequenced = {n for e in self.events.values() if e.kind == CONSEQUENCE for n in e.inputs}
+        forks = self.fork_of()
+        sequenced = {forks.get(n, n) for e in self.of_kind(CONSEQUENCE) for n in e.inputs}
         loose = set(self.stages()[1:]) - sequenced
         rates, problems = Ids(rated), {}
         for event in self.events.values():
@@ -55,18 +75,48 @@ class Draft:
             except InputError as error:
                 problems[event.id] = str(error)
                 continue
-            needs_rate = event.kind == BASIC and event.probability is None
             if event.id in loose and not self.top:
-                problems[event.id] = "It feeds nothing. Use it in a gate or in a consequence."
-            elif needs_rate and not rates.find(event.question):
-                problems[event.id] = _why_no_probability(event)
+                problems[event.id] = _why_loose(event)
+            elif is_blank(event) and event.id in forks and self._is_remainder(event, forks):
+                continue
+            elif event.kind == BASIC and event.value is None and not rates.find(event.question):
+                problems[event.id] = _why_no_value(event)
         return problems
 
+    def blank_events(self) -> list[Event]:
+        """The basic events that lack both a number and a question, and need one."""
+        forks = self.fork_of()
+        blank = filter(is_blank, self.events.values())
+        return [e for e in blank if e.id not in forks or not self._is_remainder(e, forks)]
 
-def _why_no_probability(event: Event) -> str:
+    def _is_remainder(self, branch: Event, forks: Mapping[str, str]) -> bool:
+        others = (self.events[name] for name in self.events[forks[branch.id]].inputs)
+        return sum(map(is_blank, others)) == 1
+
+
+def is_blank(event: Event) -> bool:
+    """Whether it is a basic event with neither a number nor a question.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> is_blank(Event("a", "basic")), is_blank(Event("a", "basic", probability=0))
+        (True, False)
+    """
+    return event.kind == BASIC and event.value is None and not event.question
+
+
+def _why_loose(event: Event) -> str:
+    if event.is_barrier:
+        return "It guards nothing. Choose what it prevents, or use it in a consequence."
+    if event.kind == FORK:
+        return "No consequence uses its branches yet."
+    return "It feeds nothing. Use it in a gate or in a consequence."
+
+
+def _why_no_value(event: Event) -> str:
     if event.question:
         return f"The rate for {quote(event.question)} is missing: no such question has answers."
-    return "It has no probability. Give it one, or link it to a question."
+    return f"It has no {QUANTITIES[event.quantity].label}. Give it one, or link it to a question."
 
 
 def free_id(prefix: str, taken: Collection[str]) -> str:
@@ -81,7 +131,14 @@ def free_id(prefix: str, taken: Collection[str]) -> str:
     return next(name for name in numbered if not names.find(name))
 
 
-def _check_id(name: str, old: str, taken: Collection[str]) -> None:
+def check_id(name: str, old: str, taken: Collection[str]) -> None:
+    """Refuse an id that another has, or an ``old`` one that has gone.
+
+    Example:
+        >>> check_id("hose", "", ["Hose"])  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        likelypath.errors.InputError: The id “hose” is a duplicate. ...
+    """
     if old and old not in taken:
         raise InputError(
             f"{quote(old)} has been deleted or renamed meanwhile. Open the model again."
@@ -96,15 +153,24 @@ def _refuse_a_twin(draft: Draft, event: Event, feeds: str) -> None:
     if feeds in draft.events:
         beside = [draft.events[name] for name in draft.events[feeds].inputs]
     elif event.kind == CONSEQUENCE:
-        beside = [other for other in draft.events.values() if other.sequence == event.sequence]
+        beside = [other for other in draft.events.values() if other.ways == event.ways]
     if event.label and any(fold(other.label) == fold(event.label) for other in beside):
         raise InputError(
             f"{quote(event.label)} is there already. If this is another one, give it another name."
         )
 
 
-def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Draft:
+def put_event(
+    draft: Draft,
+    event: Event,
+    old: str = "",
+    feeds: str = "",
+    guards: Collection[str] | None = None,
+) -> Draft:
     """Add ``event``, or put it in the place of ``old``; and make it an input of ``feeds``.
+
+    ``guards`` are all the events that it is a preventive barrier on; None leaves those as they are.
+    The other members of its common-cause group take its beta factor.
 
     Example:
         >>> from riskmodels.methods.editing.drafts import Draft
@@ -113,7 +179,7 @@ def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Dra
         >>> put_event(draft, Event("valve", "basic"), feeds="leak").events["leak"].inputs
         ('valve',)
     """
-    _check_id(event.id, old, draft.events)
+    check_id(event.id, old, draft.events)
     if old:
         listed = [event if other.id == old else other for other in draft.events.values()]
     else:
@@ -121,32 +187,63 @@ def put_event(draft: Draft, event: Event, old: str = "", feeds: str = "") -> Dra
         listed = [*draft.events.values(), event]
     limits.EVENTS.check(len(listed))
 
-    def renamed(name: str) -> str:
-        return event.id if name == old else name
-
     events = {}
     for other in listed:
-        inputs = tuple(map(renamed, other.inputs))
+        changed = other.renamed({old: event.id}) if old and old != event.id else other
         if other.id == feeds and old not in other.inputs:
-            inputs += (event.id,)
-        events[other.id] = replace(
-            other, inputs=inputs, holding=frozenset(map(renamed, other.holding))
-        )
+            changed = replace(changed, inputs=(*changed.inputs, event.id))
+        events[other.id] = _beside(changed, event, guards)
     for other in events.values():
-        if other.id == event.id or event.id in other.inputs:
+        if other.id == event.id or event.id in other.needs:
             check_inputs(replace(other, place=""), events)
     walk({name: replace(e, place="") for name, e in events.items()}, [event.id])
-    starts = {e.inputs[0] for e in events.values() if e.kind == CONSEQUENCE and e.inputs}
-    if len(starts) > 1:
-        raise InputError("Every consequence must start with the same top event.")
-    top = renamed(draft.top) if draft.top else ""
-    if any(top in other.inputs for other in events.values()):
+    top = event.id if draft.top and draft.top == old else draft.top
+    if any(top in other.needs for other in events.values()):
         top = ""
-    return Draft(events, top, draft.to_review - {old})
+    after = Draft(events, top, draft.to_review - {old})
+    if len(after.starts()) > max(len(draft.starts()), 1):
+        raise InputError("Every consequence must start with the same top event.")
+    _refuse_barriers_as_causes(draft, after, {old: event.id})
+    return after
+
+
+def _beside(other: Event, event: Event, guards: Collection[str] | None) -> Event:
+    """``other`` as it must be once ``event`` is saved."""
+    if guards is not None and (other.id in guards) != (event.id in other.prevented_by):
+        barriers = [name for name in other.prevented_by if name != event.id]
+        other = replace(
+            other, prevented_by=(*barriers, event.id) if other.id in guards else tuple(barriers)
+        )
+    cause = event.common_cause
+    if cause and other.common_cause and other.common_cause.group == cause.group:
+        other = replace(other, common_cause=cause)
+    return other
+
+
+def _refuse_barriers_as_causes(before: Draft, after: Draft, renamed: Mapping[str, str]) -> None:
+    """Under an AND gate a barrier still lowers the risk. Under any other it would raise it."""
+    known = {renamed.get(name, name) for name in _barriers_as_causes(before)}
+    for name, gate in _barriers_as_causes(after).items():
+        if name not in known:
+            raise InputError(
+                f"{quote(after.events[name].name)} is a barrier. As an input of {quote(gate.name)}, "
+                "its failure would cause the accident, and raise the risk. Leave it out of that gate, "
+                "and tick what it prevents on the barrier's own page."
+            )
+
+
+def _barriers_as_causes(draft: Draft) -> dict[str, Event]:
+    found = {}
+    for gate in (draft.events[name] for name in draft.causes()):
+        if gate.kind in GATES and gate.kind != "and":
+            inputs = [draft.events[name] for name in gate.inputs]
+            guarding = {name for event in inputs for name in event.prevented_by}
+            found |= {e.id: gate for e in inputs if e.is_barrier or e.id in guarding}
+    return found
 
 
 def remove_event(draft: Draft, name: str) -> Draft:
-    """The draft without an event. It leaves the gates and sources that list it; its inputs stay.
+    """The draft without an event. It leaves the events that list it; its inputs stay.
 
     Example:
         >>> from riskmodels.methods.editing.drafts import Draft
@@ -155,14 +252,28 @@ def remove_event(draft: Draft, name: str) -> Draft:
         >>> remove_event(draft, "a").events["T"].inputs
         ()
     """
-    if sequences := [user.name for user in draft.users_of(name) if user.kind == CONSEQUENCE]:
+    sequences = [
+        event.name
+        for event in draft.of_kind(CONSEQUENCE)
+        if name in event.inputs
+        or any(name in dict(step.houses) for route in event.routes for step in route.steps)
+    ]
+    if sequences:
         raise InputError(f"It is in the sequence of {listing(sequences)}. Change that first.")
-    events = {
-        event.id: replace(event, inputs=tuple(given for given in event.inputs if given != name))
-        for event in draft.events.values()
-        if event.id != name
-    }
+    events = {e.id: _without(e, name) for e in draft.events.values() if e.id != name}
     return Draft(events, "" if draft.top == name else draft.top, draft.to_review - {name})
+
+
+def _without(event: Event, name: str) -> Event:
+    if name not in event.needs:
+        return event
+    links = zip(event.inputs, event.links, strict=False)
+    return replace(
+        event,
+        inputs=tuple(given for given in event.inputs if given != name),
+        links=tuple(link for given, link in links if given != name),
+        prevented_by=tuple(barrier for barrier in event.prevented_by if barrier != name),
+    )
 
 
 def prefix_for(kind: str) -> str:
@@ -172,94 +283,4 @@ def prefix_for(kind: str) -> str:
         >>> [prefix_for(kind) for kind in ("basic", "or", "source", "consequence")]
         ['X', 'G', 'S', 'C']
     """
-    return {BASIC: "X", SOURCE: "S", CONSEQUENCE: "C"}.get(kind, "G")
-
-
-def _parts(
-    network: Network,
-) -> tuple[dict[str, Node], dict[tuple[str, str], tuple[float | None, Mapping[str, str]]]]:
-    edges = {
-        (tail, head): (None if np.isnan(p) else p, network.edge_notes.get(index, {}))
-        for index, (tail, head, p) in enumerate(network.edges())
-    }
-    return {name: network.node(name) for name in network.ids}, edges
-
-
-def _joined(
-    nodes: dict[str, Node], edges: dict[tuple[str, str], tuple[float | None, Mapping[str, str]]]
-) -> Network:
-    for (tail, head), (probability, _) in edges.items():
-        if probability is None and not nodes[head].question:
-            raise InputError(
-                f"The edge {tail} → {head} would have no probability. Give it one, or link "
-                f"{quote(head)} to a question."
-            )
-    network = Network.of([(*ends, probability) for ends, (probability, _) in edges.items()], nodes)
-    return replace(
-        network, edge_notes={i: notes for i, (_, notes) in enumerate(edges.values()) if notes}
-    )
-
-
-def put_node(network: Network, name: str, node: Node | None, old: str = "") -> Network:
-    """Add a node, or put it in the place of ``old``. None removes ``old`` with its edges.
-
-    Example:
-        >>> from riskmodels.methods.networks import Network, Node
-        >>> put_node(Network.of([("a", "b", 0.5)]), "wear", Node(), old="a").edges()
-        [('wear', 'b', 0.5)]
-    """
-    _check_id(name, old, network.ids)
-    nodes, edges = _parts(network)
-    if node is None:
-        return _joined(
-            {n: v for n, v in nodes.items() if n != old},
-            {e: v for e, v in edges.items() if old not in e},
-        )
-    rename = {old: name}
-    nodes = {rename.get(n, n): v for n, v in nodes.items()} | {name: node}
-    return _joined(nodes, {(rename.get(t, t), rename.get(h, h)): v for (t, h), v in edges.items()})
-
-
-def put_edge(
-    network: Network,
-    ends: tuple[str, str],
-    probability: float | None,
-    old: tuple[str, str] | None = None,
-) -> Network:
-    """Add an edge, or put it in the place of ``old``, whose notes it keeps.
-
-    Args:
-        network: It must have both nodes already.
-        ends: The ids of the edge's tail and head.
-        probability: It may be None if the head has a question.
-        old: The ends of the edge to replace.
-
-    Example:
-        >>> from riskmodels.methods.networks import Network
-        >>> put_edge(Network.of([("a", "b", 0.5)]), ("b", "a"), 0.1).edges()
-        [('a', 'b', 0.5), ('b', 'a', 0.1)]
-    """
-    nodes, edges = _parts(network)
-    tail, head = ends
-    tail, head = network.find(tail, "From"), network.find(head, "To")
-    if tail == head:
-        raise InputError("An edge cannot lead from a node to itself. Choose two nodes.")
-    notes: Mapping[str, str] = {}
-    if old is not None and old in edges:
-        _, notes = edges.pop(old)
-    if (tail, head) in edges:
-        raise InputError(f"The edge {tail} → {head} is a duplicate. Edit that one instead.")
-    return _joined(nodes, edges | {(tail, head): (probability, notes)})
-
-
-def remove_edge(network: Network, ends: tuple[str, str]) -> Network:
-    """The network without the edge from one of ``ends`` to the other. Its nodes stay.
-
-    Example:
-        >>> from riskmodels.methods.networks import Network
-        >>> remove_edge(Network.of([("a", "b", 0.5), ("b", "c", 0.1)]), ("a", "b")).edges()
-        [('b', 'c', 0.1)]
-    """
-    nodes, edges = _parts(network)
-    edges.pop(ends, None)
-    return _joined(nodes, edges)
+    return {BASIC: "X", SOURCE: "S", CONSEQUENCE: "C", FORK: "F"}.get(kind, "G")

@@ -3,11 +3,13 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
+from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
-from likelypath.text import fold, listing, scientific
+from likelypath.text import fold, listing, quote, scientific
 from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, Event
+from surveys.methods.quantities import QUANTITIES
 
 UPGRADE_ORIGIN = "turning matches by id into links"
 
@@ -59,14 +61,14 @@ def propose_links(draft: Draft, questions: Mapping[str, str]) -> list[Proposal]:
         if event.question:
             if awaited:
                 wording = questions.get(codes.find(event.question) or "", "")
-                likely = event.probability is None or fold(wording) == fold(event.label)
+                likely = event.value is None or fold(wording) == fold(event.label)
                 proposals.append(Proposal(event, event.question, wording, likely))
             continue
         same_id = codes.find(event.id)
         same_wording = by_wording.get(fold(event.label), [])
         found = same_wording[0] if len(same_wording) == 1 else same_id
         if found is not None:
-            likely = event.probability is None and (awaited or found in same_wording)
+            likely = event.value is None and (awaited or found in same_wording)
             proposals.append(Proposal(event, found, questions[found], likely))
     return proposals
 
@@ -149,9 +151,7 @@ def link_the_blank(draft: Draft) -> Draft:
         >>> link_the_blank(Draft({"X1": Event("X1", "basic")})).events["X1"].question
         'X1'
     """
-    basics = (event for event in draft.events.values() if event.kind == BASIC)
-    blank = (e.id for e in basics if e.probability is None and not e.question)
-    return link_for_review(draft, {name: name for name in blank})
+    return link_for_review(draft, {event.id: event.id for event in draft.blank_events()})
 
 
 def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collection[str]) -> Draft:
@@ -180,7 +180,7 @@ def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collectio
         code = questions.find(event.id)
         if event.kind != BASIC or code is None or questions.find(event.question):
             continue
-        if rates.find(code) or (event.probability is None and not event.question):
+        if rates.find(code) or (event.value is None and not event.question):
             links[event.id] = code
         elif not event.question:
             proposed.add(event.id)
@@ -188,9 +188,9 @@ def make_matches_explicit(draft: Draft, codes: Collection[str], rated: Collectio
 
 
 def _with_typed(event: Event) -> str:
-    if event.probability is None:
+    if event.value is None:
         return event.name
-    return f"{event.name} (in place of the typed {scientific(event.probability)})"
+    return f"{event.name} (in place of the typed {scientific(event.value)})"
 
 
 def review_warnings(draft: Draft) -> list[str]:
@@ -216,3 +216,20 @@ def review_warnings(draft: Draft) -> list[str]:
             "Review the links on the Model page."
         )
     return warnings
+
+
+def check_link(event: Event, code: str, quantity: str) -> None:
+    """Refuse to link an event to a question whose ``quantity`` is not the event's own.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event
+        >>> check_link(Event("leak", "basic"), "X1", "frequency")  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        likelypath.errors.InputError: “leak” has a probability, but the question X1 asks for a ...
+    """
+    if event.quantity != quantity:
+        own, asked = QUANTITIES[event.quantity].label, QUANTITIES[quantity].label
+        raise InputError(
+            f"{quote(event.name)} has a {own}, but the question {code} asks for a {asked}. They can "
+            "only be linked if both are the same: unlink them, or change one."
+        )

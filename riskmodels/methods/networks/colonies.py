@@ -90,7 +90,7 @@ def run_colony(
     pheromone = np.ones(len(graph.heads))
     generator = np.random.default_rng(seed)
     found: set[Route] = set()
-    best = math.inf
+    best, shift = math.inf, graph.shift if set(sources) <= set(network.sources) else 0
     convergence: list[float | None] = []
     for _ in range(colony.iterations):
         attraction = pheromone**colony.alpha * appeal
@@ -106,7 +106,7 @@ def run_colony(
             pheromone[edges] += reward * colony.deposit / max(length, _FLOOR)
             found.add(route)
         best = min(best, least)
-        convergence.append(best if found else None)
+        convergence.append(best - shift if found else None)
     paths = sorted(map(graph.path, found), key=lambda path: (round(path.entropy, 9), path.nodes))
     return Foraging(paths, convergence)
 

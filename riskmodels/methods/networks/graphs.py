@@ -64,6 +64,13 @@ class Graph:
         self.edges = edges[np.argsort(network.tails[edges], kind="stable")]
         self.tails, self.heads = network.tails[self.edges], network.heads[self.edges]
         self.lengths = 0.0 - np.log(network.probabilities[self.edges])
+        # A frequency above 1 has a negative entropy. Every path from a source has one first edge,
+        # so lengthening all those alike changes no ranking.
+        self.shift = -float(self.lengths.min(initial=0))
+        if self.shift:
+            self.lengths[np.isin(self.tails, [network.index[n] for n in network.sources])] += (
+                self.shift
+            )
         self.starts = np.searchsorted(self.tails, np.arange(self.size + 1))
 
     def leaving(self, node: int) -> slice:

@@ -12,6 +12,7 @@ from likelypath.errors import InputError, located
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
 from surveys.methods.panel import Floats
+from surveys.methods.quantities import PROBABILITY
 
 Indices = NDArray[np.intp]
 
@@ -52,6 +53,8 @@ class Network:
         edge_notes: Further text about edges, by position and heading.
         links_only: Marks a network of the site's, whose pages show what each rate replaces, so that
             no warning need.
+        quantity: That of a path from a source. For "frequency", the edges that leave the sources
+            are frequencies a year, which may exceed 1. Only a tree's network has those.
 
     Assumptions:
         A path's steps are independent, and any one edge into a node can cause it. So a network
@@ -75,6 +78,7 @@ class Network:
     closed: Mapping[str, Indices] = field(default_factory=dict)
     edge_notes: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
     links_only: bool = False
+    quantity: str = PROBABILITY
 
     @classmethod
     def of(

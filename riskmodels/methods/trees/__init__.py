@@ -18,7 +18,7 @@ from riskmodels.methods.trees.events import (
     Route,
     Step,
 )
-from riskmodels.methods.trees.rates import assign_probabilities, rated_events
+from riskmodels.methods.trees.rates import assign_values, rated_events
 from riskmodels.methods.trees.structure import Tree
 
 __all__ = [
@@ -36,6 +36,6 @@ __all__ = [
     "Route",
     "Step",
     "Tree",
-    "assign_probabilities",
+    "assign_values",
     "rated_events",
 ]

@@ -102,6 +102,7 @@ class Event:
         summed: Whether those routes' values add up, even where they can occur together.
         target: The highest tolerable frequency a year of a consequence or a top event.
         starts: Marks an event with a probability as one of several that start sequences.
+        is_barrier: Marks one that was added as a barrier, so that an editor keeps it from the causes.
 
     Assumptions:
         A barrier's event is its failure. An "xor" gate occurs when an odd number of its inputs do.
@@ -141,6 +142,7 @@ class Event:
     summed: bool = False
     target: float | None = None
     starts: bool = False
+    is_barrier: bool = field(default=False, compare=False)
 
     @property
     def name(self) -> str:

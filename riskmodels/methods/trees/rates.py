@@ -1,4 +1,4 @@
-"""Giving a tree's basic events their probabilities, from rates or from their own values."""
+"""Giving a tree's basic events their numbers, from rates or from their own values."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from likelypath.text import Names, listing, quote
 from riskmodels.methods.matching import Replacement, checked_rate, matching_warnings
 from riskmodels.methods.trees.events import BASIC, Event
 from riskmodels.methods.trees.structure import Tree
+from surveys.methods.quantities import QUANTITIES
 
 
 def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dict[str, str]:
@@ -39,41 +40,61 @@ def rated_events(events: Iterable[Event], rates: Names, links_only: bool) -> dic
     return keys
 
 
-class Assigned(NamedTuple):
-    probabilities: dict[str, float]
+class Values(NamedTuple):
+    """Each basic event's number in its own quantity. ``keys`` tells which rate an event took."""
+
+    values: dict[str, float]
     warnings: list[str]
+    keys: dict[str, str]
 
 
-def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -> Assigned:
-    """Each basic event's probability, and warnings. A rate overrides the event's own.
+class MissingValueError(InputError):
+    """A basic event has no number. The tree still has its cut sets."""
+
+
+def rate_keys_of(tree: Tree, rates: Iterable[str]) -> dict[str, str]:
+    """As ``rated_events``. A fork's remainder takes no rate.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> rate_keys_of(Tree.of(Event("T", "or", ("a",)), Event("a", "basic")), ["A"])
+        {'a': 'A'}
+    """
+    basics = (event for event in tree.of_kind(BASIC) if event.id not in tree.remainders)
+    return rated_events(basics, Ids(rates), tree.links_only)
+
+
+def assign_values(tree: Tree, rates: Mapping[str, float] | None = None) -> Values:
+    """Each basic event's number, and warnings. A rate overrides the event's own.
 
     Args:
-        tree: Each of its basic events needs a rate or a probability of its own.
-        rates: Probabilities, by question or, unless the tree is ``links_only``, by id.
+        tree: Each of its basic events needs a rate or a number of its own, but a fork's remainder.
+        rates: By question or, unless the tree is ``links_only``, by id. Each is in the quantity of
+            the event that takes it.
 
     Example:
         >>> from riskmodels.methods.trees import Event, Tree
         >>> a, b = Event("a", "basic", probability=0.1), Event("b", "basic", probability=0.2)
         >>> tree = Tree.of(Event("T", "or", ("a", "b")), a, b)
-        >>> assign_probabilities(tree, {"a": 0.5}).probabilities
+        >>> assign_values(tree, {"a": 0.5}).values
         {'a': 0.5, 'b': 0.2}
     """
-    basics = tree.of_kind(BASIC)
-    keys = rated_events(basics, Ids(rates or ()), tree.links_only)
-    probabilities, missing, unrated, replacements = {}, [], [], []
-    for event in basics:
+    keys = rate_keys_of(tree, rates or ())
+    values, missing, unrated, replacements = {}, [], [], []
+    for event in tree.of_kind(BASIC):
+        own = event.value
         if rates and event.id in keys:
-            probabilities[event.id] = checked_rate(rates, keys[event.id])
-            if event.probability is not None:
-                replacements.append(Replacement(event.id, event.probability, keys[event.id]))
-        elif event.probability is not None:
-            probabilities[event.id] = event.probability
+            values[event.id] = checked_rate(rates, keys[event.id], event.quantity)
+            if own is not None:
+                replacements.append(Replacement(event.id, own, keys[event.id]))
+        elif own is not None:
+            values[event.id] = own
             if rates is not None and event.question:
                 unrated.append(event.id)
-        else:
+        elif event.id not in tree.remainders:
             missing.append(event)
     if missing:
-        raise _missing_probabilities(missing, tree.links_only)
+        raise _missing_values(missing, tree.links_only)
     warnings = []
     if unrated:
         warnings.append(
@@ -86,7 +107,7 @@ def assign_probabilities(tree: Tree, rates: Mapping[str, float] | None = None) -
         warnings += _taken_by_id(tree, keys)
         warnings += _replaced_without_a_link(tree, replacements)
         warnings += matching_warnings(rates, keys.values(), replacements)
-    return Assigned(probabilities, warnings)
+    return Values(values, warnings, keys)
 
 
 def _taken_by_id(tree: Tree, keys: Mapping[str, str]) -> list[str]:
@@ -109,14 +130,16 @@ def _replaced_without_a_link(tree: Tree, replacements: list[Replacement]) -> lis
     ]
 
 
-def _missing_probabilities(missing: list[Event], links_only: bool) -> InputError:
+def _missing_values(missing: list[Event], links_only: bool) -> MissingValueError:
     first, others = missing[0], [event.id for event in missing[1:]]
+    what = QUANTITIES[first.quantity].label
     if links_only and not first.question:
-        problem = "and no question. Give it a probability, or link it to a question."
+        problem = f"and no question. Give it a {what}, or link it to a question."
     else:
         problem = (
             f"and the rate for {quote(first.question or first.id)} is missing. Give it a "
-            "probability, or use rates that include that question."
+            f"{what}, or use rates that include that question."
         )
     also = f" Also missing: {listing(others)}." if others else ""
-    return first.error(f"The basic event {quote(first.id)} has no probability, {problem}{also}")
+    message = f"The basic event {quote(first.id)} has no {what}, {problem}{also}"
+    return MissingValueError(str(first.error(message)))

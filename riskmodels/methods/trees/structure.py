@@ -1,5 +1,6 @@
 """A fault tree or bow-tie: its events, and how they hang together."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -98,9 +99,22 @@ class Tree:
 
     @cached_property
     def remainders(self) -> set[str]:
-        """The branches that take what the others leave."""
-        branches = (self.events[name] for name in self.fork_of)
-        return {event.id for event in branches if event.value is None and not event.question}
+        """The branches that take what the others of their fork leave.
+
+        That is the one without a number; or where typed numbers add up to 1, the likeliest.
+        """
+        found = set()
+        for fork in self.of_kind(FORK):
+            branches = [self.events[name] for name in fork.inputs]
+            blank = [event for event in branches if event.value is None and not event.question]
+            typed = [e for e in branches if e.value is not None and not (e.question or e.formula)]
+            if len(blank) == 1:
+                found.add(blank[0].id)
+            elif typed == branches and math.isclose(sum(e.value or 0 for e in typed), 1):
+                likeliest = max(typed, key=lambda event: (event.value, event.id))
+                if not likeliest.error_factor:
+                    found.add(likeliest.id)
+        return found
 
     @cached_property
     def groups(self) -> dict[str, list[Event]]:
@@ -113,6 +127,15 @@ class Tree:
                     name += "*"
                 members.setdefault(name, []).append(event)
         return members
+
+    @cached_property
+    def in_use(self) -> dict[str, Event]:
+        """The events that bear on a top event or a consequence, with their forks' other branches."""
+        names = dict.fromkeys(self.below([*self.tops, *self.barriers]))
+        for fork in self.of_kind(FORK):
+            if any(branch in names for branch in fork.inputs):
+                names |= dict.fromkeys(fork.inputs)
+        return {name: self.events[name] for name in names}
 
     def label(self, name: str) -> str:
         """Of an event, or of a common-cause group."""

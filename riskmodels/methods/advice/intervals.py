@@ -1,0 +1,63 @@
+"""The 90% interval of a result, from a panel's jackknife, from samples of data, or from both."""
+
+import numpy as np
+
+from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
+from elicitation.methods.jackknife import Jackknife
+from surveys.methods.panel import Floats
+
+Interval = tuple[float, float] | None
+
+SAMPLES, BOTH = "samples", "jackknife and samples"
+
+# What to say beside each kind of interval.
+CAVEATS = {
+    **{
+        kind.name: f"{kind.caveat} Numbers that do not come from the panel are taken as certain."
+        for kind in INTERVAL_KINDS
+    },
+    SAMPLES: "The 90% intervals come from samples of the uncertain data. Numbers without an error "
+    "factor or a deviate are taken as certain.",
+    BOTH: "The 90% intervals join the uncertain data to how far another such panel could differ. "
+    "They do not show how far the experts are from the truth. Other numbers are taken as certain.",
+}
+# What is drawn, to tell how often a path wins.
+_DRAWN = {SAMPLES: "the uncertain data", BOTH: "the panel and the uncertain data"}
+
+
+def what_is_drawn(intervals: str | None) -> str:
+    """For the name of a kind of interval.
+
+    Example:
+        >>> what_is_drawn("jackknife"), what_is_drawn("samples")
+        ('the panel', 'the uncertain data')
+    """
+    return _DRAWN.get(intervals or "", "the panel")
+
+
+class Intervals:
+    def __init__(self, jackknife: Jackknife | None, has_samples: bool, seed: int) -> None:
+        self._jackknife, self._has_samples, self._seed = jackknife, has_samples, seed
+
+    @property
+    def name(self) -> str:
+        if not self._has_samples:
+            return JACKKNIFE.name
+        return BOTH if self._jackknife else SAMPLES
+
+    def of(self, cases: Floats | None, samples: Floats | None, ceiling: float) -> Interval:
+        """From a result in each of the jackknife's ``cases``, and in each sample of the data.
+
+        With both, each sample is moved by the panel's deviation times a draw of Student's t.
+        """
+        jackknife = self._jackknife
+        if samples is None or not self._has_samples:
+            return jackknife.interval(cases, ceiling) if jackknife and cases is not None else None
+        if jackknife and cases is not None:
+            spread = jackknife.spread(cases)
+            if spread is None:
+                return None
+            students = np.random.default_rng(self._seed).standard_t(spread.degrees, len(samples))
+            samples = spread.widen(samples, spread.deviation * students)
+        low, high = np.percentile(samples, [5, 95]).tolist()
+        return min(low, ceiling), min(high, ceiling)

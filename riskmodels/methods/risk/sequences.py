@@ -1,0 +1,137 @@
+"""Whether a bow-tie's consequences cover all that can follow its top event, and only once."""
+
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+from likelypath.text import listing, quote
+from riskmodels.methods.expansion.logic import terms_of
+from riskmodels.methods.expansion.solving import Prepared
+from riskmodels.methods.trees import CONSEQUENCE, Event, Literal, Route, Step
+
+# Barriers in no order can leave very many gaps. Those past this are not counted.
+_MOST_GAPS = 1_000
+# Past these, consequences are only said to be able to overlap, or are not compared at all.
+_MOST_PAIRS = 200
+_MOST_EVENTS = 2_000
+_MOST_ROUTES = 2_000
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """Their summed ``probability`` or frequency, and the likeliest in words."""
+
+    probability: float = 0.0
+    likeliest: str = ""
+
+
+def find_gaps(model: Prepared) -> Gaps:
+    """The probability that the top event occurs and no consequence follows, and the likeliest way.
+
+    Args:
+        model: A bow-tie. A tree without consequences has no gaps.
+
+    Assumptions:
+        Only the first 1,000 gaps are counted, so past that the probability is too low.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Tolerability".
+
+    Example:
+        >>> from riskmodels.methods.expansion.solving import Prepared
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
+        >>> fire = Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, fire)
+        >>> gaps = find_gaps(Prepared(tree))
+        >>> round(gaps.probability, 6), gaps.likeliest
+        (0.08, 'leak; no spark')
+    """
+    tree = model.tree
+    routes = [route for event in tree.of_kind(CONSEQUENCE) for route in event.ways]
+    gaps = []
+    for top in tree.tops if routes else ():
+        gaps += _uncovered(top, [route for route in routes if route.start == top])
+    if not gaps:
+        return Gaps()
+    solved = model.solve([terms_of(*model.expansion.conjunction(gap)) for gap in gaps])
+    chances = solved.evaluate(solved.base)
+    steps = (
+        tree.label(step.event) if step.occurs else f"no {tree.label(step.event)}"
+        for step in gaps[chances.argmax()].steps
+    )
+    return Gaps(float(chances.sum()), "; ".join(steps))
+
+
+def _uncovered(top: str, routes: list[Route]) -> list[Route]:
+    """Disjoint states of the barriers, after the top event, that fit none of ``routes``."""
+    gaps: list[Route] = []
+    waiting = [((Step(top),), [dict.fromkeys(route.steps) for route in routes])]
+    while waiting and len(gaps) < _MOST_GAPS:
+        state, candidates = waiting.pop()
+        opposite = state[-1]._replace(occurs=not state[-1].occurs)
+        fitting = [steps for steps in candidates if opposite not in steps]
+        undecided = [[step for step in steps if step not in state] for steps in fitting]
+        if not fitting:
+            gaps.append(Route(state))
+        elif all(undecided):
+            step = min(undecided, key=len)[0]
+            waiting += [((*state, step._replace(occurs=so)), fitting) for so in (True, False)]
+    return gaps
+
+
+def overlap_warnings(model: Prepared) -> list[str]:
+    """A warning that names the consequences which can occur together, if any can.
+
+    Args:
+        model: A bow-tie.
+
+    Assumptions:
+        Pairs are found from their sequences. In a small model each is then tested exactly.
+
+    Source:
+        Likelypath's own. See docs/methods.md, "Event trees".
+
+    Example:
+        >>> from riskmodels.methods.expansion.solving import Prepared
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
+        >>> ends = Event("spill", "consequence", ("leak",)), Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, *ends)
+        >>> overlap_warnings(Prepared(tree))[0][:51]
+        'These consequences overlap: “spill” and “fire”. The'
+    """
+    tree, expansion = model.tree, model.expansion
+    routes = [(event, route) for event in tree.of_kind(CONSEQUENCE) for route in event.ways]
+    if len(routes) > _MOST_ROUTES:
+        return []
+    listed = [_Listed(model, event, route) for event, route in routes]
+    pairs = list(islice((p for p in combinations(listed, 2) if p[0].fits(p[1])), _MOST_PAIRS))
+    verb = "may overlap"
+    if pairs and len(expansion.events) <= _MOST_EVENTS:
+        solved = model.solve([terms_of(*one.literals, *other.literals) for one, other in pairs])
+        chances = solved.evaluate(solved.base)
+        verb, pairs = "overlap", [pair for pair, p in zip(pairs, chances, strict=True) if p > 0]
+    names = dict.fromkeys(f"{quote(a.event.name)} and {quote(b.event.name)}" for a, b in pairs)
+    if not names:
+        return []
+    return [
+        f"These consequences {verb}: {listing(list(names), 4, 'and also')}. They can follow one and "
+        "the same accident, so their sum counts it twice. Say in each sequence which barriers hold."
+    ]
+
+
+class _Listed:
+    def __init__(self, model: Prepared, event: Event, route: Route) -> None:
+        tree = model.tree
+        self.event, self.literals = event, model.expansion.conjunction(route)
+        self._initiator = route.start if route.start in tree.initiators else ""
+        self._excluded: set[Literal] = {(name, not occurs) for name, occurs in self.literals}
+        for name, occurs in self.literals:
+            if occurs and name in tree.fork_of:
+                branches = tree.events[tree.fork_of[name]].inputs
+                self._excluded.update((other, True) for other in branches if other != name)
+
+    def fits(self, other: "_Listed") -> bool:
+        if self.event is other.event or len({self._initiator, other._initiator} - {""}) > 1:
+            return False
+        return self._excluded.isdisjoint(other.literals)
