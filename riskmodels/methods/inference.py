@@ -11,7 +11,8 @@ from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
-from riskmodels.methods.decision_diagram.arrays import Diagram, beyond_rounding
+from riskmodels.methods.decision_diagram import Diagram
+from riskmodels.methods.decision_diagram.arrays import beyond_rounding
 from riskmodels.methods.decision_diagram.building import Conjunction, build_diagram
 from riskmodels.methods.decision_diagram.cut_sets import CutSets, minimal_cut_sets
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, Tree, assign_probabilities
@@ -187,10 +188,10 @@ def analyse_tree(
 
     report(0.6, "Working out probabilities and importance")
     p = diagram.vector(probabilities)
-    values = diagram.values(p)
-    if not values[diagram.roots[_EVIDENCE]]:
+    values = diagram.evaluate(p)
+    if not values[_EVIDENCE]:
         raise InputError(f"The evidence {listing(given)} has probability 0. Remove part of it.")
-    updated = np.minimum(values[diagram.roots] / values[diagram.roots[_EVIDENCE]], 1).tolist()
+    updated = np.minimum(values / values[_EVIDENCE], 1).tolist()
     found = dict(zip([*outcomes, *gates], updated[_TOP + 1 :], strict=False))
     if len(updated) == len(needed):
         warnings.append("The tree is very large, so its gates' probabilities are left out.")
@@ -224,8 +225,8 @@ def _importance(
     diagram: Diagram, p: Floats, values: Floats, probabilities: Mapping[str, float], rising: bool
 ) -> dict[str, Importance]:
     """``rising`` says that no event can make the top event less likely."""
-    evidence, joint = (diagram.conditionals(root, p, values) for root in (_EVIDENCE, _JOINT))
-    p_evidence, p_joint = values[diagram.roots[[_EVIDENCE, _JOINT]]]
+    evidence, joint = (diagram.conditionals(root, p) for root in (_EVIDENCE, _JOINT))
+    p_evidence, p_joint = values[[_EVIDENCE, _JOINT]]
     top = p_joint / p_evidence
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if_so, if_not = joint.if_so / evidence.if_so, joint.if_not / evidence.if_not

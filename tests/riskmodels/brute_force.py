@@ -35,6 +35,7 @@ def states(tree, **overrides):
     basics = tree.of_kind("basic")
     for values in itertools.product((False, True), repeat=len(basics)):
         occurs = {event.id: value for event, value in zip(basics, values, strict=True)}
+        occurs |= {house.id: bool(house.probability) for house in tree.of_kind("house")}
         chances = [(overrides.get(e.id, e.probability), occurs[e.id]) for e in basics]
         for gate in tree.of_kind("and", "or", "atleast", "not", "xor"):
             count = sum(occurs[name] for name in gate.inputs)

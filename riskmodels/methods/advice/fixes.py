@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from likelypath.errors import InputError
-from riskmodels.methods.decision_diagram.arrays import Diagram
+from riskmodels.methods.decision_diagram import Diagram
 from riskmodels.methods.networks import Network
 from riskmodels.methods.networks.graphs import Graph
 from surveys.methods.panel import Floats
@@ -216,7 +216,7 @@ def fix_tree(
     }
     objective = tree_objective(diagram, root, base, measures)
     choice = _Choice(measures, budget, float(objective([()])[0]))
-    most = min(_MOST_EVALUATIONS // len(diagram.tests), _MOST_SELECTIONS)
+    most = min(_MOST_EVALUATIONS // diagram.size, _MOST_SELECTIONS)
     if sum(1 for _ in islice(choice.affordable(), most + 1)) <= most:
         selections = choice.affordable()
         while batch := list(islice(selections, _BATCH)):

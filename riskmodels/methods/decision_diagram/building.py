@@ -1,34 +1,26 @@
-"""Building a tree's decision diagram with OxiDD."""
+"""Building a tree's decision diagram: what to try, and how long to keep at it."""
 
-import os
-import tempfile
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from itertools import pairwise, takewhile
-from pathlib import Path
-from typing import Any
-
-import numpy as np
-from oxidd.bcdd import BCDDFunction, BCDDManager
-from oxidd.util import DDMemoryError
+from collections.abc import Callable, Mapping, Sequence
 
 from likelypath import limits
-from riskmodels.methods.decision_diagram.arrays import Diagram
-from riskmodels.methods.decision_diagram.ordering import merge_gates, variable_orders
-from riskmodels.methods.networks import Indices
-from riskmodels.methods.trees import BASIC, HOUSE, Event, Literal, Tree
+from riskmodels.methods.decision_diagram.arrays import Part
+from riskmodels.methods.decision_diagram.compiling import Compiler
+from riskmodels.methods.decision_diagram.diagram import Diagram, Root
+from riskmodels.methods.decision_diagram.formulas import Conjunction, Formulas, read_formulas
+from riskmodels.methods.decision_diagram.ordering import RULES
+from riskmodels.methods.trees import BASIC, Tree
 
-Conjunction = tuple[Literal, ...]
-
-# OxiDD would reserve a gigabyte for each attempt, and abort where address space is capped.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(max(1_300 * limits.EVENTS.value, 1 << 26)))
-
-# Every order is tried under the first cap, and those that got furthest under the second.
-_TRIAL_CAPS = (500_000, 2_500_000)
+# Caps on the nodes that an attempt makes. Most trees fit under the first, in the first order.
+_SMALL = 20_000
+_CHEAP = 150_000
+_MODERATE = 600_000
+_LARGE = 2_500_000
+# The cap for the optional roots, which are tried only if the others took no more.
+_OPTIONAL = 400_000
+# Beyond the moderate cap, an order goes on only if it got this near to the best.
 _CONTENDING = 0.85
-# A diagram larger than this does not also get the optional roots.
-_CHEAP = 400_000
-_OPERATORS = {"or": BCDDFunction.__or__, "and": BCDDFunction.__and__, "xor": BCDDFunction.__xor__}
+
+_Effort = Callable[[Compiler], Part | None]
 
 
 def joint_probabilities(
@@ -56,24 +48,30 @@ def joint_probabilities(
         >>> joint_probabilities(tree, {"a": 0.5, "b": 0.5}, [top, top_without_a])
         [0.75, 0.25]
     """
-    diagram = build_diagram(tree, conjunctions)
+    constants = {name: p == 1 for name, p in probabilities.items() if p in (0, 1)}
+    diagram = build_diagram(tree, conjunctions, constants=constants)
     return diagram.evaluate(diagram.vector(probabilities)).tolist()
 
 
 def build_diagram(
-    tree: Tree, conjunctions: Sequence[Conjunction], optional: Sequence[Conjunction] = ()
+    tree: Tree,
+    conjunctions: Sequence[Conjunction],
+    optional: Sequence[Conjunction] = (),
+    constants: Mapping[str, bool] | None = None,
 ) -> Diagram:
     """A root for each conjunction, and then for each optional one if they all come cheap.
 
     Args:
         tree: The tree whose basic events and gates the literals name. It needs no probabilities.
         conjunctions: Each holds literals: pairs of an event's id and whether it occurs. An empty
-            one is certain.
+            one is certain. The first have most say in the order of the variables.
         optional: More conjunctions. The number of ``roots`` tells whether they were built.
+        constants: Basic events that will be certain, or impossible, in every evaluation. They are
+            folded away unless the diagram comes cheap with them, and ``folded`` then names them.
 
     Assumptions:
         A diagram can grow exponentially with the tree. One that outgrows the limit in each order
-        that is tried is refused, not approximated.
+        that is tried, whole and in parts, is refused, not approximated.
 
     Source:
         Bryant (1986), "Graph-based algorithms for Boolean function manipulation"; for fault trees,
@@ -87,122 +85,114 @@ def build_diagram(
         >>> diagram.evaluate(diagram.vector({"a": 0.5, "b": 0.25})).tolist()
         [0.125]
     """
-    named = (name for conjunction in conjunctions for name, _ in conjunction)
-    roots = list(dict.fromkeys([tree.top, *tree.barriers, *named]))
-    gates = merge_gates(tree, roots)
-    # Events that only the optional roots use go last, and leave the order of the rest alone.
-    spare = [event.id for event in tree.of_kind(BASIC)]
-    orders = [list(dict.fromkeys(order + spare)) for order in variable_orders(tree, roots)]
-    progress = [0] * len(orders)
-    limit = limits.DIAGRAM_NODES.value
-    for cap in (*(cap for cap in _TRIAL_CAPS if cap < limit), limit):
-        ranked = sorted(range(len(orders)), key=lambda index: -progress[index])
-        contending = [index for index in ranked if progress[index] >= _CONTENDING * max(progress)]
-        if cap < limit and len(contending) == 1:
-            continue
-        for index in contending:
-            built = _attempt(tree, gates, orders[index], cap, conjunctions, optional)
-            if isinstance(built, Diagram):
-                return built
-            progress[index] = built
+    formulas, roots = read_formulas(tree, conjunctions, {})
+    constants = _named_below(tree, [*conjunctions, *optional], constants or {})
+    compiler = Compiler(formulas, roots)
+    whole = _cheaply(compiler)
+    if whole:
+        constants = {}
+    elif constants:
+        formulas, roots = read_formulas(tree, conjunctions, constants)
+        compiler = Compiler(formulas, roots)
+    parts = [whole] if whole else _at_any_cost(formulas, roots, compiler)
+    found = _roots_of(parts)
+
+    if optional and len(parts) == 1 and compiler.nodes_made <= _OPTIONAL:
+        # Every gate that is a root stays closed, which would slow the other roots' diagram.
+        wider = Compiler(*read_formulas(tree, [*conjunctions, *optional], constants))
+        if extra := wider.attempt([compiler.rule, RULES[0]], _within_limit(_OPTIONAL)):
+            parts.append(extra)
+            found += [Root(1, pointer) for pointer in extra.roots[len(roots) :].tolist()]
+    events = [event.id for event in tree.of_kind(BASIC)]
+    return Diagram(events, parts, found, frozenset(constants))
+
+
+def _named_below(
+    tree: Tree, conjunctions: Sequence[Conjunction], constants: Mapping[str, bool]
+) -> dict[str, bool]:
+    if not constants:
+        return {}
+    named = dict.fromkeys(name for conjunction in conjunctions for name, _ in conjunction)
+    below = (name for name in tree.below(named) if tree.events[name].kind == BASIC)
+    return {name: constants[name] for name in below if name in constants}
+
+
+def _roots_of(parts: Sequence[Part]) -> list[Root]:
+    return [
+        Root(index, pointer) for index, part in enumerate(parts) for pointer in part.roots.tolist()
+    ]
+
+
+def _within_limit(cap: int) -> int:
+    return min(cap, limits.DIAGRAM_NODES.value)
+
+
+def _at_any_cost(formulas: Formulas, roots: Sequence[int], compiler: Compiler) -> list[Part]:
+    """Parts that hold the roots in their order. One is best, since its roots share their work."""
+    for effort in (_moderately, _to_the_limit):
+        if part := effort(compiler):
+            return [part]
+        if parts := _in_parts(formulas, roots, effort):
+            return parts
     raise limits.DIAGRAM_NODES.exceeded()
 
 
-def _attempt(
-    tree: Tree,
-    gates: Mapping[str, list[str]],
-    order: list[str],
-    cap: int,
-    conjunctions: Sequence[Conjunction],
-    optional: Sequence[Conjunction],
-) -> Diagram | int:
-    """The diagram, or how many gates were done when it outgrew ``cap``."""
-    manager = BCDDManager(cap + 2, min(max(cap // 2, 1 << 10), 1 << 22), 1)
-    manager.add_vars(len(order))
-    functions: dict[str, BCDDFunction] = {}
-    results: list[BCDDFunction] = []
-    cheap = True
-
-    def add(name: str, inputs: Iterable[str]) -> None:
-        functions[name] = _gate(manager, tree.events[name], [functions[given] for given in inputs])
-
-    def join(conjunction: Conjunction) -> BCDDFunction:
-        literals = (functions[name] if occurs else ~functions[name] for name, occurs in conjunction)
-        return reduce(BCDDFunction.__and__, literals, manager.true())
-
-    def is_cheap(_: object) -> bool:
-        nonlocal cheap
-        cheap = cheap and manager.approx_num_inner_nodes() <= _CHEAP
-        return cheap
-
-    try:
-        functions.update((name, manager.var(level)) for level, name in enumerate(order))
-        for house in tree.of_kind(HOUSE):
-            add(house.id, ())
-        for name, inputs in gates.items():
-            add(name, inputs)
-        results = list(map(join, conjunctions))
-        rest = tree.below(name for conjunction in optional for name, _ in conjunction)
-        for name in takewhile(is_cheap, (name for name in rest if name not in functions)):
-            add(name, tree.events[name].inputs)
-        extra = [join(conjunction) for conjunction in takewhile(is_cheap, optional)]
-        if len(extra) == len(optional):
-            results += extra
-    except DDMemoryError:
-        if not results or cap < min(_CHEAP, limits.DIAGRAM_NODES.value):
-            return max(len(functions) - len(order), 0)
-    functions.clear()
-    tests, highs, lows, roots = export_arrays(manager, [manager.true(), *results], terminals=1)
-    highs, lows, roots = (2 * np.abs(ids) - 2 + (ids < 0) for ids in (highs, lows, roots))
-    return Diagram(order, tests, highs, lows, roots[1:])
+def _in_parts(formulas: Formulas, roots: Sequence[int], effort: _Effort) -> list[Part] | None:
+    """Halve the roots until each share fits. Neighbouring sequences have most in common."""
+    if _is_single(formulas, roots):
+        return None
+    # If the largest root does not fit alone, halving would only fail many times over.
+    largest = _largest(formulas, roots)
+    if not effort(Compiler(formulas, [largest])):
+        return None
+    parts: list[Part] = []
+    waiting = _halves(roots)
+    while waiting:
+        share = waiting.pop()
+        compiler = Compiler(formulas, share)
+        is_single = _is_single(formulas, share)
+        part = effort(compiler) if is_single else _moderately(compiler)
+        if part:
+            parts.append(part)
+        elif is_single:
+            return None
+        else:
+            waiting += _halves(share)
+        if sum(part.size for part in parts) > limits.DIAGRAM_NODES.value:
+            return None
+    return parts
 
 
-def _gate(manager: BCDDManager, gate: Event, inputs: list[BCDDFunction]) -> BCDDFunction:
-    if gate.kind == HOUSE:
-        return manager.true() if gate.probability else manager.false()
-    if gate.kind == "not":
-        return ~inputs[0]
-    # From the lowest level up, each step only adds nodes on top of the result so far.
-    inputs.sort(key=lambda function: -(function.node_level() or 0))
-    if gate.kind == "atleast":
-        reached = [manager.true()] + [manager.false()] * gate.at_least
-        for function in inputs:
-            reached[1:] = [function.ite(fewer, same) for fewer, same in pairwise(reached)]
-        return reached[-1]
-    return reduce(_OPERATORS[gate.kind], inputs)
+def _is_single(formulas: Formulas, roots: Sequence[int]) -> bool:
+    return len({pointer >> 1 for pointer in roots} & formulas.gates.keys()) < 2
 
 
-def export_arrays(
-    manager: Any, functions: Sequence[Any], terminals: int
-) -> tuple[Indices, Indices, Indices, Indices]:
-    """Each node's variable (-1 for a terminal) and children, and the roots, as DDDMP numbers them.
+def _largest(formulas: Formulas, roots: Sequence[int]) -> int:
+    """By its inputs if it were written out as a tree."""
+    sizes: dict[int, int] = {}
+    for node, gate in formulas.below(roots).items():
+        sizes[node] = sum(sizes.get(pointer >> 1, 1) for pointer in gate.inputs)
+    return max(roots, key=lambda pointer: sizes.get(pointer >> 1, 0))
 
-    A file is far quicker than visiting each node from Python.
 
-    Args:
-        manager: OxiDD's manager of the functions.
-        functions: The roots. They must reach every terminal.
-        terminals: How many terminals this kind of diagram has.
+def _halves(roots: Sequence[int]) -> list[Sequence[int]]:
+    """The second, and then the first."""
+    middle = len(roots) // 2
+    return [roots[middle:], roots[:middle]]
 
-    Example:
-        >>> from oxidd.bcdd import BCDDManager
-        >>> manager = BCDDManager(1024, 1024, 1)
-        >>> [variable] = manager.add_vars(1)
-        >>> tests, highs, lows, roots = export_arrays(manager, [manager.var(variable)], terminals=1)
-        >>> tests.tolist(), roots.tolist()
-        ([-1, 0], [2])
-    """
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "diagram")
-        manager.export_dddmp(path, functions, ascii=True)
-        head, _, body = path.read_bytes().partition(b".nodes\n")
-    fields = {key: rest for key, *rest in map(bytes.split, head.splitlines())}
-    inner = body.removesuffix(b".end\n").split(b"\n", terminals)[-1]
-    del body
-    columns = np.fromstring(inner, dtype=np.intp, sep=" ").reshape(-1, 4)
-    variables = np.array(fields[b".ids"], dtype=np.intp)[columns[:, 1]]
-    tests, highs, lows = (
-        np.pad(column, (terminals, 0), constant_values=-1)
-        for column in (variables, columns[:, 2], columns[:, 3])
-    )
-    return tests, highs, lows, np.array(fields[b".rootids"], dtype=np.intp)
+
+def _cheaply(compiler: Compiler) -> Part | None:
+    part = compiler.attempt(RULES[:1], _within_limit(_SMALL))
+    return part or compiler.attempt(RULES[1:3], _within_limit(_CHEAP))
+
+
+def _moderately(compiler: Compiler) -> Part | None:
+    part = _cheaply(compiler) or compiler.attempt(RULES, _within_limit(_CHEAP))
+    return part or compiler.attempt(compiler.leading(0), _within_limit(_MODERATE))
+
+
+def _to_the_limit(compiler: Compiler) -> Part | None:
+    part = _moderately(compiler)
+    if not part and len(compiler.leading(_CONTENDING)) > 1:
+        part = compiler.attempt(compiler.leading(_CONTENDING), _within_limit(_LARGE))
+    return part or compiler.attempt(compiler.leading(_CONTENDING)[:2], limits.DIAGRAM_NODES.value)
