@@ -1,6 +1,7 @@
 """The ``likelypath`` command. Each subcommand is imported only when it is run."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -29,15 +30,21 @@ FILE_COMMANDS = {
     "convert": ("riskmodels.commands.convert", "write a model in another format"),
 }
 COMMANDS = SITE_COMMANDS | FILE_COMMANDS
+# These multiply no matrices, so they need not wait for NumPy to start a thread on every core.
+_WITHOUT_MATRICES = ("tree", "convert")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without ``arguments`` it takes the process's own, and treats the process as its own."""
+    owns_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output would otherwise take the locale's code page.
             stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
     try:
+        if owns_process and arguments and arguments[0] in FILE_COMMANDS:
+            _import_quickly(arguments[0])
         return _dispatch(arguments)
     except InputError as error:
         print(f"likelypath: {error}", file=sys.stderr)
@@ -47,6 +54,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def _import_quickly(name: str) -> None:
+    """Modules last as long as the process, so searching them for garbage only costs time."""
+    if name in _WITHOUT_MATRICES:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    importlib.import_module(FILE_COMMANDS[name][0])
+    gc.freeze()
+    gc.enable()
 
 
 def _dispatch(arguments: list[str]) -> int:
