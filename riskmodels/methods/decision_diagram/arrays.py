@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskmodels.methods.decision_diagram.formulas import TRUE
+from riskmodels.methods.decision_diagram.formulas import FALSE, TRUE
 from riskmodels.methods.networks import Indices
 from surveys.methods.panel import Floats
 
@@ -64,6 +64,10 @@ class Conditionals:
     if_so: Floats
     if_not: Floats
     difference: Floats
+
+
+def _unaffected(whole: Floats) -> Conditionals:
+    return Conditionals(whole, whole.copy(), np.zeros(whole.shape))
 
 
 class Level(NamedTuple):
@@ -135,9 +139,10 @@ class Part:
         An event in a module acts through the module alone, so its conditionals follow from the
         module's by the chain rule.
         """
+        if pointer in (TRUE, FALSE):
+            return _unaffected(np.full(probabilities.shape, float(pointer == TRUE)))
         values = self.values(probabilities)
-        whole = np.full(probabilities.shape, values[pointer])
-        found = Conditionals(whole, whole.copy(), np.zeros(whole.shape))
+        found = _unaffected(np.full(probabilities.shape, values[pointer]))
         reach = np.zeros(values.shape)
         one = np.ones(probabilities.shape[1:])
         waiting = [(pointer, Conditionals(one, 0 * one, one))]
@@ -166,8 +171,6 @@ class Part:
         Each is a sum over the routes that test the variable, plus the sum over those that skip it.
         Nothing is subtracted, so one that is 0 comes out as 0.
         """
-        if pointer >> 1 == 0:
-            return
         first = int(self.tests[pointer >> 1])
         end = self.block_ends[first]
         cases = tuple(range(1, reach.ndim))
