@@ -1,27 +1,20 @@
 """The raw rows of a file, before anything is known of its format or its header."""
 
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from likelypath.errors import InputError, located
 from likelypath.tables.decoding import check_encoding
-from likelypath.tables.formats import ods, statistics, text, xls, xlsx
+from likelypath.tables.formats import text
 from likelypath.tables.formats.sheet import Sheet
 from likelypath.tables.source import Source
 from likelypath.text import Names, listing, quote
 
+if TYPE_CHECKING:
+    from likelypath.tables.formats.known import Format
+
 CHOOSE_SHEET = "Choose one with --sheet, or under “Sheet” on the upload page."
 
 _NO_TABLES = (b"%PDF", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8\xff")
-
-
-class Format(Protocol):
-    def recognises(self, content: bytes) -> bool: ...
-
-    def read(self, source: Source) -> list[Sheet]: ...
-
-
-# The first that recognises a file reads it. Any other file is text.
-FORMATS: tuple[Format, ...] = (ods, xlsx, xls, statistics)
 
 
 def read_sheets(source: Source) -> list[Sheet]:
@@ -51,7 +44,7 @@ def no_sheets(source: Source) -> InputError:
 
 
 def is_text(source: Source) -> bool:
-    return not any(known.recognises(source.content) for known in FORMATS)
+    return _format_of(source) is None
 
 
 def has_sheet(source: Source, title: str) -> bool:
@@ -64,10 +57,16 @@ def titled(sheets: list[Sheet], title: str) -> Sheet | None:
     return next((sheet for sheet in sheets if sheet.title == found), None)
 
 
+def _format_of(source: Source) -> "Format | None":
+    # A command that reads no table need not wait for the readers of workbooks.
+    from likelypath.tables.formats.known import FORMATS
+
+    return next((known for known in FORMATS if known.recognises(source.content)), None)
+
+
 def _all_sheets(source: Source) -> list[Sheet]:
-    for known in FORMATS:
-        if known.recognises(source.content):
-            return known.read(source)
+    if known := _format_of(source):
+        return known.read(source)
     if source.content.startswith(_NO_TABLES):
         raise located(
             source.name,
