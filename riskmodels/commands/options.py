@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from elicitation.files.rates import read_rate_origins
 from likelypath import terminal
 from likelypath.tables.sheets import has_sheet, is_text, read_sheets
 from likelypath.tables.source import Source
@@ -12,9 +12,28 @@ from riskmodels.files.reading import read_model
 from riskmodels.methods.origins import RatedModel, rests_on_priorities
 
 
+class _ModelFiles(argparse.Action):
+    """Keeps the first path as ``model``, and the others as ``more_models``."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        options: argparse.Namespace,
+        paths: Any,
+        flag: str | None = None,
+    ) -> None:
+        options.model, *options.more_models = paths
+
+
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("model", metavar="MODEL", help="an edges table, a tree or bow-tie table, or Open-PSA XML")
+    add(
+        "model",
+        metavar="MODEL",
+        nargs="+",
+        action=_ModelFiles,
+        help="an edges table, a tree or bow-tie table, or the Open-PSA files of one model",
+    )
     add("--nodes", metavar="FILE", help="labels, roles and questions for an edges table")
     add("--rates", metavar="FILE", help="rates for the events, by their question or else their id")
     add("--links-only", action="store_true", help="match rates by question alone, as the site does")
@@ -62,11 +81,14 @@ def open_model(options: argparse.Namespace, other_tables: Iterable[str | None] =
     if source.sheet and is_text(source):
         _refuse_unknown_sheet(others, options)
     nodes = terminal.open_table(options.nodes, options, main=False) if options.nodes else None
-    model, notes = read_model(source, nodes, options.top_event)
+    more = [terminal.open_table(path, options, main=False) for path in options.more_models]
+    model, notes = read_model(source, nodes, options.top_event, more=more)
     if options.links_only:
         model = replace(model, links_only=True)
     of_rates = None
     if options.rates:
+        from elicitation.files.rates import read_rate_origins  # Slow to import.
+
         of_rates = read_rate_origins(terminal.open_table(options.rates, options, main=False), notes)
     return Opened(model, of_rates, notes)
 

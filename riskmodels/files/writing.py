@@ -9,6 +9,7 @@ from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import listing, quote
 from riskmodels.files import xml_writing
+from riskmodels.files.open_psa.writing import write_open_psa
 from riskmodels.files.trees import inputs_text, kind_text
 from riskmodels.methods.networks import Network, Node, apply_rates
 from riskmodels.methods.trees import Event, Tree, assign_probabilities
@@ -49,7 +50,7 @@ def write_model(
             raise InputError(f"A network has no gates, so it cannot be .{extension}. Use .graphml.")
         if bayesian:
             return Written({name: xml_writing.write_xmlbif(model, probabilities)}, warnings)
-        return Written({name: xml_writing.write_open_psa(model)}, warnings)
+        return Written({name: write_open_psa(model)}, warnings)
     tables = {title: _rows(records) for title, records in model_tables(model).items()}
     if extension == "xlsx":
         from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.

@@ -1,18 +1,16 @@
-"""Models for other tools: Open-PSA, XMLBIF and GraphML."""
+"""Models for other tools: XMLBIF and GraphML."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from riskmodels.files.open_psa_reading import OURS
-from riskmodels.files.trees import inputs_text, kind_text
+from riskmodels.files.open_psa.document import FreeNames
+from riskmodels.files.trees import kind_text
 from riskmodels.methods.networks import Network
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, SOURCE, Event, Tree
 
-_NAME = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
 _WIDEST_TABLE = 4
 _RULES: dict[str, Callable[..., bool]] = {
     "or": lambda *inputs: any(inputs),
@@ -27,92 +25,9 @@ def _document(root: Element) -> bytes:
     return tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
 
 
-class _Names:
-    """Hands out names that nothing else has, even in another letter case."""
-
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {name.lower() for name in taken}
-        self._numbers: dict[str, int] = {}
-
-    def like(self, name: str) -> str:
-        found = name
-        while found.lower() in self._taken:
-            self._numbers[name] = self._numbers.get(name, 0) + 1
-            found = f"{name}_{self._numbers[name]}"
-        self._taken.add(found.lower())
-        return found
-
-
-def write_open_psa(tree: Tree) -> bytes:
-    """In the plainest form, which SCRAM takes: no nesting, and xor of two inputs only."""
-    free = _Names(tree.events)
-    names = {
-        name: name
-        if _NAME.fullmatch(name)
-        else free.like("e" + re.sub(r"\W", "_", name, flags=re.ASCII))
-        for name in tree.events
-    }
-    root = Element("opsa-mef")
-    fault_tree = SubElement(root, "define-fault-tree", name="model")
-    outcomes = tree.of_kind(SOURCE, CONSEQUENCE)
-    _add_attributes(
-        fault_tree,
-        {
-            f"{OURS}{e.kind}-{n}": f"{e.id}: {inputs_text(e)}: {e.label}"
-            for n, e in enumerate(outcomes, 1)
-        },
-    )
-    data = SubElement(root, "model-data")
-    tags = {names[e.id]: f"{e.kind}-event" for e in tree.of_kind(BASIC, HOUSE)}
-
-    def add_formula(gate: Element, kind: str, inputs: Sequence[str], **attributes: str) -> None:
-        formula = gate if len(inputs) == 1 and kind != "not" else SubElement(gate, kind, attributes)
-        for name in inputs:
-            SubElement(formula, tags.get(name, "gate"), name=name)
-
-    for event in tree.of_kind(BASIC, HOUSE, *GATES):
-        name = names[event.id]
-        element = SubElement(
-            data if name in tags else fault_tree, f"define-{tags.get(name, 'gate')}", name=name
-        )
-        if event.label:
-            SubElement(element, "label").text = event.label
-        ours = {
-            "id": "" if name == event.id else event.id,
-            "question": event.question,
-            "category": event.category,
-        }
-        notes = {key: note for key, note in event.notes.items() if _NAME.fullmatch(key)}
-        _add_attributes(element, notes | {OURS + key: value for key, value in ours.items()})
-        inputs = [names[given] for given in dict.fromkeys(event.inputs)]
-        if event.kind == HOUSE:
-            SubElement(element, "constant", value="true" if event.probability else "false")
-        elif event.kind == BASIC:
-            if event.probability is not None:
-                SubElement(element, "float", value=repr(event.probability))
-        elif event.kind == "atleast" and 1 < event.at_least < len(inputs):
-            add_formula(element, "atleast", inputs, min=str(event.at_least))
-        elif event.kind == "atleast":
-            add_formula(element, "or" if event.at_least == 1 else "and", inputs)
-        else:
-            while event.kind == "xor" and len(inputs) > 2:
-                part = SubElement(fault_tree, "define-gate", name=free.like(name))
-                add_formula(part, "xor", inputs[-2:])
-                inputs[-2:] = [part.attrib["name"]]
-            add_formula(element, event.kind, inputs)
-    return _document(root)
-
-
-def _add_attributes(element: Element, attributes: Mapping[str, str]) -> None:
-    if filled := {name: value for name, value in attributes.items() if value}:
-        holder = SubElement(element, "attributes")
-        for name, value in filled.items():
-            SubElement(holder, "attribute", name=name, value=value)
-
-
 def write_xmlbif(tree: Tree, probabilities: Mapping[str, float]) -> bytes:
     """The equivalent Bayesian network. Wide gates are split: a table doubles with each input."""
-    free = _Names(tree.events)
+    free = FreeNames(tree.events)
     root = Element("BIF", VERSION="0.3")
     network = SubElement(root, "NETWORK")
     SubElement(network, "NAME").text = "model"
