@@ -99,6 +99,7 @@ def _choices(tree):
     def either(p, *names):
         return [(p, names), (1 - p, ())]
 
+    apart = {*tree.fork_of, *tree.initiators}
     for event in tree.events.values():
         if event.kind == "fork":
             given = [name for name in event.inputs if name not in tree.remainders]
@@ -109,9 +110,8 @@ def _choices(tree):
             yield either(event.probability or 0, (event.id, None))
             for name, link in zip(event.inputs, event.links, strict=True):
                 yield either(link, (event.id, name))
-        elif event.kind == "basic" and event.id not in (*tree.fork_of, *tree.initiators):
-            if not event.common_cause:
-                yield either(chance(event), event.id)
+        elif event.kind == "basic" and event.id not in apart and not event.common_cause:
+            yield either(chance(event), event.id)
     for members in tree.groups.values():
         for size, share in _shares(members[0].common_cause, len(members)).items():
             for subset in itertools.combinations(members, size):
@@ -173,7 +173,8 @@ def scram(tree, folder):
     program = require(shutil.which("scram"), "SCRAM is not on PATH.")
     (folder / "m.xml").write_bytes(write_open_psa(tree))
     flags = ["--bdd", "--probability", "true", "--ccf", "true", "--limit-order", "1"]
-    done = subprocess.run([program, *flags, folder / "m.xml"], capture_output=True, check=False)
+    command = [program, *flags, folder / "m.xml"]
+    done = subprocess.run(command, capture_output=True, check=False, timeout=20)
     assert done.returncode == 0, done.stderr
     report = ET.fromstring(done.stdout)
     found = {

@@ -74,16 +74,16 @@ def test_every_supported_construct_is_read(encoding):
     assert analyse_tree(tree).probability == pytest.approx(
         0.1 * 0.8 + 0.2 * (1 - math.exp(-0.0876))
     )
-    assert (tree.events["top"].label, "8,760 hours" in notes[0]) == ("Fuite d'ammoniac é", True)
+    assert (tree.events["top"].label, notes) == ("Fuite d'ammoniac é", [])
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("atleast", "cardinality", "line 8: The construct <cardinality> is not supported"),
-        ("exponential", "Weibull", "<Weibull>"),
-        ("model-data", "define-event-tree", "<define-event-tree>"),
-        ("define-house-event", "define-CCF-group", "<define-CCF-group>"),
+        ("atleast", "majority", "line 8: The construct <majority> is not supported"),
+        ("exponential", "histogram", "<histogram>"),
+        ("model-data", "define-alignment", "<define-alignment>"),
+        ("define-house-event", "define-substitution", "<define-substitution>"),
         ('<event name="a"/>', '<event name="z"/>', "line 5: The event “z” is unknown"),
         ('<gate name="alias"/>', '<gate name="c"/>', "“c” is no gate"),
         ('<float value="0.2"/>', '<parameter name="p"/>', "unknown or circular"),

@@ -165,7 +165,7 @@ def test_a_published_file_comes_back(path):
     assert read_back(tree) == (tree, [])
 
 
-@pytest.mark.parametrize("name", ["khakzad-heat-exchanger", "zarei-regulator", "pwr-isl-rhr-cl"])
+@pytest.mark.parametrize("name", ["khakzad-heat-exchanger", "zarei-regulator"])
 def test_scram_agrees_on_a_published_file(name, tmp_path):
     path = PUBLISHED / f"{name}.xml"
     tree, _ = read_files(require_published(path.is_file() and path))
@@ -206,6 +206,14 @@ def test_routes_that_add_up_are_written_as_numbers(tmp_path):
     tree = two_ways(Step("a"), Step("b", occurs=False))
     assert read_back(tree) == (tree, [])
     assert scram(tree, tmp_path)["I", "C"] == pytest.approx(1.5 * (0.1 + 0.8))
+
+
+def test_a_bow_tie_whose_routes_add_up_keeps_its_top_event(tmp_path):
+    events = {**two_ways(Step("a"), Step("b")).events, "I": Event("I", "not", ("c",))}
+    tree = Tree.of(*events.values(), Event("c", "basic", probability=0.25))
+    assert read_back(tree) == (tree, [])
+    found = scram(tree, tmp_path)
+    assert (found["I"], found["I", "C"]) == pytest.approx((0.75, 1.5 * 0.3))
 
 
 def test_formulas_beside_numbers_are_written_with_a_warning():

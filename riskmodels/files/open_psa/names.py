@@ -32,6 +32,7 @@ class Namespace:
     def __init__(self, noun: str, containers: set[str]) -> None:
         self.all: list[Definition] = []
         self._noun, self._containers = noun, containers
+        self._by_scope: dict[tuple[Scope, str], Definition] = {}
         self._by_path: dict[str, Definition] = {}
         self._public: dict[str, Definition] = {}
         self._by_name: dict[str, list[Definition]] = {}
@@ -44,7 +45,7 @@ class Namespace:
 
     def add(self, element: Element, scope: Scope = (), is_private: bool = False) -> Definition:
         new = Definition(element, element.name, scope, is_private and bool(scope))
-        first = self._by_path.setdefault(new.path, new)
+        first = self._by_scope.setdefault((scope, new.name), new)
         if first is new and not new.is_private:
             first = self._public.setdefault(new.name, new)
         if first is not new:
@@ -52,6 +53,8 @@ class Namespace:
                 f"{quote(new.name)} is a duplicate of {first.element.seen_from(element)}. Rename "
                 "or remove one of them."
             )
+        if scope:
+            self._by_path.setdefault(new.path, new)
         self._by_name.setdefault(new.name, []).append(new)
         self.all.append(new)
         return new
@@ -59,7 +62,10 @@ class Namespace:
     def find(self, name: str, scope: Scope = ()) -> Definition | None:
         """By the format's own rules."""
         for depth in range(len(scope), 0, -1):
-            if found := self._by_path.get(".".join((*scope[:depth], name))):
+            found = self._by_scope.get((scope[:depth], name))
+            if found is None and "." in name:
+                found = self._by_path.get(".".join((*scope[:depth], name)))
+            if found:
                 return found
         return self._public.get(name) or self._by_path.get(name)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from likelypath.text import quote
 from riskmodels.files.open_psa.values import expression_of
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, INITIATOR, Route, Step, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, HOUSE, INITIATOR, Route, Step, Tree
 from surveys.methods.quantities import FREQUENCY
 
 # Comparing each route with each other is for sequences of a modest size.
@@ -89,7 +89,22 @@ def _choose_form(tree: Tree, plan: Plan) -> None:
     if not plan.needs_numbers:
         return
     may_add = all(end in plan.summed or _are_exclusive(tree, by_end[end]) for end in by_end)
-    plan.in_numbers = may_add and all(_is_a_product(tree, way) for way in plan.ways)
+    ways = plan.ways if plan.start in tree.initiators else _given_the_start(tree, plan)
+    if may_add and ways and all(_is_a_product(tree, way) for way in ways):
+        plan.ways, plan.in_numbers = ways, True
+
+
+def _given_the_start(tree: Tree, plan: Plan) -> list[Way]:
+    """The ways without their first step, or none if the later steps depend on it."""
+    start = tree.events[plan.start]
+    if start.kind == HOUSE or start.prevented_by:
+        return []
+    causes = {tree.fork_of.get(name, name) for name in tree.below([start.id])}
+    for first, *later in (way.steps for way in plan.ways):
+        choices = (tree.fork_of.get(step.event, step.event) for step in later)
+        if first != Step(start.id) or not causes.isdisjoint(choices):
+            return []
+    return [way._replace(steps=way.steps[1:]) for way in plan.ways]
 
 
 def _are_exclusive(tree: Tree, ways: list[Way]) -> bool:

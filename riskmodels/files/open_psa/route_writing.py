@@ -59,8 +59,8 @@ def _initiator(writer: EventWriter, plan: Plan) -> Element:
         return definition(
             "initiating-event", event.id, event.label, writer.attributes(event, marks)
         )
-    is_named_like_it = all(way.steps[0] == Step(event.id) for way in plan.ways)
-    if is_named_like_it and event.kind != HOUSE and not plan.in_numbers:
+    is_named_like_it = plan.in_numbers or all(w.steps[0] == Step(event.id) for w in plan.ways)
+    if is_named_like_it and event.kind != HOUSE:
         return definition("initiating-event", event.id, event.label, {})
     return definition("initiating-event", writer.free.like(f"{event.id}-starts"), "", HELPER)
 

@@ -155,6 +155,12 @@ def _warnings(writer: EventWriter, plans: Sequence[Plan]) -> list[str]:
             f"The routes from {listing(mixed)} collect both formulas and numbers. SCRAM refuses "
             "such an event tree."
         )
+    for plan in plans:
+        if plan.in_numbers and plan.start not in tree.initiators:
+            warnings.append(
+                f"SCRAM gives the sequences after {quote(tree.label(plan.start))} on condition "
+                "that it occurs. Multiply them by its probability."
+            )
     if bare := [quote(name) for name, members in tree.groups.items() if members[0].value is None]:
         warnings.append(f"SCRAM refuses the common-cause groups without a value: {listing(bare)}.")
     if tree.mission_hours is not None:
