@@ -343,7 +343,7 @@ class Jackknife:
             return None
         margin = student(spread.degrees) * spread.deviation
         low, high = spread.widen(estimate, -margin), spread.widen(estimate, margin)
-        return float(low), max(float(min(high, ceiling)), estimate)
+        return float(low), max(min(float(high), ceiling), estimate)
 
     def spread(self, results: Floats) -> Spread | None:
         """None where one expert is behind the results."""

@@ -141,8 +141,9 @@ def _other_missions(missions: Mapping[str, Mission]) -> list[str]:
         untested = [quote(event.name) for event in mission.timed if event.id not in tested]
         if untested and (mission.hours, mission.averaged) != (own.hours, own.averaged):
             warnings.append(
-                f"{name} is an average over {mission.hours:,g} hours, unlike the model as it is. That "
-                f"changes the probability of {listing(untested, 4)} too, which is never tested."
+                f"{name} is an average over {mission.hours:,g} hours, unlike the model as it is. "
+                f"That changes the probability of {listing(untested, 4)} too, which is never "
+                "tested."
             )
         warnings += (f"{name}: {text}" for text in mission.warnings() if text not in own.warnings())
     return warnings

@@ -38,7 +38,7 @@ def facts_of_value(event: Event) -> list[str]:
 
 def facts_of_logic(event: Event, events: Mapping[str, Event]) -> list[str]:
     """What its kind and its list of inputs do not say."""
-    facts = []
+    facts: list[str] = []
     if event.kind == NOISY_OR:
         links = zip(event.inputs, event.links, strict=False)
         facts += (f"{events[name].name} causes it with {link:g}" for name, link in links)

@@ -169,7 +169,7 @@ class _Row:
     def _links(self) -> tuple[float, ...]:
         """A comma between digits is a decimal mark, unless there are points or several commas."""
         text = re.sub(r"\s+%", "%", self._cells.get("link_probabilities", ""))
-        parts = []
+        parts: list[str] = []
         for word in re.split(r"[\s;]+", text):
             word = word.strip(",")
             parts += word.split(",") if "." in word or word.count(",") > 1 else [word]

@@ -10,6 +10,7 @@ from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import listing, quote
 from riskmodels.files import xml_writing
+from riskmodels.files.open_psa.writing import open_psa_document
 from riskmodels.files.tree_rows import Record, tree_rows
 from riskmodels.methods.expansion.fixed import as_fixed_events
 from riskmodels.methods.networks import Network, Node, apply_rates
@@ -57,7 +58,8 @@ def write_model(
         if bayesian:
             events, more = as_fixed_events(model)
             return Written({name: xml_writing.write_xmlbif(events)}, warnings + more)
-        return Written({name: xml_writing.write_open_psa(model)}, warnings)
+        content, more = open_psa_document(model)
+        return Written({name: content}, warnings + more)
     tables = {title: _rows(records) for title, records in model_tables(model).items()}
     if extension == "xlsx":
         from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.

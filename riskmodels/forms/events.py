@@ -85,7 +85,8 @@ class EventForm(NamedForm):
                 required=False,
                 label="Target, a year",
                 initial=event.target,
-                help_text="The highest tolerable frequency, such as 1e-5, for the layers of protection.",
+                help_text="The highest tolerable frequency, such as 1e-5, for the layers of "
+                "protection.",
             )
         self.order_fields([name for name in self.fields if name not in ("id", "category")])
 
@@ -132,7 +133,8 @@ class EventForm(NamedForm):
             self.options.append(f"link-{name}")
             self.fields[f"link-{name}"] = ProbabilityField(
                 required=False,
-                label=f"Noisy OR: probability that {quote(self._draft.events[name].name)} causes it",
+                label=f"Noisy OR: probability that {quote(self._draft.events[name].name)} causes "
+                "it",
                 initial=links.get(name),
             )
         self.options.append("probability")
@@ -152,8 +154,8 @@ class EventForm(NamedForm):
                 (draft.events[name] for name in threats if name != event.id),
                 guarded,
                 label="It prevents",
-                help_text="Tick each threat or gate that it stops. Tick none for a barrier that acts "
-                "after the top event, and then use it in a consequence.",
+                help_text="Tick each threat or gate that it stops. Tick none for a barrier that "
+                "acts after the top event, and then use it in a consequence.",
             )
             if not event.id:
                 self.fields["has_causes"] = forms.BooleanField(

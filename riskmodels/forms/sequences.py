@@ -37,7 +37,8 @@ class Sequence:
 
     def fields(self) -> dict[str, forms.Field]:
         """The top event comes first, and cannot be left out."""
-        events, fields = self._draft.events, {}
+        events = self._draft.events
+        fields: dict[str, forms.Field] = {}
         steps = {self._stage_of(step): step for step in self._steps}
         for position, name in enumerate(self._stages):
             step, is_top = steps.get(name), position == 0

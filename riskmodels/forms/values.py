@@ -65,7 +65,8 @@ def value_fields(event: Event) -> dict[str, forms.Field]:
         "error_factor": amount(
             "Error factor",
             event.error_factor,
-            "Makes its number the mean of a lognormal: 3 if it could be three times too high or low.",
+            "Makes its number the mean of a lognormal: 3 if it could be three times too high or "
+            "low.",
             least=1,
         ),
         "reference": LineField(required=False, help_text="Where the number comes from."),
@@ -81,7 +82,8 @@ def value_fields(event: Event) -> dict[str, forms.Field]:
             required=False,
             label="Beta factor",
             initial=beta,
-            help_text="The share of their failures that are common, such as 0.1. It is the group's.",
+            help_text="The share of their failures that are common, such as 0.1. It is the "
+            "group's.",
         ),
     }
 

@@ -148,7 +148,8 @@ def find_target(tree: Tree, target: str | None) -> str | None:
     if found := Ids([*outcomes, *tree.barriers, *tree.tops]).find(target.strip()):
         return found
     raise InputError(
-        f"{quote(target)} is no consequence or gate. Use one such as {listing(outcomes[::-1], 5, 'or')}."
+        f"{quote(target)} is no consequence or gate. Use one such as "
+        f"{listing(outcomes[::-1], 5, 'or')}."
     )
 
 
@@ -257,13 +258,13 @@ class _Analysis:
 
     def _irrelevant(self) -> list[str]:
         tree, solved = self._tree, self._solved
-        if set(tree.tops) <= set(tree.initiators):
+        if solved.diagram.folded or set(tree.tops) <= set(tree.initiators):
             relevant = set(tree.in_use)
         else:
             relevant = set(tree.below(tree.barriers)) - set(tree.below(tree.tops))
             for top in tree.tops:
                 relevant |= solved.support(self._roots.place[self._model.expansion.outcome(top)])
-            relevant.update(solved.diagram.folded, tree.fork_of)
+            relevant.update(tree.fork_of)
             relevant.update(
                 tree.below(b for top in tree.tops for b in tree.events[top].prevented_by)
             )

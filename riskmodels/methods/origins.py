@@ -111,8 +111,9 @@ def quantity_problem(name: str, quantity: str, origin: Origin) -> str:
     own, other = QUANTITIES[quantity], QUANTITIES[origin.quantity]
     if own != other:
         return (
-            f"{quote(name)} has a {own.label}, but the rate of {origin.question} is a {other.label}. "
-            f"Give the question the event's quantity; in a rates table, use the column {own.column}."
+            f"{quote(name)} has a {own.label}, but the rate of {origin.question} is a "
+            f"{other.label}. Give the question the event's quantity; in a rates table, use the "
+            f"column {own.column}."
         )
     if origin.value is None:
         return (

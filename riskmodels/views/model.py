@@ -81,7 +81,7 @@ def _show_tree(
     values: dict[str, float | None] = {}
     units = {name: origin.quantity for name, origin in origins.items()}
     if risk:
-        values = risk["gates"] | risk["consequences"] | frequencies_in(risk)
+        values = {**risk["gates"], **risk["consequences"], **frequencies_in(risk)}
         units = dict.fromkeys(frequencies_in(risk), FREQUENCY) | units
     values |= rates_of(origins)
     for name, origin in origins.items():

@@ -34,14 +34,14 @@ _ADDITIONS = {
     "barrier": (
         BASIC,
         "a barrier",
-        "Name its failure, such as “Alarm fails”. It either prevents a threat, or limits what follows "
-        "the top event.",
+        "Name its failure, such as “Alarm fails”. It either prevents a threat, or limits what "
+        "follows the top event.",
     ),
     "fork": (
         FORK,
         "a fork",
-        "A step after the top event with more than two outcomes, such as early, late or no ignition. "
-        "Add its branches next, and leave one without a number to take what is left.",
+        "A step after the top event with more than two outcomes, such as early, late or no "
+        "ignition. Add its branches next, and leave one without a number to take what is left.",
     ),
     "consequence": (
         CONSEQUENCE,

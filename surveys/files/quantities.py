@@ -24,8 +24,8 @@ def read_quantities(table: Table) -> list[str]:
     cells = table.column("quantity")
     if any(cells) and not any(squash(cell) in _NAMES for cell in cells):
         table.notes.append(
-            f"Warning: In {table.name}, the column “quantity” says nowhere probability, frequency or "
-            "failure rate, so it is not used."
+            f"Warning: In {table.name}, the column “quantity” says nowhere probability, frequency "
+            "or failure rate, so it is not used."
         )
         return [""] * len(cells)
     names = []

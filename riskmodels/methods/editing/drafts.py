@@ -226,14 +226,14 @@ def _refuse_barriers_as_causes(before: Draft, after: Draft, renamed: Mapping[str
     for name, gate in _barriers_as_causes(after).items():
         if name not in known:
             raise InputError(
-                f"{quote(after.events[name].name)} is a barrier. As an input of {quote(gate.name)}, "
-                "its failure would cause the accident, and raise the risk. Leave it out of that gate, "
-                "and tick what it prevents on the barrier's own page."
+                f"{quote(after.events[name].name)} is a barrier. As an input of "
+                f"{quote(gate.name)}, its failure would cause the accident, and raise the risk. "
+                "Leave it out of that gate, and tick what it prevents on the barrier's own page."
             )
 
 
 def _barriers_as_causes(draft: Draft) -> dict[str, Event]:
-    found = {}
+    found: dict[str, Event] = {}
     for gate in (draft.events[name] for name in draft.causes()):
         if gate.kind in GATES and gate.kind != "and":
             inputs = [draft.events[name] for name in gate.inputs]

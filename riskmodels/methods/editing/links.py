@@ -230,6 +230,6 @@ def check_link(event: Event, code: str, quantity: str) -> None:
     if event.quantity != quantity:
         own, asked = QUANTITIES[event.quantity].label, QUANTITIES[quantity].label
         raise InputError(
-            f"{quote(event.name)} has a {own}, but the question {code} asks for a {asked}. They can "
-            "only be linked if both are the same: unlink them, or change one."
+            f"{quote(event.name)} has a {own}, but the question {code} asks for a {asked}. They "
+            "can only be linked if both are the same: unlink them, or change one."
         )

@@ -6,7 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from riskmodels.methods.decision_diagram.arrays import Diagram, beyond_rounding
+from riskmodels.methods.decision_diagram import Diagram
+from riskmodels.methods.decision_diagram.arrays import beyond_rounding
 from riskmodels.methods.expansion.logic import CAUSE, WHOLE
 from riskmodels.methods.expansion.numbers import Numbers, Variables
 from riskmodels.methods.trees import FORK, Tree

@@ -163,8 +163,9 @@ class Initiators:
             others = listing([quote(name) for name in free], 6)
             raise gate.error(
                 f"{start}the probability of {others}, so {quote(top)} could occur with no "
-                f"initiating event. Give {others} a frequency too; or, for a barrier or a condition, "
-                "put it among the threat's preventive barriers or under an AND gate with it."
+                f"initiating event. Give {others} a frequency too; or, for a barrier or a "
+                "condition, put it among the threat's preventive barriers or under an AND gate "
+                "with it."
             )
         if gate.kind == NOISY_OR:
             raise gate.error(
@@ -220,8 +221,9 @@ class Initiators:
                     step.event, first.event
                 ):
                     raise consequence.error(
-                        f"The sequence of {name} has two frequencies: those of {quote(first.event)} "
-                        f"and of {quote(step.event)}. Give a probability to what follows the top event."
+                        f"The sequence of {name} has two frequencies: those of "
+                        f"{quote(first.event)} and of {quote(step.event)}. Give a probability to "
+                        "what follows the top event."
                     )
 
     def _shares_cause(self, barrier: str, top: str) -> bool:

@@ -173,11 +173,12 @@ class Expansion:
             self.events[name] = event
             if inputs != event.inputs or event.prevented_by:
                 self.events[name] = Event(name, event.kind, inputs, at_least=event.at_least)
+        elif event.common_cause or name in self.tree.fork_of:
+            return  # Its group or its fork adds it.
         elif event.kind in (BASIC, INITIATOR):
-            if not event.common_cause and name not in self.tree.fork_of:
-                is_plain = event.kind == BASIC and not event.prevented_by
-                self.events[name] = event if is_plain else Event(name, BASIC)
-                self.variables[name] = Variable(name)
+            is_plain = event.kind == BASIC and not event.prevented_by
+            self.events[name] = event if is_plain else Event(name, BASIC)
+            self.variables[name] = Variable(name)
 
     def _add_noisy_or(self, gate: Event) -> None:
         inputs = [
@@ -274,7 +275,7 @@ def _barriers_among_causes(tree: Tree) -> Iterator[str]:
         for threat in (tree.events[name] for name in gate.inputs):
             if both := [quote(name) for name in threat.prevented_by if name in gate.inputs]:
                 yield (
-                    f"{listing(both)} guards {quote(threat.id)}, but is an input of {quote(gate.id)} "
-                    "too, so its failure alone causes that. If it is only a barrier, take it out of "
-                    "the gate's inputs."
+                    f"{listing(both)} guards {quote(threat.id)}, but is an input of "
+                    f"{quote(gate.id)} too, so its failure alone causes that. If it is only a "
+                    "barrier, take it out of the gate's inputs."
                 )

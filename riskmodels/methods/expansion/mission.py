@@ -91,9 +91,9 @@ class Mission:
         if not cut_short:
             return []
         return [
-            f"The mission of {self.hours:,g} hours ends between two tests of {listing(cut_short, 4)}, "
-            "so the average is below that of whole test intervals. Choose a mission that is a "
-            "multiple of each interval."
+            f"The mission of {self.hours:,g} hours ends between two tests of "
+            f"{listing(cut_short, 4)}, so the average is below that of whole test intervals. "
+            "Choose a mission that is a multiple of each interval."
         ]
 
     @property

@@ -141,8 +141,8 @@ class Numbers:
             if values[rows].sum() > 1 + _ROUNDING:
                 branches = listing([quote(self.names[row]) for row in rows])
                 raise fork.error(
-                    f"The branches {branches} add up to {scientific(values[rows].sum(), 4)}, and at "
-                    "most one of them occurs. Lower them to 1 or less in all."
+                    f"The branches {branches} add up to {scientific(values[rows].sum(), 4)}, and "
+                    "at most one of them occurs. Lower them to 1 or less in all."
                 )
 
 

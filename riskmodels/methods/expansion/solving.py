@@ -85,8 +85,9 @@ class Solved:
         if not self.diagram.folded:
             return []
         return [
-            "To solve so large a model, events of probability 0 or 1 were taken as constants. They "
-            f"have no importance, and are in no cut set or fix: {listing(sorted(self.diagram.folded), 6)}."
+            "To solve so large a model, events of probability 0 or 1 were taken as constants. "
+            "They have no importance, and are in no cut set or fix: "
+            f"{listing(sorted(self.diagram.folded), 6)}."
         ]
 
     def evaluate(

@@ -93,8 +93,8 @@ class Layout:
             )
         if quantity != PROBABILITY and self._gate_rule == "complement":
             raise InputError(
-                "The complement rule needs each gate's probability, and this model has frequencies. "
-                "Use the conditional rule."
+                "The complement rule needs each gate's probability, and this model has "
+                "frequencies. Use the conditional rule."
             )
         return quantity
 
@@ -154,8 +154,8 @@ class Layout:
             self.nodes[default] = Node("Other causes" if sources else "Start", "source")
         if outside:
             self.warnings.append(
-                f"A source lists events that are outside the top event's tree, or are only barriers "
-                f"or conditions: {listing(outside)}. No path starts with them."
+                "A source lists events that are outside the top event's tree, or are only "
+                f"barriers or conditions: {listing(outside)}. No path starts with them."
             )
 
     def _add_edges_into(self, tail: str, stage: Stage) -> None:

@@ -64,7 +64,8 @@ def map_tree(
     Assumptions:
         Each edge is exact, but a path multiplies edges as if they were independent. Where they
         share basic events it can contradict the exact probability, which is the one to trust. In a
-        model with frequencies, paths start at the initiators, and their first edges are frequencies.
+        model with frequencies, paths start at the initiators, and their first edges are
+        frequencies.
 
     Source:
         After Sun et al. (2020). See docs/methods.md, "From a bow-tie to a network".

@@ -72,7 +72,8 @@ class CutSetSearch:
 
 def _in_users_words(variables: list[Variable], value: float | None) -> CutSet:
     """A link is left out, and a leak goes by its gate's id."""
-    names, shared = set(), []
+    names: set[str] = set()
+    shared = []
     for variable in variables:
         if variable.role == CAUSE and variable.level > 1:
             names.update(variable.members)

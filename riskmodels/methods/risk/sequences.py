@@ -65,6 +65,7 @@ def find_gaps(model: Prepared) -> Gaps:
 def _uncovered(top: str, routes: list[Route]) -> list[Route]:
     """Disjoint states of the barriers, after the top event, that fit none of ``routes``."""
     gaps: list[Route] = []
+    waiting: list[tuple[tuple[Step, ...], list[dict[Step, None]]]]
     waiting = [((Step(top),), [dict.fromkeys(route.steps) for route in routes])]
     while waiting and len(gaps) < _MOST_GAPS:
         state, candidates = waiting.pop()
@@ -115,8 +116,9 @@ def overlap_warnings(model: Prepared) -> list[str]:
     if not names:
         return []
     return [
-        f"These consequences {verb}: {listing(list(names), 4, 'and also')}. They can follow one and "
-        "the same accident, so their sum counts it twice. Say in each sequence which barriers hold."
+        f"These consequences {verb}: {listing(list(names), 4, 'and also')}. They can follow one "
+        "and the same accident, so their sum counts it twice. Say in each sequence which barriers "
+        "hold."
     ]
 
 

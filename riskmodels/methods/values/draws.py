@@ -1,6 +1,5 @@
 """Seeded samples of uncertain data."""
 
-import hashlib
 from collections.abc import Callable
 
 import numpy as np
@@ -22,7 +21,9 @@ class Draws:
         self.count = count
         self._entropy = seed, batch
 
-    def of(self, name: str, sample: Callable[[np.random.Generator, int], Floats]) -> Floats:
+    def of(self, name: str, sample: Callable[["np.random.Generator", int], Floats]) -> Floats:
+        import hashlib  # Slow to import, like NumPy's generators, and a point value needs neither.
+
         digest = hashlib.blake2b(name.encode(errors="replace"), digest_size=8).digest()
         return sample(np.random.default_rng([*self._entropy, int.from_bytes(digest)]), self.count)
 
