@@ -75,6 +75,7 @@ def read_model(
         encoding: That of a text file, such as "cp1250", where the guess is wrong.
 
     Example:
+        >>> import pandas as pd
         >>> edges = pd.DataFrame({"source": ["wear"], "target": ["leak"], "probability": [0.01]})
         >>> read_model(edges).targets
         ['leak']
@@ -126,6 +127,7 @@ def risk(
         hours_per_operation, hours_per_year: Turn a panel's rates into frequencies or failure rates.
 
     Example:
+        >>> import pandas as pd
         >>> events = {"id": ["leak", "a", "b"], "kind": ["or", "basic", "basic"]}
         >>> tree = read_model(pd.DataFrame(events | {"inputs": ["a b", None, None]}))
         >>> risk(tree, {"a": 0.1, "b": 0.2}).summary.round(6).to_dict("records")

@@ -16,7 +16,7 @@ def risk_headline(result: RiskRecord, tree: Tree, has_evidence: bool, basis: Bas
         headline = _without_a_top(result, tree, basis)
     elif value is None:
         sets = counted(result["cut_sets"]["count"] if result["cut_sets"] else 0, "minimal cut set")
-        return f"{tree.label(target)} has no probability yet, since numbers are missing. It has {sets}."
+        return f"Numbers are missing, so {tree.label(target)} has no result yet. It has {sets}."
     else:
         basis = replace(
             basis, quantity=result["quantity"] or PROBABILITY, averaged=result["averaged"]
@@ -48,15 +48,16 @@ def against_targets(result: RiskRecord, tree: Tree) -> str:
     targeted = [table for table in result["layers"] if table["reduction"] is not None]
     worst = max(targeted, key=lambda table: table["reduction"] or 0, default=None)
     if worst and (worst["reduction"] or 0) > 1 + 1e-9:
-        missed = sum((table["reduction"] or 0) > 1 + 1e-9 for table in targeted)
-        more = f", and {counted(missed - 1, 'other target')} {'is' if missed == 2 else 'are'} missed too"
         factor = reduction_in_words(worst["reduction"] or 0)
-        name = tree.label(worst["outcome"])
-        return f" {name} is {factor} times as frequent as its target{more if missed > 1 else ''}."
+        text = f" {tree.label(worst['outcome'])} is {factor} times as frequent as its target."
+        missed = [t for t in targeted if t is not worst and (t["reduction"] or 0) > 1 + 1e-9]
+        if others := [tree.label(table["outcome"]) for table in missed]:
+            text += f" The target is missed for {listing(others, 3)} too."
+        return text
     for table in targeted:
         spread = result["uncertainties"].get(table["outcome"])
         if spread and spread["high"] > (table["target"] or 0):
-            return f" {tree.label(table['outcome'])} may miss its target: its interval reaches past it."
+            return f" {tree.label(table['outcome'])} has an interval that passes its target."
     return ""
 
 

@@ -131,7 +131,7 @@ def _listed(result: RiskRecord, tree: Tree, names: Iterable[str]) -> list[Row]:
 
 def layer_in_words(layer: Layer, tree: Tree) -> str:
     words: Mapping[str, str] = {
-        "holds": "No {}",
+        "holds": "Not “{}”",
         "link": "It causes {}",
         "gate": "The rest of {}",
         "factor": "A number collected after {}",

@@ -39,6 +39,7 @@ _GATE_KINDS = [
     ("xor", "XOR: an odd number of inputs"),
     (NOISY_OR, "Noisy OR: each input causes it with a probability"),
 ]
+_OF_AN_EXPRESSION = "Its Open-PSA expression gives this after a year. A change drops that."
 
 
 class EventForm(NamedForm):
@@ -106,9 +107,7 @@ class EventForm(NamedForm):
             return
         if event.formula:
             self.initial["probability"] = event.value
-            self.fields[
-                "probability"
-            ].help_text = "This is its Open-PSA expression's value after a year. Changing it drops the expression."
+            self.fields["probability"].help_text = _OF_AN_EXPRESSION
         self.fields["question"] = question_field(self._questionnaire, event.question)
         more = value_fields(event)
         self.fields |= more

@@ -18,7 +18,7 @@ _BARRIER_STATES = [(OCCURS, "Fails"), (HOLDS, "Holds"), _NO_PART]
 
 
 class Sequence:
-    """``number`` is its place among the consequence's routes, from 0. One past them adds another."""
+    """``number`` is its place among the consequence's routes, from 0. One past them is new."""
 
     def __init__(self, draft: Draft, event: Event, number: int) -> None:
         self._draft, self._event = draft, event

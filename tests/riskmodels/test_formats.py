@@ -11,6 +11,7 @@ from hypothesis import given, settings
 
 from likelypath.errors import InputError
 from likelypath.tables.source import Source
+from riskmodels.analyses.risk_tables import probabilities_in
 from riskmodels.files.reading import read_model
 from riskmodels.files.writing import write_model
 from riskmodels.methods.inference import analyse_tree
@@ -150,7 +151,7 @@ def posteriors_agree(tree, folder):
     (folder / file.name).write_bytes(file.content)
     inference = pyagrum.LazyPropagation(pyagrum.loadBN(str(folder / file.name)))
     inference.setEvidence({tree.top: "true"})
-    ours = analyse_tree(tree, given=[tree.top]).by_event()
+    ours = probabilities_in(analyse_tree(tree, given=[tree.top]).to_json())
     return {name: inference.posterior(name)[1] for name in ours} == pytest.approx(ours, abs=1e-6)
 
 

@@ -168,7 +168,7 @@ def test_what_cannot_be_answered_is_said(cli, file, monkeypatch):
         "--format",
         "json",
     )
-    assert (output.json["cut_sets"]["count"], "not coherent" in output.err) == (None, True)
+    assert (output.json["cut_sets"]["count"], "leave out" in output.err) == (1, True)
     monkeypatch.setenv("LIKELYPATH_MAX_DIAGRAM_NODES", "20")
     output = cli("tree", WHARF)
     assert (output.status, "limit of 20 decision diagram nodes" in output.err) == (2, True)

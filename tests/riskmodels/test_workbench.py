@@ -19,14 +19,6 @@ def model(study):
 
 
 @pytest.fixture
-def edit(admin, study):
-    def post(query, route="edit-event", **fields):
-        return admin.post(f"{study.url(route)}?{query}", fields, follow=True).text
-
-    return post
-
-
-@pytest.fixture
 def bow_tie(study, upload):
     respond(study, q0=4, q1=2)
     upload(study.url("import-model"), file=BOW_TIE)
@@ -38,7 +30,7 @@ def test_what_is_missing_is_marked_at_its_event(study, edit):
     assert "It has no probability" in edit("add=basic", label="Valve", feeds="G1")
     assert "not complete" not in edit("id=X1", label="Valve", id="V", probability="1%")
     assert model(study).events["G1"].inputs == ("V",)
-    assert "It feeds nothing" in edit("add=barrier", label="Alarm fails", probability="0.1")
+    assert "It guards nothing" in edit("add=barrier", label="Alarm fails", probability="0.1")
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def with_literals(terms: Terms, literals: Conjunction) -> Terms:
     """The same terms, where ``literals`` hold too.
 
     Example:
-        >>> with_literals(terms_of(("leak", True)), (("spark", False),))
+        >>> with_literals(((1.0, (("leak", True),)),), (("spark", False),))
         ((1.0, (('spark', False), ('leak', True))),)
     """
     return tuple((factor, literals + own) for factor, own in terms)

@@ -93,7 +93,7 @@ class Solved:
     def evaluate(
         self, numbers: Floats, draws: Draws | None = None, points: Points | None = None
     ) -> Floats:
-        """Each root's value. ``numbers`` may have a column for each case, and does for each draw."""
+        """Each root's value. ``numbers`` may have a column for each case or draw."""
         if numbers.ndim == 1:
             return self.evaluate(numbers[:, None], None, points)[:, 0]
         step = max(1, _CELLS // self._width)

@@ -55,7 +55,8 @@ class Ranking:
             if not self._solved.model.mission.averaged:
                 settled = _on_the_side(posterior, self.chances, birnbaum)
                 posterior = np.where(self._solved.is_whole & ~self.is_yearly, settled, posterior)
-            raw = _on_the_side(if_so / value, 1, birnbaum)
+            is_remainder = np.isnan(both.if_not)
+            raw = np.where(is_remainder, if_so / value, _on_the_side(if_so / value, 1, birnbaum))
             rrw = _on_the_side(value / if_not, 1, removed)
             criticality = np.minimum(removed / value, 1)
         structural = self._solved.structural(alone)
@@ -80,5 +81,6 @@ class Ranking:
 
 def _on_the_side(measure: Floats, neutral: Floats | float, change: Floats) -> Floats:
     """Rounding must not put a measure on the other side of ``neutral`` from the change's sign."""
+    change = np.nan_to_num(change)  # An event that the evidence settles changes nothing.
     measure = np.where(change >= 0, np.maximum(measure, neutral), measure)
     return np.where(change <= 0, np.minimum(measure, neutral), measure)

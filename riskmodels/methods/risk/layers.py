@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
+import numpy as np
+
 from riskmodels.methods.expansion.logic import Terms, terms_of
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.risk.records import Layer, Protection, Protections
@@ -75,14 +77,20 @@ def layers_of_protection(model: Prepared) -> list[Protections]:
     solved = model.solve(list(roots))
     values = dict(zip(roots, solved.evaluate(solved.base).tolist(), strict=True))
     causes = _Causes(model)
+    # A column for each threat, in which no other occurs.
+    places = [model.numbers.rows[threat] for threat in threats]
+    alone = np.repeat(
+        np.where(model.numbers.is_initiator, 0, solved.base)[:, None], len(threats), 1
+    )
+    alone[places, np.arange(len(threats))] = solved.base[places]
+    shares = solved.evaluate(alone)
 
     tables = []
     for outcome in outcomes:
-        shares = solved.effects(roots[totals[outcome.id]]).together
         rows = []
-        for threat in threats:
-            row = model.numbers.rows[threat]
-            ways, exact = plans[outcome.id, threat], float(shares[row])
+        exacts = shares[roots[totals[outcome.id]]].tolist()
+        for threat, row, exact in zip(threats, places, exacts, strict=True):
+            ways = plans[outcome.id, threat]
             if ways or exact:
                 frequency = float(solved.base[row])
                 rows.append(_row(threat, frequency, exact, ways, values, outcome.target, causes))

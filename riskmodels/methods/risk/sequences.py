@@ -96,10 +96,11 @@ def overlap_warnings(model: Prepared) -> list[str]:
         >>> from riskmodels.methods.expansion.solving import Prepared
         >>> from riskmodels.methods.trees import Event, Tree
         >>> leak, spark = Event("leak", "or", ("hose",)), Event("spark", "basic", probability=0.2)
-        >>> ends = Event("spill", "consequence", ("leak",)), Event("fire", "consequence", ("leak", "spark"))
-        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, *ends)
+        >>> spill = Event("spill", "consequence", ("leak",))
+        >>> fire = Event("fire", "consequence", ("leak", "spark"))
+        >>> tree = Tree.of(leak, Event("hose", "basic", probability=0.1), spark, spill, fire)
         >>> overlap_warnings(Prepared(tree))[0][:51]
-        'These consequences overlap: “spill” and “fire”. The'
+        'These consequences overlap: “spill” with “fire”. Th'
     """
     tree, expansion = model.tree, model.expansion
     routes = [(event, route) for event in tree.of_kind(CONSEQUENCE) for route in event.ways]
@@ -112,11 +113,11 @@ def overlap_warnings(model: Prepared) -> list[str]:
         solved = model.solve([terms_of(*one.literals, *other.literals) for one, other in pairs])
         chances = solved.evaluate(solved.base)
         verb, pairs = "overlap", [pair for pair, p in zip(pairs, chances, strict=True) if p > 0]
-    names = dict.fromkeys(f"{quote(a.event.name)} and {quote(b.event.name)}" for a, b in pairs)
+    names = dict.fromkeys(f"{quote(a.event.name)} with {quote(b.event.name)}" for a, b in pairs)
     if not names:
         return []
     return [
-        f"These consequences {verb}: {listing(list(names), 4, 'and also')}. They can follow one "
+        f"These consequences {verb}: {listing(list(names), 4)}. They can follow one "
         "and the same accident, so their sum counts it twice. Say in each sequence which barriers "
         "hold."
     ]

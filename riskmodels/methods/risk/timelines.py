@@ -82,7 +82,7 @@ def follow_over_time(
             average=float(means[root]),
             peak=float(values[root].max()),
             end=float(values[root, -1]),
-            sil=sil_band(means[root]),
+            sil=sil_band(float(means[root])),
         )
         for name, root in roots.items()
     }

@@ -130,7 +130,7 @@ class Tree:
 
     @cached_property
     def in_use(self) -> dict[str, Event]:
-        """The events that bear on a top event or a consequence, with their forks' other branches."""
+        """The events that bear on a top event or a consequence, with all their forks' branches."""
         names = dict.fromkeys(self.below([*self.tops, *self.barriers]))
         for fork in self.of_kind(FORK):
             if any(branch in names for branch in fork.inputs):
