@@ -46,7 +46,16 @@ from riskmodels.methods.advice.tolerability import (
     IMO_LIMITS,
     NEGLIGIBLE,
 )
-from riskmodels.methods.scenarios import FACTOR, HOURLY, INTERVAL, VALUE, YEARLY, Change, categories
+from riskmodels.methods.scenarios import (
+    BETA,
+    FACTOR,
+    HOURLY,
+    INTERVAL,
+    VALUE,
+    YEARLY,
+    Change,
+    categories,
+)
 from riskmodels.methods.trees import Tree
 
 _FIRMNESS = ("probability", "low", "high", "experts", "clear_winner", "doubt")
@@ -304,6 +313,7 @@ def scenarios(
     frequencies: ByScenario | None = None,
     failure_rates: ByScenario | None = None,
     test_intervals: ByScenario | None = None,
+    betas: ByScenario | None = None,
     unit: str = "",
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
@@ -317,6 +327,8 @@ def scenarios(
         factors: By scenario: what to multiply each category's events by. A scenario that is in
             both has its factors applied first.
         frequencies, failure_rates, test_intervals: As ``values``: a year, an hour, and in hours.
+            In these and in ``values``, a common-cause group's name stands for each of its members.
+        betas: By scenario: each such group's beta factor.
 
     Example:
         >>> from riskmodels.methods.trees import Event
@@ -339,6 +351,7 @@ def scenarios(
         YEARLY: by_scenario(frequencies, "frequencies"),
         HOURLY: by_scenario(failure_rates, "failure_rates"),
         INTERVAL: by_scenario(test_intervals, "test_intervals"),
+        BETA: by_scenario(betas, "betas"),
     }
     for kind, given in set_to.items():
         for name, by_id in given.items():

@@ -196,13 +196,16 @@ class Table:
                 f"are kept apart: {'; '.join(same[:5])}. If they mean one thing, keep one row."
             )
 
-    def note_stand_ins(self, column: str, effect: str, candidates: Iterable[str]) -> None:
+    def note_stand_ins(
+        self, column: str, effect: str, candidates: Iterable[str], unit: str = ""
+    ) -> None:
         """Warn if ``column`` is absent, while one of these unused titles may be meant for it."""
         titles = [quote(title) for title in candidates]
+        conversion = f", and convert its numbers to {unit}" if unit else ""
         if titles and not self.has(column):
             self.notes.append(
                 f"Warning: {self.name} has no column {quote(column)}, so {effect}. If "
-                f"{listing(titles, last='or')} is that column, rename it."
+                f"{listing(titles, last='or')} is that column, rename it{conversion}."
             )
 
     def other_titles(self, known: tuple[str, ...]) -> list[str]:

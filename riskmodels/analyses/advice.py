@@ -83,7 +83,7 @@ def _result_to_2(old: Json) -> Json:
 
 
 def _result_to_3(old: Json) -> Json:
-    return old | {"quantity": PROBABILITY, "path_quantity": PROBABILITY}
+    return old | {"quantity": PROBABILITY, "path_quantity": PROBABILITY, "layers": []}
 
 
 FinishedAdvice = Finished[FullAdviceSettings, AdviceResult]
@@ -107,7 +107,7 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
         resampling = None
         if inputs.rate_settings:
             resampling = replace(inputs.rate_settings, resamples=resamples, seed=seed)
-        usable = usable_settings(settings, model, basis)
+        usable = usable_settings(settings, model, basis, resampling)
         request = request_from(usable.settings)
         advice, findings = advise(model, inputs.rates, request, inputs.panel, resampling, report)
         advice["warnings"] += usable.warnings
@@ -194,7 +194,7 @@ def _is_overall(advice: Advice, model: Model, request: Request) -> bool:
 def _other_hours(request: Request, settings: Settings | None) -> list[str]:
     of_rates = settings.exposure if settings else None
     own = request.tolerability.exposure if request.tolerability else None
-    if not own or not of_rates or of_rates == own:
+    if not own or not of_rates or of_rates.operations == own.operations:
         return []
     return [
         f"The annual risk takes {own.operations:,g} operations a year, "

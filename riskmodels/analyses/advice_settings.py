@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
+from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure, exposure_of
 from likelypath.schemas import Schema
 from likelypath.text import fold, listing, quote
@@ -93,7 +94,9 @@ class Usable:
     warnings: list[str]
 
 
-def usable_settings(settings: FullAdviceSettings, model: Model, basis: Basis) -> Usable:
+def usable_settings(
+    settings: FullAdviceSettings, model: Model, basis: Basis, of_rates: Settings | None
+) -> Usable:
     """A study's costs and tolerability outlast its model. What no longer fits is set aside."""
     usable, no_verdict, warnings = settings.copy(), "", []
     fixable = set(candidates(model))
@@ -118,7 +121,7 @@ def usable_settings(settings: FullAdviceSettings, model: Model, basis: Basis) ->
     if not usable["measures"]:
         usable.pop("budget", None)
     if wanted := usable.pop("tolerability", None):
-        no_verdict = _why_no_verdict(wanted, model, basis)
+        no_verdict = _why_no_verdict(wanted, model, basis) or _two_hours(wanted, basis, of_rates)
     if wanted and not no_verdict and isinstance(model, Tree):
         fatalities = {event.id: wanted["fatalities"][event.id] for event in fatal_outcomes(model)}
         usable["tolerability"] = {**wanted, "fatalities": fatalities}
@@ -131,7 +134,7 @@ def _why_no_verdict(wanted: Criteria, model: Model, basis: Basis) -> str:
     if basis.relative:
         return "Relative priorities are not probabilities. Give an event of known rate."
     exposure = exposure_in(wanted)
-    if why := why_no_annual_risk(basis.quantity, exposure is not None):
+    if why := why_no_annual_risk(model, basis.quantity, exposure is not None):
         return why
     if not basis.unit and not basis.is_yearly:
         return NO_UNIT
@@ -145,3 +148,15 @@ def _why_no_verdict(wanted: Criteria, model: Model, basis: Basis) -> str:
             f"{quote(named[others[0].id])}, which had its id. Set the probabilities again."
         )
     return exposure.conflict_with(basis.unit) if exposure and not basis.is_yearly else ""
+
+
+def _two_hours(wanted: Criteria, basis: Basis, of_rates: Settings | None) -> str:
+    """One figure cannot rest on two lengths of an operation."""
+    converting = of_rates.exposure if of_rates and of_rates.quantities else None
+    own = None if basis.is_yearly else exposure_in(wanted)
+    if not own or not converting or own == converting:
+        return ""
+    return (
+        f"The rates were converted with other hours: {converting.describe()}, where here "
+        f"{own.describe()}. Give both the same."
+    )

@@ -21,7 +21,7 @@ from riskmodels.methods.expansion.mission import Mission
 from riskmodels.methods.origins import Origins, RatedModel, origins_json, rests_on_priorities
 from riskmodels.methods.trees import Tree
 from surveys.methods.panel import Panel
-from surveys.methods.quantities import PROBABILITY
+from surveys.methods.quantities import FREQUENCY, PROBABILITY, QUANTITIES
 
 Row = dict[str, Cell]
 Tables = dict[str, list[Row]]
@@ -78,8 +78,15 @@ class Inputs(RatedModel):
 
 
 def with_quantity(rows: list[Row], quantity: str) -> list[Row]:
-    """Says so on each row, where the numbers under "probability" are something else."""
-    return rows if quantity == PROBABILITY else [row | {"quantity": quantity} for row in rows]
+    """Says so on each row, where the numbers are no probabilities. A frequency heads its column."""
+    if quantity == PROBABILITY:
+        return rows
+    column = QUANTITIES[FREQUENCY].column if quantity == FREQUENCY else "probability"
+    return [
+        {key.replace("probability", column): cell for key, cell in row.items()}
+        | {"quantity": quantity}
+        for row in rows
+    ]
 
 
 class Computed(NamedTuple, Generic[R]):

@@ -1,6 +1,6 @@
 """The most probable accident paths."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Literal, NotRequired
@@ -64,7 +64,10 @@ class PathsSettings(RouteSettings, total=False):
 
 
 class PathsResult(Result):
-    """``held_to`` words the search's restrictions. ``repeats`` gives the event behind a repeat."""
+    """``held_to`` words the search's restrictions. ``repeats`` gives the event behind a repeat.
+
+    ``barriers`` labels the preventive barriers that must fail for a path to leave a node.
+    """
 
     outcomes: list[TargetPaths]
     nodes: StoredNodes
@@ -75,6 +78,7 @@ class PathsResult(Result):
     path_quantity: str
     centrality: NotRequired[CentralityRecord]
     repeats: NotRequired[dict[str, str]]
+    barriers: NotRequired[dict[str, list[str]]]
 
 
 def _result_to_2(old: Json) -> Json:
@@ -130,6 +134,7 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
         if isinstance(inputs.model, Tree):
             behind = lay_out(inputs.model).events
             result["repeats"] = {node: event for node, event in behind.items() if node != event}
+            result["barriers"] = _barriers_on(inputs.model, behind)
         basis = basis_of_paths(inputs.basis, findings.quantity)
         headline = _headline(findings, query, basis, rests_on_panel(inputs.origins))
         return Computed(headline, result)
@@ -159,6 +164,11 @@ class PathsAnalysis(AnalysisKind[PathsSettings, PathsResult]):
         return tables | {"paths": with_quantity(tables["paths"], finished.result["path_quantity"])}
 
 
+def _barriers_on(tree: Tree, behind: Mapping[str, str]) -> dict[str, list[str]]:
+    guards = {node: tree.events[name].prevented_by for node, name in behind.items()}
+    return {node: list(map(tree.label, names)) for node, names in guards.items() if names}
+
+
 def query_from(settings: PathsSettings) -> Query:
     return Query(
         source=settings.get("source"),
@@ -184,7 +194,7 @@ def step_rows(finished: FinishedPaths, path: PathRecord) -> list[Row]:
                 "probability": path["steps"][step],
                 "entropy": path["entropies"][step],
                 "window": path["windows"][step],
-                "origin": _step_origin(finished, head),
+                "origin": _step_origin(finished, tail, head),
             }
         )
         if finished.result["path_quantity"] == FREQUENCY:
@@ -192,7 +202,9 @@ def step_rows(finished: FinishedPaths, path: PathRecord) -> list[Row]:
     return rows
 
 
-def _step_origin(finished: FinishedPaths, head: str) -> str:
+def _step_origin(finished: FinishedPaths, tail: str, head: str) -> str:
+    if barriers := finished.result.get("barriers", {}).get(tail):
+        return f"Worked out from the model, with its barriers: {'; '.join(barriers)}"
     origins = finished.origins
     if not finished.of_tree:
         return origins.get(head, Origin(TYPED, None)).describe()

@@ -1,11 +1,13 @@
 """The sentence that leads a tree's analysis."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from likelypath.text import counted, listing, scientific
 from riskmodels.analyses.basis import Basis
-from riskmodels.methods.risk.records import RiskRecord
+from riskmodels.methods.advice.records import Advice
+from riskmodels.methods.risk.records import Protections, RiskRecord
 from riskmodels.methods.trees import Tree
 from surveys.methods.quantities import PROBABILITY
 
@@ -29,9 +31,9 @@ def risk_headline(result: RiskRecord, tree: Tree, has_evidence: bool, basis: Bas
         amount = basis.amount(value)
         if (spread := result["uncertainty"]) and spread["low"] != spread["high"]:
             low, high = scientific(spread["low"], 2), scientific(spread["high"], 2)
-            amount += f", with a 90% interval of {low} to {high}"
+            amount += f", with a 90% interval of {low} to {high} from the uncertain data"
         headline = f"The {basis.noun} of {tree.label(target)}{condition} is {amount}."
-    return basis.qualify(headline + against_targets(result, tree))
+    return basis.qualify(headline + targets_of_risk(result, tree))
 
 
 def _without_a_top(result: RiskRecord, tree: Tree, basis: Basis) -> str:
@@ -43,22 +45,32 @@ def _without_a_top(result: RiskRecord, tree: Tree, basis: Basis) -> str:
     return f"{text} There is no one top event, so each has a result of its own."
 
 
-def against_targets(result: RiskRecord, tree: Tree) -> str:
-    """The outcome that misses its target by most; or else one whose interval reaches past it."""
-    targeted = [table for table in result["layers"] if table["reduction"] is not None]
-    worst = max(targeted, key=lambda table: table["reduction"] or 0, default=None)
-    if worst and (worst["reduction"] or 0) > 1 + 1e-9:
-        factor = reduction_in_words(worst["reduction"] or 0)
-        text = f" {tree.label(worst['outcome'])} is {factor} times as frequent as its target."
-        missed = [t for t in targeted if t is not worst and (t["reduction"] or 0) > 1 + 1e-9]
-        if others := [tree.label(table["outcome"]) for table in missed]:
+def against_targets(
+    layers: Sequence[Protections], highs: Mapping[str, float | None], label: Callable[[str], str]
+) -> str:
+    """A sentence on the outcomes' targets, after a space. ``highs`` end their intervals."""
+    targeted = sorted((t for t in layers if t["target"]), key=lambda t: -(t["reduction"] or 0))
+    missed = [table for table in targeted if (table["reduction"] or 0) > 1 + 1e-9]
+    if missed:
+        factor = reduction_in_words(missed[0]["reduction"] or 0)
+        text = f" {label(missed[0]['outcome'])} is {factor} times as frequent as its target."
+        if others := [label(table["outcome"]) for table in missed[1:]]:
             text += f" The target is missed for {listing(others, 3)} too."
         return text
     for table in targeted:
-        spread = result["uncertainties"].get(table["outcome"])
-        if spread and spread["high"] > (table["target"] or 0):
-            return f" {tree.label(table['outcome'])} has an interval that passes its target."
-    return ""
+        if (highs.get(table["outcome"]) or 0) > (table["target"] or 0):
+            return f" {label(table['outcome'])} has an interval that passes its target."
+    return " No target is missed." if targeted else ""
+
+
+def targets_of_risk(result: RiskRecord, tree: Tree) -> str:
+    highs = {name: spread["high"] for name, spread in result["uncertainties"].items()}
+    return against_targets(result["layers"], highs, tree.label)
+
+
+def targets_of_advice(advice: Advice, labels: Mapping[str, str]) -> str:
+    highs = {outcome["id"]: outcome["high"] for outcome in advice["outcomes"]}
+    return against_targets(advice["layers"], highs, labels.__getitem__)
 
 
 def reduction_in_words(factor: float) -> str:

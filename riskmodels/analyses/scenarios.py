@@ -1,7 +1,7 @@
 """Variants of a model, side by side."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -20,13 +20,12 @@ from riskmodels.analyses.kind import (
     with_quantity,
 )
 from riskmodels.files.storage import StoredChange, load_change
-from riskmodels.methods.accidents import Model, Progress, Query, find_accident_paths, label_of
-from riskmodels.methods.expansion.mission import Mission
+from riskmodels.methods.accidents import Model, Progress, Query, find_accident_paths
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.networks import apply_rates
 from riskmodels.methods.networks.graphs import TIE
-from riskmodels.methods.scenarios import FACTOR, apply_changes
+from riskmodels.methods.scenarios import FACTOR, apply_changes, subject_in_words
 from riskmodels.methods.trees import Tree
 
 _MOST_EVENTS_KEPT = 500
@@ -90,15 +89,15 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
     ) -> Computed[ScenariosResult]:
         model = inputs.model
         scenarios = [NamedChanges(name="As it is", changes=[]), *settings["scenarios"]]
-        columns, missions = [], {}
+        columns, variants = [], []
         for done, scenario in enumerate(scenarios):
             report(done / len(scenarios), f"Working out {scenario['name']}")
-            variant = _variant(inputs, scenario)
+            variant, prepared = _variant(inputs, scenario)
             columns.append(_work_out(inputs, scenario, variant))
-            if isinstance(variant, Tree):
-                missions[scenario["name"]] = Prepared(variant).mission
+            if prepared:
+                variants.append((scenario["name"], prepared))
         if isinstance(model, Tree):
-            warnings = Prepared(model, inputs.rates).warnings + _other_missions(missions)
+            warnings = Prepared(model, inputs.rates).warnings + _side_effects(variants)
         else:
             warnings = apply_rates(model, inputs.rates).warnings
         result = ScenariosResult(
@@ -124,35 +123,46 @@ class ScenariosAnalysis(AnalysisKind[ScenariosSettings, ScenariosResult]):
         }
 
 
-def _variant(inputs: Inputs, scenario: NamedChanges) -> Model:
+def _variant(inputs: Inputs, scenario: NamedChanges) -> tuple[Model, Prepared | None]:
     changes = [load_change(change) for change in scenario["changes"]]
     try:
-        return apply_changes(inputs.model, inputs.rates, changes)
+        variant = apply_changes(inputs.model, inputs.rates, changes)
+        return variant, Prepared(variant) if isinstance(variant, Tree) else None
     except InputError as error:
         raise located(scenario["name"] if changes else "", str(error)) from error
 
 
-def _other_missions(missions: Mapping[str, Mission]) -> list[str]:
-    """Where a new test interval changes more than its own event. The first is the model's own."""
-    (_, own), *others = missions.items()
+def _side_effects(variants: Sequence[tuple[str, Prepared]]) -> list[str]:
+    """Where a scenario changes more than it names. The first variant is the model as it is."""
+    (_, own), *others = variants
     warnings = []
-    for name, mission in others:
+    for name, variant in others:
+        mission = variant.mission
         tested = {schedule.event.id for schedule in mission.schedules}
         untested = [quote(event.name) for event in mission.timed if event.id not in tested]
-        if untested and (mission.hours, mission.averaged) != (own.hours, own.averaged):
+        if mission.averaged != own.mission.averaged:
+            warnings.append(
+                f"{name} has a test, so it is an average over {mission.hours:,g} hours. The model "
+                f"as it is has none, and is taken at the end of {own.mission.hours:,g}. To "
+                "compare like with like, give the model a test interval too, even if that is the "
+                "plant's life."
+            )
+        elif untested and mission.hours != own.mission.hours:
             warnings.append(
                 f"{name} is an average over {mission.hours:,g} hours, unlike the model as it is. "
                 f"That changes the probability of {listing(untested, 4)} too, which is never "
                 "tested."
             )
-        warnings += (f"{name}: {text}" for text in mission.warnings() if text not in own.warnings())
+        warnings += (f"{name}: {text}" for text in variant.warnings if text not in own.warnings)
     return warnings
 
 
 def _work_out(inputs: Inputs, scenario: NamedChanges, variant: Model) -> Column:
     changes = [load_change(change) for change in scenario["changes"]]
     described = [
-        change.describe("" if change.kind == FACTOR else label_of(inputs.model, change.subject))
+        change.describe(
+            "" if change.kind == FACTOR else subject_in_words(inputs.model, change.subject)
+        )
         for change in changes
     ]
     outcomes, critical = _outcomes(variant), []

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from likelypath.text import percent, quote, scientific
 from riskmodels.analyses.basis import UNSEEN, Basis
+from riskmodels.analyses.risk_headlines import targets_of_advice
 from riskmodels.methods.accidents import Findings, Model, label_of
 from riskmodels.methods.advice import Request
 from riskmodels.methods.advice.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
@@ -57,6 +58,7 @@ def advice_headline(
         what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
     amount = _with_interval(basis.amount(advice["probability"]), advice)
     headline = basis.qualify(f"The {basis.noun} of {what} is {amount}.")
+    headline += targets_of_advice(advice, labels)
     annual = advice["tolerability"]
     if annual and annual["region"] == "intolerable":
         headline += " The annual fatality risk is above the tolerable limit."

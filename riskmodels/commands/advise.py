@@ -13,6 +13,7 @@ from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
 from riskmodels.analyses.basis import Basis
+from riskmodels.analyses.risk_headlines import targets_of_advice
 from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, labels_in, tell_story, verdict
 from riskmodels.commands.options import (
     add_model_arguments,
@@ -26,6 +27,7 @@ from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
 from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability, by_outcome
+from riskmodels.methods.expansion.mission import describe_mission
 from riskmodels.methods.expansion.numbers import is_uncertain
 from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities, with_quantities_of
@@ -103,6 +105,9 @@ def run(options: argparse.Namespace) -> None:
     )
     advice, findings = advise(opened.model, opened.rates, request, panel, settings)
     notes += opened.notes(advice["warnings"])
+    mission = opened.mission
+    if mission and mission.timed:
+        notes.append(describe_mission(mission.hours, mission.averaged))
     exposure = wanted.exposure if wanted else None
     if advice["quantity"] == FREQUENCY:
         notes.append("The model has frequencies, so each outcome's number is in times a year.")
@@ -120,7 +125,8 @@ def run(options: argparse.Namespace) -> None:
     elif options.format == "csv":
         terminal.print_csv(["item", "ids", *_COLUMNS], _rows(advice))
     else:
-        _print_tables(advice, opened.model, request, findings)
+        basis = Basis(quantity=advice["quantity"], averaged=bool(mission and mission.averaged))
+        _print_tables(advice, opened.model, request, findings, basis)
 
 
 def _without_a_panel(options: argparse.Namespace, model: Model) -> Settings:
@@ -181,7 +187,9 @@ def _rows(advice: Advice) -> list[list[Cell]]:
     return rows
 
 
-def _print_tables(advice: Advice, model: Model, request: Request, findings: Findings) -> None:
+def _print_tables(
+    advice: Advice, model: Model, request: Request, findings: Findings, basis: Basis
+) -> None:
     network, labels = findings.network, labels_in(advice, model, findings)
 
     def spread(value: float, ends: Ends) -> str:
@@ -193,9 +201,8 @@ def _print_tables(advice: Advice, model: Model, request: Request, findings: Find
     what = listing([network.label(name) for name in advice["targets"]], 4, "or")
     if isinstance(model, Network):
         what = f"the best path to {what}"
-    basis = Basis(quantity=advice["quantity"])
     amount = f"{spread(advice['probability'], advice)} {basis.suffix}".strip()
-    print(f"The {basis.noun} of {what} is {amount}.")
+    print(f"The {basis.noun} of {what} is {amount}.{targets_of_advice(advice, labels)}")
     if advice["stability"]:
         rows = (
             [

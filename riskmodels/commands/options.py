@@ -9,7 +9,9 @@ from likelypath import terminal
 from likelypath.tables.sheets import has_sheet, is_text, read_sheets
 from likelypath.tables.source import Source
 from riskmodels.files.reading import read_model
+from riskmodels.methods.expansion.mission import Mission
 from riskmodels.methods.origins import RatedModel, rests_on_priorities
+from riskmodels.methods.trees import Tree
 
 
 class _ModelFiles(argparse.Action):
@@ -67,6 +69,12 @@ class Opened(RatedModel):
                 "probabilities. Scale them with `likelypath anp --anchor`."
             )
         return [*self.reading_notes, *(f"Warning: {warning}" for warning in warnings)]
+
+    @property
+    def mission(self) -> Mission | None:
+        if not isinstance(self.model, Tree):
+            return None
+        return Mission(self.model, self.model.in_use.values())
 
 
 def names_a_sheet_of(path: str | None, options: argparse.Namespace) -> bool:

@@ -15,6 +15,7 @@ from riskmodels.methods.accidents import (
     Ranked,
     find_accident_paths,
 )
+from riskmodels.methods.expansion.mission import describe_mission
 from riskmodels.methods.networks import describe_nodes
 from riskmodels.methods.origins import origins_json
 from surveys.methods.quantities import FREQUENCY, PROBABILITY
@@ -70,6 +71,8 @@ def run(options: argparse.Namespace) -> None:
     if options.figure:
         _draw(findings, ranked, options.figure)
     terminal.print_notes([*opened.notes(findings.warnings), *_remarks(findings, query)])
+    if (mission := opened.mission) and mission.timed:
+        terminal.print_notes([describe_mission(mission.hours, mission.averaged)])
 
     centrality = None
     if options.centrality:

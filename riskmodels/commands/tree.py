@@ -8,6 +8,7 @@ from likelypath import terminal
 from likelypath.errors import InputError, located
 from likelypath.text import listing
 from riskmodels.commands.options import add_model_arguments, open_model
+from riskmodels.methods.expansion.mission import describe_mission
 from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.origins import Origins, origins_json
 from riskmodels.methods.risk.records import MEASURES, Risk
@@ -67,14 +68,14 @@ def run(options: argparse.Namespace) -> None:
         _draw(tree, risk, options.figure)
     notes = opened.notes(risk.warnings)
     if risk.mission_hours:
-        basis = "averages over" if risk.averaged else "for the end of"
-        notes.append(f"Results are {basis} a mission time of {risk.mission_hours:,g} hours.")
+        notes.append(describe_mission(risk.mission_hours, risk.averaged))
     elif options.mission_hours is not None:
         notes.append(
             "Warning: No number in the model changes with time, so the mission plays no part."
         )
     if risk.irrelevant:
-        notes.append(f"These cannot affect the top event: {listing(risk.irrelevant, 30)}.")
+        unused = "These cannot affect the top event" if risk.target else "No sequence uses these"
+        notes.append(f"{unused}: {listing(risk.irrelevant, 30)}.")
     terminal.print_notes(notes)
 
     if options.format == "json":

@@ -5,7 +5,7 @@ from likelypath.tables.writing import pick
 from likelypath.text import scientific
 from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.kind import Row
-from riskmodels.analyses.risk_headlines import against_targets, risk_headline
+from riskmodels.analyses.risk_headlines import risk_headline, targets_of_risk
 from riskmodels.analyses.risk_tables import YEARLY, has_yearly_cut_sets, risk_tables
 from riskmodels.methods.origins import Origins
 from riskmodels.methods.risk.records import MEASURES, Risk
@@ -20,7 +20,7 @@ def print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) -
         condition = " given the evidence" if has_evidence else ""
         amount = f"{scientific(risk.value, 4)} {basis.suffix}".strip()
         headline = f"The {basis.noun} of {tree.label(risk.target)}{condition} is {amount}."
-        print(f"{headline}{against_targets(result, tree)}\n")
+        print(f"{headline}{targets_of_risk(result, tree)}\n")
     else:
         print(f"{risk_headline(result, tree, has_evidence, Basis())}\n")
 

@@ -32,6 +32,12 @@ FURTHER = {
 }
 ROUTES_APART = "|"
 
+_UNITS = {
+    "frequency_per_year": "times a year",
+    "failures_per_hour": "failures an hour",
+    "test_interval_hours": "hours",
+    "repair_hours": "hours",
+}
 _AT_LEAST = re.compile(r"at[ _-]?least[ :]*(\d{1,9})")
 _INPUT = re.compile(r"(!?)\s*([^\s,;!]+)")
 
@@ -68,7 +74,7 @@ def events_from_table(table: Table) -> list[Event]:
     known = (*COLUMNS, *FURTHER)
     for column, (pattern, effect) in FURTHER.items():
         alike = (title for title in table.other_titles(known) if re.search(pattern, squash(title)))
-        table.note_stand_ins(column, effect, alike)
+        table.note_stand_ins(column, effect, alike, _UNITS.get(column, ""))
     ids, quantities = table.ids("id"), read_quantities(table)
     if any(quantities):
         known += ("quantity",)
@@ -193,11 +199,8 @@ def _with_common_causes(table: Table, events: list[Event]) -> list[Event]:
             )
     for index, group in enumerate(groups):
         if group and fold(group) not in causes:
-            raise table.error(
-                index,
-                "ccf_beta",
-                f"The group {quote(group)} has no beta factor. Give one, such as 0.1.",
-            )
+            remedy = "Give one, such as 0.1, in a column that is named “ccf_beta”."
+            raise table.error(index, "ccf_group", f"{quote(group)} has no beta factor. {remedy}")
         if group:
             events[index] = replace(events[index], common_cause=causes[fold(group)])
     return events

@@ -36,11 +36,15 @@ def needs_in_tree(
         {('source', 'a', 'T'): ('a', 'b')}
     """
     on_paths = {path: [events[node] for node in path if node in events] for path in paths}
-    needed = _necessary_events(tree, {name for names in on_paths.values() for name in names})
+    needed, to_pass = _necessary_events(
+        tree, {name for names in on_paths.values() for name in names}
+    )
     needs = {}
     for path, names in on_paths.items():
         leaks = [name for name in names[:1] if tree.events[name].kind == NOISY_OR]
-        needs[path] = tuple(sorted({*leaks, *(basic for name in names for basic in needed[name])}))
+        passed = names[:-1] if path[-1] in events else names
+        sets = [*(to_pass[name] for name in passed), *(needed[name] for name in names)]
+        needs[path] = tuple(sorted(set(leaks).union(*sets)))
     return needs
 
 
@@ -84,7 +88,10 @@ def causes_without_a_path(tree: Tree) -> list[str]:
     return sorted({name for root in roots for name in unseen.get(root, ())})
 
 
-def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[str]]:
+def _necessary_events(
+    tree: Tree, roots: Iterable[str]
+) -> tuple[dict[str, frozenset[str]], dict[str, frozenset[str]]]:
+    """For each event to occur, and for it to pass its preventive barriers too."""
     needed: dict[str, frozenset[str]] = {}
     to_pass: dict[str, frozenset[str]] = {}
     for name in tree.below(roots):
@@ -100,7 +107,7 @@ def _necessary_events(tree: Tree, roots: Iterable[str]) -> dict[str, frozenset[s
         else:
             needed[name] = frozenset()
         to_pass[name] = needed[name].union(*(to_pass[barrier] for barrier in event.prevented_by))
-    return needed
+    return needed, to_pass
 
 
 def needs_in_network(network: Network, paths: Sequence[Nodes]) -> dict[Nodes, Nodes]:

@@ -17,7 +17,7 @@ from riskmodels.methods.risk.layers import MOST_ROWS, layers_of_protection
 from riskmodels.methods.risk.records import Focus, Importance, Risk, Spread
 from riskmodels.methods.risk.roots import Roots
 from riskmodels.methods.risk.sampling import sample_roots, spread_of
-from riskmodels.methods.risk.sequences import overlap_warnings
+from riskmodels.methods.risk.sequences import find_gaps, overlap_warnings
 from riskmodels.methods.risk.timelines import follow_over_time
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, INITIATOR, Tree
 from riskmodels.methods.trees.rates import MissingValueError, Values
@@ -112,6 +112,10 @@ def analyse_tree(
             raise InputError(f"{cut_sets} cut sets were asked for. Ask for 0 or more.")
         limits.CUT_SETS.check(cut_sets)
     target = find_target(tree, target)
+    if target and tree.events[target].kind in GATES and target not in tree.in_use:
+        # It has a mission and a quantity of its own.
+        events = {name: e for name, e in tree.events.items() if e.kind != CONSEQUENCE}
+        tree = replace(tree, events=events, top=target)
     try:
         model = Prepared(tree, rates)
     except MissingValueError as error:
@@ -163,6 +167,13 @@ def _cut_sets_alone(tree: Tree, target: str, wanted: int, lack: str) -> Risk:
     return Risk(tree.top or None, cut_sets=found, warnings=warnings, target=target, quantity=None)
 
 
+def _gap_warnings(model: Prepared) -> list[str]:
+    gaps = find_gaps(model)
+    if not gaps.probability:
+        return []
+    return [f"No consequence covers “{gaps.likeliest}”, so they do not add up to the whole."]
+
+
 class _Analysis:
     def __init__(
         self,
@@ -191,6 +202,9 @@ class _Analysis:
         self._solved = roots.solved
         self._ranking = Ranking(roots.solved, roots.values, roots.evidence)
         self.warnings = [*model.warnings, *roots.solved.warnings, *overlap_warnings(model)]
+        has_many_ends = self._tree.fork_of or self._tree.initiators
+        if has_many_ends and len(self._tree.events) <= _MOST_EVENTS:
+            self.warnings += _gap_warnings(model)
         if not roots.has_gates and target:
             self.warnings.append(
                 "The tree is very large, so its gates' probabilities are left out."

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, Origin, OriginRecord, rates_of
+from elicitation.methods.records import VALUE_COLUMNS
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import quote
@@ -113,7 +114,7 @@ def quantity_problem(name: str, quantity: str, origin: Origin) -> str:
         return (
             f"{quote(name)} has a {own.label}, but the rate of {origin.question} is a "
             f"{other.label}. Give the question the event's quantity; in a rates table, use the "
-            f"column {own.column}."
+            f"column {VALUE_COLUMNS[quantity]}."
         )
     if origin.value is None:
         return (

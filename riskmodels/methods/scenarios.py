@@ -13,17 +13,19 @@ from riskmodels.methods.expansion.mission import Mission
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.networks import Network, apply_rates
 from riskmodels.methods.trees import BASIC, GATES, SOURCE, Event, Tree
+from riskmodels.methods.trees.events import BETA_FACTOR
 from riskmodels.methods.values.expressions import NUMBER, Expression
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
 
 FACTOR, VALUE, OUT_OF_SERVICE = "factor", "value", "out"
-YEARLY, HOURLY, INTERVAL = "frequency", "failure-rate", "interval"
+YEARLY, HOURLY, INTERVAL, BETA = "frequency", "failure-rate", "interval", "beta"
 
 _ANY = sys.float_info.max
 RANGES = {
     FACTOR: (0, _ANY),
     VALUE: (0, 1),
     OUT_OF_SERVICE: (1, 1),
+    BETA: (0, 1),
     YEARLY: (0, _ANY),
     HOURLY: (0, _ANY),
     INTERVAL: (sys.float_info.min, _ANY),
@@ -36,9 +38,10 @@ class Change:
 
     Args:
         kind: "factor" scales a category, "value" sets a probability, and "out" puts a barrier out
-            of service. "frequency" sets one a year, "failure-rate" one an hour, and "interval" the
-            hours between tests.
-        subject: A category for a factor. Otherwise an id, or a common-cause group for all of it.
+            of service. "frequency" sets one a year, "failure-rate" one an hour, "interval" the
+            hours between tests, and "beta" a group's beta factor.
+        subject: A category for a factor. Otherwise an id, or a common-cause group for each of its
+            members.
         value: The number. Leave it at 1 for "out".
 
     Assumptions:
@@ -63,10 +66,25 @@ class Change:
             FACTOR: f"{name} × {self.value:g}",
             VALUE: f"{name} at {self.value:g}",
             OUT_OF_SERVICE: f"{name}: out of service",
+            BETA: f"{name} with a beta factor of {self.value:g}",
             YEARLY: f"{name} at {self.value:g} a year",
             HOURLY: f"{name} at {self.value:g} an hour",
             INTERVAL: f"{name} tested every {self.value:,g} hours",
         }[self.kind]
+
+
+def subject_in_words(model: Model, subject: str) -> str:
+    """A group stands for its members here, and not for their common cause.
+
+    Example:
+        >>> from riskmodels.methods.trees import CommonCause, Event, Tree
+        >>> a, b = (Event(n, "basic", common_cause=CommonCause("Pumps", (0.1,))) for n in "ab")
+        >>> subject_in_words(Tree.of(Event("T", "and", ("a", "b")), a, b), "Pumps")
+        'Each member of Pumps'
+    """
+    if isinstance(model, Tree) and subject in model.groups:
+        return f"Each member of {subject.rstrip('*')}"
+    return model.label(subject)
 
 
 def categories(model: Model) -> dict[str, set[str]]:
@@ -182,22 +200,23 @@ def _changed_tree(
     events = dict(tree.events)
     for event in tree.of_kind(BASIC):
         events[event.id] = replace(model.numbers.items[event.id], question="")
-    for name in tree.remainders:
-        events[name] = replace(events[name], probability=None)
     # The mission follows the test intervals, but not the loss of a tested event.
     retested = {name: events[name] for name in model.tree.in_use}
+    were_set: set[str] = set()
     for change in changes:
         names = [change.subject]
         if change.kind == FACTOR:
             names = sorted(groups[change.subject])
         elif change.subject in tree.groups:
             names = [member.id for member in tree.groups[change.subject]]
+        if change.kind in (VALUE, OUT_OF_SERVICE):
+            were_set.update(names)
         for name in names:
             events[name] = _changed_event(events[name], change, model)
             if change.kind == INTERVAL and name in retested:
                 retested[name] = events[name]
     for members in tree.groups.values():
-        events |= _regrouped([events[member.id] for member in members])
+        events |= _regrouped([events[member.id] for member in members], were_set)
     mission = Mission(tree, retested.values())
     return Tree(events, tree.top, mission_hours=mission.hours, averaged=mission.averaged)
 
@@ -208,6 +227,11 @@ def _changed_event(event: Event, change: Change, model: Prepared) -> Event:
         raise InputError(f"{name} takes what its fork's other branches leave. Change one of those.")
     if change.kind == FACTOR:
         return _scaled(event, change.value)
+    if change.kind == BETA:
+        cause = event.common_cause
+        if not cause or cause.model != BETA_FACTOR or change.subject not in tree.groups:
+            raise InputError(f"{quote(change.subject)} is no group with a beta factor. Choose one.")
+        return replace(event, common_cause=replace(cause, factors=(change.value,)))
     is_top = event.id in tree.tops and event.id not in tree.initiators
     if is_top or event.kind not in (BASIC, *GATES):
         raise InputError(f"{name} cannot be set. Choose a cause or a barrier.")
@@ -249,15 +273,15 @@ def _scaled(event: Event, factor: float) -> Event:
     return event.with_value(min(value, 1) if event.quantity == PROBABILITY else value)
 
 
-def _regrouped(members: list[Event]) -> dict[str, Event]:
-    """A member that is now certain or impossible leaves its group. The rest must stay alike."""
+def _regrouped(members: list[Event], were_set: set[str]) -> dict[str, Event]:
+    """A member that was set to 0 or 1 leaves its group. The rest must stay alike."""
 
     def numbers(event: Event) -> tuple[object, ...]:
         return event.quantity, event.value, event.test_interval, event.expression
 
     cause = members[0].common_cause
     assert cause
-    staying = [event for event in members if event.expression or event.probability not in (0, 1)]
+    staying = [e for e in members if e.id not in were_set or e.probability not in (0, 1)]
     if len(set(map(numbers, staying))) > 1:
         raise InputError(
             f"The members of the common-cause group {quote(cause.group)} would no longer be alike. "

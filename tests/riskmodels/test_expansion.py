@@ -9,7 +9,11 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from elicitation.methods.review import Settings
+from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
+from riskmodels.analyses.advice_settings import usable_settings
+from riskmodels.analyses.basis import Basis
 from riskmodels.files.storage import dump_model, load_draft
 from riskmodels.methods.accidents import Query, find_accident_paths
 from riskmodels.methods.advice import Request, advise
@@ -19,6 +23,8 @@ from riskmodels.methods.scenarios import Change, apply_changes
 from riskmodels.methods.trees import CommonCause, Event, Tree
 from riskmodels.methods.values import laws
 from riskmodels.methods.values.expressions import Expression
+from surveys.methods.panel import Panel
+from surveys.methods.scales import SEVEN_POINT
 from tests.riskmodels import open_psa_support as referee
 from tests.riskmodels.test_open_psa_writing import random_tree
 
@@ -234,7 +240,7 @@ def test_a_frequency_above_one_gives_a_negative_entropy_and_the_right_order(solv
     tree = Tree.of(Event("T", "or", tuple("abc")), *threats, *barriers)
     [outcome] = find_accident_paths(tree, query=Query(solver=solver)).outcomes
     found = [(ranked.path.nodes[1:], ranked.path.probability) for ranked in outcome.paths[:2]]
-    assert found == [(("b", "y", "T"), pytest.approx(7.2)), (("a", "x", "T"), pytest.approx(5))]
+    assert found == [(("b", "T"), pytest.approx(7.2)), (("a", "T"), pytest.approx(5))]
     assert (outcome.exact, outcome.optimum) == pytest.approx((12.7, -math.log(7.2)))
     assert outcome.convergence[-1:] == pytest.approx([-math.log(7.2)] if solver == "iaco" else [])
 
@@ -267,3 +273,26 @@ def test_uncertain_data_give_advice_its_intervals_and_can_unseat_a_winner():
     assert np.array([advice["low"], advice["high"]]) - 1.5 == pytest.approx(
         [median / 10, median * 10], rel=0.08
     )
+
+
+def test_a_group_that_always_fails_is_the_same_in_a_scenario_without_changes():
+    tree = voting(probability=1.0)
+    assert analyse_tree(apply_changes(tree, None, [])).value == analyse_tree(tree).value < 1
+
+
+def test_advice_converts_a_panels_draws_as_its_rates_were_converted():
+    tree = Tree.of(Event("T", "or", ("a",)), Event("a", "basic", quantity="frequency"))
+    panel = Panel(("a",), tuple("ABCDE"), np.full((5, 1), 4, np.uint8), np.ones(5), SEVEN_POINT)
+    hours = Settings(resamples=10, exposure=Exposure(1, 1000))
+    advice = advise(tree, {"a": 5.0}, Request(), panel, hours).advice
+    assert (advice["low"], advice["high"]) == pytest.approx((3.8, 6.5), rel=0.02)
+    with pytest.raises(InputError, match="cannot be converted"):
+        advise(tree, {"a": 5.0}, Request(), panel, Settings(resamples=10))
+
+
+def test_one_annual_risk_does_not_rest_on_two_lengths_of_an_operation():
+    tree = Tree.of(Event("T", "or", ("a",)), Event("a", "basic", probability=0.1))
+    criteria = {"hours_per_operation": 5, "hours_per_year": 800, "fatalities": {"T": 1}}
+    of_rates = Settings(exposure=Exposure(50, 8000), quantities={"X1": "failure-rate"})
+    usable = usable_settings({"tolerability": criteria}, tree, Basis("per lift"), of_rates)
+    assert "converted with other hours" in usable.no_verdict

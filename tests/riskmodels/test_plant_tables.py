@@ -116,6 +116,20 @@ def test_a_tree_without_numbers_has_cut_sets_only_when_they_are_asked_for(cli, f
             YEARLY + "T,or,a,,,\na,basic,,0.1,,\nb,basic,,,1,\nC,consequence,T b,,,",
             "joins the probability of “T” to the frequency of “b”",
         ),
+        (
+            YEARLY + "T,or,a,,,\na,basic,,,2,B\nB,or,p v,,,\np,basic,,,500,\nv,basic,,0.001,,",
+            "row 4: “B” is a barrier or a condition, and joins the frequency of “p”",
+        ),
+        (
+            YEARLY + "T,or,a,,,\na,basic,,1,,\nB,not,p,,,\np,basic,,0.9,,v\nv,basic,,0.1,,\n"
+            "C,consequence,T B,,,",
+            "row 5: “p” lies under a not or xor gate",
+        ),
+        (
+            "id,kind,inputs,probability,error_factor\nT,or,a,,\nF,fork,a b,,\na,basic,,0.6,3\n"
+            "b,basic,,0.4,",
+            "none has room to be uncertain",
+        ),
         (GROUPED + "a,basic,,0.1,G,0.1\nb,basic,,0.2,G,", "row 4: “b” and “a” are in the common"),
         (GROUPED + "a,basic,,0.1,G,0.1\nb,basic,,0.1,G,0.2", "another beta factor above"),
         (GROUPED + "a,basic,,0.1,G,0.1\nb,basic,,0.1,H,0.1", "“a” is the only member"),
@@ -218,3 +232,42 @@ def test_the_library_gives_frequencies_layers_and_new_test_intervals():
     later = likelypath.scenarios(valves, test_intervals={"Yearly": {"A": 8760, "B": 8760}})
     before, after = later.outcomes["probability"]
     assert after / before == pytest.approx(4, rel=0.01)
+
+
+def test_a_threat_may_also_fail_a_barrier(cli, file):
+    text = (
+        YEARLY + "T,or,a cut,,,\na,basic,,,2,B\ncut,basic,,,0.5,\nB,or,cut v,,,\nv,basic,,0.001,,"
+    )
+    assert cli("tree", file(text), "--format", "json").json["value"] == pytest.approx(0.502)
+
+
+def test_typed_branches_stay_as_typed_and_what_they_leave_is_said(cli, file):
+    model = file(FORKED.replace("No ignition,basic,,,", "No ignition,basic,,0.85,"))
+    assert "add up" not in cli("tree", model).err
+    output = cli("tree", model, "--rates", file("event,rate\nEarly,0.02", "r.csv"), "--format=json")
+    assert "add up to 0.92, so the rest of “Ignition” leads nowhere" in output.err
+    assert output.json["barriers"]["None"] == pytest.approx(0.85)
+
+
+def test_a_gate_outside_the_top_event_is_averaged_by_its_own_tests(cli, file):
+    rows = "T,or,a,,,\na,basic,,0.1,,\nTrip,or,v,,,\nv,basic,,,1e-6,8760"
+    path = file(f"id,kind,inputs,probability,failures_per_hour,test_interval_hours\n{rows}")
+    result = cli("tree", path, "--top-event", "T", "--to", "Trip", "--format", "json").json
+    assert result["value"] == pytest.approx(1e-6 * 8760 / 2, rel=0.01)
+
+
+def test_a_failure_rate_is_not_taken_for_a_number_of_accidents(cli, file):
+    flags = ["--hours-per-operation", 1, "--hours-per-year", 10]
+    alone = cli("advise", BOW_TIES / "repairable.csv", "--fatality", "Cooling=0.1", *flags)
+    assert (alone.status, "can cause the top event with no demand" in alone.err) == (2, True)
+    rows = "T,and,a v,,,\na,basic,,0.1,,\nv,basic,,,1e-6,8760"
+    path = file(f"id,kind,inputs,probability,failures_per_hour,test_interval_hours\n{rows}")
+    on_demand = cli("advise", path, "--fatality", "T=1", *flags)
+    assert "takes “v” as the chance of being down" in on_demand.err
+    assert "The average probability of T is 4.37×10⁻⁴" in on_demand.out
+
+
+def test_a_first_test_in_a_scenario_is_said_to_change_the_basis():
+    model = likelypath.read_model(BOW_TIES / "repairable.csv")
+    with pytest.warns(likelypath.InputWarning, match="is taken at the end of 8,760"):
+        likelypath.scenarios(model, test_intervals={"Tested": {"Pipe": 43_800}})

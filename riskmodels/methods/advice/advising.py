@@ -7,6 +7,7 @@ from typing import NamedTuple
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.review import Settings
 from likelypath.errors import InputError
+from likelypath.text import quote
 from riskmodels.methods.accidents import Findings, Model, Progress, Query, find_accident_paths
 from riskmodels.methods.advice.cases import NetworkCases, TreeCases, rate_keys
 from riskmodels.methods.advice.evaluating import Evaluator
@@ -26,6 +27,8 @@ from riskmodels.methods.advice.uncertainty import (
     propagate,
 )
 from riskmodels.methods.expansion.solving import Prepared
+from riskmodels.methods.origins import with_quantities_of
+from riskmodels.methods.risk.layers import layers_of_protection
 from riskmodels.methods.trees import CONSEQUENCE, Tree
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import PROBABILITY
@@ -121,11 +124,22 @@ def advise(
     """
     wanted, target = request.tolerability, request.target
     warnings: list[str] = []
-    unaccounted = 0.0
+    unaccounted, layers = 0.0, []
+    fatalities: Mapping[str, float] = {}
     if isinstance(model, Tree):
-        target = target or _usual_target(model, rates)
+        prepared = Prepared(model, rates)
         if wanted:
-            wanted, warnings, unaccounted = for_tree(wanted, Prepared(model, rates))
+            wanted, warnings, unaccounted = for_tree(wanted, prepared)
+            fatalities = wanted.fatalities
+        if not target:
+            target = _usual_target(prepared, fatalities)
+        if not request.target and target != model.top:
+            warnings.append(
+                f"The model has no one top event, so this is about {quote(model.label(target))}. "
+                "Name another consequence as the target for advice on that."
+            )
+        if model.initiators:
+            layers = layers_of_protection(prepared)
     elif wanted:
         raise InputError(NEEDS_A_TREE)
     query = Query(request.source, target, gate_rule=request.gate_rule)
@@ -138,10 +152,11 @@ def advise(
         settings = replace(settings, resamples=RESAMPLES)
     check_draws(settings.resamples or 0, settings.seed)
     if panel:
+        settings = with_quantities_of(model, settings, panel)
         panel = panel_behind(panel, settings, set(keys.values()))
     questions = panel.events if panel else ()
     if isinstance(model, Tree):
-        factors = [settings.factor(question) or 1 for question in questions]
+        factors = [_factor(settings, question) for question in questions]
         cases = TreeCases(model, rates, questions, targets[0], request.gate_rule, factors)
         point = _of_tree(cases, targets)
     else:
@@ -166,7 +181,7 @@ def advise(
     if isinstance(point.cases, TreeCases):
         if budget is not None:
             warnings += passed_over(point.cases, targets[0], measures)
-        remedies = tree_remedies(point.cases, targets[0], count, measures, budget)
+        remedies = tree_remedies(point.cases, targets[0], count, measures, budget, fatalities)
     else:
         remedies = network_remedies(findings, count, measures, budget)
     annual = place_risk(wanted, point.outcomes, uncertainty, unaccounted) if wanted else None
@@ -179,6 +194,7 @@ def advise(
         **how_sure,
         **remedies,
         "tolerability": annual,
+        "layers": layers,
         "warnings": warnings,
     }
     return Advised(advice, findings)
@@ -202,13 +218,21 @@ def _of_tree(cases: TreeCases, targets: list[str]) -> _Point:
     return _Point(cases, outcomes[targets[0]], outcomes, [], quantity or PROBABILITY)
 
 
-def _usual_target(tree: Tree, rates: Mapping[str, float] | None) -> str:
-    """The top event; or where there is no such one, the consequence with most failed barriers."""
+def _factor(settings: Settings, question: str) -> float:
+    conversion = settings.conversion(question)
+    if conversion.factor is None:
+        raise InputError(f"The panel's rate for {question} cannot be converted. {conversion.words}")
+    return conversion.factor
+
+
+def _usual_target(model: Prepared, fatalities: Mapping[str, float]) -> str:
+    tree = model.tree
     if tree.top and tree.top not in tree.initiators:
         return tree.top
-    model, names = Prepared(tree, rates), [event.id for event in tree.of_kind(CONSEQUENCE)]
+    names = [event.id for event in tree.of_kind(CONSEQUENCE)]
     solved = model.solve([model.expansion.outcome(name) for name in names])
-    return worst_consequence(tree, dict(zip(names, solved.evaluate(solved.base), strict=True)))
+    values = dict(zip(names, solved.evaluate(solved.base), strict=True))
+    return worst_consequence(tree, values, fatalities)
 
 
 def _of_network(cases: NetworkCases, findings: Findings, request: Request) -> _Point:

@@ -6,6 +6,8 @@ An interval's ends are None where there is none, and equal where no question bea
 from collections.abc import Sequence
 from typing import TypedDict
 
+from riskmodels.methods.risk.records import Protections
+
 
 class Ends(TypedDict):
     low: float | None
@@ -109,4 +111,5 @@ class Advice(Firmness, Remedies):
     path_quantity: str
     experts: int
     tolerability: AnnualRisk | None
+    layers: list[Protections]
     warnings: list[str]

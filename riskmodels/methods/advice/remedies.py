@@ -9,7 +9,7 @@ from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice.cases import TreeCases
 from riskmodels.methods.advice.fixes import Fix, Measure, RemainingPath, fix_network, fix_tree
 from riskmodels.methods.advice.records import FixRecord, Remedies, Single
-from riskmodels.methods.trees import BASIC, CONSEQUENCE, Tree
+from riskmodels.methods.trees import BASIC, CONSEQUENCE, Event, Tree
 
 
 def candidates(model: Model) -> list[str]:
@@ -66,7 +66,12 @@ def passed_over(cases: TreeCases, target: str, measures: Mapping[str, Measure]) 
 
 
 def tree_remedies(
-    cases: TreeCases, target: str, count: int, measures: Mapping[str, Measure], budget: float | None
+    cases: TreeCases,
+    target: str,
+    count: int,
+    measures: Mapping[str, Measure],
+    budget: float | None,
+    fatalities: Mapping[str, float] | None = None,
 ) -> Remedies:
     """The best events to remove, the best plan within a budget, and what each removal alone gains.
 
@@ -76,10 +81,11 @@ def tree_remedies(
         count: How many events to choose for removal, at most.
         measures: What can be done about each event, and at what cost.
         budget: With one, ``measures`` are chosen within it too.
+        fatalities: By consequence, the probability that it kills.
 
     Assumptions:
-        Those of ``fix_tree``. Single gains do not add up. Barriers cannot lower the top event, so
-        then their events are set against the consequence with the most failed barriers.
+        Those of ``fix_tree``. Single gains do not add up. Barriers after the top event cannot lower
+        it, so then their events are set against the ``worst_consequence``.
 
     Source:
         Likelypath's own. See docs/methods.md, "What to fix".
@@ -99,7 +105,7 @@ def tree_remedies(
     plan = None
     if budget is not None:
         plan = fix_tree(cases.solved, root, _known(measures, names), budget)
-    return _remedies(fix, plan, _tree_singles(cases.tree, cases, target))
+    return _remedies(fix, plan, _tree_singles(cases.tree, cases, target, fatalities or {}))
 
 
 def network_remedies(
@@ -170,25 +176,40 @@ def _single(
     return Single(event=event, outcome=outcome, window=window, removed=removed, share=share)
 
 
-def worst_consequence(tree: Tree, values: Mapping[str, float]) -> str:
-    """That with the most failed barriers, of those that can occur; of several, the likeliest.
+def worst_consequence(
+    tree: Tree, values: Mapping[str, float], fatalities: Mapping[str, float]
+) -> str:
+    """The consequence to act on, where none is named.
+
+    With frequencies, it is that with the most deaths, or else that which is furthest above its
+    target. Otherwise it has the most failed barriers; without one top event, it is the likeliest
+    in which anything fails.
 
     Example:
         >>> from riskmodels.methods.trees import Event, Tree
         >>> spill = Event("spill", "consequence", ("leak",))
         >>> fire = Event("fire", "consequence", ("leak", "a"))
         >>> tree = Tree.of(Event("leak", "basic"), Event("a", "basic"), spill, fire)
-        >>> worst_consequence(tree, {"spill": 0.1, "fire": 0.01})
+        >>> worst_consequence(tree, {"spill": 0.1, "fire": 0.01}, {})
         'fire'
     """
-    failures = {
-        event.id: max(sum(step.occurs for step in route.steps) for route in event.ways)
-        for event in tree.of_kind(CONSEQUENCE)
-    }
-    return max(failures, key=lambda name: (values[name] > 0, failures[name], values[name], name))
+    has_top = bool(tree.top) and tree.top not in tree.initiators
+
+    def harm(event: Event) -> tuple[float, float, int, float, str]:
+        value = values[event.id]
+        deaths = value * fatalities.get(event.id, 0) if tree.initiators else 0
+        excess = value / event.target if tree.initiators and event.target else 0
+        failures = max(sum(step.occurs for step in route.steps) for route in event.ways)
+        if not has_top:
+            failures = min(failures, 2)
+        return deaths, excess, failures if value else -1, value, event.id
+
+    return max(tree.of_kind(CONSEQUENCE), key=harm).id
 
 
-def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Single]:
+def _tree_singles(
+    tree: Tree, cases: TreeCases, target: str, fatalities: Mapping[str, float]
+) -> list[Single]:
     """Barriers cannot lower the top event, so then they are set against the worst consequence."""
     causes, solved = set(tree.below(tree.tops)), cases.solved
     causes |= {name for name, members in tree.groups.items() if causes & {m.id for m in members}}
@@ -196,7 +217,7 @@ def _tree_singles(tree: Tree, cases: TreeCases, target: str) -> list[Single]:
     values = {name: float(at_roots[root]) for name, root in cases.roots.items()}
     worst = target
     if target == tree.top and tree.of_kind(CONSEQUENCE):
-        worst = worst_consequence(tree, values)
+        worst = worst_consequence(tree, values, fatalities)
     singles, fixable = [], set(candidates(tree))
     for window, outcome in ((1, target), (2, worst)):
         removed = solved.effects(cases.roots[outcome]).removed.tolist()

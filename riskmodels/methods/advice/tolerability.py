@@ -17,7 +17,7 @@ from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.risk.sequences import Gaps, find_gaps, overlap_warnings
 from riskmodels.methods.trees import CONSEQUENCE, Event, Tree
 from surveys.methods.panel import Floats
-from surveys.methods.quantities import FREQUENCY, PROBABILITY
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
 
 # The IMO's individual risks per year, as Fan et al. (2022) give them.
 NEGLIGIBLE = 1e-6
@@ -134,18 +134,41 @@ def by_outcome(fatalities: Iterable[tuple[str, float]]) -> dict[str, float]:
     return found
 
 
-def why_no_annual_risk(quantity: str | None, has_hours: bool) -> str:
+def why_no_annual_risk(tree: Tree, quantity: str | None, has_hours: bool) -> str:
     """Why a tree whose top event has this quantity can have none, or "" if it can.
 
     Example:
-        >>> why_no_annual_risk("frequency", has_hours=False)
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> tree = Tree.of(Event("leak", "or", ("hose",)), Event("hose", "basic"))
+        >>> why_no_annual_risk(tree, "probability", has_hours=True)
         ''
     """
     if quantity not in (PROBABILITY, FREQUENCY):
         return "An initiating event has no frequency, so there is no annual risk. Give it one."
+    if quantity == PROBABILITY and (causes := _equipment_alone(tree)):
+        return (
+            f"The failure rate of {listing(causes, 4)} can cause the top event with no demand. "
+            "That gives the chance of being down, and not how often it happens, so there is no "
+            "annual risk. Give each threat a frequency: its failures an hour times its hours a "
+            "year."
+        )
     if quantity == PROBABILITY and not has_hours:
         return "The model has probabilities, so the annual risk needs operating hours. Give them."
     return ""
+
+
+def _equipment_alone(tree: Tree) -> list[str]:
+    """The events with a failure rate that suffice for a top event, their barriers aside."""
+    causes: dict[str, set[str]] = {}
+    for event in tree.in_use.values():
+        inputs = set(event.inputs)
+        failed = [causes[name] for name in inputs if name in causes]
+        needed = {"and": len(inputs), "atleast": event.at_least}.get(event.kind, 1)
+        if event.quantity == FAILURE_RATE:
+            causes[event.id] = {event.name}
+        elif event.kind != "not" and len(failed) >= needed:
+            causes[event.id] = set().union(*failed)
+    return sorted({quote(name) for top in tree.tops for name in causes.get(top, ())})
 
 
 def for_tree(wanted: Tolerability, model: Prepared) -> tuple[Tolerability, list[str], float]:
@@ -167,7 +190,7 @@ def for_tree(wanted: Tolerability, model: Prepared) -> tuple[Tolerability, list[
         ({'leak': 0.1}, [])
     """
     tree, quantity = model.tree, model.initiators.of_model()
-    if why := why_no_annual_risk(quantity, wanted.exposure is not None):
+    if why := why_no_annual_risk(tree, quantity, wanted.exposure is not None):
         raise InputError(why)
     if quantity == FREQUENCY:
         wanted = replace(wanted, exposure=None)
@@ -199,6 +222,13 @@ def for_tree(wanted: Tolerability, model: Prepared) -> tuple[Tolerability, list[
         warnings.append(
             f"No consequence covers “{gaps.likeliest}”. Such cases, of {quantity} "
             f"{scientific(gaps.probability)} in all, count as harmless. Add their consequences."
+        )
+    causes = set(tree.below(tree.tops))
+    if wanted.exposure and (timed := [e.name for e in model.mission.timed if e.id in causes]):
+        warnings.append(
+            f"The annual risk takes {listing([quote(name) for name in timed], 4)} as the chance of "
+            "being down when an operation needs it. If its failing starts the accident, give it a "
+            "frequency instead."
         )
     if wanted.exposure and wanted.exposure.operations < 1:
         warnings.append(f"{wanted.exposure.describe()}. Check that the hours are not swapped.")

@@ -1,7 +1,7 @@
 """Editing a tree. One in the making may be incomplete, but never contradicts itself."""
 
 import itertools
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from likelypath import limits
@@ -12,6 +12,8 @@ from riskmodels.methods.trees import BASIC, CONSEQUENCE, FORK, GATES, SOURCE, Ev
 from riskmodels.methods.trees.checks import check_inputs, check_kind
 from riskmodels.methods.trees.structure import walk
 from surveys.methods.quantities import QUANTITIES
+
+_FORGOTTEN = "No consequence follows this branch. Add one, even if it is harmless."
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Draft:
         forks = self.fork_of()
         sequenced = {forks.get(n, n) for e in self.of_kind(CONSEQUENCE) for n in e.inputs}
         loose = set(self.stages()[1:]) - sequenced
-        rates, problems = Ids(rated), {}
+        rates, problems = Ids(rated), dict.fromkeys(self._forgotten_branches(), _FORGOTTEN)
         for event in self.events.values():
             try:
                 check_kind(replace(event, place=""))
@@ -82,6 +84,13 @@ class Draft:
             elif event.kind == BASIC and event.value is None and not rates.find(event.question):
                 problems[event.id] = _why_no_value(event)
         return problems
+
+    def _forgotten_branches(self) -> Iterator[str]:
+        steps = {s for e in self.of_kind(CONSEQUENCE) for r in e.ways for s in r.literals}
+        for fork in self.of_kind(FORK):
+            taken = {name for name in fork.inputs if (name, True) in steps}
+            if taken and not any((name, False) in steps for name in fork.inputs):
+                yield from (name for name in fork.inputs if name not in taken)
 
     def blank_events(self) -> list[Event]:
         """The basic events that lack both a number and a question, and need one."""
@@ -148,10 +157,14 @@ def check_id(name: str, old: str, taken: Collection[str]) -> None:
 
 
 def _refuse_a_twin(draft: Draft, event: Event, feeds: str) -> None:
-    """A form that is sent twice would count its cause or its consequence twice."""
+    """A form that is sent twice would count its cause, its barrier or its consequence twice."""
     beside = []
     if feeds in draft.events:
         beside = [draft.events[name] for name in draft.events[feeds].inputs]
+    elif event.is_barrier or event.kind == FORK:
+        beside = [
+            other for other in draft.events.values() if other.is_barrier or other.kind == FORK
+        ]
     elif event.kind == CONSEQUENCE:
         beside = [other for other in draft.events.values() if other.ways == event.ways]
     if event.label and any(fold(other.label) == fold(event.label) for other in beside):
@@ -192,11 +205,12 @@ def put_event(
         changed = other.renamed({old: event.id}) if old and old != event.id else other
         if other.id == feeds and old not in other.inputs:
             changed = replace(changed, inputs=(*changed.inputs, event.id))
-        events[other.id] = _beside(changed, event, guards)
+        # A place in a file would mislead, now that the model is no longer that file's.
+        events[other.id] = replace(_beside(changed, event, guards), place="")
     for other in events.values():
         if other.id == event.id or event.id in other.needs:
-            check_inputs(replace(other, place=""), events)
-    walk({name: replace(e, place="") for name, e in events.items()}, [event.id])
+            check_inputs(other, events)
+    walk(events, [event.id])
     top = event.id if draft.top and draft.top == old else draft.top
     if any(top in other.needs for other in events.values()):
         top = ""
@@ -205,6 +219,35 @@ def put_event(
         raise InputError("Every consequence must start with the same top event.")
     _refuse_barriers_as_causes(draft, after, {old: event.id})
     return after
+
+
+def share_with_group(draft: Draft, name: str) -> Draft:
+    """Give the other members of an event's common-cause group its number, times and question.
+
+    Example:
+        >>> from riskmodels.methods.editing.drafts import Draft
+        >>> from riskmodels.methods.trees import CommonCause, Event
+        >>> group = CommonCause("Pumps", (0.1,))
+        >>> a = Event("a", "basic", probability=0.5, common_cause=group)
+        >>> draft = Draft({"a": a, "b": Event("b", "basic", common_cause=group)})
+        >>> share_with_group(draft, "a").events["b"].probability
+        0.5
+    """
+    event, events = draft.events[name], dict(draft.events)
+    for other in draft.events.values():
+        if event.common_cause and other.common_cause == event.common_cause:
+            events[other.id] = replace(
+                other,
+                probability=event.probability,
+                question=event.question,
+                quantity=event.quantity,
+                rate=event.rate,
+                test_interval=event.test_interval,
+                repair_time=event.repair_time,
+                error_factor=event.error_factor,
+                expression=event.expression,
+            )
+    return replace(draft, events=events)
 
 
 def _beside(other: Event, event: Event, guards: Collection[str] | None) -> Event:

@@ -145,6 +145,7 @@ class Initiators:
                 self._note_coincidence(tree.events[name])
         for consequence in tree.of_kind(CONSEQUENCE):
             self._check_routes(consequence)
+        self._check_all_are_threats()
 
     def _initiators_in(self, name: str) -> str:
         return listing([quote(n) for n in self._tree.below([name]) if n in self._bits], 6)
@@ -180,10 +181,31 @@ class Initiators:
     def _check_barriers(self) -> None:
         for name in self._tree.preventive_barriers:
             if self.has_frequency(name):
+                source = "" if name in self._bits else f", from {self._initiators_in(name)}"
                 raise self._tree.events[name].error(
-                    f"The barrier {quote(name)} has a frequency, from {self._initiators_in(name)}. "
+                    f"The barrier {quote(name)} has a frequency{source}. "
                     "A barrier fails on demand: give it a probability or a failure rate."
                 )
+
+    def _check_all_are_threats(self) -> None:
+        """Within a barrier or a condition, a frequency counts only when it starts the accident."""
+        tree = self._tree
+        threats = list(tree.tops)
+        seen = set(threats)
+        for name in threats:
+            inputs = (given for given in tree.events[name].inputs if given not in seen)
+            found = [given for given in inputs if not self._occurs(given) & _WITH_NONE]
+            threats += found
+            seen.update(found)
+        for gate in tree.in_use.values():
+            for name in gate.inputs:
+                if name in self._bits and name not in seen:
+                    raise gate.error(
+                        f"{quote(gate.id)} is a barrier or a condition, and joins the frequency of "
+                        f"{quote(name)} to probabilities, where it would count for nothing. Give "
+                        f"{quote(name)} a probability, or a failure rate with a test interval or a "
+                        "repair time."
+                    )
 
     def _note_coincidence(self, gate: Event) -> None:
         joined = [name for name in gate.inputs if self._occurs(name) and self.has_frequency(name)]

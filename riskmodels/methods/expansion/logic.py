@@ -246,7 +246,7 @@ class Expansion:
         guarded = [event for event in tree.events.values() if event.prevented_by]
         if not guarded:
             return
-        negations = [name for name in tree.below(tree.tops) if tree.events[name].kind in _NEGATING]
+        negations = [event.id for event in tree.in_use.values() if event.kind in _NEGATING]
         negated = set(tree.below(n for gate in negations for n in tree.events[gate].inputs))
         self.warnings += _barriers_among_causes(tree)
         read = {name for event in tree.of_kind(CONSEQUENCE) for name in event.inputs}

@@ -21,6 +21,8 @@ MOST_TESTS = 20_000
 _POINTS = 6
 # A formula of no known law may bend anywhere, so the mission is then cut evenly too.
 _EVEN_CUTS = 48
+# Beyond these, a number was likely typed in another unit.
+_MOST_MONTHS, _MOST_A_YEAR = 120, 10
 _LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
 _COMPARISONS = ("lt", "gt", "leq", "geq", "min", "max")
 
@@ -47,6 +49,17 @@ def changes_with_time(event: Event) -> bool:
         True
     """
     return event.quantity == FAILURE_RATE or any(f.uses_time for f in _formulas(event))
+
+
+def describe_mission(hours: float, averaged: bool) -> str:
+    """What a model's results stand for, in a sentence.
+
+    Example:
+        >>> describe_mission(8760, averaged=True)
+        'Results are averages over a mission time of 8,760 hours.'
+    """
+    basis = "averages over" if averaged else "for the end of"
+    return f"Results are {basis} a mission time of {hours:,g} hours."
 
 
 def _formulas(event: Event) -> Iterator[Expression]:
@@ -80,6 +93,26 @@ class Mission:
         self.averaged = bool(self.schedules) if tree.averaged is None else tree.averaged
 
     def warnings(self) -> list[str]:
+        return self._doubtful_units() + self._cut_short()
+
+    def _doubtful_units(self) -> list[str]:
+        warnings = []
+        soon = [e for e in self.timed if e.test_interval and e.test_interval <= _MOST_MONTHS]
+        if named := [f"{quote(event.name)} ({event.test_interval:g})" for event in soon]:
+            warnings.append(
+                f"Check that the test interval of {listing(named, 4)} is in hours. If it is in "
+                "months or years, the results are far too low: a month is 730 hours, and a year "
+                "8760."
+            )
+        often = [event for event in self.timed if (event.rate or 0) * HOURS_A_YEAR > _MOST_A_YEAR]
+        if named := [f"{quote(event.name)} ({event.rate:g})" for event in often]:
+            warnings.append(
+                f"Check that the failure rate of {listing(named, 4)} is per hour, since that is "
+                f"over {_MOST_A_YEAR} failures a year. Divide a yearly rate by 8760."
+            )
+        return warnings
+
+    def _cut_short(self) -> list[str]:
         """Where the mean leaves out the worst of a test interval."""
         cut_short = []
         for event, first, interval in self.schedules if self.averaged else ():

@@ -57,7 +57,9 @@ class Numbers:
         self.mission = Mission(tree, used)
         self.uncertain = list(dict.fromkeys(event.id for event in used if is_uncertain(event)))
         self.is_uncertain = bool(self.uncertain)
-        self._check_values()
+        self.warnings: list[str] = []
+        if values.values:
+            self._check_values()
 
     def constants(self, varying: Collection[str]) -> dict[str, bool]:
         """The variables that are certain or impossible, whatever the time and the draw."""
@@ -138,12 +140,21 @@ class Numbers:
                     "which is no probability. Correct it, or shorten the mission."
                 )
         for fork, rows in zip(self._expansion.tree.of_kind(FORK), self.forks, strict=True):
-            if values[rows].sum() > 1 + _ROUNDING:
-                branches = listing([quote(self.names[row]) for row in rows])
-                raise fork.error(
-                    f"The branches {branches} add up to {scientific(values[rows].sum(), 4)}, and "
-                    "at most one of them occurs. Lower them to 1 or less in all."
-                )
+            self._check_fork(fork, [self.names[row] for row in rows], float(values[rows].sum()))
+
+    def _check_fork(self, fork: Event, branches: list[str], total: float) -> None:
+        adding = f"{listing([quote(name) for name in branches])} add up to {scientific(total, 4)}"
+        remedy = "Leave one branch without a number, to take what the others leave."
+        if total > 1 + _ROUNDING:
+            raise fork.error(f"The branches {adding}, and at most one of them occurs. {remedy}")
+        if len(branches) < len(fork.inputs):
+            return
+        if total < 1 - _ROUNDING:
+            self.warnings.append(
+                f"The branches {adding}, so the rest of {quote(fork.name)} leads nowhere. {remedy}"
+            )
+        elif any(is_uncertain(self.items[name]) for name in branches):
+            raise fork.error(f"The branches {adding}, so none has room to be uncertain. {remedy}")
 
 
 class Variables:

@@ -33,7 +33,7 @@ class Prepared:
         self.numbers = Numbers(self.expansion, values)
         self.mission = self.numbers.mission
         self.warnings = values.warnings + self.expansion.warnings + self.initiators.warnings
-        self.warnings += self.mission.warnings()
+        self.warnings += self.numbers.warnings + self.mission.warnings()
 
     def solve(
         self, roots: Sequence[Terms], optional: Sequence[Terms] = (), varying: Collection[str] = ()

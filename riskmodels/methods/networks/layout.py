@@ -60,7 +60,6 @@ class Layout:
         self.closed: dict[str, list[int]] = {}
         self.warnings: list[str] = []
         self._taken, self._placed = set(tree.events), set(tree.tops)
-        self._exits: dict[str, str] = {}
 
         consequences = tree.of_kind(CONSEQUENCE)
         self._plain = {event.id for event in consequences if self._is_plain(event)}
@@ -91,10 +90,11 @@ class Layout:
                 f"Paths from {tops} cannot be ranked together, because not all of them have a "
                 "frequency. Give each one."
             )
-        if quantity != PROBABILITY and self._gate_rule == "complement":
+        is_plain = quantity == PROBABILITY and not self._tree.preventive_barriers
+        if self._gate_rule == "complement" and not is_plain:
             raise InputError(
-                "The complement rule needs each gate's probability, and this model has "
-                "frequencies. Use the conditional rule."
+                "The complement rule is for a tree without frequencies or preventive barriers. Use "
+                "the conditional rule."
             )
         return quantity
 
@@ -158,13 +158,14 @@ class Layout:
                 f"barriers or conditions: {listing(outside)}. No path starts with them."
             )
 
-    def _add_edges_into(self, tail: str, stage: Stage) -> None:
+    def _add_edges_into(self, tail: str, stage: Stage, after: str = "") -> None:
+        passed, given = self._passing(after) if after else ((), ())
         for name, node in stage.items():
             event = self._tree.events[name]
             if event.kind in (BASIC, INITIATOR):
-                self.edges.append(Edge(tail, node, ((name, True),)))
+                self.edges.append(Edge(tail, node, (*passed, (name, True)), given))
             elif event.kind == NOISY_OR and event.probability:
-                self.edges.append(Edge(tail, node, factor=event.probability))
+                self.edges.append(Edge(tail, node, passed, given, event.probability))
 
     def _add_gates(self, stage: Stage) -> None:
         for name, node in stage.items():
@@ -172,43 +173,39 @@ class Layout:
             event = self._tree.events[name]
             for given in dict.fromkeys(event.inputs):
                 if given in stage:
-                    self.edges.append(self._gate_edge(event, given, self._exit(stage[given]), node))
+                    self.edges.append(self._gate_edge(event, given, stage[given], node))
 
     def _gate_edge(self, gate: Event, name: str, tail: str, head: str) -> Edge:
-        given, occurs = ((self._expansion.passing(name), True),), (gate.id, True)
+        occurs, given = (gate.id, True), ((name, True),)
         if gate.kind == "or" and self._gate_rule == "complement":
             return Edge(tail, head, ((gate.id, False),))
         if gate.kind == "or":
-            return Edge(tail, head)
+            return Edge(tail, head, *self._passing(name))
         if gate.kind == NOISY_OR:
-            return Edge(tail, head, factor=gate.links[gate.inputs.index(name)])
+            return Edge(tail, head, *self._passing(name), gate.links[gate.inputs.index(name)])
         if gate.kind == "and":
             return Edge(tail, head, (occurs,), given)
-        return Edge(tail, head, (occurs, *given), given)
+        return Edge(tail, head, (occurs, (self._expansion.passing(name), True)), given)
 
-    def _exit(self, node: str) -> str:
-        """The node from which a path goes on: that of the event's last preventive barrier."""
-        if node not in self._exits:
-            name = self.events[node]
-            steps = [
-                Step(barrier) for barrier in dict.fromkeys(self._tree.events[name].prevented_by)
-            ]
-            self._exits[node], _ = self._add_chain(node, ((name, True),), steps, name)
-        return self._exits[node]
+    def _passing(self, name: str) -> tuple[Conjunction, Conjunction]:
+        """That an event's preventive barriers fail, given the event: each edge out needs it."""
+        passing = self._expansion.passing(name)
+        return ((), ()) if passing == name else (((passing, True),), ((name, True),))
 
-    def _add_chain(
-        self, tail: str, given: Conjunction, steps: Iterable[Step], beside: str
-    ) -> tuple[str, Conjunction]:
-        """A node for each step, given all before it. Gives the last node, and all that occurred."""
-        for step in steps:
+    def _add_chain(self, route: Route, failed: Iterable[Step], end: str) -> None:
+        """A node for each step that occurs, given all before it."""
+        whole = self._expansion.conjunction(route)
+        tail, joint = route.start, whole[:1]
+        given: Conjunction = ((route.start, True),)
+        for step in failed:
             node, joint = (
-                self._node_for(step.event, beside),
-                (*given, (self._expansion.step(step), True)),
+                self._node_for(step.event, end),
+                (*joint, (self._expansion.step(step), True)),
             )
             self._add_node(node, step.event)
             self.edges.append(Edge(tail, node, joint, given))
             tail, given = node, joint
-        return tail, given
+        self.edges.append(Edge(tail, end, whole, given, route.factor))
 
     def _add_consequences(self, consequences: Sequence[Event]) -> None:
         # The edges that each step of a sequence, from one failed element to the next, opens.
@@ -225,11 +222,12 @@ class Layout:
                 taken[consequence.id] = set(pairwise(failed))
                 for previous, barrier in pairwise(failed):
                     if (previous, barrier) not in steps:
-                        tail, start = self._exit(previous), len(self.edges)
-                        self._add_edges_into(tail, self._stages[barrier])
+                        start = len(self.edges)
+                        self._add_edges_into(previous, self._stages[barrier], after=previous)
                         steps[previous, barrier] = range(start, len(self.edges))
                 holding = tuple(one for one in self._expansion.conjunction(route) if not one[1])
-                self.edges.append(Edge(self._exit(failed[-1]), consequence.id, holding))
+                passed, given = self._passing(failed[-1])
+                self.edges.append(Edge(failed[-1], consequence.id, passed + holding, given))
         for target, own in taken.items():
             self.closed[target] = [
                 e for step, opened in steps.items() if step not in own for e in opened
@@ -244,16 +242,10 @@ class Layout:
                     f"A route to {quote(consequence.id)} collects {route.factor:g}, which is no "
                     "probability, so it has no path. Give that as the initiating event's frequency."
                 )
-            failed = [step for step in route.steps[1:] if step.occurs]
-            if not failed:
+            if failed := [step for step in route.steps[1:] if step.occurs]:
+                self._add_chain(route, failed, consequence.id)
+            else:
                 direct.setdefault(route.start, []).append(route)
-                continue
-            whole = self._expansion.conjunction(route)
-            tail, given = self._add_chain(
-                self._exit(route.start), whole[:1], failed, consequence.id
-            )
-            self.edges.append(Edge(tail, consequence.id, whole, given, route.factor))
         for start, alike in direct.items():
-            given, factor = self._expansion.conjunction(alike[0])[:1], max(r.factor for r in alike)
-            joint = self._expansion.union(alike)
-            self.edges.append(Edge(self._exit(start), consequence.id, joint, given, factor))
+            joint, factor = self._expansion.union(alike), max(route.factor for route in alike)
+            self.edges.append(Edge(start, consequence.id, joint, ((start, True),), factor))

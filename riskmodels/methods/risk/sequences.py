@@ -1,12 +1,13 @@
 """Whether a bow-tie's consequences cover all that can follow its top event, and only once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
 from likelypath.text import listing, quote
 from riskmodels.methods.expansion.logic import terms_of
 from riskmodels.methods.expansion.solving import Prepared
-from riskmodels.methods.trees import CONSEQUENCE, Event, Literal, Route, Step
+from riskmodels.methods.trees import CONSEQUENCE, Event, Literal, Route, Step, Tree
 
 # Barriers in no order can leave very many gaps. Those past this are not counted.
 _MOST_GAPS = 1_000
@@ -55,11 +56,23 @@ def find_gaps(model: Prepared) -> Gaps:
         return Gaps()
     solved = model.solve([terms_of(*model.expansion.conjunction(gap)) for gap in gaps])
     chances = solved.evaluate(solved.base)
-    steps = (
-        tree.label(step.event) if step.occurs else f"no {tree.label(step.event)}"
-        for step in gaps[chances.argmax()].steps
-    )
-    return Gaps(float(chances.sum()), "; ".join(steps))
+    return Gaps(float(chances.sum()), _in_words(gaps[chances.argmax()].steps, tree))
+
+
+def _in_words(steps: Sequence[Step], tree: Tree) -> str:
+    """A fork's last branch is named, in place of all those that it is not."""
+    words = []
+    for step in steps:
+        branches = (
+            tree.events[tree.fork_of[step.event]].inputs if step.event in tree.fork_of else ()
+        )
+        left = [name for name in branches if Step(name, False) not in steps]
+        taken = [name for name in left if Step(name) in steps] or left
+        if len(taken) == 1:
+            words.append(tree.label(taken[0]))
+        else:
+            words.append(tree.label(step.event) if step.occurs else f"no {tree.label(step.event)}")
+    return "; ".join(dict.fromkeys(words))
 
 
 def _uncovered(top: str, routes: list[Route]) -> list[Route]:

@@ -1,6 +1,5 @@
 """A fault tree or bow-tie: its events, and how they hang together."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -99,21 +98,13 @@ class Tree:
 
     @cached_property
     def remainders(self) -> set[str]:
-        """The branches that take what the others of their fork leave.
-
-        That is the one without a number; or where typed numbers add up to 1, the likeliest.
-        """
+        """The branches that take what the others leave: in each fork, the one without a number."""
         found = set()
         for fork in self.of_kind(FORK):
-            branches = [self.events[name] for name in fork.inputs]
-            blank = [event for event in branches if event.value is None and not event.question]
-            typed = [e for e in branches if e.value is not None and not (e.question or e.formula)]
+            branches = (self.events[name] for name in fork.inputs)
+            blank = [event.id for event in branches if event.value is None and not event.question]
             if len(blank) == 1:
-                found.add(blank[0].id)
-            elif typed == branches and math.isclose(sum(e.value or 0 for e in typed), 1):
-                likeliest = max(typed, key=lambda event: (event.value, event.id))
-                if not likeliest.error_factor:
-                    found.add(likeliest.id)
+                found.update(blank)
         return found
 
     @cached_property
