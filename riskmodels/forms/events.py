@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from elicitation.methods.origins import TYPED, Origin
 from likelypath.errors import InputError
 from likelypath.forms import LineField, NumberField, ProbabilityField, WholeNumberField
-from likelypath.text import Names, quote
+from likelypath.text import Names, fold, quote
 from riskmodels.analyses.wording import with_unit
 from riskmodels.files.trees import id_problem
 from riskmodels.forms.sequences import Sequence
@@ -110,6 +110,13 @@ class EventForm(NamedForm):
             self.fields["probability"].help_text = _OF_AN_EXPRESSION
         self.fields["question"] = question_field(self._questionnaire, event.question)
         more = value_fields(event)
+        if event.common_cause:
+            more["whole_group"] = forms.BooleanField(
+                required=False,
+                initial=True,
+                label=f"Give the other members of {quote(event.common_cause.group)} the same "
+                "numbers",
+            )
         self.fields |= more
         self.options += more
         self.options_title = "Frequency, failure rate, uncertainty and common cause"
@@ -205,6 +212,9 @@ class EventForm(NamedForm):
             self.add_error("at_least", "Say how many inputs must occur.")
         if given.get("feeds") and given["feeds"] not in self._draft.events:
             self.add_error("feeds", "There is no such gate.")
+        cause = self._event.common_cause
+        if cause and fold(given.get("ccf_group", "")) != fold(cause.group):
+            given["whole_group"] = False
         if given.get("target") is not None and given["target"] <= 0:
             self.add_error("target", "Give a frequency above 0.")
         if self._event.kind in GATES and NOISY_OR not in (given.get("kind"), self._event.kind):

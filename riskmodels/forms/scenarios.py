@@ -8,10 +8,11 @@ from django import forms
 from likelypath.forms import LineField
 from likelypath.tables.numbers import interpret
 from riskmodels.forms.advice import MOST_ROWS
-from riskmodels.methods.accidents import Model, label_of
+from riskmodels.methods.accidents import Model
 from riskmodels.methods.expansion.initiators import Initiators
 from riskmodels.methods.expansion.logic import Expansion
 from riskmodels.methods.scenarios import (
+    BETA,
     FACTOR,
     HOURLY,
     INTERVAL,
@@ -21,8 +22,10 @@ from riskmodels.methods.scenarios import (
     YEARLY,
     Change,
     categories,
+    subject_in_words,
 )
-from riskmodels.methods.trees import BASIC, GATES, Tree
+from riskmodels.methods.trees import BASIC, GATES, Event, Tree
+from riskmodels.methods.trees.events import BETA_FACTOR
 from surveys.forms.scales import GridForm
 from surveys.methods.quantities import FAILURE_RATE
 
@@ -33,9 +36,11 @@ _WORDING = {
     INTERVAL: ("Test a component every so many hours", "{label} ({id}): test interval, hours"),
     YEARLY: ("Set a frequency to so many times a year", "{label} ({id}): times a year"),
     HOURLY: ("Set a failure rate", "{label} ({id}): failures an hour"),
+    BETA: ("Set a common-cause group's beta factor", "{id}: beta factor"),
     VALUE: ("Set an event's probability to the value", "{label} ({id})"),
 }
 _NEEDS = {
+    BETA: "a beta factor from 0 to 1",
     INTERVAL: "a test interval above 0 hours",
     YEARLY: "a frequency of 0 or more",
     HOURLY: "a failure rate of 0 or more",
@@ -59,8 +64,13 @@ def _subjects(model: Model) -> dict[str, list[str]]:
         INTERVAL: [name for name, event in equipment.items() if not event.repair_time],
         YEARLY: [name for name in events if name in yearly],
         HOURLY: list(equipment),
+        BETA: [name for name in model.groups if _has_beta(wholes[name])],
         VALUE: [*(name for name in events if name not in yearly), *model.groups],
     }
+
+
+def _has_beta(member: Event) -> bool:
+    return member.common_cause is not None and member.common_cause.model == BETA_FACTOR
 
 
 class ScenarioForm(GridForm):
@@ -76,7 +86,7 @@ class ScenarioForm(GridForm):
         for kind, names in _subjects(model).items():
             title, wording = _WORDING[kind]
             groups[title] = [
-                (f"{kind}:{name}", wording.format(label=label_of(model, name), id=name))
+                (f"{kind}:{name}", wording.format(label=subject_in_words(model, name), id=name))
                 for name in names[:MOST_ROWS]
             ]
         choices = [

@@ -14,7 +14,7 @@ OCCURS, HOLDS = "occurs", "holds"
 
 _TOP_STATES = [(OCCURS, "Occurs"), (HOLDS, "Does not occur")]
 _NO_PART = ("", "Plays no part")
-_BARRIER_STATES = [(OCCURS, "Fails"), (HOLDS, "Holds"), _NO_PART]
+_BARRIER_STATES = [(OCCURS, "Fails, or happens"), (HOLDS, "Holds, or does not happen"), _NO_PART]
 
 
 class Sequence:

@@ -10,7 +10,13 @@ from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services.studies import lock_study
 from riskmodels.files.storage import dump_model, load_draft, matched_by_id
-from riskmodels.methods.editing.drafts import Draft, free_id, put_event, remove_event
+from riskmodels.methods.editing.drafts import (
+    Draft,
+    free_id,
+    put_event,
+    remove_event,
+    share_with_group,
+)
 from riskmodels.methods.editing.links import links_of, relink, with_proposals
 from riskmodels.methods.editing.networks import put_node
 from riskmodels.methods.networks import Network, Node
@@ -64,17 +70,21 @@ def save_event(
     feeds: str,
     build: Callable[[Draft, Collection[str]], Event],
     guards: Callable[[Draft], Collection[str] | None] = lambda draft: None,
+    whole_group: bool = False,
 ) -> Event:
     """Add an event, or put it in the place of ``old``.
 
     ``build`` makes it from the model as it is now, and the ids that a new one must not take.
-    ``guards`` gives the events that it is a preventive barrier on.
+    ``guards`` gives the events that it is a preventive barrier on. With ``whole_group``, the other
+    members of its common-cause group take its number.
     """
     lock_study(study)
     draft = _open(study, Draft)
     event = build(draft, {*draft.events, *references.referred_to(study)})
     origin = f"{'editing' if old else 'adding'} {event.label or old}"
     changed = put_event(draft, event, old, feeds, guards(draft))
+    if whole_group:
+        changed = share_with_group(changed, event.id)
     store_version(prepare_version(study, changed, origin, user))
     references.follow(study, old, event.id, event.name)
     return event

@@ -14,7 +14,7 @@ from riskmodels.analyses.advice_settings import FIX, NO_UNIT
 from riskmodels.analyses.basis import ON_PRIORITIES, Basis
 from riskmodels.analyses.paths import basis_of_paths
 from riskmodels.methods.accidents import PathRecord
-from riskmodels.methods.advice.intervals import CAVEATS, what_is_drawn
+from riskmodels.methods.advice.intervals import CAVEATS
 from riskmodels.methods.advice.records import AnnualRisk, FixRecord
 from riskmodels.methods.advice.uncertainty import CLEAR, MOST_PATHS
 from riskmodels.models import Analysis
@@ -144,7 +144,7 @@ def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in outcomes],
         "chart": log_chart(dots),
         "caveat": CAVEATS.get(result["intervals"] or "", ""),
-        "drawn": what_is_drawn(result["intervals"]),
+        "misses_a_target": any((table["reduction"] or 0) > 1 + 1e-9 for table in result["layers"]),
         "target_basis": replace(basis, quantity=result["quantity"]),
         "path_basis": basis_of_paths(basis, result["path_quantity"]),
         **_annual(result, basis),

@@ -30,7 +30,7 @@ from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.networks import Network, apply_rates, describe_nodes
 from riskmodels.methods.origins import RatedModel, event_origins, model_origins, quantity_problem
-from riskmodels.methods.trees import BASIC, GATES, HOUSE, Tree
+from riskmodels.methods.trees import BASIC, GATES, HOUSE, Tree, assign_values
 from riskmodels.models import ModelVersion
 from riskmodels.services import analyses, versions
 from riskmodels.views import viewer
@@ -121,10 +121,11 @@ def _show_tree(
 def _what_stops(tree: Tree, of_rates: dict[str, Origin]) -> list[str]:
     """What an analysis would refuse or warn of, in how the events fit together."""
     try:
-        model = Prepared(replace(tree, links_only=True), rates_of(of_rates))
+        values = assign_values(replace(tree, links_only=True), rates_of(of_rates))
+        model = Prepared(tree, values=values)
     except InputError as error:
         return [str(error)]
-    return model.expansion.warnings + model.initiators.warnings
+    return [warning for warning in model.warnings if warning not in values.warnings]
 
 
 def _show_network(

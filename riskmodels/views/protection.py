@@ -3,8 +3,8 @@
 from likelypath.text import listing, quote
 from likelypath.views.pages import Context
 from riskmodels.analyses.risk_headlines import reduction_in_words
-from riskmodels.analyses.risk_tables import layer_in_words
-from riskmodels.methods.risk.records import Protection, Protections, Timeline
+from riskmodels.analyses.risk_tables import frequencies_in, layer_in_words
+from riskmodels.methods.risk.records import Protection, Protections, RiskRecord
 from riskmodels.methods.trees import Tree
 
 
@@ -47,8 +47,9 @@ def _why_they_differ(threat: Protection, tree: Tree) -> str:
     return " ".join(reasons)
 
 
-def time_chart(label: str, course: Timeline) -> Context:
+def time_chart(name: str, result: RiskRecord, tree: Tree) -> Context:
     """Places are in hundredths of the plot, from its top left."""
+    course = result["timelines"][name]
     last, peak = course["hours"][-1], course["peak"]
 
     def height(value: float) -> float:
@@ -57,10 +58,20 @@ def time_chart(label: str, course: Timeline) -> Context:
     points = zip(course["hours"], course["values"], strict=True)
     return {
         **course,
-        "label": label,
+        "label": tree.label(name),
+        "demands": _demands(name, result, tree),
         "points": " ".join(
             f"{100 * hours / (last or 1):.2f},{height(value)}" for hours, value in points
         ),
         "average_at": height(course["average"]),
         "last": last,
     }
+
+
+def _demands(name: str, result: RiskRecord, tree: Tree) -> float | None:
+    """How often a year what a barrier guards against occurs. None for what is no barrier."""
+    guarded = [event.id for event in tree.events.values() if name in event.prevented_by]
+    if name in tree.barriers:
+        guarded += tree.tops
+    frequencies = frequencies_in(result)
+    return sum(frequencies.get(threat, 0) for threat in guarded) if guarded else None

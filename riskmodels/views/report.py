@@ -31,6 +31,7 @@ from riskmodels.services import results
 from riskmodels.services.analyses import what_changed
 from riskmodels.views.analyses import find_analysis, provenance
 from riskmodels.views.conclusions import best_paths, present
+from riskmodels.views.protection import present_layers
 from surveys.methods.panel import BasePanel, Panel
 
 _RATES_SHOWN = 20
@@ -116,8 +117,9 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
             context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):
         context |= _of_tree(model)
+        context["layers"] = [present_layers(table, model) for table in finished.result["layers"]]
     basis = results.basis_of(analysis, origins)
-    usable = usable_settings(finished.settings, model, basis)
+    usable = usable_settings(finished.settings, model, basis, settings)
     of_rates = rate_set.origins() if rate_set else {}
     files, command = repeat_run(model, usable.settings, of_rates, panel, settings, basis.is_yearly)
     sheets = (

@@ -90,7 +90,9 @@ def _focused(request: MemberRequest, finished: FinishedRisk) -> Context:
     if not foci:
         return {}
     name = request.GET.get("to", "")
-    name = name if name in foci else next(iter(foci))
+    if name not in foci:
+        values = values_in(result)
+        name = result["target"] or max(foci, key=lambda other: values.get(other) or 0)
     focus, is_target = foci[name], name == result["target"]
     return {
         "foci": [(other, tree.label(other)) for other in foci],
@@ -155,7 +157,8 @@ def _present(request: MemberRequest, analysis: Analysis, finished: FinishedRisk)
         ],
         "irrelevant": [f"{tree.events[name].name} ({name})" for name in result["irrelevant"]],
         "layers": [present_layers(table, tree) for table in result["layers"]],
-        "courses": [time_chart(tree.label(n), course) for n, course in result["timelines"].items()],
+        "courses": [time_chart(name, result, tree) for name in result["timelines"]],
+        "has_targets": any(table["target"] for table in result["layers"]),
     }
     if name := viewer.selected(request, {n: event.label for n, event in tree.events.items()}):
         event = tree.events[name]

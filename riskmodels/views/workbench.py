@@ -123,7 +123,10 @@ def edit_event(request: MemberRequest, study: Study) -> HttpResponse:
 
     def save() -> str:
         gate = form.cleaned_data.get("feeds", "")
-        saved = workbench.save_event(study, request.user, old, gate, form.event, form.guards)
+        whole_group = form.cleaned_data.get("whole_group", False)
+        saved = workbench.save_event(
+            study, request.user, old, gate, form.event, form.guards, whole_group
+        )
         _warn_if_unused(request, saved.value, saved.question)
         if (cause := saved.common_cause) and groups.get(cause.group, cause) != cause:
             messages.info(

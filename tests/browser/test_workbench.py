@@ -99,9 +99,7 @@ def test_a_tank_overfill_is_built_and_its_layers_of_protection_read(admin_page, 
         "The frequency of Tank overfills is 2.5×10⁻³ a year (about once in 410 years). "
         "Pool fire is 7.37 times as frequent as its target."
     )
-    row = page.get_by_role("group", name="Layers before Pool fire").locator(
-        "tr", has_text="Level c"
-    )
+    row = page.locator("table.layers", has_text="Pool fire").locator("tr", has_text="Level c")
     expect(row).to_contain_text("they share “Level sensor fails”")
     expect(row).to_contain_text("3.10×10⁻⁷1.38×10⁻⁶× 1.38")
     assert_accessible(page)

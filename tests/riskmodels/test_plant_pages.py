@@ -175,3 +175,55 @@ def test_a_model_in_several_files_is_imported(admin, empty_study):
     admin.post(empty_study.url("import-model"), {"file": first, "more": [second]})
     run_jobs()
     assert " is 0.28" in analyse(admin, empty_study, "launch-risk")
+
+
+def test_a_barrier_whose_form_is_sent_twice_is_not_credited_twice(empty_study, upload, edit):
+    upload(empty_study.url("import-model"), file=OVERFILL)
+    fields = {"label": "Handle fails", "probability": "0.1", "guards": ["Level"]}
+    edit("add=barrier", **fields)
+    assert "is there already" in edit("add=barrier", **fields)
+    assert len(events(empty_study)["Level"].prevented_by) == 3
+
+
+def test_a_member_can_give_its_whole_group_a_new_number(empty_study, upload, edit):
+    upload(empty_study.url("import-model"), file=BOW_TIES / "common-cause.csv")
+    edit("id=A", probability="0.03", ccf_group="Transmitters", whole_group="on")
+    assert [events(empty_study)[name].probability for name in "ABC"] == [0.03] * 3
+
+
+def test_a_scenario_says_that_a_group_is_its_members_and_can_change_its_beta(
+    admin, empty_study, upload
+):
+    upload(empty_study.url("import-model"), file=BOW_TIES / "common-cause.csv")
+    form = admin.get(empty_study.url("new-scenarios")).text
+    assert ("Each member of Transmitters" in form, "Common cause of" in form) == (True, False)
+    page = analyse(
+        admin, empty_study, "new-scenarios", name="Diverse", change1="beta:Transmitters", value1=0
+    )
+    assert "1.18×10⁻³" in page  # 3q² − 2q³
+
+
+def test_a_test_interval_that_looks_like_months_is_queried(admin, empty_study, upload):
+    text = (BOW_TIES / "tested-valves.csv").read_text().replace("4380", "6")
+    query = "Check that the test interval of “Valve A” (6) and “Valve B” (6) is in hours"
+    assert query in upload(empty_study.url("import-model"), file=text).text
+    assert query in analyse(admin, empty_study, "launch-risk")
+
+
+def test_a_forgotten_branch_is_named(admin, empty_study, upload):
+    page = upload(empty_study.url("import-model"), file=FORKED.replace("Leak None | ", "")).text
+    assert "No consequence follows this branch" in page
+    assert "No consequence covers “Leak; No ignition”" in analyse(admin, empty_study, "launch-risk")
+
+
+def test_advice_and_its_report_say_that_a_target_is_missed(admin, empty_study, upload):
+    upload(empty_study.url("import-model"), file=FORKED)
+    fatalities = {"fatality-Harmless": 0, "fatality-Injury": 1e-4}
+    page = analyse(admin, empty_study, "tolerability", criteria="crew", **fatalities)
+    report = admin.get(empty_study.url("advice-report", 1)).text
+    for text in (page, report):
+        assert "Injury is 90 times as frequent as its target" in text
+        assert "practicable; but a target is missed" in text
+    assert "Usual product" in report
+    singles = empty_study.analyses.get().result["singles"]
+    assert {single["outcome"] for single in singles if single["window"] == 2} == {"Injury"}
