@@ -45,15 +45,36 @@ class Frequencies:
                 term = units.constant(content.number())
             else:
                 term = self._terms.read(content.required("value"))
+            if not units.is_known(content):
+                raise units.unknown_unit(content)
             term = units.in_hours(term, units.unit_of(content), content)
+        if term.unknown:
+            raise units.unknown_unit(term.unknown)
         if term.expression.uses_time or term.unit.power not in (0, -1):
             raise event.error(
                 f"The frequency of {quote(event.id)} is a time, or depends on it. Give a number a "
                 "year."
             )
+        self._check_multiple(term, event)
         if term.written and term.unit == units.YEARLY:
             return term.written
         return units.times(term, HOURS_A_YEAR) if term.unit.power else term
+
+    def _check_multiple(self, term: Term, event: Event) -> None:
+        """A rate times the hours of a year is yearly already, and would be converted again."""
+        if term.multiple <= 1:
+            return
+        problem = (
+            f"The frequency of {quote(event.id)} multiplies a rate by {term.multiple:,g}, which "
+            "has no unit"
+        )
+        remedy = "If it is the hours in a year, give it the unit hours."
+        if math.isclose(term.multiple, HOURS_A_YEAR, rel_tol=1e-3):
+            raise event.error(f"{problem}, so the rate would be made yearly twice. {remedy}")
+        self._definitions.note(
+            f"{event.place}: {problem}. It is taken as a count, and the rate as holding all year. "
+            f"{remedy}"
+        )
 
     def _error_factor(self, term: Term, event: Event) -> float | None:
         if term.is_constant:

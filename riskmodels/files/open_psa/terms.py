@@ -26,7 +26,15 @@ DEEPEST = 100
 _MISSION_TIME = Term(Expression(TIME), HOURS_A_YEAR, unit=units.HOURS)
 _COUNTS = {name: counts for name, (_, counts) in OPERATORS.items()} | DEVIATES
 _SPELLINGS = {name.lower(): name for name in _COUNTS}
-_LAWS = {"exponential": 0, "GLM": 1, "Weibull": 0, "periodic-test": 0}
+# By a law and its number of arguments, the power of time in each.
+_LAWS = {
+    ("exponential", 2): (-1, 1),
+    ("GLM", 4): (0, -1, -1, 1),
+    ("Weibull", 4): (1, 0, 1, 1),
+    ("periodic-test", 4): (-1, 1, 1, 1),
+    ("periodic-test", 5): (-1, -1, 1, 1, 1),
+}
+_DIMENSIONS = {-1: "a rate", 0: "a plain number", 1: "a time"}
 
 
 class Situation(NamedTuple):
@@ -97,12 +105,24 @@ class Terms:
             name = self._names.like(element.notes.get(OURS + "id") or definition.id)
             named = Expression(PARAMETER, (term.expression,), name=name)
             term = term._replace(expression=named, depth=term.depth + 1)
-        return units.in_hours(term, unit, element)
+            if term.written:
+                term = units.counted_in(term, term.unit)
+        return self._in_its_unit(term, element)
+
+    def _in_its_unit(self, term: Term, element: Element) -> Term:
+        unit = units.unit_of(element)
+        if units.is_known(element) or term.unit.power:
+            return units.in_hours(term, unit, element)
+        self._definitions.note(
+            f"{element.file}: The unit {quote(element.get('unit'))} is unknown, so numbers in it "
+            "are taken as they are written."
+        )
+        return term._replace(unknown=element)
 
     def _read(self, element: Element, setting: _Setting, level: int) -> Term:
         tag = element.tag
         if tag in ("float", "int"):
-            return units.in_hours(constant(element.number()), units.unit_of(element), element)
+            return self._in_its_unit(constant(element.number()), element)
         if tag == PARAMETER:
             return self._referred(element, setting.scope)
         if tag in (TIME, "mission-time"):
@@ -124,17 +144,21 @@ class Terms:
             raise element.unsupported(f"An expression nests at most {DEEPEST} deep. Flatten it.")
         _check_count(element, operator, len(terms))
         terms = self._with_units(element, operator, terms, setting.unit)
-        return _apply(element, operator, terms)
+        return units.with_origins(_apply(element, operator, terms), operator, terms)
 
     def _referred(self, reference: Element, scope: Scope) -> Term:
         definition = self._definitions.parameters.resolve(reference, scope)
         unit, own = units.unit_of(reference), units.unit_of(definition.element)
-        if unit.power and own.power and unit != own:
-            raise reference.error(
-                f"The parameter {quote(definition.name)} is defined in "
-                f"{definition.element.get('unit')}, and used in {reference.get('unit')}. Use one."
-            )
-        return units.in_hours(self.parameter(definition), unit, reference)
+        if not unit.power or not own.power or unit == own:
+            return self._in_its_unit(self.parameter(definition), reference)
+        problem = (
+            f"The parameter {quote(definition.name)} is defined in "
+            f"{definition.element.get('unit')}, and used in {reference.get('unit')}."
+        )
+        if not units.is_inverse(unit, own):
+            raise reference.error(f"{problem} Use one.")
+        self._definitions.note(f"{reference.file}: {problem} Its definition is followed.")
+        return self.parameter(definition)
 
     def _with_units(
         self, element: Element, operator: str, terms: list[Term], within: Unit
@@ -146,10 +170,8 @@ class Terms:
         if within.power and any(terms[position].unit.power == within.power for position in alike):
             for position in alike:
                 terms[position] = units.in_hours(terms[position], within, element)
-        if operator in _LAWS:
-            measured = [terms[_LAWS[operator]], terms[-1]]
-            if operator != "Weibull":
-                measured = terms[_LAWS[operator] :]
+        if (operator, len(terms)) in _LAWS:
+            measured = self._fitted_to_law(element, operator, terms)
         elif alike:
             measured = [terms[position] for position in alike]
         else:
@@ -159,11 +181,32 @@ class Terms:
             self._note_bare_numbers(element)
         return terms
 
+    def _fitted_to_law(self, element: Element, law: str, terms: list[Term]) -> list[Term]:
+        """Its rates and times. A rate "in years" is made one a year, in ``terms`` too."""
+        powers = _LAWS[law, len(terms)]
+        if law == "exponential" and terms[0].unit.power > terms[1].unit.power:
+            powers = powers[::-1]  # It is the same with the time first.
+        for position, (term, power) in enumerate(zip(terms, powers, strict=True)):
+            if not term.unit.is_converted or term.unit.power == power:
+                continue
+            if (power, term.unit.power) != (-1, 1) or not term.written:
+                raise element.error(
+                    f"The unit of argument {position + 1} of <{element.tag}> does not fit, since "
+                    f"{_DIMENSIONS[power]} belongs there. Correct the unit, or the order."
+                )
+            bare = term.written._replace(unit=NO_UNIT, written=None)
+            terms[position] = units.in_hours(bare, Unit(-1, 1 / term.unit.scale), element)
+            self._definitions.note(
+                f"{element.file}: A rate has a unit of time, such as years, and is taken to be per "
+                "that time. Write its unit as years-1, for example."
+            )
+        return [term for term, power in zip(terms, powers, strict=True) if power]
+
     def _note_bare_numbers(self, element: Element) -> None:
         self._definitions.note(
-            f"{element.file}: Numbers in years or fit are converted to hours, and those beside "
-            "them that have no unit are taken to be in hours, or per hour. Give them a unit if "
-            "they are not."
+            f"{element.file}: Numbers in units such as years or fit are converted to hours, and "
+            "those beside them that have no unit are taken to be in hours, or per hour. Give them "
+            "a unit if they are not."
         )
 
 
