@@ -57,6 +57,10 @@ def test_several_files_make_one_model_for_a_command(cli, tmp_path):
     [
         (parameter("p", 10_000, unit="fit"), ""),
         (parameter("p", 0.0876, unit="years-1"), ""),
+        (parameter("p", 0.0876, unit="years"), ""),
+        (parameter("p", 0.0876, unit="1/yr"), ""),
+        (parameter("p", 24e-5, unit="Per day"), ""),
+        (parameter("p", 1e-5, unit="failures/hour"), ""),
         (parameter("p", Q, unit="years-1"), parameter("q", 0.0876, unit="years-1")),
         (parameter("p", Q, unit="hours-1"), parameter("q", 10_000, unit="fit")),
         (parameter("p", call("add", Q, 4_000), unit="fit"), parameter("q", 6e-6, unit="hours-1")),
@@ -67,6 +71,25 @@ def test_several_files_make_one_model_for_a_command(cli, tmp_path):
 def test_a_rate_is_converted_once(rate, others):
     found = event(call("exponential", P, '<system-mission-time unit="years"/>'), rate, others)
     assert found.probability == pytest.approx(1 - math.exp(-0.0876))
+
+
+@pytest.mark.parametrize(
+    ("content", "unit", "expected"),
+    [
+        (call("add", Q, Q), "", 0.2),
+        (call("mul", Q, 2), "years-1", 0.2),
+        (call("mul", Q, 0.5), "", 0.05),
+    ],
+)
+def test_yearly_rates_stay_yearly_in_place_of_a_probability(content, unit, expected):
+    others = parameter("p", content, unit=unit), parameter("q", 0.1, unit="years-1")
+    assert event(P, *others).probability == pytest.approx(expected)
+
+
+def test_a_shift_without_a_unit_beside_years_is_noted():
+    law = basic("a", call("Weibull", P, 2, 0.5, TIME))
+    _, [note] = read(gate("T", "or", "a"), law, parameter("p", 2, unit="years"))
+    assert "are taken to be in hours" in note
 
 
 def test_laws_become_fields_where_those_say_the_same():
@@ -88,7 +111,15 @@ def test_laws_become_fields_where_those_say_the_same():
         (call("periodic-test", *[1] * 11), "", "11 arguments"),
         (call("log", -1), "", "has no value"),
         (call("mul", 1, TIME), "", "outside 0 to 1"),
-        (P, parameter("p", 1, unit="days"), "The unit “days” is unknown"),
+        (P, parameter("p", 0.5, unit="%"), "The unit “%” is unknown"),
+        (P, parameter("p", 0.5, unit="per 1000 demands"), "is unknown"),
+        (call("exponential", P, TIME), parameter("p", 1e-5, unit="1/d"), "“1/d” is unknown"),
+        (
+            call("exponential", call("mul", P, 2), Q),
+            parameter("p", 1e-5, unit="cycles-1") + parameter("q", 1, unit="years"),
+            "“cycles-1” is unknown",
+        ),
+        (call("Weibull", P, 2, 0, TIME), parameter("p", 1, unit="years-1"), "a time belongs"),
         (call("div", P, 8760), parameter("p", 1, unit="years-1"), "seems to convert a unit"),
         (named("test-initiating-event", "I"), "", "in an instruction of an event tree"),
     ],
@@ -134,8 +165,16 @@ def test_a_component_passes_its_role_on_and_hides_a_public_name():
     assert probability(tree, "T") == pytest.approx(0.05)
 
 
-def test_names_with_spaces_get_ids_of_their_own():
-    tree, _ = read(gate("a leak", "or", "a b", "a_b"), basic("a b"), basic("a_b"), top="a leak")
+def test_a_private_name_that_hides_a_public_one_from_a_component_is_noted():
+    inner = named("define-component", "C", gate("T", "or", "P"))
+    tree, [note] = read(fault_tree("A", inner, basic("P", 0.1, role="private")), basic("P", 0.5))
+    assert tree.events["T"].inputs == ("A.P",)
+    assert "SCRAM takes the public one" in note
+
+
+def test_names_with_spaces_get_ids_of_their_own_in_a_component():
+    parts = gate("a leak", "or", "a b", "a_b") + basic("a b") + basic("a_b")
+    tree, _ = read(fault_tree("A", named("define-component", "C", parts)), top="a leak")
     assert (tree.events["a_leak"].inputs, tree.events["a_b-2"].label) == (("a_b-2", "a_b"), "a b")
 
 
@@ -144,6 +183,18 @@ def group(*levels):
     factors = [f'<factor level="{n}"><float value="{n / 10}"/></factor>' for n in levels]
     content = members + call("distribution", 0.01) + call("factors", *factors)
     return read(gate("T", "and", *"abc"), named("define-CCF-group", "G", content, model="MGL"))
+
+
+def test_a_group_that_was_copied_with_its_mark_stays_apart():
+    mark = call("attributes", '<attribute name="likelypath-id" value="my pumps"/>')
+    values = call("distribution", 0.1) + call("factor", 0.1)
+    groups = []
+    for name in ("ab", "cd"):
+        members = call("members", *(named("basic-event", member) for member in name))
+        groups.append(named("define-CCF-group", name, mark + members + values, model="beta-factor"))
+    tree, _ = read(gate("T", "and", "a", "c"), *groups)
+    assert set(tree.groups) == {"my pumps", "cd"}
+    assert probability(tree, "T") == pytest.approx((1 - 0.91 * 0.99) ** 2)
 
 
 def test_factors_follow_their_levels():

@@ -33,13 +33,13 @@ class Definitions:
         paths = self._paths = set[str]()
         self.events = Namespace("event", paths)
         self.parameters = Namespace("parameter", paths)
-        self.groups = Namespace("common-cause group", paths)
-        self.initiators = Namespace("initiating event", paths)
-        self.rules = Namespace("rule", paths)
-        self.tree_names = Namespace("event tree", paths)
+        self.groups = Namespace("common-cause group")
+        self.initiators = Namespace("initiating event")
+        self.rules = Namespace("rule")
+        self.tree_names = Namespace("event tree")
         self.trees: dict[Definition, EventTree] = {}
         # The first of each name. Event trees that end in the same name end in one consequence.
-        self.sequences = Namespace("sequence", paths)
+        self.sequences = Namespace("sequence")
         self.members: dict[Definition, list[Definition]] = {}
         for root in roots:
             if root.tag not in _ROOTS:
@@ -47,8 +47,14 @@ class Definitions:
             self._gather(root, (), is_private=False)
         for group in self.groups.all:
             self.members[group] = self._members_of(group)
-        self.ids.give(self._wishes())
+        self.ids.give(self._wishes(), verbatim=self._is_plain)
         FreeIds().give((parameter, _full_name(parameter)) for parameter in self.parameters.all)
+
+    @property
+    def _is_plain(self) -> bool:
+        """Plain fault trees have always had their names as ids, and rates are matched by them."""
+        has_components = any(found.tag == "define-component" for found in self.containers)
+        return not (self.events.has_namesakes or self.trees or has_components)
 
     def note(self, text: str) -> None:
         self.notes[text] = None
@@ -67,9 +73,9 @@ class Definitions:
         for element in container.contents:
             tag = element.tag
             if tag in namespaces:
-                namespaces[tag].add(element, scope, _is_private(element, is_private))
+                namespaces[tag].add(element, scope, self._is_private(element, is_private))
             elif tag == "define-component" or (tag == "define-fault-tree" and is_root):
-                self._enter(element, scope, _is_private(element, is_private))
+                self._enter(element, scope, self._is_private(element, is_private))
             elif tag == "model-data" and (is_root or container.tag == "define-fault-tree"):
                 self.containers.append(element)
                 self._gather(element, scope, is_private)
@@ -81,6 +87,17 @@ class Definitions:
                 self._add_tree(element)
             else:
                 raise element.unsupported()
+
+    def _is_private(self, element: Element, inherited: bool) -> bool:
+        role = element.get("role")
+        if role.lower() in ("private", "public"):
+            return role.lower() == "private"
+        if role:
+            self.note(
+                f"{element.file}: The role {quote(role)} is unknown, and is ignored. Use private "
+                "or public."
+            )
+        return inherited
 
     def _enter(self, container: Element, scope: Scope, is_private: bool) -> None:
         name = container.get("name")
@@ -103,7 +120,7 @@ class Definitions:
                 f"The event tree {quote(definition.name)} needs one <initial-state>, and has "
                 f"{len(states)}. Correct that."
             )
-        branches, sequences = Namespace("branch", set()), Namespace("sequence", set())
+        branches, sequences = Namespace("branch"), Namespace("sequence")
         tree = self.trees[definition] = EventTree(definition, states[0], branches, sequences)
         for part in element.contents:
             if part.tag == "define-functional-event":
@@ -152,9 +169,7 @@ class Definitions:
                 yield event, initiator.name
         for sequence in self.sequences.all:
             yield sequence, sequence.name
-        has_components = any(found.tag == "define-component" for found in self.containers)
-        # Plain fault trees have always been read with bare names, and rates are matched by them.
-        stays_bare = not (self.events.has_namesakes or self.trees or has_components)
+        stays_bare = self._is_plain
         for event in self.events.all:
             if event not in first:
                 yield event, event.name if stays_bare else _full_name(event)
@@ -167,13 +182,3 @@ class Definitions:
 
 def _full_name(definition: Definition) -> str:
     return definition.path if definition.is_private else definition.name
-
-
-def _is_private(element: Element, inherited: bool) -> bool:
-    role = element.attributes.get("role")
-    if role is None:
-        return inherited
-    role = role.strip().lower()
-    if role not in ("private", "public", ""):
-        raise element.error(f"The role {quote(role)} is unknown. Use private or public.")
-    return role == "private"

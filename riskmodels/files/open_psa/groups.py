@@ -1,5 +1,7 @@
 """Reading a common-cause group."""
 
+from collections.abc import Sequence
+
 from likelypath.text import counted, listing, quote
 from riskmodels.files.open_psa.elements import Element
 from riskmodels.files.open_psa.marks import OURS
@@ -18,7 +20,20 @@ def first_level(model: str, size: int) -> int:
     return {BETA_FACTOR: size, "MGL": 2}.get(model, 1)
 
 
-def read_group(group: Definition, size: int, terms: Terms) -> tuple[CommonCause, Term | None]:
+def group_ids(groups: Sequence[Definition]) -> dict[Definition, str]:
+    """A group that was copied by hand has its original's mark, and must not join it."""
+    ids = {}
+    taken = {group.id for group in groups}
+    for group in groups:
+        marked = group.element.notes.get(OURS + "id")
+        ids[group] = marked if marked and marked not in taken else group.id
+        taken.add(ids[group])
+    return ids
+
+
+def read_group(
+    group: Definition, group_id: str, size: int, terms: Terms
+) -> tuple[CommonCause, Term | None]:
     """What each member carries, and the value of each."""
     element, name = group.element, quote(group.name)
     model = _MODELS.get(element.get("model").lower())
@@ -40,7 +55,7 @@ def read_group(group: Definition, size: int, terms: Terms) -> tuple[CommonCause,
     by_level = _by_level(factors, first_level(model, size))
     _check_levels(group, model, size, sorted(by_level))
     values = tuple(_factor(by_level[level], group, terms) for level in sorted(by_level))
-    return CommonCause(element.notes.get(OURS + "id") or group.id, values, model), distribution
+    return CommonCause(group_id, values, model), distribution
 
 
 def _by_level(factors: list[Element], level: int) -> dict[int, Element]:

@@ -9,7 +9,7 @@ from likelypath.text import listing, quote
 from riskmodels.files.open_psa.definitions import Definitions, EventTree
 from riskmodels.files.open_psa.elements import parse
 from riskmodels.files.open_psa.formulas import REFERENCES, Formulas
-from riskmodels.files.open_psa.groups import read_group
+from riskmodels.files.open_psa.groups import group_ids, read_group
 from riskmodels.files.open_psa.initiators import Frequencies
 from riskmodels.files.open_psa.links import Links
 from riskmodels.files.open_psa.marks import OURS, Marks, described, marks_in, unpacked
@@ -43,6 +43,8 @@ class PlainModel:
             else:
                 self._read_event(definition)
         self._read_event_trees()
+        for doubt in (*definitions.events.doubts(), *definitions.parameters.doubts()):
+            definitions.note(doubt)
 
     @property
     def marked_ids(self) -> dict[str, str]:
@@ -80,8 +82,9 @@ class PlainModel:
 
     def _members(self) -> dict[Definition, Event]:
         events: dict[Definition, Event] = {}
+        ids = group_ids(self.definitions.groups.all)
         for group, members in self.definitions.members.items():
-            cause, term = read_group(group, len(members), self.terms)
+            cause, term = read_group(group, ids[group], len(members), self.terms)
             records = unpacked("member", group.element.notes)
             by_name = {record.get(OURS + "name"): record for record in records}
             for member in members:
@@ -175,6 +178,12 @@ class PlainModel:
             self.definitions.note(
                 f"{element.place}: The initiating event {quote(initiator.name)} has a frequency, "
                 "so the event of the same name plays no part in it."
+            )
+        elif element.content is None and self.definitions.events.is_ambiguous(initiator.name):
+            self.definitions.note(
+                f"{element.place}: The initiating event {quote(initiator.name)} is named like "
+                "private events in several containers, and is joined to none. To make a bow-tie, "
+                "make one of them public."
             )
         return frequencies.given_to(self._blank(initiator, INITIATOR), element)
 
