@@ -125,3 +125,54 @@ def test_what_plays_no_part_gets_a_note():
     _, notes = read(START, named("define-initiating-event", "J"), event_tree(X))
     assert "“J” names no event tree" in notes[0]
     assert "left out: “Y”" in notes[1]
+
+
+def test_a_number_that_all_routes_share_leaves_their_union_a_union():
+    a, b = (call("collect-formula", named("event", name)) + X for name in "ab")
+    routes = event_tree(number(0.5) + fork("F", one=a, other=b))
+    tree, _ = read(START, routes, basic("a", 0.5), basic("b", 0.5))
+    assert sequences(tree, "I") == pytest.approx({"X": 0.5 * 0.75})
+
+
+def test_the_numbers_of_two_linked_trees_add_up():
+    both = named("define-sequence", "L", named("event-tree", "A") + named("event-tree", "B"))
+    first = event_tree(fork("F", works=number(0.3) + X, fails=number(0.7) + Y), name="A")
+    second = event_tree(fork("F", works=number(0.4) + X, fails=number(0.6) + Y), "", name="B")
+    tree, _ = read(START, event_tree(named("sequence", "L"), both), first, second)
+    assert sequences(tree, "I")["X"] == pytest.approx(0.7)
+
+
+def test_what_is_collected_after_a_link_is_refused():
+    late = named("define-sequence", "L", named("event-tree", "A") + number(0.5))
+    with pytest.raises(InputError, match="Put it before the link"):
+        read(START, event_tree(named("sequence", "L"), late), event_tree(X, name="A"))
+
+
+def test_an_initiator_named_like_several_private_gates_is_noted():
+    trees = (named("define-fault-tree", n, gate("I", "or", "a", role="private")) for n in "AB")
+    _, [note] = read(START, HALVES, basic("a", 0.1), *trees)
+    assert "is joined to none" in note
+
+
+def with_frequency(*factors, unit="hours-1"):
+    product = parameter("f", call("mul", P, *factors))
+    start = named("define-initiating-event", "I", named("parameter", "f"), event_tree="E")
+    return read(start, HALVES, product, parameter("p", 1e-4, unit=unit))
+
+
+def test_an_hourly_rate_is_not_made_yearly_twice():
+    for hours in ([8760], [24, 365]):
+        with pytest.raises(InputError, match="made yearly twice"):
+            with_frequency(*hours)
+    tree, notes = with_frequency('<float value="8760" unit="hours"/>')
+    assert (tree.events["I"].rate, notes) == (pytest.approx(0.876), [])
+    tree, [note] = with_frequency(3)
+    assert tree.events["I"].rate == pytest.approx(3 * 0.876)
+    assert "taken as a count" in note
+    tree, notes = with_frequency(3, unit="years-1")
+    assert (tree.events["I"].rate, notes) == (pytest.approx(3e-4), [])
+
+
+def test_a_frequency_in_an_unknown_unit_is_refused():
+    with pytest.raises(InputError, match="“per voyage” is unknown"):
+        with_frequency(1, unit="per voyage")

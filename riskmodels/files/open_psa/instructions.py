@@ -16,6 +16,7 @@ from riskmodels.files.open_psa.units import Term
 from riskmodels.methods.trees import Event, Literal, Step
 
 ENDS = ("fork", "sequence", "branch")
+_EFFECTS = ("collect-formula", "collect-expression", "set-house-event")
 
 # Named branches and rules can make a short file hold more routes than could ever be listed.
 _STEPS_AN_EVENT = 20
@@ -74,6 +75,11 @@ class Instructions:
         while waiting:
             element = waiting.pop()
             self.spend(_STEPS_AN_INSTRUCTION + len(stretch.houses), element)
+            if stretch.links and element.tag in _EFFECTS:
+                raise element.error(
+                    f"<{element.tag}> follows a link to another event tree, and tools disagree on "
+                    "whether it holds there. Put it before the link, or remove it."
+                )
             if element.tag == "collect-formula":
                 for name, occurs in self._literals_of(element, heading):
                     stretch.steps.append(Step(name, occurs, stretch.houses))

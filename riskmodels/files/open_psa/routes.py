@@ -12,6 +12,7 @@ from riskmodels.files.open_psa.links import Links
 from riskmodels.files.open_psa.names import Definition
 from riskmodels.files.open_psa.terms import Situation, Terms
 from riskmodels.methods.trees import Event, Literal, Route, Step
+from riskmodels.methods.values.expressions import Expression
 
 _STATES_IN_A_LABEL = 6
 _STEPS_A_VISIT = 10
@@ -29,10 +30,10 @@ class _Walk:
     # The last states that were taken, in words.
     passed: tuple[str, ...] = ()
     # The collected numbers that are no exclusive branches.
-    loose: tuple[Element, ...] = ()
+    loose: tuple[tuple[Element, Expression], ...] = ()
     has_formula: bool = False
     has_number: bool = False
-    # Whether it passed a fork whose paths no numbers keep apart.
+    # Whether it took one of several paths or links that no numbers keep apart.
     may_overlap: bool = False
 
 
@@ -84,6 +85,8 @@ class Routes:
                 )
             if holder.tag == "define-sequence":
                 self.passed_through.add(holder.name)
+            if len(stretch.links) > 1:
+                walk = replace(walk, may_overlap=True)
             return [self._enter(tree, walk) for tree in stretch.links]
         if holder.tag == "define-sequence":
             self._ends.setdefault(self._definitions.sequences.resolve(holder), []).append(walk)
@@ -146,9 +149,9 @@ class Routes:
     def _with_numbers(self, walk: _Walk, stretch: Stretch, heading: Heading) -> _Walk:
         for found in stretch.numbers:
             self._instructions.spend(len(walk.loose), found.element)
-            use = walk.loose.count(found.element)
+            use = sum(element is found.element for element, _ in walk.loose)
             step = self._branches.independent(found, use, heading, _in_words(walk))
-            walk = replace(walk, loose=(*walk.loose, found.element))
+            walk = replace(walk, loose=(*walk.loose, (found.element, found.term.expression)))
             if step:
                 walk = replace(walk, steps=(*walk.steps, step))
             else:
@@ -173,7 +176,8 @@ def _in_words(walk: _Walk) -> str:
 
 
 def _add_up(walks: list[_Walk]) -> bool:
-    if any(walk.loose for walk in walks):
+    # Numbers that all the routes share multiply the whole, and do not make a union a sum.
+    if any(walk.loose != walks[0].loose for walk in walks):
         return True
     if any(walk.has_formula for walk in walks):
         return False
