@@ -3,7 +3,7 @@
 from likelypath.errors import InputError
 from likelypath.tables.writing import Cell
 from likelypath.text import quote, squash
-from riskmodels.files.trees import FURTHER, ROUTES_APART, inputs_text, kind_text
+from riskmodels.files.trees import FURTHER, ROUTES_APART, inputs_text, kind_text, split_inputs
 from riskmodels.methods.trees import Event, Tree
 from riskmodels.methods.trees.events import BETA_FACTOR
 from riskmodels.methods.values.expressions import NUMBER, PARAMETER, TIME, Expression
@@ -22,6 +22,14 @@ def tree_rows(tree: Tree) -> list[Record]:
     if len(tree.tops) > 1 and any(tree.events[top].starts for top in tree.tops):
         raise _beyond(tree.events[tree.tops[1]], "starts a second event tree")
     return [_row(event) for event in tree.events.values()]
+
+
+def check_ids_can_be_listed(tree: Tree) -> None:
+    """An id that a list of inputs would split could not be read back."""
+    for event in tree.events.values():
+        for name in (*event.inputs, *event.prevented_by):
+            if split_inputs(name) != [(name, True)]:
+                raise _beyond(tree.events[name], "has a space, a comma, “;” or “!” in its id")
 
 
 def further_cells(event: Event) -> Record:

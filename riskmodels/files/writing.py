@@ -11,7 +11,7 @@ from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import listing, quote
 from riskmodels.files import xml_writing
 from riskmodels.files.open_psa.writing import open_psa_document
-from riskmodels.files.tree_rows import Record, tree_rows
+from riskmodels.files.tree_rows import Record, check_ids_can_be_listed, tree_rows
 from riskmodels.methods.expansion.fixed import as_fixed_events
 from riskmodels.methods.networks import Network, Node, apply_rates
 from riskmodels.methods.trees import Tree, assign_values
@@ -49,6 +49,11 @@ def write_model(
         model = replace(model, events={**model.events, **rated})
     elif isinstance(model, Network) and rates is not None:
         model, warnings = apply_rates(model, rates)
+    if isinstance(model, Tree) and model.mission_hours is not None and not bayesian:
+        warnings.append(
+            f"The file does not hold the mission time. Give {model.mission_hours:g} hours again "
+            "when you solve it."
+        )
 
     if extension == "graphml":
         return Written({name: xml_writing.write_graphml(model)}, warnings)
@@ -60,6 +65,8 @@ def write_model(
             return Written({name: xml_writing.write_xmlbif(events)}, warnings + more)
         content, more = open_psa_document(model)
         return Written({name: content}, warnings + more)
+    if isinstance(model, Tree):
+        check_ids_can_be_listed(model)
     tables = {title: _rows(records) for title, records in model_tables(model).items()}
     if extension == "xlsx":
         from likelypath.tables.workbooks import xlsx_bytes  # openpyxl is slow to import.

@@ -132,7 +132,7 @@ def test_a_new_method_gives_a_new_rate_set(admin, rated):
     page = post(
         admin, rated.url("method"), METHOD | hours | {"equal_weights": "on", "criterion": "1e-3"}
     )
-    assert "In a year" in page.text
+    assert "Chance in a year" in page.text
     assert rated.rate_sets.get(number=2).by_event()["X1"] == pytest.approx(1e-3)
     assert rated.rate_sets.get(number=1).by_event()["X2"] == pytest.approx(5e-3)
 

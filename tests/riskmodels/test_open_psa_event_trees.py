@@ -176,3 +176,9 @@ def test_an_hourly_rate_is_not_made_yearly_twice():
 def test_a_frequency_in_an_unknown_unit_is_refused():
     with pytest.raises(InputError, match="“per voyage” is unknown"):
         with_frequency(1, unit="per voyage")
+
+
+def test_a_path_without_a_number_is_not_added_silently():
+    tree, [note] = read(START, event_tree(fork("F", a=number(0.3) + X, b=X, c=number(0.1) + Y)))
+    assert sequences(tree, "I")["X"] == pytest.approx(1.3)
+    assert "“X” collects nothing" in note

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from likelypath.errors import InputError
+from riskmodels.files.writing import write_model
 from tests.riskmodels.open_psa_support import (
     basic,
     call,
@@ -93,3 +94,5 @@ def test_a_plain_fault_tree_keeps_its_names_as_ids():
     tree, _ = read(gate("a leak", "or", *names), *(basic(name, 0.1) for name in names))
     assert tree.events["a leak"].inputs == names
     assert read_back(tree).model.events["a leak"].inputs == names
+    with pytest.raises(InputError, match="“a b” has a space"):
+        write_model(tree, "model.csv")

@@ -9,6 +9,7 @@ from likelypath.errors import InputError
 from likelypath.tables.source import Source
 from riskmodels.files.open_psa.writing import open_psa_document, write_open_psa
 from riskmodels.files.reading import read_model
+from riskmodels.files.writing import write_model
 from riskmodels.methods.trees import CommonCause, Event, Route, Step, Tree
 from riskmodels.methods.values.expressions import Expression
 from tests.riskmodels.open_psa_support import (
@@ -117,8 +118,7 @@ def with_words(tree):
     words = {"label": "<a> & b: c", "category": "Human", "reference": "OREDA", "notes": notes}
     events = [replace(event.renamed(ids), **words) for event in tree.events.values()]
     events = [replace(e, question="Q 1") if e.kind == "basic" and e.value else e for e in events]
-    tree = Tree.of(*events, top=ids.get("T", "T"))
-    return replace(tree, mission_hours=100.0, averaged=False)
+    return Tree.of(*events, top=ids.get("T", "T"))
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -296,3 +296,11 @@ def test_a_group_of_unlike_members_is_refused():
     members = [Event(f"m{n}", "basic", probability=n / 10, common_cause=CAUSES[0]) for n in (1, 2)]
     with pytest.raises(InputError, match="“m2” and “m1” are in the common-cause group “pair”"):
         write_open_psa(Tree.of(Event("T", "and", ("m1", "m2")), *members))
+
+
+@pytest.mark.parametrize("name", ["m.xml", "m.csv", "m.graphml"])
+def test_no_file_drops_the_mission_time_silently(name):
+    tree = Tree.of(Event("T", "or", ("a",)), Event("a", "basic", probability=0.1))
+    assert not write_model(tree, name).warnings
+    [warning] = write_model(replace(tree, mission_hours=100.0), name).warnings
+    assert "Give 100 hours again" in warning

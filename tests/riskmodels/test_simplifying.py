@@ -15,6 +15,7 @@ from riskmodels.methods.decision_diagram.compiling import Compiler
 from riskmodels.methods.decision_diagram.cut_sets import minimal_cut_sets
 from riskmodels.methods.decision_diagram.formulas import read_formulas
 from riskmodels.methods.decision_diagram.ordering import RULES
+from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.trees import Event, Tree
 from tests.riskmodels import brute_force
 
@@ -252,6 +253,16 @@ def test_a_constant_is_folded_only_where_the_whole_diagram_is_dear():
     p = whole.vector(dict.fromkeys(whole.events, 0.25) | constants)
     assert whole.conditionals(0, p).difference[whole.events.index("off")] == 0.25
     assert folded.evaluate(p).tolist() == [0]
+
+
+def test_a_folded_event_has_no_importance_rather_than_zero(monkeypatch):
+    monkeypatch.setattr(building, "_cheaply", lambda compiler: None)
+    chances = {"off": 0, "on": 1, "a": 0.25}
+    events = (Event(name, "basic", probability=p) for name, p in chances.items())
+    tree = Tree.of(Event("T", "or", ("off", "G")), Event("G", "and", ("on", "a")), *events)
+    found = analyse_tree(tree).events
+    assert [found[name]["birnbaum"] for name in chances] == [None, None, 1]
+    assert (found["off"]["raw"], found["on"]["criticality"], found["on"]["rrw"]) == (None,) * 3
 
 
 def test_tiny_probabilities_and_their_negations_keep_their_digits_through_modules():

@@ -125,6 +125,11 @@ class PlainModel:
                     self._blank(sequence, CONSEQUENCE), summed=routes.is_summed(sequence)
                 )
                 self._add(event.with_routes(ways))
+                if routes.adds_a_certain_route(sequence):
+                    definitions.note(
+                        f"A path to {quote(sequence.name)} collects nothing, so it adds 1 to the "
+                        "numbers of the others. Give it a number, unless that is meant."
+                    )
             elif sequence.name not in routes.passed_through:
                 unreached.append(quote(sequence.name))
         if unreached:

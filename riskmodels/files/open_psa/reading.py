@@ -1,13 +1,12 @@
 """Reading the files of one Open-PSA model as a tree."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from likelypath.tables.ids import Ids
 from likelypath.tables.source import Source
 from likelypath.text import quote
 from riskmodels.files.open_psa import folding
-from riskmodels.files.open_psa.marks import OURS, marked_number, marks_in
+from riskmodels.files.open_psa.marks import OURS, marks_in
 from riskmodels.files.open_psa.plain import PlainModel
 from riskmodels.files.trees import split_inputs
 from riskmodels.methods.trees import BASIC, CONSEQUENCE, GATES, INITIATOR, SOURCE, Event, Tree
@@ -17,8 +16,7 @@ from surveys.methods.quantities import FREQUENCY
 def read_open_psa(sources: Sequence[Source], top: str = "") -> tuple[Tree, list[str]]:
     """The tree, and notes. ``top`` may name any gate, which is then taken without event trees."""
     model = PlainModel(sources)
-    root = model.definitions.roots[0]
-    settings = marks_in(root.notes)
+    settings = marks_in(model.definitions.roots[0].notes)
     events = _events(model, settings)
     if ids := model.marked_ids:
         events = [event.renamed(ids) for event in events]
@@ -29,14 +27,7 @@ def read_open_psa(sources: Sequence[Source], top: str = "") -> tuple[Tree, list[
             events = _for_top(top, model, events)
     elif "top" in settings:
         top = ids.get(settings["top"], settings["top"])
-    tree = Tree.of(*events, top=top)
-    hours = marked_number(settings.get("mission-hours"), root.place)
-    if hours is not None and hours <= 0:
-        raise root.error(f"The mission time is {hours:g} hours. Give more than 0.")
-    averaged = {"true": True, "false": False}.get(settings.get("averaged", ""))
-    if hours is not None or averaged is not None:
-        tree = replace(tree, mission_hours=hours, averaged=averaged)
-    return tree, list(model.definitions.notes)
+    return Tree.of(*events, top=top), list(model.definitions.notes)
 
 
 def _events(model: PlainModel, settings: dict[str, str]) -> list[Event]:

@@ -65,6 +65,12 @@ class Routes:
             by_start.setdefault(walk.steps[0].event, []).append(walk)
         return any(_add_up(walks) for walks in by_start.values() if len(walks) > 1)
 
+    def adds_a_certain_route(self, sequence: Definition) -> bool:
+        """Whether one of the routes that add up collects nothing, and so counts as 1."""
+        walks = self._ends.get(sequence, [])
+        is_bare = any(not walk.has_number and not walk.has_formula for walk in walks)
+        return is_bare and self.is_summed(sequence)
+
     def walk(self, initiator: str, start: str, tree: EventTree) -> None:
         """``initiator`` is its name in the file, and ``start`` the id of its event."""
         self._initiator = initiator

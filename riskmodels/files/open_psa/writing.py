@@ -9,7 +9,7 @@ from likelypath.text import listing, quote
 from riskmodels.files.open_psa.document import FreeNames, add_attributes, definition, valid_name
 from riskmodels.files.open_psa.event_writing import EventWriter
 from riskmodels.files.open_psa.groups import first_level
-from riskmodels.files.open_psa.marks import OURS, VALID_NAME, as_attributes, number_text, packed
+from riskmodels.files.open_psa.marks import OURS, VALID_NAME, as_attributes, packed
 from riskmodels.files.open_psa.route_plans import Plan, plan_event_trees
 from riskmodels.files.open_psa.route_writing import write_event_trees
 from riskmodels.files.open_psa.values import expression_of, number
@@ -83,12 +83,9 @@ def _frequencies_in_logic(tree: Tree, collected: set[str]) -> set[str]:
 
 def _settings(tree: Tree) -> dict[str, str]:
     """The top event is named only where the rest of the file points to another."""
-    marks = {"mission-hours": number_text(tree.mission_hours)}
-    if tree.averaged is not None:
-        marks["averaged"] = "true" if tree.averaged else "false"
     if tree.initiators or any(tree.top in gate.needs for gate in tree.of_kind(*GATES)):
-        marks["top"] = tree.top
-    return as_attributes(marks)
+        return as_attributes({"top": tree.top})
+    return {}
 
 
 def _record(writer: EventWriter, event: Event) -> dict[str, str]:
@@ -163,6 +160,4 @@ def _warnings(writer: EventWriter, plans: Sequence[Plan]) -> list[str]:
             )
     if bare := [quote(name) for name, members in tree.groups.items() if members[0].value is None]:
         warnings.append(f"SCRAM refuses the common-cause groups without a value: {listing(bare)}.")
-    if tree.mission_hours is not None:
-        warnings.append(f"Give another tool the mission time, {tree.mission_hours:g} hours.")
     return warnings

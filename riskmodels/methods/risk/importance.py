@@ -60,6 +60,11 @@ class Ranking:
             rrw = _on_the_side(value / if_not, 1, removed)
             criticality = np.minimum(removed / value, 1)
         structural = self._solved.structural(alone)
+        # The diagram knows nothing of the state that a folded event is never in.
+        folded = np.isin(self._solved.events, list(self._solved.diagram.folded))
+        never, always = folded & (self.chances == 0), folded & (self.chances > 0)
+        birnbaum[folded] = structural[folded] = raw[never] = np.nan
+        criticality[always] = rrw[always] = np.nan
         return self._records(np.array([birnbaum, structural, criticality, posterior, raw, rrw]))
 
     def _records(self, measures: Floats) -> dict[str, Importance]:
