@@ -149,6 +149,8 @@ class _TreeFigure:
         remarks = [remark]
         if event.common_cause:
             remarks.append(f"common cause: {event.common_cause.group}")
+        if p is not None and len(event.routes) > 1:
+            remarks.append("by any route")
         if event.kind == NOISY_OR and event.probability:
             remarks.append(f"leak {event.probability:g}")
         key = next(self.keys)
@@ -303,7 +305,9 @@ class _TreeFigure:
                 points = " ".join(
                     f"{x + u * _SYMBOL_POINTS:.1f} {y + v * _SYMBOL_POINTS:.1f}" for u, v in turned
                 )
-                operations.append(f"B {len(outline)} {points}")
+                # A closed outline is filled, which hides the connectors behind its caption.
+                operation = "b" if outline[0] == outline[-1] else "B"
+                operations.append(f"{operation} {len(outline)} {points}")
         self.graph.graph_attr["_background"] = " ".join(operations)
 
 

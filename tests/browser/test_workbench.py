@@ -85,6 +85,7 @@ def test_a_tank_overfill_is_built_and_its_layers_of_protection_read(admin_page, 
     add("Add a cause under it", "Valve sticks", {"Probability": "0.006"})
     page.locator("tbody").get_by_role("link", name="Trip fails").click()
     page.get_by_role("group", name="Inputs").get_by_label("Level sensor").check()
+    assert_accessible(page)
     press(page, "Save")
     add("Add a barrier", "Bund fails", {"Probability": "0.01"})
     add("Add a barrier", "Spill ignites", {"Probability": "0.3"})
