@@ -78,7 +78,9 @@ def test_a_table_changes_only_the_quantities_that_it_states(study, admin, upload
     upload(url, file="code,label\nX1,Valve failure\n")
     exported = read_questionnaire(Source("q.csv", admin.get(study.url("export-questions")).content))
     assert [p.quantity for p in exported] == ["frequency", *["probability"] * 2, "failure-rate"]
-    assert "“rate” is unknown" in upload(url, file="code,label,quantity\nX5,Hose,rate\n").text
+    mixed = "code,label,quantity\nX5,Hose,rate\nX6,Seal,frequency\n"
+    assert "“rate” is unknown" in upload(url, file=mixed).text
+    assert "so it is not used" in upload(url, file="code,label,quantity\nX5,Hose,4\n").text
 
 
 def test_a_receivers_refusal_shows_everywhere_and_changes_nothing(study, admin, owner, upload):

@@ -105,7 +105,7 @@ def test_lists_come_in_pages(study, owner):
     ("path", "body", "status", "cause"),
     [
         ("analyses", {"kind": "paths", "tagret": "T"}, 422, "tagret"),
-        ("analyses", {"kind": "risk", "target": "T"}, 400, "does not take"),
+        ("analyses", {"kind": "paths", "cut_sets": 3}, 400, "does not take"),
         ("datasets", DATASET | {"licence": "mine"}, 400, "licence"),
     ],
 )

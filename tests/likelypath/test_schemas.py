@@ -18,7 +18,8 @@ from likelypath.schemas import Schema, renaming
 from likelypath.services import archives
 from likelypath.tables.archives import zip_bytes
 from riskmodels.analyses import ANALYSIS_KINDS
-from riskmodels.files import storage
+from riskmodels.files import storage, stored_events
+from riskmodels.methods.trees import Event
 from riskmodels.models import Analysis, ModelVersion, Scenario
 from riskmodels.services import analyses
 from surveys.files.storage import CRITERION, SCALE
@@ -127,8 +128,8 @@ def test_upgraders_run_in_order_from_the_stored_version():
 
 def test_stored_keys_do_not_follow_an_objects_fields(monkeypatch):
     """A field that an event gains is not stored by accident, and breaks no older model."""
-    wider = make_dataclass("Event", [("colour", str, "red")], bases=(storage.Event,), frozen=True)
-    monkeypatch.setattr(storage, "Event", wider)
+    wider = make_dataclass("Event", [("colour", str, "red")], bases=(Event,), frozen=True)
+    monkeypatch.setattr(stored_events, "Event", wider)
     content = storage.dump_model(storage.Draft({"a": wider("a", "basic", probability=0.5)}))
     assert b"colour" not in zlib.decompress(content)
     assert storage.load_draft(content).events["a"].probability == 0.5

@@ -40,7 +40,7 @@ def repeated(admin, study, cli, folder, monkeypatch):
 MODELS = [
     *sorted(BOW_TIES.glob("*.csv")),
     *(
-        SMALL / f"{name}.xml"
+        pytest.param(SMALL / f"{name}.xml", marks=pytest.mark.own_database)
         for name in SMALL_EXPECTED
         if name.startswith(("event-tree", "ccf-al"))
     ),
@@ -65,6 +65,7 @@ def test_every_page_and_download_takes_a_plant(
     repeated(admin, study, cli, tmp_path, monkeypatch)
 
 
+@pytest.mark.own_database
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
 def test_saving_each_form_as_it_opens_changes_nothing(admin, empty_study, upload, path):
     upload(empty_study.url("import-model"), file=path)
