@@ -18,8 +18,9 @@ from measuring import ROOT, print_row
 
 sys.path.insert(0, str(ROOT))
 
-from elicitation.methods.jackknife import Jackknife, rate_intervals
+from elicitation.methods.jackknife import rate_intervals
 from elicitation.methods.rates import Method, compute_rates
+from elicitation.methods.result_intervals import Jackknife
 from elicitation.methods.units import Exposure
 from riskmodels.methods.advice.cases import TreeCases
 from riskmodels.methods.advice.tolerability import Tolerability

@@ -68,7 +68,7 @@ CLASSES = {
     "surveys.methods.panel.Panel",
     "surveys.methods.scales.Scale",
     "elicitation.methods.anp.Comparison",
-    "elicitation.methods.jackknife.Jackknife",
+    "elicitation.methods.result_intervals.Jackknife",
     "elicitation.methods.pooling.linear.LinearPool",
     "elicitation.methods.pooling.similarity.SimilarityAggregation",
     "elicitation.methods.rates.Method",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
-from elicitation.methods.jackknife import Jackknife
+from elicitation.methods.result_intervals import Jackknife
 from surveys.methods.panel import Floats
 
 Interval = tuple[float, float] | None

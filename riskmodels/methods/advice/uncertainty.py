@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elicitation.methods.jackknife import Jackknife
 from elicitation.methods.resampling import in_standard_order
+from elicitation.methods.result_intervals import Jackknife
 from elicitation.methods.review import Settings
 from likelypath.tables.ids import Ids
 from riskmodels.methods.advice.evaluating import Evaluator, Series, all_draws
