@@ -69,7 +69,7 @@ class Inputs(RatedModel):
         if not isinstance(self.model, Tree):
             return basis
         tree = self.model
-        mission = Mission(tree, tree.in_use.values())
+        mission = Mission.of(tree)
         quantity = Initiators(Expansion(tree)).of_model() if tree.initiators else None
         return replace(basis, quantity=quantity or PROBABILITY, averaged=mission.averaged)
 

@@ -15,7 +15,7 @@ from riskmodels.files.tree_rows import BeyondTableError
 from riskmodels.files.writing import write_model
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice import RESAMPLES
-from riskmodels.methods.expansion import numbers
+from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.trees import Tree
 from surveys.files.questionnaires import write_questionnaire
 from surveys.methods.panel import Panel
@@ -99,7 +99,7 @@ def repeat_run(
             ["event", *(VALUE_COLUMNS[q] for q in quantities), "priority", "source", "label"],
             rows,
         )
-    is_uncertain = isinstance(model, Tree) and any(map(numbers.is_uncertain, model.events.values()))
+    is_uncertain = isinstance(model, Tree) and has_uncertain_data(model)
     if "responses" in options or is_uncertain:
         options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
     if chosen.get("budget") is not None:

@@ -9,7 +9,7 @@ from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, R
 from riskmodels.analyses.risk_headlines import risk_headline
 from riskmodels.analyses.risk_tables import risk_tables
 from riskmodels.methods.accidents import Model, Progress
-from riskmodels.methods.expansion.numbers import is_uncertain
+from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.inference import analyse_tree
 from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.risk.records import Risk, RiskRecord
@@ -60,7 +60,7 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
         tree, given = require_tree(inputs.model), settings.get("given", [])
         if "mission_hours" in settings:
             tree = replace(tree, mission_hours=settings["mission_hours"])
-        usual = SAMPLES if any(map(is_uncertain, tree.events.values())) else 0
+        usual = SAMPLES if has_uncertain_data(tree) else 0
         risk = analyse_tree(
             tree,
             inputs.rates,

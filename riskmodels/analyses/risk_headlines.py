@@ -45,12 +45,17 @@ def _without_a_top(result: RiskRecord, tree: Tree, basis: Basis) -> str:
     return f"{text} There is no one top event, so each has a result of its own."
 
 
+def misses_target(reduction: float | None) -> bool:
+    """Whether a frequency over its target exceeds 1 by more than rounding. None has no target."""
+    return (reduction or 0) > 1 + 1e-9
+
+
 def against_targets(
     layers: Sequence[Protections], highs: Mapping[str, float | None], label: Callable[[str], str]
 ) -> str:
     """A sentence on the outcomes' targets, after a space. ``highs`` end their intervals."""
     targeted = sorted((t for t in layers if t["target"]), key=lambda t: -(t["reduction"] or 0))
-    missed = [table for table in targeted if (table["reduction"] or 0) > 1 + 1e-9]
+    missed = [table for table in targeted if misses_target(table["reduction"])]
     if missed:
         factor = reduction_in_words(missed[0]["reduction"] or 0)
         text = f" {label(missed[0]['outcome'])} is {factor} times as frequent as its target."

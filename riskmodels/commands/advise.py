@@ -28,7 +28,7 @@ from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
 from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability, by_outcome
 from riskmodels.methods.expansion.mission import describe_mission
-from riskmodels.methods.expansion.numbers import is_uncertain
+from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.networks import Network
 from riskmodels.methods.origins import origins_json, rests_on_priorities, with_quantities_of
 from riskmodels.methods.trees import Tree
@@ -132,7 +132,7 @@ def run(options: argparse.Namespace) -> None:
 def _without_a_panel(options: argparse.Namespace, model: Model) -> Settings:
     """The draws and their seed serve uncertain data too."""
     usable = list(_TABLE_FLAGS)
-    if isinstance(model, Tree) and any(map(is_uncertain, model.events.values())):
+    if isinstance(model, Tree) and has_uncertain_data(model):
         usable += ["--resamples", "--seed"]
     unused = [flag for flag in given_panel_options(options) if flag not in usable]
     if options.unit:

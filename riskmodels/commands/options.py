@@ -74,7 +74,7 @@ class Opened(RatedModel):
     def mission(self) -> Mission | None:
         if not isinstance(self.model, Tree):
             return None
-        return Mission(self.model, self.model.in_use.values())
+        return Mission.of(self.model)
 
 
 def names_a_sheet_of(path: str | None, options: argparse.Namespace) -> bool:

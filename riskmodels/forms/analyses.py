@@ -12,7 +12,7 @@ from riskmodels.analyses.risk import CUT_SETS, RiskSettings
 from riskmodels.analyses.routes import RouteSettings
 from riskmodels.methods.accidents import DEFAULT_QUERY
 from riskmodels.methods.expansion.mission import Mission, changes_with_time
-from riskmodels.methods.expansion.numbers import is_uncertain
+from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.inference import find_target, read_evidence
 from riskmodels.methods.networks import Network
 from riskmodels.methods.risk.sampling import SAMPLES
@@ -150,7 +150,7 @@ class RiskForm(AnalysisForm):
             del self.fields["target"]
         if not any(map(changes_with_time, tree.events.values())):
             del self.fields["mission_hours"]
-        if not any(map(is_uncertain, tree.events.values())):
+        if not has_uncertain_data(tree):
             del self.fields["samples"], self.fields["seed"]
 
     def settings(self, tree: Tree) -> RiskSettings:

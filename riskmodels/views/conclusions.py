@@ -13,6 +13,7 @@ from riskmodels.analyses.advice import AdviceResult, FinishedAdvice
 from riskmodels.analyses.advice_settings import FIX, NO_UNIT
 from riskmodels.analyses.basis import ON_PRIORITIES, Basis
 from riskmodels.analyses.paths import basis_of_paths
+from riskmodels.analyses.risk_headlines import misses_target
 from riskmodels.methods.accidents import PathRecord
 from riskmodels.methods.advice.intervals import CAVEATS
 from riskmodels.methods.advice.records import AnnualRisk, FixRecord
@@ -144,7 +145,7 @@ def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in outcomes],
         "chart": log_chart(dots),
         "caveat": CAVEATS.get(result["intervals"] or "", ""),
-        "misses_a_target": any((table["reduction"] or 0) > 1 + 1e-9 for table in result["layers"]),
+        "misses_a_target": any(misses_target(table["reduction"]) for table in result["layers"]),
         "target_basis": replace(basis, quantity=result["quantity"]),
         "path_basis": basis_of_paths(basis, result["path_quantity"]),
         **_annual(result, basis),

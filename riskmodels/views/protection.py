@@ -2,7 +2,7 @@
 
 from likelypath.text import listing, quote
 from likelypath.views.pages import Context
-from riskmodels.analyses.risk_headlines import reduction_in_words
+from riskmodels.analyses.risk_headlines import misses_target, reduction_in_words
 from riskmodels.analyses.risk_tables import frequencies_in, layer_in_words
 from riskmodels.methods.risk.records import Protection, Protections, RiskRecord
 from riskmodels.methods.trees import Tree
@@ -29,7 +29,7 @@ def present_layers(table: Protections, tree: Tree) -> Context:
 def _needed(reduction: float | None) -> str:
     if reduction is None:
         return ""
-    return f"× {reduction_in_words(reduction)}" if reduction > 1 + 1e-9 else "None"
+    return f"× {reduction_in_words(reduction)}" if misses_target(reduction) else "None"
 
 
 def _why_they_differ(threat: Protection, tree: Tree) -> str:

@@ -81,7 +81,7 @@ def _of_tree(tree: Tree) -> Context:
     facts = (
         (e.name, facts_of_logic(replace(e, routes=()), tree.events)) for e in tree.events.values()
     )
-    mission = Mission(tree, tree.in_use.values())
+    mission = Mission.of(tree)
     return {
         "sequences": [
             (event.name, route_in_words(way, tree.events, "; ")) for event, way in routes

@@ -50,6 +50,7 @@ PLUMBING_FUNCTIONS = {
     "riskmodels.methods.expansion.logic.with_literals",
     "riskmodels.methods.expansion.mission.changes_with_time",
     "riskmodels.methods.expansion.mission.describe_mission",
+    "riskmodels.methods.expansion.numbers.has_uncertain_data",
     "riskmodels.methods.expansion.numbers.is_uncertain",
     "riskmodels.methods.inference.find_target",
     "riskmodels.methods.inference.read_evidence",

@@ -34,9 +34,6 @@ class Draft:
     def of_kind(self, *kinds: str) -> list[Event]:
         return [event for event in self.events.values() if event.kind in kinds]
 
-    def users_of(self, name: str) -> list[Event]:
-        return [event for event in self.events.values() if name in event.inputs]
-
     def starts(self) -> list[str]:
         routes = (route for event in self.of_kind(CONSEQUENCE) for route in event.ways)
         return list(dict.fromkeys(route.start for route in routes))

@@ -92,6 +92,11 @@ class Mission:
             raise InputError(f"The mission is {tree.mission_hours:g} hours. Give more than 0.")
         self.averaged = bool(self.schedules) if tree.averaged is None else tree.averaged
 
+    @classmethod
+    def of(cls, tree: Tree) -> "Mission":
+        """That of a tree with its own numbers."""
+        return cls(tree, tree.in_use.values())
+
     def warnings(self) -> list[str]:
         return self._doubtful_units() + self._cut_short()
 

@@ -10,7 +10,7 @@ from riskmodels.methods.expansion.common_causes import Group
 from riskmodels.methods.expansion.initiators import INSTANT
 from riskmodels.methods.expansion.logic import CAUSE, CHOICE, LEAK, LINK, WHOLE, Expansion
 from riskmodels.methods.expansion.mission import Mission
-from riskmodels.methods.trees import BASIC, FORK, INITIATOR, Event
+from riskmodels.methods.trees import BASIC, FORK, INITIATOR, Event, Tree
 from riskmodels.methods.trees.rates import Values
 from riskmodels.methods.values import laws
 from riskmodels.methods.values.draws import Draws
@@ -226,6 +226,18 @@ def is_uncertain(event: Event) -> bool:
     factors = event.common_cause.factors if event.common_cause else ()
     formulas = [f for f in (event.expression, *factors) if isinstance(f, Expression)]
     return (event.error_factor or 1) > 1 or any(formula.is_uncertain for formula in formulas)
+
+
+def has_uncertain_data(tree: Tree) -> bool:
+    """Whether any of its events is uncertain.
+
+    Example:
+        >>> from riskmodels.methods.trees import Event, Tree
+        >>> valve = Event("valve", "basic", probability=0.1, error_factor=3)
+        >>> has_uncertain_data(Tree.of(Event("leak", "or", ("valve",)), valve))
+        True
+    """
+    return any(map(is_uncertain, tree.events.values()))
 
 
 def _unavailability(event: Event, rates: Floats, hours: Floats) -> Floats:
