@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from elicitation.views import comparison_imports, comparisons, public, publishing, rates
+from elicitation.views import comparison_imports, comparisons, events, public, publishing, rates
 
 study_patterns = [
     path("responses/comparisons/", comparison_imports.upload, name="import-comparisons"),
@@ -10,7 +10,7 @@ study_patterns = [
     path("rates/compare/", comparisons.compare, name="compare"),
     path("rates/<int:number>/", rates.rates, name="rate-set"),
     path("rates/<int:number>.<slug:extension>", rates.rates_table, name="rates-table"),
-    path("rates/<int:number>/events/<int:position>/", rates.event, name="event"),
+    path("rates/<int:number>/events/<int:position>/", events.event, name="event"),
     path("rates/<int:number>/subgroups/", comparisons.subgroups, name="subgroups"),
     path("datasets/", publishing.version_list, name="study-datasets"),
     path("datasets/publish/<int:number>/", publishing.publish, name="publish"),

@@ -36,6 +36,16 @@ class RateRecord(TypedDict):
     expert_left_out: NotRequired[str | None]
     # From comparisons.
     priority: NotRequired[float | None]
+    # From estimates. These, ``low`` and ``high`` are in the question's own quantity and ``unit``.
+    quantiles: NotRequired[list[float] | None]
+    median: NotRequired[float | None]
+    unit: NotRequired[str]
+    # Where any expert answered "I can't judge this": how many did.
+    cannot_judge: NotRequired[int]
+    # Where any counts are observed. ``prior_rate`` is the experts', and None without counts.
+    prior_rate: NotRequired[float | None]
+    observed_count: NotRequired[int | None]
+    observed_exposure: NotRequired[float | None]
     # Where any rate is measured.
     elicited_rate: NotRequired[float | None]
     source: NotRequired[str]
@@ -61,6 +71,16 @@ def quantity_of(record: RateRecord) -> str:
         ('probability', 'frequency')
     """
     return record.get("quantity", PROBABILITY)
+
+
+def is_estimated(record: RateRecord) -> bool:
+    """Whether its question asks for an estimate.
+
+    Example:
+        >>> is_estimated({"rate": 0.1}), is_estimated({"rate": None, "quantiles": None})
+        (False, True)
+    """
+    return "quantiles" in record
 
 
 def value_of(record: RateRecord) -> float | None:

@@ -1,7 +1,7 @@
 """Rates with all that a reviewer needs to judge them, as plain records."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypedDict, TypeVar
 
@@ -9,11 +9,13 @@ import numpy as np
 
 from elicitation.methods import diagnostics
 from elicitation.methods.conversion import OF_PRIORITIES, Conversion, conversion_to
+from elicitation.methods.counts import Count
 from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
 from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally
 from elicitation.methods.records import VALUE_COLUMNS, RateRecord, finite, quantity_of, value_of
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.units import Exposure
+from elicitation.methods.weighting import Weighting
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import quote
@@ -61,6 +63,9 @@ class Settings:
         quantities: By question, those that are not probabilities. ``for_panel`` fills it in.
         unit: What the rates are per. It decides which hours a conversion needs.
         relative: Whether the rates are priorities that no known rate scales.
+        weighting: How the experts behind estimates are weighted.
+        performance_weights: Whether ratings take the experts' weights from the seeds too.
+        observed: Counts from the plant, by event, which update its elicited rate.
 
     Assumptions:
         A measured value is taken as certain, and a probability as per the rest's operation.
@@ -90,6 +95,9 @@ class Settings:
     quantities: Mapping[str, str] = field(default_factory=dict)
     unit: str = ""
     relative: bool = False
+    weighting: Weighting = field(default_factory=Weighting)
+    performance_weights: bool = False
+    observed: Mapping[str, Sequence[Count]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         INTERVAL_KINDS.check(self.intervals)

@@ -32,6 +32,9 @@ class RateSettings(models.Model):
     hours_per_year = models.FloatField(null=True)
     anchor_event = models.CharField(max_length=64, blank=True)
     anchor_rate = models.FloatField(null=True)
+    estimate_weights = models.CharField(max_length=10, blank=True, help_text="See Weighting.")
+    cut_off = models.FloatField(null=True, default=0, help_text="Null finds the best.")
+    performance_weights = models.BooleanField(default=False, help_text="For the ratings too.")
 
     def __str__(self) -> str:
         return self.method
@@ -48,9 +51,12 @@ class MeasuredRate(models.Model):
         return f"{self.question}: {self.rate}"
 
 
+_LARGE = ("inputs", "stored_subgroups", "estimate_inputs", "stored_scoring")
+
+
 class RateSetManager(models.Manager["RateSet"]):
     def get_queryset(self) -> models.QuerySet["RateSet"]:
-        return super().get_queryset().defer("inputs", "stored_subgroups")
+        return super().get_queryset().defer(*_LARGE)
 
 
 class RateSet(models.Model):
@@ -70,6 +76,8 @@ class RateSet(models.Model):
     question_kind = models.CharField(max_length=40, default="rating")
     stored_settings = models.JSONField()
     inputs = models.BinaryField()
+    estimate_inputs = models.BinaryField(default=b"", help_text="With the seeds' true values.")
+    stored_scoring = models.JSONField(default=dict)
     stored_records = models.JSONField()
     stored_subgroups = models.JSONField(default=list)
     stored_facts = models.JSONField()

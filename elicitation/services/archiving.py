@@ -6,6 +6,7 @@ from elicitation.models import (
     DatasetFile,
     DatasetVersion,
     MeasuredRate,
+    Observation,
     RateSet,
     RateSettings,
 )
@@ -29,6 +30,10 @@ def _rate_set_to_3(row: Row) -> Row:
     return rename(row) | {"question_kind": kind_in_format_2(row)}
 
 
+def _settings_to_5(row: Row) -> Row:
+    return row | {"estimate_weights": "", "cut_off": 0, "performance_weights": False}
+
+
 def _adapt_version(row: Row, new_ids: NewIds) -> None:
     """It is cited at the site that published it. An import makes nothing public here."""
     row["elsewhere"] = True
@@ -39,16 +44,21 @@ PARTS = [
         RateSettings,
         "study",
         "study_id method beta criterion equal_weights resamples seed hours_per_operation "
-        "hours_per_year anchor_event anchor_rate",
+        "hours_per_year anchor_event anchor_rate estimate_weights cut_off performance_weights",
+        upgraders={5: _settings_to_5},
     ),
     Part(MeasuredRate, "question__questionnaire__study", "question_id rate source"),
+    Part(Observation, "question__questionnaire__study", "question_id count exposure source date"),
     Part(
         RateSet,
         "study",
         "study_id number round_number panel_serial variant question_kind stored_settings "
         "inputs stored_records stored_subgroups stored_facts experts simulated warnings "
-        "software created_at",
-        upgraders={3: _rate_set_to_3},
+        "software created_at estimate_inputs stored_scoring",
+        upgraders={
+            3: _rate_set_to_3,
+            5: lambda row: row | {"estimate_inputs": "", "stored_scoring": {}},
+        },
         check=_check_rate_set,
     ),
     Part(Dataset, "study", "study_id"),

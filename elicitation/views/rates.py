@@ -2,24 +2,21 @@
 
 from collections.abc import Mapping
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from elicitation.files.snapshots import thaw_ratings
-from elicitation.forms import MeasurementForm, MethodForm
+from elicitation.forms import MethodForm
 from elicitation.methods.records import QUANTITY_KEYS, RateRecord, highest_first
-from elicitation.methods.working import expert_shares, working
 from elicitation.models import RateSet
 from elicitation.remarks import unconverted
 from elicitation.services import rate_sets, settings
-from elicitation.views.quantities import all_converted, converted, highest_of_each
+from elicitation.views.quantities import all_converted, highest_of_each
 from likelypath.models import Role, Study
 from likelypath.tables.writing import pick
 from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
-from likelypath.views.pages import Context, bind_edit, download_table, form_page, paginate
-from surveys.methods.quantities import PROBABILITY
+from likelypath.views.pages import Context, bind_edit, download_table, form_page
 
 # PostgreSQL does not keep the order of a JSON object's keys.
 _COLUMNS = (
@@ -53,7 +50,7 @@ def _axis(rate_set: RateSet) -> str:
     return rate_set.quantity.capitalize()
 
 
-def _shift(record: RateRecord) -> float | None:
+def shift_of(record: RateRecord) -> float | None:
     without = record.get("rate_without_one")
     return without / record["rate"] - 1 if without is not None and record["rate"] else None
 
@@ -83,7 +80,7 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
             "converted": in_quantities,
             "highest_converted": highest_of_each(in_quantities),
             "unconverted": list(unconverted(records)),
-            "records": [{**r, "url": urls[r["event"]], "shift": _shift(r)} for r in records],
+            "records": [{**r, "url": urls[r["event"]], "shift": shift_of(r)} for r in records],
             "chart": rate_chart(records, urls),
             "caveat": rate_set.settings.caveat,
             "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
@@ -111,44 +108,6 @@ def rates_table(request: MemberRequest, study: Study, number: int, extension: st
     return download_table(
         {"rates": rows}, f"{study.title} rates {number}", extension, bool(rate_set.simulated)
     )
-
-
-@study_view(get=Role.VIEWER, post=Role.EDITOR)
-def event(request: MemberRequest, study: Study, number: int, position: int) -> HttpResponse:
-    rate_set = get_object_or_404(study.rate_sets, number=number)
-    if not 1 <= position <= len(rate_set.records):
-        raise Http404
-    record = rate_sets.flagged_records(rate_set, study.questionnaire)[position - 1]
-    questions = study.questionnaire.questions.filter(code=record["event"])
-    if "remove" in request.POST:
-        settings.set_measurement(get_object_or_404(questions), request.user, None)
-        return redirect(study.url("rates"))
-
-    measured = settings.measurements(study).get(record["event"])
-    context = {
-        "rate_set": rate_set,
-        "record": record,
-        "converted": converted(record),
-        "elicited": record.get("elicited_rate", record["rate"]),
-        "shift": _shift(record),
-        "measured": measured,
-        "caveat": rate_set.settings.caveat,
-    }
-    if rate_set.kind.uses_scale and record["possibility"] is not None:
-        panel = thaw_ratings(rate_set.inputs)
-        context |= {
-            "scale": panel.scale,
-            "pooled": [record["a"], record["b"], record["c"], record["d"]],
-            "terms": working(panel, rate_set.settings, record["event"]),
-            "page": paginate(request, expert_shares(panel, rate_set.settings, record["event"]), 25),
-        }
-    quantity = questions.values_list("quantity", flat=True).first() or PROBABILITY
-    form = bind_edit(request, MeasurementForm, quantity=quantity, measured=measured)
-
-    def save() -> None:
-        settings.set_measurement(get_object_or_404(questions), request.user, form.measurement())
-
-    return form_page(request, form, save, "elicitation/event.html", study.url("rates"), **context)
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)

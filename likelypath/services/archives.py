@@ -28,7 +28,7 @@ from likelypath.services.studies import importing_study, lock_study
 from likelypath.tables.archives import unzip, zip_bytes
 from likelypath.tables.source import Source
 
-FORMAT = 4
+FORMAT = 5
 IMPORT_ARCHIVE = JobKind("likelypath.import_archive", "Import a study")
 
 _MANIFEST, _ROWS = "archive.json", "rows.json"
@@ -94,7 +94,7 @@ AFTER_IMPORT: list[Callable[[Study], None]] = []
 
 
 def _to_json(value: object) -> str:
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, datetime.date):
         return value.isoformat()
     assert isinstance(value, bytes | memoryview)
     return base64.b64encode(value).decode()

@@ -11,10 +11,12 @@ import numpy as np
 from surveys.methods.panel import Codes
 
 BLANK = "."
+# "I can't judge this", for a question of any kind. It is an answer, but its code is 0.
+UNSURE = "?"
 _CHARACTERS = ".123456789ABCDEFGH"
 MOST_CODES = len(_CHARACTERS) - 1
 _TO_CHARACTERS = bytes.maketrans(bytes(range(len(_CHARACTERS))), _CHARACTERS.encode())
-_TO_CODES = bytes.maketrans(_CHARACTERS.encode(), bytes(range(len(_CHARACTERS))))
+_TO_CODES = bytes.maketrans((_CHARACTERS + UNSURE).encode(), bytes([*range(len(_CHARACTERS)), 0]))
 
 
 def code_at(packed: str, slot: int) -> int:
@@ -24,7 +26,21 @@ def code_at(packed: str, slot: int) -> int:
         >>> [code_at("3.A", slot) for slot in range(4)]
         [3, 0, 10, 0]
     """
-    return _CHARACTERS.index(packed[slot]) if slot < len(packed) else 0
+    if slot >= len(packed) or packed[slot] == UNSURE:
+        return 0
+    return _CHARACTERS.index(packed[slot])
+
+
+def unsure_slots(packed: str) -> list[int]:
+    """Those with the answer "I can't judge this".
+
+    Example:
+        >>> unsure_slots("3?.?")
+        [1, 3]
+    """
+    if UNSURE not in packed:
+        return []
+    return [slot for slot, character in enumerate(packed) if character == UNSURE]
 
 
 def with_code(packed: str, slot: int, code: int) -> str:
@@ -36,8 +52,22 @@ def with_code(packed: str, slot: int, code: int) -> str:
         >>> with_code("", 2, 7), with_code("..7", 2, 0)
         ('..7', '')
     """
+    return _with_character(packed, slot, _CHARACTERS[code])
+
+
+def with_unsure(packed: str, slot: int) -> str:
+    """The answers with "I can't judge this" in a slot.
+
+    Example:
+        >>> with_unsure("3", 2)
+        '3.?'
+    """
+    return _with_character(packed, slot, UNSURE)
+
+
+def _with_character(packed: str, slot: int, character: str) -> str:
     padded = packed.ljust(slot, BLANK)
-    return (padded[:slot] + _CHARACTERS[code] + padded[slot + 1 :]).rstrip(BLANK)
+    return (padded[:slot] + character + padded[slot + 1 :]).rstrip(BLANK)
 
 
 def overlay(earlier: str, later: str) -> str:

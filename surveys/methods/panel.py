@@ -34,7 +34,8 @@ class BasePanel:
     Code 0 is no response. With ``given_weights`` the scores are only relative to each other, not
     totals of ``criteria``. ``prompts``, ``backgrounds`` and ``simulated`` may be empty where they
     are unknown. ``labels_only`` prompts come from a table of answers, not from a questionnaire, so
-    they say nothing of quantities.
+    they say nothing of quantities. ``unsure`` holds each expert and event with the answer "I can't
+    judge this", whose code is 0 too.
     """
 
     events: tuple[str, ...]
@@ -48,6 +49,7 @@ class BasePanel:
     simulated: Sequence[bool] = ()
     given_weights: bool = False
     labels_only: bool = False
+    unsure: frozenset[tuple[str, str]] = frozenset()
 
     def __post_init__(self) -> None:
         if self.codes.shape != (len(self.experts), len(self.events)):
@@ -85,6 +87,7 @@ class BasePanel:
             simulated=self.simulated,
             given_weights=self.given_weights,
             labels_only=self.labels_only,
+            unsure=self.unsure,
         )
 
 
@@ -105,6 +108,7 @@ class Panel(BasePanel):
         simulated: For each expert, whether the answers are simulated, if known.
         given_weights: Whether the scores are only relative weights, not totals of ``criteria``.
         labels_only: Whether the prompts only label the events, with no questionnaire behind them.
+        unsure: Each expert and event with the answer "I can't judge this".
 
     Assumptions:
         Every expert means the same by a term. A skipped question says nothing of its event.

@@ -1,3 +1,5 @@
+from typing import NotRequired, TypedDict
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -58,9 +60,17 @@ class Invitation(models.Model):
         return reverse("expert", args=[self.token])
 
 
+class GivenEstimate(TypedDict):
+    """Lowest level first. It has ``values`` only if what was ``typed`` is whole and in order."""
+
+    typed: list[str]
+    values: NotRequired[list[float]]
+
+
 class Response(models.Model):
     """An expert's answers in one round. ``surveys.methods.packing`` describes ``answers``.
 
+    ``estimates`` holds a ``GivenEstimate`` for each slot, and ``reasons`` a text.
     ``edits``, ``stamps`` and ``writers`` order the saves of a draft; see ``services.answering``.
     """
 
@@ -69,6 +79,9 @@ class Response(models.Model):
     round_number = models.PositiveIntegerField()
     version = models.PositiveIntegerField()
     answers = models.TextField(blank=True)
+    estimates = models.JSONField(default=dict)
+    reasons = models.JSONField(default=dict)
+    shared_reasons = models.JSONField(default=list, help_text="Slots; later rounds show those.")
     background = models.JSONField(default=dict)
     comments = models.JSONField(default=dict)
     weight = models.FloatField(null=True, help_text="Imported; relative to other given weights.")

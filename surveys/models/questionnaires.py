@@ -5,10 +5,14 @@ from django.utils import timezone
 from likelypath.models import Study
 from surveys.files.storage import load_criteria, load_scale
 from surveys.methods.criteria import Criterion
+from surveys.methods.estimates import ESTIMATE_SCALES, LOG, USUAL_LEVELS, EstimateQuestion
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.methods.sample_size import sample_size
 from surveys.methods.scales import Scale
+
+# The name of the one kind of question that can stand beside its questionnaire's own.
+ESTIMATE_KIND = "estimate"
 
 
 class Questionnaire(models.Model):
@@ -34,6 +38,14 @@ class Questionnaire(models.Model):
     unit_zh = models.CharField(max_length=200, blank=True)
     stored_scale = models.JSONField()
     stored_criteria = models.JSONField()
+    stored_levels = models.JSONField(default=list, help_text="Of estimates, if not the usual.")
+
+    allows_unsure = models.BooleanField(default=True, help_text="Offers “I can't judge this”.")
+    asks_reasons = models.BooleanField(default=True)
+    shows_numbers = models.BooleanField(default=False, help_text="Gives each term's rate.")
+    shown_criterion = models.FloatField(
+        null=True, help_text="The safety criterion behind the numbers that experts are shown."
+    )
 
     population = models.PositiveIntegerField(null=True)
     margin = models.FloatField(default=0.05)
@@ -63,6 +75,11 @@ class Questionnaire(models.Model):
     @property
     def criteria(self) -> tuple[Criterion, ...]:
         return load_criteria(self.stored_criteria)
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        """The probability below each quantile of an estimate."""
+        return tuple(self.stored_levels) or USUAL_LEVELS
 
     @property
     def status(self) -> str:
@@ -96,6 +113,7 @@ class Section(models.Model):
     title_zh = models.CharField(max_length=200, blank=True)
     required = models.BooleanField(default=True)
     target = models.PositiveIntegerField(null=True, help_text="Replaces the questionnaire's.")
+    shuffled = models.BooleanField(default=False, help_text="Each expert gets their own order.")
 
     class Meta:
         ordering = ["position"]
@@ -117,6 +135,17 @@ class Question(models.Model):
     quantity = models.CharField(
         max_length=40, default=PROBABILITY, help_text="See surveys.methods.quantities."
     )
+    help = models.TextField(blank=True)
+    help_zh = models.TextField(blank=True)
+
+    kind = models.CharField(max_length=40, blank=True, help_text="If not the questionnaire's.")
+    # These describe an estimate. ``surveys.methods.estimates.EstimateQuestion`` explains them.
+    unit = models.CharField(max_length=200, blank=True)
+    unit_zh = models.CharField(max_length=200, blank=True)
+    scale = models.CharField(max_length=20, default=LOG.name)
+    is_rate = models.BooleanField(default=True)
+    known = models.FloatField(null=True, help_text="Only the study's editors may see it.")
+
     influences = models.ManyToManyField(
         Section, related_name="+", help_text="Compared with respect to it."
     )
@@ -142,6 +171,28 @@ class Question(models.Model):
             label_zh=self.label_zh,
             section_zh=section.title_zh,
             quantity=self.quantity,
+        )
+
+    @property
+    def is_estimate(self) -> bool:
+        return self.kind == ESTIMATE_KIND
+
+    @property
+    def gives_rate(self) -> bool:
+        """A seed, or an estimate of some other quantity, has no place in a rate set or a model."""
+        return not self.is_estimate or (self.is_rate and self.known is None)
+
+    @property
+    def as_estimate(self) -> EstimateQuestion:
+        return EstimateQuestion(
+            self.code,
+            label=self.label,
+            unit=self.unit,
+            scale=ESTIMATE_SCALES[self.scale],
+            known=self.known,
+            quantity=self.quantity,
+            is_rate=self.is_rate,
+            section=self.section.title,
         )
 
     @property
@@ -190,6 +241,7 @@ class Round(models.Model):
     questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="rounds")
     number = models.PositiveIntegerField()
     feedback = models.JSONField(default=dict)
+    ranges = models.JSONField(default=dict, help_text="By slot, the panel's estimates before it.")
     slots = models.JSONField(default=list, help_text="What is asked again, if not everything.")
     started_at = models.DateTimeField(default=timezone.now)
 

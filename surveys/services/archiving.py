@@ -5,6 +5,7 @@ from likelypath.schemas import renaming
 from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
 from surveys.kinds import COMPARISON, RATING, kind_of
+from surveys.methods.estimates import LOG
 from surveys.methods.packing import MOST_CODES, unpack
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import (
@@ -36,6 +37,18 @@ def kind_in_format_2(row: Row) -> str:
 def _questionnaire_to_3(row: Row) -> Row:
     rename = renaming(meaning="scale_serial", revision="panel_serial", design_key="cache_key")
     return rename(row) | {"kind": kind_in_format_2(row)}
+
+
+def _questionnaire_to_5(row: Row) -> Row:
+    """One that experts may have seen keeps its rules."""
+    is_draft = row["state"] == Questionnaire.State.DRAFT
+    rules = {"allows_unsure": is_draft, "asks_reasons": is_draft, "shows_numbers": False}
+    return row | rules | {"stored_levels": [], "shown_criterion": None}
+
+
+def _question_to_5(row: Row) -> Row:
+    texts = dict.fromkeys(("help", "help_zh", "kind", "unit", "unit_zh"), "")
+    return row | texts | {"scale": LOG.name, "is_rate": True, "known": None}
 
 
 def _adapt_questionnaire(row: Row, new_ids: NewIds) -> None:
@@ -92,24 +105,40 @@ PARTS = [
         "study_id kind state closes_at open_token title_zh introduction introduction_zh "
         "consent consent_zh unit unit_zh stored_scale stored_criteria population margin confidence "
         "proportion round_number version scale_serial panel_serial cache_key import_key "
-        "slots_used pseudonyms_used",
-        upgraders={2: lambda row: row | {"import_key": ""}, 3: _questionnaire_to_3},
+        "slots_used pseudonyms_used stored_levels allows_unsure asks_reasons shows_numbers "
+        "shown_criterion",
+        upgraders={
+            2: lambda row: row | {"import_key": ""},
+            3: _questionnaire_to_3,
+            5: _questionnaire_to_5,
+        },
         identities={"open_token": None, "import_key": ""},
         adapt=_adapt_questionnaire,
         check=lambda q: (q.scale, q.criteria, kind_of(q)),
     ),
-    Part(Section, _OWN, "questionnaire_id position title title_zh required target"),
+    Part(
+        Section,
+        _OWN,
+        "questionnaire_id position title title_zh required target shuffled",
+        upgraders={5: lambda row: row | {"shuffled": False}},
+    ),
     Part(
         Question,
         _OWN,
-        "questionnaire_id section_id position slot code label label_zh quantity",
-        upgraders={4: lambda row: row | {"quantity": PROBABILITY}},
+        "questionnaire_id section_id position slot code label label_zh quantity help help_zh kind "
+        "unit unit_zh scale is_rate known",
+        upgraders={4: lambda row: row | {"quantity": PROBABILITY}, 5: _question_to_5},
         check=lambda question: QUANTITIES.check(question.quantity),
     ),
     Part(Question.influences.through, f"question__{_OWN}", "question_id section_id"),
     Part(Pair, _OWN, "questionnaire_id slot control first second", adapt=_adapt_pair),
     Part(Change, _OWN, "questionnaire_id version description user_id made_at"),
-    Part(Round, _OWN, "questionnaire_id number feedback slots started_at"),
+    Part(
+        Round,
+        _OWN,
+        "questionnaire_id number feedback ranges slots started_at",
+        upgraders={5: lambda row: row | {"ranges": {}}},
+    ),
     Part(
         Expert,
         _OWN,
@@ -128,7 +157,9 @@ PARTS = [
         Response,
         _OWN,
         "questionnaire_id expert_id round_number version answers background comments weight score "
-        "fingerprints edits stamps writers consented_at submitted_at exclusion",
+        "fingerprints edits stamps writers consented_at submitted_at exclusion estimates reasons "
+        "shared_reasons",
+        upgraders={5: lambda row: row | {"estimates": {}, "reasons": {}, "shared_reasons": []}},
         adapt=_adapt_response,
         check=_check_response,
     ),

@@ -18,9 +18,10 @@ from likelypath.services import audit, sizes
 from likelypath.text import counted
 from surveys.kinds import items_of, kind_of
 from surveys.methods.criteria import FIELD, Criterion, total_score
-from surveys.methods.packing import pack, unpack
+from surveys.methods.packing import pack, unpack, unsure_slots
 from surveys.methods.panel import BasePanel, Panel, merge_weights
 from surveys.models import Expert, Questionnaire, Response, ResponseImport, Round
+from surveys.models.questionnaires import ESTIMATE_KIND
 from surveys.services.changes import editing, lock, note_panel_change
 
 # With fewer answers than this, a distribution would show one expert another's answer.
@@ -50,12 +51,17 @@ class Loaded(NamedTuple):
 def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> Loaded:
     """The experts who count, and warnings about their weights.
 
-    The panel's events are the items that were asked. It is a ``Panel`` if they use the scale.
+    The panel's events are the items that were asked, but for estimates. It is a ``Panel`` if they
+    use the scale.
     """
     columns = ("expert__number", "expert__simulated", "answers", "background", "score", "weight")
     responses = counted_responses(questionnaire, round_number).order_by("expert__number")
     rows = list(responses.values_list(*columns, named=True))
-    items, criteria = items_of(questionnaire), questionnaire.criteria
+    estimated = set(
+        questionnaire.questions.filter(kind=ESTIMATE_KIND).values_list("slot", flat=True)
+    )
+    items = [item for item in items_of(questionnaire) if item.slot not in estimated]
+    events, criteria = {item.slot: item.code for item in items}, questionnaire.criteria
     scores = np.array([row.score for row in rows], dtype=float)
     if criteria:
         for index in np.flatnonzero(np.isnan(scores)).tolist():
@@ -73,6 +79,12 @@ def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> Loaded:
         backgrounds=[row.background for row in rows],
         simulated=[row.expert__simulated for row in rows],
         given_weights=weighted + neither == len(rows),
+        unsure=frozenset(
+            (f"E{row.expert__number}", events[slot])
+            for row in rows
+            for slot in unsure_slots(row.answers)
+            if slot in events
+        ),
     )
     if kind_of(questionnaire).uses_scale:
         panel = panel.on_scale(questionnaire.scale)

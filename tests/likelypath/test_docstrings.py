@@ -25,6 +25,7 @@ PLUMBING_MODULES = {
     "riskmodels.methods.trees.rates",
 }
 PLUMBING_FUNCTIONS = {
+    "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",
     "elicitation.methods.review.complete_records",
     "elicitation.methods.units.exposure_of",
@@ -66,6 +67,8 @@ PLUMBING_FUNCTIONS = {
 }
 # The classes that a researcher builds or calls are held to the same as the mathematics.
 CLASSES = {
+    "surveys.methods.estimates.Estimates",
+    "elicitation.methods.weighting.Weighting",
     "surveys.methods.panel.Panel",
     "surveys.methods.scales.Scale",
     "elicitation.methods.anp.Comparison",

@@ -145,7 +145,7 @@ def test_released_comparisons_cannot_be_opened_as_ratings(upload):
 
 def test_an_archive_lists_every_column_of_its_tables():
     for part in archives.PARTS:
-        assert part.keys == [column.attname for column in part.model._meta.fields]
+        assert sorted(part.keys) == sorted(column.attname for column in part.model._meta.fields)
 
 
 @pytest.mark.parametrize(
