@@ -67,6 +67,7 @@ PLUMBING_FUNCTIONS = {
 }
 # The classes that a researcher builds or calls are held to the same as the mathematics.
 CLASSES = {
+    "elicitation.methods.mixtures.Mixture",
     "surveys.methods.estimates.Estimates",
     "elicitation.methods.weighting.Weighting",
     "surveys.methods.panel.Panel",
