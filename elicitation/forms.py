@@ -3,8 +3,6 @@ from typing import Any
 from django import forms
 from django.utils.html import format_html
 
-from elicitation.files.datasets.creators import parse_creator
-from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.records import VALUE_COLUMNS
 from elicitation.methods.review import Measurement
@@ -14,10 +12,7 @@ from likelypath.forms import (
     LineField,
     NumberField,
     ProbabilityField,
-    UploadField,
-    text_area,
 )
-from likelypath.tables.reading import clean
 from surveys.kinds import kind_of
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import Questionnaire
@@ -134,51 +129,3 @@ class MeasurementForm(forms.Form):
     def measurement(self) -> Measurement:
         given = self.cleaned_data
         return Measurement(given[VALUE_COLUMNS[self._quantity]], given["source"], self._quantity)
-
-
-class PublishForm(forms.Form):
-    title = LineField(max_length=200)
-    creators = forms.CharField(
-        widget=text_area(3, placeholder="Family name, Given name; affiliation; ORCID"),
-        help_text="One a line. The affiliation and the ORCID are optional. After a company or "
-        "other body, write “; organisation”.",
-    )
-    description = forms.CharField(widget=text_area(4))
-    keywords = LineField(required=False, help_text="Separated by commas.")
-    licence = forms.ChoiceField(choices=[(name, name) for name in LICENCES])
-    doi = LineField(
-        required=False, label="DOI", help_text="Optional: one that you reserved, as at Zenodo."
-    )
-    totals_only = forms.BooleanField(
-        required=False, label="Publish total scores only, without the experts' backgrounds"
-    )
-
-    def metadata(self) -> Metadata:
-        given = self.cleaned_data
-        return Metadata(
-            title=given["title"],
-            creators=tuple(map(parse_creator, filter(clean, given["creators"].splitlines()))),
-            description=given["description"].replace("\r\n", "\n"),
-            keywords=tuple(given["keywords"].replace("，", ",").split(",")),
-            licence=given["licence"],
-            doi=parse_doi(given["doi"]),
-        )
-
-
-def form_values(metadata: Metadata) -> dict[str, str]:
-    """An earlier version's description, to start the next from. A DOI belongs to one version."""
-    return {
-        "title": metadata.title,
-        "creators": "\n".join(creator.line for creator in metadata.creators),
-        "description": metadata.description,
-        "keywords": ", ".join(metadata.keywords),
-        "licence": metadata.licence,
-    }
-
-
-class WithdrawalForm(forms.Form):
-    reason = LineField(max_length=500, help_text="It is shown on the version's public page.")
-
-
-class DatasetFileForm(forms.Form):
-    file = UploadField(label="The dataset's zip file")

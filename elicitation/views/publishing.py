@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 
 from elicitation.files.datasets.privacy import exposure_warning
 from elicitation.files.snapshots import thaw_ratings
-from elicitation.forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
+from elicitation.publishing_forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
 from elicitation.services import datasets, rate_sets
 from likelypath.addresses import site_address
 from likelypath.models import Job, Role, Study
