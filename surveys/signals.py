@@ -6,6 +6,7 @@ from django.dispatch import Signal
 panel_changed = Signal()
 # Sent inside the transaction. Arguments: study, old and new, which is "" for a deleted question.
 question_recoded = Signal()
-# Sent inside the transaction, before a question's quantity changes. Arguments: study, code (as it
-# is stored, even if the same edit changes it) and the new quantity. An InputError refuses it.
+# Sent inside the transaction, before a question that gives a rate changes its quantity, kind, unit
+# or scale, or becomes a seed. Arguments: study; code, as it is stored, even if the same edit
+# changes it; and quantity, gives_rate and is_estimate, as they will be. An InputError refuses it.
 question_quantity_changing = Signal()

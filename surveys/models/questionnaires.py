@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 
 from likelypath.models import Study
+from surveys.files.question_designs import EstimateDesign, QuestionDesign
 from surveys.files.storage import load_criteria, load_scale
 from surveys.methods.criteria import Criterion
 from surveys.methods.estimates import ESTIMATE_SCALES, LOG, USUAL_LEVELS, EstimateQuestion
@@ -172,6 +173,14 @@ class Question(models.Model):
             section_zh=section.title_zh,
             quantity=self.quantity,
         )
+
+    @property
+    def design(self) -> QuestionDesign:
+        estimate = None
+        if self.is_estimate:
+            scale = ESTIMATE_SCALES[self.scale]
+            estimate = EstimateDesign(scale, self.unit, self.unit_zh, self.is_rate, self.known)
+        return QuestionDesign(self.prompt, self.help, self.help_zh, estimate)
 
     @property
     def is_estimate(self) -> bool:

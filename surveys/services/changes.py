@@ -8,11 +8,14 @@ from functools import cached_property
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 
 from likelypath.services import audit
 from surveys.kinds import QUESTION_KINDS, kind_of
+from surveys.kinds.items import is_answered
+from surveys.methods.packing import BLANK
 from surveys.models import Change, Questionnaire
+from surveys.models.questionnaires import ESTIMATE_KIND
 from surveys.signals import panel_changed
 
 
@@ -29,7 +32,32 @@ def note_panel_change(questionnaire: Questionnaire) -> None:
 
 
 def has_answers(questionnaire: Questionnaire) -> bool:
-    return questionnaire.responses.exclude(answers="").exists()
+    return questionnaire.responses.exclude(answers="", estimates={}).exists()
+
+
+def has_estimates(questionnaire: Questionnaire) -> bool:
+    """Even a half-typed one counts."""
+    return questionnaire.responses.exclude(estimates={}).exists()
+
+
+def has_answers_to(questionnaire: Questionnaire, slot: int) -> bool:
+    """A half-typed estimate, or a reason alone, would be orphaned or misread just the same."""
+    beside = Q(estimates__has_key=str(slot)) | Q(reasons__has_key=str(slot))
+    return is_answered(questionnaire, slot) or questionnaire.responses.filter(beside).exists()
+
+
+def has_ratings(questionnaire: Questionnaire) -> bool:
+    """Whether any question of the questionnaire's own kind has an answer."""
+    answers = questionnaire.responses.exclude(answers="").values_list("answers", flat=True)
+    questions = questionnaire.questions.filter(kind=ESTIMATE_KIND)
+    estimated = set(questions.values_list("slot", flat=True))
+    if not estimated:
+        return answers.exists()
+    return any(
+        character != BLANK and slot not in estimated
+        for packed in answers.iterator()
+        for slot, character in enumerate(packed)
+    )
 
 
 @dataclass

@@ -13,13 +13,14 @@ from likelypath.errors import InputError, located
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing, quote
+from surveys.files.question_designs import EstimateDesign, QuestionDesign, check_estimate
 from surveys.files.questionnaires import QuestionTable, code_problem, read_question_table
-from surveys.kinds.items import is_answered
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import QUANTITIES
 from surveys.models import Question, Questionnaire, Section
-from surveys.services.changes import Edit, editing, note_panel_change
-from surveys.signals import question_quantity_changing, question_recoded
+from surveys.services.changes import editing, has_answers_to
+from surveys.services.question_kinds import change_asking, fill_in, require_room_for_estimates
+from surveys.signals import question_recoded
 
 IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
@@ -46,7 +47,7 @@ def merge_questions(
                 )
             if table.quantities.get(prompt.code, question.quantity) != question.quantity:
                 try:
-                    _change_quantity(edit, question, prompt.quantity)
+                    change_asking(edit, question, prompt.quantity, question.design.estimate)
                 except InputError as error:
                     raise located(file_name, str(error)) from error
                 changed.append(question.code)
@@ -69,6 +70,14 @@ def add_questions(
     questionnaire: Questionnaire, user: User | None, prompts: Sequence[Prompt]
 ) -> None:
     """A prompt joins the section of its title, which is made if need be. Codes may be blank."""
+    add_designs(questionnaire, user, [QuestionDesign(prompt) for prompt in prompts])
+
+
+def add_designs(
+    questionnaire: Questionnaire, user: User | None, designs: Sequence[QuestionDesign]
+) -> None:
+    """As ``add_questions``, with help texts and estimates."""
+    prompts = [design.prompt for design in designs]
     with editing(questionnaire, user) as edit:
         taken = set(map(fold, questionnaire.questions.values_list("code", flat=True)))
         limits.QUESTIONS.check(len(taken) + len(prompts))
@@ -84,7 +93,10 @@ def add_questions(
         sections = {fold(section.title): section for section in questionnaire.sections.all()}
         position = _next_position(questionnaire.questions.all())
         questions = []
-        for offset, prompt in enumerate(prompts):
+        for offset, (prompt, design) in enumerate(zip(prompts, designs, strict=True)):
+            if design.estimate:
+                require_room_for_estimates(questionnaire)
+                check_estimate(prompt.code, prompt.quantity, design.estimate)
             if fold(prompt.section) not in sections:
                 sections[fold(prompt.section)] = questionnaire.sections.create(
                     position=_next_position(questionnaire.sections.all()),
@@ -102,8 +114,11 @@ def add_questions(
                     label=prompt.label,
                     label_zh=prompt.label_zh,
                     quantity=prompt.quantity,
+                    help=design.help,
+                    help_zh=design.help_zh,
                 )
             )
+            fill_in(questions[-1], design.estimate)
             edit.record(f"Added {prompt.code}: “{prompt.label}”.", affects_rates=True)
         Question.objects.bulk_create(questions)
         questionnaire.slots_used += len(questions)
@@ -132,24 +147,26 @@ def _announce(questionnaire: Questionnaire, old_code: str, new_code: str) -> Non
     question_recoded.send(Question, study=questionnaire.study, old=old_code, new=new_code)
 
 
-def _change_quantity(edit: Edit, question: Question, quantity: str) -> None:
-    """Answers keep their meaning, because experts rate every question in the study's unit."""
-    old, new = QUANTITIES[question.quantity], QUANTITIES[quantity]
-    if new == old:
-        return
-    question_quantity_changing.send(
-        Question, study=edit.questionnaire.study, code=question.code, quantity=quantity
-    )
-    question.quantity = quantity
-    question.save(update_fields=["quantity"])
-    edit.record(f"Changed {question.code} from a {old.label} to a {new.label}.")
-    note_panel_change(edit.questionnaire)
-
-
 def set_quantity(question: Question, user: User | None, quantity: str) -> None:
     with editing(question.questionnaire, user) as edit:
         _reload(question)
-        _change_quantity(edit, question, quantity)
+        change_asking(edit, question, quantity, question.design.estimate)
+
+
+def set_estimate(
+    question: Question, user: User | None, estimate: EstimateDesign | None, quantity: str = ""
+) -> None:
+    """Make it an estimate, change one, or with None make it a rating again."""
+    with editing(question.questionnaire, user) as edit:
+        _reload(question)
+        change_asking(edit, question, quantity or question.quantity, estimate)
+
+
+def set_help(question: Question, user: User | None, help: str, help_zh: str) -> None:
+    with editing(question.questionnaire, user) as edit:
+        _reload(question)
+        edit.reword(question, f"the help for {question.code}", help=help, help_zh=help_zh)
+        question.save()
 
 
 def edit_question(
@@ -166,7 +183,7 @@ def edit_question(
     with editing(questionnaire, user) as edit:
         _reload(question)
         _reload(section)
-        if (code, section.pk) != (question.code, question.section_id) and is_answered(
+        if (code, section.pk) != (question.code, question.section_id) and has_answers_to(
             question.questionnaire, question.slot
         ):
             raise InputError(
@@ -175,7 +192,7 @@ def edit_question(
             )
         others = questionnaire.questions.exclude(pk=question.pk).values_list("code", flat=True)
         _check_code(code, set(map(fold, others)))
-        _change_quantity(edit, question, quantity or question.quantity)
+        change_asking(edit, question, quantity or question.quantity, question.design.estimate)
         if section.pk != question.section_id:
             edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
             question.section = section
@@ -191,7 +208,7 @@ def edit_question(
 def delete_question(question: Question, user: User | None) -> None:
     with editing(question.questionnaire, user) as edit:
         _reload(question)
-        if is_answered(question.questionnaire, question.slot):
+        if has_answers_to(question.questionnaire, question.slot):
             raise InputError(f"{question.code} has answers, so it cannot be deleted.")
         edit.record(f"Deleted {question.code}: “{question.label}”.", affects_rates=True)
         _announce(question.questionnaire, question.code, "")
@@ -231,7 +248,7 @@ def delete_section(section: Section, user: User | None) -> None:
         if answered := [
             question.code
             for question in questions
-            if is_answered(question.questionnaire, question.slot)
+            if has_answers_to(question.questionnaire, question.slot)
         ]:
             raise InputError(
                 f"The section cannot be deleted: there are answers to {listing(answered)}."
