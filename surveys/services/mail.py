@@ -31,6 +31,7 @@ SEND_MAIL = JobKind("surveys.send_mail", "Send mail", queue="mail")
 AUDIENCES = ("invitation", "reminder", "retry")
 # After this long a job lets others have their turn, so no mailing meets the limit on time.
 TURN_SECONDS = 5
+_IDS_AN_UPDATE = 500
 
 Mail = Invitation.Mail
 _UNDER_WAY = Q(mail_state__in=(Mail.WAITING, Mail.SENDING))
@@ -71,27 +72,32 @@ def request_mail(questionnaire: Questionnaire, user: User, audience: str, site: 
         raise InputError("No mail server is set up. Copy the links and send them yourself.")
     if not questionnaire.is_open:
         raise InputError("The questionnaire is not open. Open it before sending links.")
-    chosen = recipients(questionnaire, audience)
-    if not (wanted := chosen.count()):
+    longest_ago = (F("mail_job").asc(nulls_first=True), "pk")
+    chosen = recipients(questionnaire, audience).order_by(*longest_ago)
+    # The ids come first. Just after a long list is added, PostgreSQL still takes the tables for
+    # empty, and would plan an update with these joins in a time that grows with the list's cube.
+    ids = list(chosen.values_list("pk", flat=True))
+    if not (wanted := len(ids)):
         raise InputError("There is nobody to send that to.")
     parameters, allowed = Mailing(site=site), allowances.MAILS.take(user, wanted)
     if allowed < wanted:
-        first = chosen.order_by(F("mail_job").asc(nulls_first=True), "pk")[:allowed]
-        chosen = chosen.filter(pk__in=first.values("pk"))
+        del ids[allowed:]
         parameters["warning"] = (
             f"{counted(wanted - allowed, 'invitee')} got no mail. {allowances.MAILS.describe(user)}"
         )
     study = questionnaire.study
     job = enqueue(SEND_MAIL, study, user, parameters, origin=study.url("panel"))
     kind = {} if audience == "retry" else {"mail_is_reminder": audience == "reminder"}
-    count = chosen.update(mail_state=Mail.WAITING, mail_job=job, mail_error="", **kind)
+    for start in range(0, len(ids), _IDS_AN_UPDATE):
+        batch = Invitation.objects.filter(pk__in=ids[start : start + _IDS_AN_UPDATE])
+        batch.update(mail_state=Mail.WAITING, mail_job=job, mail_error="", **kind)
     idle = SEND_MAIL.jobs(study).filter(state=Job.State.QUEUED, attempts=0, progress=0)
     mailing_jobs = Invitation.objects.filter(_UNDER_WAY, expert__questionnaire=questionnaire)
     # A retry by hand takes over the mails of a later try, which then has nothing to do.
     jobs.end(
         idle.exclude(Exists(mailing_jobs.filter(mail_job=OuterRef("pk")))), Job.State.CANCELLED
     )
-    audit.record(study, f"Queued mail for {count} ({audience}).")
+    audit.record(study, f"Queued mail for {len(ids)} ({audience}).")
     return job
 
 
