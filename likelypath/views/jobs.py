@@ -72,10 +72,19 @@ def _show(request: MemberRequest, job: Job, can_edit: bool) -> HttpResponse:
     # These may quote an invitee's name or what was in a file.
     result = job.result if can_edit else {}
     if message := result.get("message"):
-        messages.success(request, message)
+        _say_once(request, messages.SUCCESS, message)
     for warning in result.get("warnings", ()):
-        messages.warning(request, warning)
+        _say_once(request, messages.WARNING, warning)
     return redirect(job.result.get("url") or job.study or "dashboard")
+
+
+def _say_once(request: MemberRequest, level: int, text: str) -> None:
+    """The job's page may be loaded again before the page that shows its messages has come."""
+    storage = messages.get_messages(request)
+    is_waiting = any(message.message == text for message in storage)
+    storage.used = False  # type: ignore[attr-defined]
+    if not is_waiting:
+        messages.add_message(request, level, text)
 
 
 def _progress(request: MemberRequest, job: Job) -> HttpResponse:

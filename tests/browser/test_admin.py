@@ -3,6 +3,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from likelypath.models import Job
+from likelypath.services.jobs import JobKind, enqueue
 from riskmodels.services.examples import load_examples
 from tests.browser.conftest import PHONE, assert_accessible, follow, press
 from tests.support import DATA, invite, respond, run_jobs, wait_for
@@ -125,3 +127,20 @@ def test_a_dataset_is_published_and_a_visitor_downloads_it(admin_page, new_page,
     with visitor.expect_download() as download:
         follow(visitor, "Download all as a zip")
     assert "rates.csv" in zipfile.ZipFile(download.value.path()).namelist()
+
+
+def test_an_ended_job_is_polled_no_more_while_its_page_is_slow_to_load(admin_page, study):
+    job = enqueue(JobKind("tests.nothing", "Test"), study)
+    page, loads = admin_page, []
+    page.goto(job.get_absolute_url())
+
+    def hold(route):
+        loads.append(route)
+
+    page.route(f"**{job.get_absolute_url()}", hold)
+    with page.expect_request(f"**{job.get_absolute_url()}"):
+        Job.objects.filter(pk=job.pk).update(state=Job.State.DONE)
+    page.wait_for_timeout(2_000)  # Time for three more polls.
+    assert len(loads) == 1
+    loads[0].continue_()
+    page.wait_for_url(f"**{study.get_absolute_url()}")

@@ -163,3 +163,13 @@ def test_a_study_may_queue_only_so_many_jobs_but_its_rates_always_follow(study, 
     jobs.enqueue(KIND, create_study(owner, "Another"))
     respond(study, q0=1, q1=2)
     assert study.jobs.filter(title="Compute rates").count() == 1
+
+
+def test_a_finished_job_s_page_loaded_three_times_gives_each_message_once(admin, study):
+    job = jobs.enqueue(KIND, study)
+    result = {"message": "Added 41 questions.", "warnings": ["One was blank."]}
+    Job.objects.filter(pk=job.pk).update(state=Job.State.DONE, result=result)
+    for _ in range(2):
+        admin.get(job.get_absolute_url())
+    page = admin.get(job.get_absolute_url(), follow=True).text
+    assert (page.count("Added 41 questions."), page.count("One was blank.")) == (1, 1)
