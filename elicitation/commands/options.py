@@ -3,7 +3,9 @@
 import argparse
 from typing import NamedTuple
 
+from elicitation.files.observed import read_observed
 from elicitation.files.rates import read_measurements
+from elicitation.methods.counts import Count, match_counts
 from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.rates import DEFAULT_METHOD, Method, rate_bounds
 from elicitation.methods.review import Settings
@@ -50,6 +52,21 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         help="a question's code, a criterion, expert, weight or ignore; in a table of one answer "
         "a row, also event or answer",
     )
+
+
+def add_observed_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--observed",
+        metavar="FILE",
+        help="counts that update the experts' rates: event, count, exposure (in what the rate is "
+        "per), and optionally source and date",
+    )
+
+
+def read_observed_option(options: argparse.Namespace, notes: list[str]) -> dict[str, list[Count]]:
+    if not options.observed:
+        return {}
+    return read_observed(terminal.open_table(options.observed, options, main=False), notes)
 
 
 def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
@@ -102,6 +119,7 @@ def add_rate_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="data that stand in: event, source, and rate, frequency_per_year or failures_per_hour",
     )
+    add_observed_argument(parser)
     add(
         "--sample-size",
         metavar="N",
@@ -163,6 +181,7 @@ def read_inputs(options: argparse.Namespace, unit: str = "") -> RateInputs:
         measured=measured,
         targets=dict.fromkeys(panel.events, options.sample_size) if options.sample_size else {},
         unit=unit,
+        observed=match_counts(read_observed_option(options, notes), panel.events),
     ).for_panel(panel)
     lowest, highest = rate_bounds(scale, method.criterion)
     summary = (
