@@ -72,7 +72,7 @@ def read_rate_origins(source: Source, notes: list[str] | None = None) -> dict[st
     unscaled = all(rate == priority for _, rate, named, priority, *_ in rows if rate and not named)
     intervals = list(zip(table.column("low"), table.column("high"), strict=True))
     stated, factors = _read_stated(table), table.column("factor")
-    conversions = table.column("conversion")
+    conversions, medians = table.column("conversion"), table.column("median")
     origins, edited = {}, []
     for index, (event, text, named, priority, possibility, label) in enumerate(rows):
         quantity, value = stated[index]
@@ -84,7 +84,9 @@ def read_rate_origins(source: Source, notes: list[str] | None = None) -> dict[st
             kind = MEASURED
         elif priority and unscaled:
             kind = PRIORITY
-        elif (priority or possibility) and not _is_outside(rate, *intervals[index]):
+        elif ((priority or possibility) and not _is_outside(rate, *intervals[index])) or (
+            medians[index] and table.has("low")
+        ):
             kind = ELICITED
         origin = Origin(kind, value, event, label, named, quantity=quantity)
         factor = parse_number(factors[index])
@@ -95,7 +97,7 @@ def read_rate_origins(source: Source, notes: list[str] | None = None) -> dict[st
             origin = replace(origin, conversion=remedy)
         elif rate is not None and factor and math.isclose(rate * factor, value, rel_tol=_ROUNDING):
             origin = replace(origin, conversion=conversions[index])
-        elif kind != MEASURED:
+        elif kind != MEASURED and not medians[index]:
             origin = replace(origin, kind=LISTED)
             if rate is not None and factor:
                 edited.append(event)

@@ -1,11 +1,14 @@
 """The settings behind a rate set, as the database and datasets keep them."""
 
+import datetime
 from typing import NotRequired, TypedDict
 
+from elicitation.methods.counts import Count
 from elicitation.methods.intervals import PERCENTILE
 from elicitation.methods.rates import Method
 from elicitation.methods.review import Measurement, Settings
 from elicitation.methods.units import Exposure
+from elicitation.methods.weighting import Weighting
 from likelypath.schemas import Json, Schema
 from surveys.methods.quantities import PROBABILITY
 
@@ -27,8 +30,20 @@ class StoredMeasurement(TypedDict):
     quantity: NotRequired[str]
 
 
+class StoredWeighting(TypedDict):
+    weights: str
+    cut_off: float | None
+
+
+class StoredCount(TypedDict):
+    count: int
+    exposure: float
+    source: str
+    date: str | None
+
+
 class StoredSettings(TypedDict):
-    """The optional keys are written only where some question is not a probability."""
+    """The optional keys are written only where they matter, so that a dataset keeps its bytes."""
 
     method: StoredMethod
     equal_weights: bool
@@ -41,6 +56,9 @@ class StoredSettings(TypedDict):
     quantities: NotRequired[dict[str, str]]
     unit: NotRequired[str]
     relative: NotRequired[bool]
+    weighting: NotRequired[StoredWeighting]
+    performance_weights: NotRequired[bool]
+    observed: NotRequired[dict[str, list[StoredCount]]]
 
 
 def name_the_intervals(old: Json) -> Json:
@@ -62,6 +80,16 @@ def _load_measurement(stored: StoredMeasurement) -> Measurement:
     return Measurement(stored["rate"], stored["source"], stored.get("quantity", PROBABILITY))
 
 
+def _dump_count(count: Count) -> StoredCount:
+    date = count.date.isoformat() if count.date else None
+    return StoredCount(count=count.count, exposure=count.exposure, source=count.source, date=date)
+
+
+def _load_count(stored: StoredCount) -> Count:
+    date = datetime.date.fromisoformat(stored["date"]) if stored["date"] else None
+    return Count(stored["count"], stored["exposure"], stored["source"], date)
+
+
 def dump_settings(settings: Settings) -> Json:
     method, exposure = settings.method, None
     if settings.exposure:
@@ -79,6 +107,15 @@ def dump_settings(settings: Settings) -> Json:
         targets=dict(settings.targets),
         intervals=settings.intervals,
     )
+    if (weighting := settings.weighting) != Weighting():
+        stored["weighting"] = StoredWeighting(weights=weighting.weights, cut_off=weighting.cut_off)
+    if settings.performance_weights:
+        stored["performance_weights"] = True
+    if settings.observed:
+        stored["observed"] = {
+            event: [_dump_count(count) for count in counts]
+            for event, counts in settings.observed.items()
+        }
     if settings.quantities:
         stored["quantities"] = dict(settings.quantities)
         stored["unit"] = settings.unit
@@ -91,6 +128,9 @@ def load_settings(content: Json) -> Settings:
     method, exposure = stored["method"], None
     if hours := stored["exposure"]:
         exposure = Exposure(hours["hours_per_operation"], hours["hours_per_year"])
+    weighting = Weighting()
+    if chosen := stored.get("weighting"):
+        weighting = Weighting(chosen["weights"], chosen["cut_off"])
     return Settings(
         method=Method(method["name"], method["beta"], method["criterion"]),
         equal_weights=stored["equal_weights"],
@@ -103,4 +143,10 @@ def load_settings(content: Json) -> Settings:
         quantities=stored.get("quantities", {}),
         unit=stored.get("unit", ""),
         relative=stored.get("relative", False),
+        weighting=weighting,
+        performance_weights=stored.get("performance_weights", False),
+        observed={
+            event: [_load_count(count) for count in counts]
+            for event, counts in stored.get("observed", {}).items()
+        },
     )

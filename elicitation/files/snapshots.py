@@ -1,14 +1,15 @@
-"""The panel behind a rate set, frozen: a line of JSON, then the codes row by row, compressed."""
+"""The panel behind a rate set, frozen: a line of JSON, then its answers row by row, compressed."""
 
 import json
 import zlib
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from likelypath.errors import InputError
 from likelypath.schemas import Json, Schema
 from surveys.files.storage import dump_criteria, dump_scale, load_criteria, load_scale
+from surveys.methods.estimates import ESTIMATE_SCALES, EstimateQuestion, Estimates
 from surveys.methods.panel import BasePanel, Panel, Prompt
 from surveys.methods.quantities import PROBABILITY
 
@@ -34,6 +35,26 @@ class StoredPanel(TypedDict):
     backgrounds: list[dict[str, str]]
     simulated: list[bool]
     given_weights: bool
+    unsure: NotRequired[list[list[str]]]
+
+
+class StoredQuestion(TypedDict):
+    code: str
+    label: str
+    unit: str
+    scale: str
+    known: float | None
+    quantity: str
+    is_rate: bool
+    section: str
+
+
+class StoredEstimates(TypedDict):
+    questions: list[StoredQuestion]
+    experts: list[str]
+    levels: list[float]
+    simulated: list[bool]
+    unsure: list[list[str]]
 
 
 def _drop_the_stand_in_scale(old: Json) -> Json:
@@ -48,6 +69,21 @@ def _add_quantities(old: Json) -> Json:
 
 
 PANEL = Schema[StoredPanel]("panel", [_drop_the_stand_in_scale, _add_quantities])
+ESTIMATES = Schema[StoredEstimates]("panel")
+_FLOAT = np.dtype("<f8")
+
+
+def _pack(head: Json, cells: bytes) -> bytes:
+    return zlib.compress(json.dumps(head).encode() + b"\n" + cells, 1)
+
+
+def _unpack(frozen: bytes | memoryview) -> tuple[Json, bytes]:
+    line, _, cells = zlib.decompress(frozen).partition(b"\n")
+    return json.loads(line), cells
+
+
+def _pairs(listed: list[list[str]]) -> frozenset[tuple[str, str]]:
+    return frozenset((expert, event) for expert, event in listed)
 
 
 def freeze(panel: BasePanel) -> bytes:
@@ -73,12 +109,14 @@ def freeze(panel: BasePanel) -> bytes:
         simulated=list(panel.simulated),
         given_weights=panel.given_weights,
     )
-    return zlib.compress(json.dumps(PANEL.write(head)).encode() + b"\n" + panel.codes.tobytes(), 1)
+    if panel.unsure:
+        head["unsure"] = sorted(map(list, panel.unsure))
+    return _pack(PANEL.write(head), panel.codes.tobytes())
 
 
 def thaw(frozen: bytes | memoryview) -> BasePanel:
-    line, _, codes = zlib.decompress(frozen).partition(b"\n")
-    head = PANEL.read(json.loads(line))
+    stored, codes = _unpack(frozen)
+    head = PANEL.read(stored)
     prompts = [
         Prompt(
             code=prompt["code"],
@@ -101,6 +139,7 @@ def thaw(frozen: bytes | memoryview) -> BasePanel:
         backgrounds=head["backgrounds"],
         simulated=head["simulated"],
         given_weights=head["given_weights"],
+        unsure=_pairs(head.get("unsure", [])),
     )
     return panel.on_scale(load_scale(head["scale"])) if head["scale"] else panel
 
@@ -110,3 +149,54 @@ def thaw_ratings(frozen: bytes | memoryview) -> Panel:
     if not isinstance(panel, Panel):
         raise InputError("This needs experts' ratings, and the rate set has none.")
     return panel
+
+
+def freeze_estimates(estimates: Estimates) -> bytes:
+    questions = [
+        StoredQuestion(
+            code=question.code,
+            label=question.label,
+            unit=question.unit,
+            scale=question.scale.name,
+            known=question.known,
+            quantity=question.quantity,
+            is_rate=question.is_rate,
+            section=question.section,
+        )
+        for question in estimates.questions
+    ]
+    head = StoredEstimates(
+        questions=questions,
+        experts=list(estimates.experts),
+        levels=list(estimates.levels),
+        simulated=list(estimates.simulated),
+        unsure=sorted(map(list, estimates.unsure)),
+    )
+    return _pack(ESTIMATES.write(head), estimates.values.astype(_FLOAT).tobytes())
+
+
+def thaw_estimates(frozen: bytes | memoryview) -> Estimates:
+    stored, cells = _unpack(frozen)
+    head = ESTIMATES.read(stored)
+    questions = tuple(
+        EstimateQuestion(
+            question["code"],
+            label=question["label"],
+            unit=question["unit"],
+            scale=ESTIMATE_SCALES[question["scale"]],
+            known=question["known"],
+            quantity=question["quantity"],
+            is_rate=question["is_rate"],
+            section=question["section"],
+        )
+        for question in head["questions"]
+    )
+    shape = (len(head["experts"]), len(questions), len(head["levels"]))
+    return Estimates(
+        questions,
+        tuple(head["experts"]),
+        np.frombuffer(cells, _FLOAT).astype(float).reshape(shape),
+        tuple(head["levels"]),
+        simulated=head["simulated"],
+        unsure=_pairs(head["unsure"]),
+    )

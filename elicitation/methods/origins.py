@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
-from elicitation.methods.records import RateRecord, quantity_of, value_of
+from elicitation.methods.records import RateRecord, is_estimated, quantity_of, value_of
 from likelypath.text import listing, quote, scientific
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 
@@ -26,6 +26,7 @@ class OriginRecord(TypedDict):
     replaced: list[float]
     quantity: NotRequired[str]
     conversion: NotRequired[str]
+    basis: NotRequired[str]
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Origin:
     A typed number has a question if it is linked to one whose rate was not used.
 
     ``value`` is in its ``quantity``, and ``conversion`` is the sum that gave it from a rate. Where
-    a rate could not be converted, the value is None and ``conversion`` says what to do.
+    a rate could not be converted, the value is None and ``conversion`` says what to do. ``basis``
+    tells of an estimate, or of counts that updated the rate.
     """
 
     kind: str
@@ -46,6 +48,7 @@ class Origin:
     replaced: tuple[float, ...] = ()
     quantity: str = PROBABILITY
     conversion: str = ""
+    basis: str = ""
 
     def describe(self) -> str:
         """In a few words.
@@ -64,6 +67,8 @@ class Origin:
             PRIORITY: f"A relative priority, not a rate, from {question}",
             LISTED: f"From the rates table, as {self.question}",
         }[self.kind]
+        if self.basis and self.kind == ELICITED:
+            text += f", {self.basis}"
         if self.source:
             text += f" ({self.source})"
         if self.replaced:
@@ -87,6 +92,8 @@ class Origin:
             record["quantity"] = self.quantity
         if self.conversion:
             record["conversion"] = self.conversion
+        if self.basis:
+            record["basis"] = self.basis
         return record
 
     @classmethod
@@ -100,6 +107,7 @@ class Origin:
             replaced=tuple(stored["replaced"]),
             quantity=stored.get("quantity", PROBABILITY),
             conversion=stored.get("conversion", ""),
+            basis=stored.get("basis", ""),
         )
 
 
@@ -128,8 +136,20 @@ def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[st
                 source,
                 quantity=quantity_of(record),
                 conversion=record.get("conversion", ""),
+                basis="" if source else _basis_of(record),
             )
     return origins
+
+
+def _basis_of(record: RateRecord) -> str:
+    parts = []
+    if is_estimated(record):
+        unit = record.get("unit")
+        parts.append(f"as the mean of estimates ({unit})" if unit else "as the mean of estimates")
+    count, exposure = record.get("observed_count"), record.get("observed_exposure")
+    if count is not None:
+        parts.append(f"updated with {count:,} observed in {exposure:,.7g}")
+    return ", ".join(parts)
 
 
 def rates_of(origins: Mapping[str, Origin]) -> dict[str, float]:

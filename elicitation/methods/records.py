@@ -1,6 +1,7 @@
 """The record of an event's rate. docs/researcher.md describes its keys."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NotRequired, TypedDict
 
@@ -81,6 +82,32 @@ def is_estimated(record: RateRecord) -> bool:
         (False, True)
     """
     return "quantiles" in record
+
+
+def count_unsure(records: list[RateRecord], unsure: Iterable[tuple[str, str]]) -> list[RateRecord]:
+    """Add ``cannot_judge`` in place, if there is any such answer among these experts and events.
+
+    Example:
+        >>> count_unsure([{"event": "leak"}, {"event": "fire"}], [("A", "leak")])
+        [{'event': 'leak', 'cannot_judge': 1}, {'event': 'fire', 'cannot_judge': 0}]
+    """
+    counts = Counter(event for _, event in unsure)
+    if any(counts[record["event"]] for record in records):
+        for record in records:
+            record["cannot_judge"] = counts[record["event"]]
+    return records
+
+
+def add_flag(record: RateRecord, flag: str) -> None:
+    """In place.
+
+    Example:
+        >>> record = {"flags": "split"}
+        >>> add_flag(record, "conflict")
+        >>> record["flags"]
+        'split conflict'
+    """
+    record["flags"] = f"{record['flags']} {flag}".strip()
 
 
 def value_of(record: RateRecord) -> float | None:

@@ -1,139 +1,31 @@
 """Rates with all that a reviewer needs to judge them, as plain records."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TypedDict, TypeVar
-
-import numpy as np
+from collections.abc import Mapping
+from typing import TypedDict
 
 from elicitation.methods import diagnostics
-from elicitation.methods.conversion import OF_PRIORITIES, Conversion, conversion_to
-from elicitation.methods.counts import Count
-from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
-from elicitation.methods.rates import DEFAULT_METHOD, Method, compute_rates, tally
-from elicitation.methods.records import VALUE_COLUMNS, RateRecord, finite, quantity_of, value_of
+from elicitation.methods.completion import complete_records
+from elicitation.methods.intervals import INTERVAL_KINDS
+from elicitation.methods.rates import compute_rates, tally
+from elicitation.methods.records import (
+    RateRecord,
+    count_unsure,
+    finite,
+)
 from elicitation.methods.resampling import check_draws
-from elicitation.methods.units import Exposure
-from elicitation.methods.weighting import Weighting
-from likelypath.errors import InputError
-from likelypath.tables.ids import Ids
-from likelypath.text import quote
-from surveys.methods.panel import BasePanel, Floats, Panel
-from surveys.methods.quantities import FREQUENCY, PROBABILITY, QUANTITIES
+from elicitation.methods.settings import Measurement, Settings
+from surveys.methods.panel import Floats, Panel
 
-AnyPanel = TypeVar("AnyPanel", bound=BasePanel)
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """``rate`` is in its ``quantity``: a probability, a frequency a year or failures an hour."""
-
-    rate: float
-    source: str
-    quantity: str = PROBABILITY
-
-    def check(self, event: str, quantity: str) -> None:
-        """Refuse it, unless it can stand in for a question of ``quantity``."""
-        given, wanted = QUANTITIES[self.quantity], QUANTITIES[quantity]
-        if given != wanted:
-            raise InputError(
-                f"The measured value of {quote(event)} is a {given.label}, but its question asks "
-                f"for a {wanted.label}. Give it as {VALUE_COLUMNS[quantity]}, or change the "
-                "question's quantity."
-            )
-        if quantity != PROBABILITY and not 0 <= self.rate < math.inf:
-            raise InputError(f"The measured {given.label} of {quote(event)} must be 0 or more.")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The choices that turn a panel into reviewed rates.
-
-    Args:
-        method: How to pool the ratings, and the safety criterion.
-        equal_weights: Whether to ignore the experts' scores.
-        resamples: Any number asks for ``intervals``, of which only the percentile kind draws.
-            Advice draws this many panels.
-        seed: Fixes those draws.
-        exposure: Operating hours, which add each event's annual probability.
-        measured: Rates that stand in for elicited ones, by event.
-        targets: Sample sizes, by event. An event with fewer responses is flagged.
-        intervals: "jackknife", or "percentile" to reproduce release 0.1.0.
-        quantities: By question, those that are not probabilities. ``for_panel`` fills it in.
-        unit: What the rates are per. It decides which hours a conversion needs.
-        relative: Whether the rates are priorities that no known rate scales.
-        weighting: How the experts behind estimates are weighted.
-        performance_weights: Whether ratings take the experts' weights from the seeds too.
-        observed: Counts from the plant, by event, which update its elicited rate.
-
-    Assumptions:
-        A measured value is taken as certain, and a probability as per the rest's operation.
-        Percentile intervals are too narrow for a small panel.
-
-    Source:
-        See docs/methods.md, "From judgements to rates", for each choice's.
-
-    Example:
-        >>> import numpy as np
-        >>> from surveys.methods.panel import Panel
-        >>> from surveys.methods.scales import SEVEN_POINT
-        >>> codes = np.array([[2], [6]], dtype=np.uint8)  # Low and High
-        >>> panel = Panel(("leak",), ("A", "B"), codes, np.array([3.0, 1.0]), SEVEN_POINT)
-        >>> Settings(equal_weights=True).weigh(panel).scores.tolist()
-        [1.0, 1.0]
-    """
-
-    method: Method = DEFAULT_METHOD
-    equal_weights: bool = False
-    resamples: int | None = None
-    seed: int = 0
-    exposure: Exposure | None = None
-    measured: Mapping[str, Measurement] = field(default_factory=dict)
-    targets: Mapping[str, int] = field(default_factory=dict)
-    intervals: str = JACKKNIFE.name
-    quantities: Mapping[str, str] = field(default_factory=dict)
-    unit: str = ""
-    relative: bool = False
-    weighting: Weighting = field(default_factory=Weighting)
-    performance_weights: bool = False
-    observed: Mapping[str, Sequence[Count]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        INTERVAL_KINDS.check(self.intervals)
-        for quantity in self.quantities.values():
-            QUANTITIES.check(quantity)
-
-    @property
-    def caveat(self) -> str:
-        return INTERVAL_KINDS[self.intervals].caveat
-
-    def quantity(self, code: str) -> str:
-        return self.quantities.get(code, PROBABILITY)
-
-    def conversion(self, code: str) -> Conversion:
-        if self.relative and self.quantity(code) != PROBABILITY:
-            return OF_PRIORITIES
-        return conversion_to(self.quantity(code), self.unit, self.exposure)
-
-    def factor(self, code: str) -> float | None:
-        """What turns the experts' rate into the question's quantity, if that is known."""
-        return self.conversion(code).factor
-
-    def for_panel(self, panel: BasePanel) -> "Settings":
-        """With the quantities of its questions. Without a questionnaire, measured data set them."""
-        stated = {prompt.code: prompt.quantity for prompt in panel.prompts}
-        if panel.labels_only or not panel.prompts:
-            names = Ids(panel.events)
-            stated |= {names.find(e) or e: given.quantity for e, given in self.measured.items()}
-        quantities = {code: name for code, name in stated.items() if name != PROBABILITY}
-        return replace(self, quantities=quantities | dict(self.quantities))
-
-    def weigh(self, panel: AnyPanel) -> AnyPanel:
-        return replace(panel, scores=np.ones(len(panel.experts))) if self.equal_weights else panel
-
-    def without_intervals(self) -> "Settings":
-        return replace(self, resamples=None)
+__all__ = [
+    "Measurement",
+    "RateChange",
+    "Settings",
+    "compare_rates",
+    "complete_records",
+    "rating_records",
+    "review_rates",
+]
 
 
 def review_rates(panel: Panel, settings: Settings) -> list[RateRecord]:
@@ -166,6 +58,23 @@ def review_rates(panel: Panel, settings: Settings) -> list[RateRecord]:
         (0.005, 0.4, 'split')
     """
     settings = settings.for_panel(panel)
+    return complete_records(rating_records(panel, settings), settings)
+
+
+def rating_records(panel: Panel, settings: Settings) -> list[RateRecord]:
+    """The experts' own rates, which ``complete_records`` has yet to set against any data.
+
+    Example:
+        >>> import numpy as np
+        >>> from elicitation.methods.review import Settings
+        >>> from surveys.methods.panel import Panel
+        >>> from surveys.methods.scales import SEVEN_POINT
+        >>> panel = Panel(("leak",), ("A",), np.array([[4]], np.uint8), np.ones(1), SEVEN_POINT)
+        >>> round(rating_records(panel, Settings())[0]["rate"], 6)
+        0.005
+    """
+    if not panel.events:
+        return []
     panel, method = settings.weigh(panel), settings.method
     rates = compute_rates(panel, method)
     counts = tally(panel).counts
@@ -197,7 +106,7 @@ def review_rates(panel: Panel, settings: Settings) -> list[RateRecord]:
             "flags": " ".join(flags),
         }
         records.append(record)
-    return complete_records(records, settings)
+    return count_unsure(records, panel.unsure)
 
 
 class _Ends(TypedDict, total=False):
@@ -217,76 +126,6 @@ def _intervals(panel: Panel, settings: Settings, rates: Floats) -> list[_Ends]:
     return [
         _Ends(low=finite(low), high=finite(high)) for low, high in zip(lows, highs, strict=True)
     ]
-
-
-def complete_records(records: list[RateRecord], settings: Settings) -> list[RateRecord]:
-    """Put measured values in, convert rates, and add annual probabilities, all in place.
-
-    Example:
-        >>> from elicitation.methods.review import Measurement, Settings
-        >>> settings = Settings(measured={"leak": Measurement(0.002, "Port log")})
-        >>> [leak] = complete_records([{"event": "leak", "rate": 0.005}], settings)
-        >>> leak["rate"], leak["elicited_rate"], leak["flags"]
-        (0.002, 0.005, 'measured')
-    """
-    names = Ids(record["event"] for record in records)
-    measured = {}
-    for event, measurement in settings.measured.items():
-        if (known := names.find(event)) is None:
-            raise InputError(f"The measured event {quote(event)} is no question. Correct its code.")
-        measurement.check(known, settings.quantity(known))
-        measured[known] = measurement
-    columns = [VALUE_COLUMNS[q] for q in VALUE_COLUMNS if q in settings.quantities.values()]
-    for record in records:
-        if measured:
-            record["elicited_rate"] = record["rate"]
-            record["source"] = ""
-        if columns:
-            record["quantity"] = settings.quantity(record["event"])
-            for column in columns:
-                record[column] = None
-            _convert(record, settings)
-        if record["event"] in measured:
-            _put_in(record, measured[record["event"]])
-        if settings.exposure:
-            record["annual"] = _annual(record, settings.exposure, settings)
-    return records
-
-
-def _convert(record: RateRecord, settings: Settings) -> None:
-    record["factor"], record["conversion"] = None, ""
-    quantity, rate = quantity_of(record), record["rate"]
-    if quantity == PROBABILITY or rate is None:
-        return
-    conversion = settings.conversion(record["event"])
-    record["factor"], record["conversion"] = conversion.factor, conversion.describe(rate)
-    if conversion.factor is not None:
-        record[VALUE_COLUMNS[quantity]] = rate * conversion.factor
-
-
-def _annual(record: RateRecord, exposure: Exposure, settings: Settings) -> float | None:
-    value = value_of(record)
-    if value is not None and quantity_of(record) == FREQUENCY:
-        return -math.expm1(-value)
-    if record["rate"] is not None:
-        return exposure.annual(record["rate"])
-    factor = settings.factor(record["event"])
-    if value is None or factor is None:
-        return None
-    return exposure.annual(value / factor)
-
-
-def _put_in(record: RateRecord, measurement: Measurement) -> None:
-    if measurement.quantity != PROBABILITY:
-        record["rate"], record["factor"], record["conversion"] = None, None, ""
-    record[VALUE_COLUMNS[measurement.quantity]] = measurement.rate
-    record["source"] = measurement.source
-    record["flags"] = "measured"
-    # These describe the experts' rate, and would mislead beside a measured one.
-    if "low" in record:
-        record["low"] = record["high"] = None
-    if "rate_without_one" in record:
-        record["rate_without_one"] = record["expert_left_out"] = None
 
 
 class RateChange(TypedDict):

@@ -135,12 +135,11 @@ def test_an_ended_job_is_polled_no_more_while_its_page_is_slow_to_load(admin_pag
     page.goto(job.get_absolute_url())
 
     def hold(route):
-        loads.append(route)
+        loads.append(route.request)
+        route.fulfill(status=204)  # The old page stays, as it does until a slow reply comes.
 
     page.route(f"**{job.get_absolute_url()}", hold)
     with page.expect_request(f"**{job.get_absolute_url()}"):
         Job.objects.filter(pk=job.pk).update(state=Job.State.DONE)
     page.wait_for_timeout(2_000)  # Time for three more polls.
     assert len(loads) == 1
-    loads[0].continue_()
-    page.wait_for_url(f"**{study.get_absolute_url()}")

@@ -14,6 +14,8 @@ SECTIONS = ("Args", "Returns", "Assumptions", "Source", "Example")
 # These hold no mathematics, so a summary and an example are enough. All else needs every section.
 PLUMBING_MODULES = {
     "surveys.methods.packing",
+    "elicitation.methods.completion",
+    "elicitation.methods.distributions",
     "elicitation.methods.origins",
     "elicitation.methods.records",
     "riskmodels.methods.editing.drafts",
@@ -27,7 +29,9 @@ PLUMBING_MODULES = {
 PLUMBING_FUNCTIONS = {
     "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",
-    "elicitation.methods.review.complete_records",
+    "elicitation.methods.judged.updated_ratings",
+    "elicitation.methods.judged.with_estimates",
+    "elicitation.methods.review.rating_records",
     "elicitation.methods.units.exposure_of",
     "elicitation.methods.units.is_hourly",
     "elicitation.methods.units.is_yearly",
@@ -77,7 +81,7 @@ CLASSES = {
     "elicitation.methods.pooling.linear.LinearPool",
     "elicitation.methods.pooling.similarity.SimilarityAggregation",
     "elicitation.methods.rates.Method",
-    "elicitation.methods.review.Settings",
+    "elicitation.methods.settings.Settings",
     "elicitation.methods.units.Exposure",
     "riskmodels.methods.accidents.Query",
     "riskmodels.methods.advice.advising.Request",
