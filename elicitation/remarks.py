@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
-from likelypath.text import listing
+from elicitation.methods.units import is_hourly, is_yearly
+from likelypath.tables.ids import Ids
+from likelypath.text import listing, quote
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import QUANTITIES
 
@@ -21,6 +23,61 @@ def unconverted(records: list[RateRecord]) -> Iterator[str]:
         yield f"No {label} for {listing(codes)}. {remedy}"
 
 
+def flagged_with(records: list[RateRecord], flag: str) -> list[str]:
+    return [record["event"] for record in records if flag in record["flags"].split()]
+
+
+def conflicts(records: list[RateRecord]) -> Iterator[str]:
+    if events := flagged_with(records, "conflict"):
+        yield (
+            f"The observed counts conflict with the experts on {listing(events)}. The updated rate "
+            "is a compromise that may suit neither. Check the counts and what the question asked."
+        )
+
+
+def unused_counts(records: list[RateRecord], settings: Settings) -> Iterator[str]:
+    """Why some observed counts updated no rate."""
+    observed = Ids(event for event, counts in settings.observed.items() if counts)
+    events: dict[str, list[str]] = {}
+    for record in records:
+        if observed.find(record["event"]) is None or record.get("observed_count") is not None:
+            continue
+        if record.get("source"):
+            reason = "a measured value stands in its place"
+        elif settings.relative:
+            reason = "a relative priority is no rate"
+        else:
+            reason = "no expert with a weight answered"
+        events.setdefault(reason, []).append(record["event"])
+    for reason, codes in events.items():
+        yield f"The counts of {listing(codes)} are not used, because {reason}."
+
+
+def remarks_on_estimates(records: list[RateRecord], unit: str = "") -> Iterator[str]:
+    """``unit`` is what the study's other probabilities are per, if that is known."""
+    if events := flagged_with(records, "out-of-range"):
+        yield (
+            f"No rate for {listing(events)}: the mean of the estimates is negative, or too large "
+            "for what was asked. Ask for a probability on the probability scale, and for a "
+            "frequency or failure rate on the log scale."
+        )
+    if events := flagged_with(records, "tail"):
+        yield (
+            f"The mean of {listing(events)} lies above the panel's 95th percentile. It rests on "
+            "the tail of a very wide or very high estimate, so look at the experts' ranges."
+        )
+    estimated = (r for r in records if r.get("unit") and r["rate"] is not None)
+    period = is_yearly(unit), is_hourly(unit)
+    other = [
+        r["event"] for r in estimated if (is_yearly(r["unit"]), is_hourly(r["unit"])) != period
+    ]
+    if unit and other:
+        yield (
+            f"The unit of {listing(other)} is not the study's, {quote(unit)}. A model takes the "
+            "numbers as they are, with no conversion."
+        )
+
+
 def remarks_on(panel: Panel, settings: Settings, records: list[RateRecord]) -> Iterator[str]:
     """What a reader of these records should be told."""
     if settings.resamples:
@@ -30,5 +87,7 @@ def remarks_on(panel: Panel, settings: Settings, records: list[RateRecord]) -> I
     if unanswered := [r["event"] for r in records if r["rate"] is None and not r.get("source")]:
         yield f"No rate, because no expert with a weight answered: {listing(unanswered)}."
     yield from unconverted(records)
+    yield from conflicts(records)
+    yield from unused_counts(records, settings)
     if flagged := straight_liners(panel):
         yield f"One answer throughout, but counted: {listing(flagged)}."

@@ -13,6 +13,14 @@ class Consistency(TypedDict):
     acceptable: bool
 
 
+class Weighed(TypedDict):
+    """The weights and the cut-off that were used, where the settings may leave them open."""
+
+    weights: str
+    cut_off: float
+    seeds: int
+
+
 class Facts(TypedDict):
     """What else a reader needs. All but the unit depends on the kind of question."""
 
@@ -23,6 +31,10 @@ class Facts(TypedDict):
     scale: NotRequired[str]
     bounds: NotRequired[tuple[float, float]]
     straight_liners: NotRequired[list[str]]
+    # Present, and true, where every question asks for an estimate.
+    no_ratings: NotRequired[bool]
+    # From estimates that someone gave.
+    estimates: NotRequired[Weighed]
     # From comparisons. ``anchor`` is the event of known rate, and that rate.
     matrices: NotRequired[list[Consistency]]
     anchor: NotRequired[tuple[str, float] | None]

@@ -1,10 +1,10 @@
 """What follows the pooling: observed counts, measured values, quantities and annual figures."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from elicitation.methods.counts import Count
+from elicitation.methods.counts import Count, match_counts, total
 from elicitation.methods.distributions import interval_of
 from elicitation.methods.records import (
     VALUE_COLUMNS,
@@ -16,15 +16,13 @@ from elicitation.methods.records import (
 )
 from elicitation.methods.settings import Measurement, Settings
 from elicitation.methods.units import Exposure
-from likelypath.errors import InputError, located
+from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import quote
 from surveys.methods.quantities import FREQUENCY, PROBABILITY
 
 if TYPE_CHECKING:
     from elicitation.methods.updating import Updated
-
-T = TypeVar("T")
 
 
 def complete_records(records: list[RateRecord], settings: Settings) -> list[RateRecord]:
@@ -39,10 +37,12 @@ def complete_records(records: list[RateRecord], settings: Settings) -> list[Rate
         >>> leak["rate"], leak["elicited_rate"], leak["flags"]
         (0.002, 0.005, 'measured')
     """
-    events = [record["event"] for record in records]
-    measured = by_known_event(settings.measured, events, "measured")
-    for event, measurement in measured.items():
-        measurement.check(event, settings.quantity(event))
+    names, measured = Ids(record["event"] for record in records), {}
+    for event, measurement in settings.measured.items():
+        if (known := names.find(event)) is None:
+            raise InputError(f"The measured event {quote(event)} is no question. Correct its code.")
+        measurement.check(known, settings.quantity(known))
+        measured[known] = measurement
     if settings.observed:
         _update_ratings(records, settings)
     columns = [VALUE_COLUMNS[q] for q in VALUE_COLUMNS if q in settings.quantities.values()]
@@ -60,23 +60,6 @@ def complete_records(records: list[RateRecord], settings: Settings) -> list[Rate
         if settings.exposure:
             record["annual"] = _annual(record, settings.exposure, settings)
     return records
-
-
-def by_known_event(given: Mapping[str, T], events: Iterable[str], what: str) -> dict[str, T]:
-    """Under the questions' own spelling of each code. ``what`` is "measured" or "observed".
-
-    Example:
-        >>> by_known_event({"x1": 2}, ["X1", "X2"], "observed")
-        {'X1': 2}
-    """
-    names, found = Ids(events), {}
-    for event, data in given.items():
-        if (known := names.find(event)) is None:
-            raise InputError(f"The {what} event {quote(event)} is no question. Correct its code.")
-        if known in found:
-            raise InputError(f"The {what} event {quote(known)} is spelt in two ways. Keep to one.")
-        found[known] = data
-    return found
 
 
 def counts_to_use(settings: Settings, events: Sequence[str]) -> dict[str, Sequence[Count]]:
@@ -113,8 +96,8 @@ def put_posterior(record: RateRecord, updated: "Updated", counts: Sequence[Count
     record["low"], median, record["high"] = interval_of(updated.posterior)
     if is_estimated(record):
         record["median"] = median
-    record["observed_count"] = sum(count.count for count in counts)
-    record["observed_exposure"] = math.fsum(count.exposure for count in counts)
+    seen = total(counts)
+    record["observed_count"], record["observed_exposure"] = seen.count, seen.exposure
     if updated.conflict:
         add_flag(record, "conflict")
     if "rate_without_one" in record:  # It describes the experts' rate.
@@ -125,18 +108,17 @@ def _update_ratings(records: list[RateRecord], settings: Settings) -> None:
     from elicitation.methods.updating import update_rating  # Slow to import.
 
     events = [record["event"] for record in records]
-    for event in settings.observed:
-        by_known_event({event: None}, events, "observed")
+    match_counts(settings.observed, events)  # It refuses an unknown event.
     used = counts_to_use(settings, events)
     for record in records:
-        for key in ("low", "high", "prior_rate", "observed_count", "observed_exposure"):
-            record.setdefault(key, None)
+        record.setdefault("low", None)
+        record.setdefault("high", None)
+        record.setdefault("prior_rate", None)
+        record.setdefault("observed_count", None)
+        record.setdefault("observed_exposure", None)
         counts, rate = used.get(record["event"]), record["rate"]
         if counts and rate is not None and not is_estimated(record) and not settings.relative:
-            try:
-                put_posterior(record, update_rating(rate, counts), counts)
-            except InputError as error:
-                raise located(f"The counts of {record['event']}", str(error)) from error
+            put_posterior(record, update_rating(rate, counts, record["event"]), counts)
 
 
 def _convert(record: RateRecord, settings: Settings) -> None:

@@ -12,7 +12,6 @@ from elicitation.methods.mixtures import Mixture
 from elicitation.methods.records import RateRecord, add_flag, count_unsure, finite
 from elicitation.methods.settings import Settings
 from elicitation.methods.updating import update_estimate
-from likelypath.errors import InputError, located
 from surveys.methods.estimates import EstimateQuestion, Estimates
 from surveys.methods.panel import Floats
 from surveys.methods.quantities import PROBABILITY
@@ -107,10 +106,7 @@ def estimate_rates(
         record["rate"] = finite(mixture.mean)
         distribution: Distribution = mixture
         if counts := observed.get(question.code):
-            try:
-                updated = update_estimate(mixture, counts)
-            except InputError as error:
-                raise located(f"The counts of {question.code}", str(error)) from error
+            updated = update_estimate(mixture, counts, question.code, question.quantity)
             put_posterior(record, updated, counts)
             distribution = updated.posterior
         if not _can_be(question.quantity, distribution.mean):

@@ -128,9 +128,25 @@ def review_judged(
     if panel is not None:
         settings = settings.for_panel(panel)
         records = rating_records(panel, settings)
+    return complete_judged(records, estimates, settings, scored)
+
+
+def complete_judged(
+    records: list[RateRecord],
+    estimates: Estimates | None,
+    settings: Settings,
+    scored: Scored | None = None,
+) -> list[RateRecord]:
+    """``review_judged``, for a pooler's own records in the place of a panel.
+
+    Example:
+        >>> from elicitation.methods.settings import Settings
+        >>> complete_judged([{"event": "leak", "rate": 0.005}], None, Settings())
+        [{'event': 'leak', 'rate': 0.005}]
+    """
     if estimates is not None:
         _refuse_data_without_a_rate(estimates, settings)
-        records += estimate_rates(estimates, settings, scored).records
+        records = records + estimate_rates(estimates, settings, scored).records
     if any("cannot_judge" in record for record in records):
         for record in records:
             record.setdefault("cannot_judge", 0)

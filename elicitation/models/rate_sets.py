@@ -6,15 +6,20 @@ from django.utils import timezone
 
 from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, Division, Facts
 from elicitation.files.settings import load_settings
+from elicitation.files.snapshots import thaw_estimates
+from elicitation.methods.distributions import Distribution
 from elicitation.methods.intervals import JACKKNIFE
+from elicitation.methods.judged import distributions_of, updated_ratings
 from elicitation.methods.origins import ELICITED, PRIORITY, Origin, rate_origins
 from elicitation.methods.rates import DEFAULT_METHOD
 from elicitation.methods.records import RateRecord, highest_first
 from elicitation.methods.review import Settings
+from elicitation.methods.weighting import WEIGHTS
 from likelypath.models import Study
 from likelypath.text import counted
 from surveys.kinds import QUESTION_KINDS
 from surveys.kinds.kind import QuestionKind
+from surveys.methods.estimates import Estimates
 from surveys.models import Question
 
 
@@ -117,6 +122,15 @@ class RateSet(models.Model):
     def facts(self) -> Facts:
         return FACTS.read(self.stored_facts)
 
+    @cached_property
+    def estimates(self) -> Estimates | None:
+        """With the seeds' true values, which only editors may see."""
+        return thaw_estimates(self.estimate_inputs) if self.estimate_inputs else None
+
+    @property
+    def has_ratings(self) -> bool:
+        return self.kind.uses_scale and not self.facts.get("no_ratings")
+
     @property
     def kind(self) -> QuestionKind:
         return QUESTION_KINDS[self.question_kind]
@@ -142,16 +156,26 @@ class RateSet(models.Model):
     def description(self) -> str:
         settings = self.settings
         method = settings.method
-        equal = settings.equal_weights or self.facts.get("unscored")
-        parts = [
-            f"round {self.round_number}",
-            counted(self.experts, "expert"),
-            method.pooling.caption(method.beta) if self.kind.uses_scale else self.kind.caption,
-            "equal weights" if equal else "scored weights",
-        ]
-        if method.criterion != DEFAULT_METHOD.criterion:
+        parts = [f"round {self.round_number}", counted(self.experts, "expert")]
+        if self.has_ratings:
+            parts += [method.pooling.caption(method.beta), self._weights_of_ratings]
+        elif not self.kind.uses_scale:
+            parts += [self.kind.caption, self._weights_of_ratings]
+        if method.criterion != DEFAULT_METHOD.criterion and not self.facts.get("no_ratings"):
             parts.append(f"criterion {method.criterion:g}")
+        if weighed := self.facts.get("estimates"):
+            parts.append(f"estimates with {WEIGHTS[weighed['weights']]}")
+            if weighed["cut_off"]:
+                parts.append(f"cut-off {weighed['cut_off']:.3g}")
+        if settings.observed:
+            parts.append("observed counts")
         return ", ".join(parts)
+
+    @property
+    def _weights_of_ratings(self) -> str:
+        if self.settings.equal_weights or self.facts.get("unscored"):
+            return "equal weights"
+        return "performance weights" if self.settings.performance_weights else "scored weights"
 
     @property
     def rated(self) -> list[RateRecord]:
@@ -166,6 +190,12 @@ class RateSet(models.Model):
     def by_event(self) -> dict[str, float]:
         """In the study's unit, whatever a question's quantity. A model needs ``origins``."""
         return {record["event"]: record["rate"] or 0.0 for record in self.rated}
+
+    def distributions(self) -> dict[str, Distribution]:
+        """By question, in its own quantity: each estimate's, and each updated rate's."""
+        settings = self.settings
+        updated = updated_ratings(self.records, settings)
+        return updated | distributions_of(None, self.estimates, settings)
 
     def origins(self) -> dict[str, Origin]:
         return rate_origins(self.records, PRIORITY if self.relative else ELICITED)

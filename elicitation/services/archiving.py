@@ -17,7 +17,15 @@ from surveys.services.archiving import kind_in_format_2
 
 def _check_rate_set(rate_set: RateSet) -> object:
     check_unpacked_size(rate_set.inputs)
-    return thaw(rate_set.inputs), rate_set.description, rate_set.by_event(), rate_set.origins()
+    check_unpacked_size(rate_set.estimate_inputs)
+    if rate_set.estimates is None and "estimates" in rate_set.facts:
+        raise ValueError("Its estimates are missing.")
+    return (
+        thaw(rate_set.inputs),
+        rate_set.description,
+        rate_set.by_event(),
+        rate_set.origins(),
+    )
 
 
 def _rate_set_to_3(row: Row) -> Row:

@@ -5,12 +5,14 @@ from typing import Any
 
 from django.db import transaction
 
-from elicitation.files.rate_sets import DIVISION, FACTS, RECORD
+from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, Weighed
 from elicitation.files.settings import dump_settings
-from elicitation.files.snapshots import freeze
-from elicitation.methods.records import RateRecord
-from elicitation.methods.review import complete_records
+from elicitation.files.snapshots import freeze, freeze_estimates
+from elicitation.methods.classical import score
+from elicitation.methods.judged import complete_judged, with_estimates, with_performance_weights
+from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.models import RateSet
+from elicitation.remarks import remarks_on_estimates, unused_counts
 from elicitation.services.pooled import pooler_of
 from elicitation.services.settings import SettingsChanges, current_settings
 from likelypath import __version__
@@ -18,7 +20,9 @@ from likelypath.models import Study
 from likelypath.services.jobs import JobKind, enqueue_once
 from likelypath.services.studies import lock_study
 from surveys.kinds import kind_of
+from surveys.methods.panel import Panel
 from surveys.models import Questionnaire
+from surveys.services.estimates import load_estimates
 from surveys.services.panels import load_panel
 
 # The delay lets a burst of submissions share one job.
@@ -56,6 +60,12 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     panel, warnings = load_panel(questionnaire, round_number)
     if not panel.experts and not settings.measured:
         return None
+    estimates = load_estimates(questionnaire, round_number)
+    settings = with_estimates(settings, estimates)
+    if not isinstance(panel, Panel) or not panel.events:
+        settings = replace(settings, performance_weights=False)
+    elif settings.performance_weights:
+        panel, warnings = with_performance_weights(panel, estimates, settings), []
     if settings.exposure and (conflict := settings.exposure.conflict_with(questionnaire.unit)):
         lost = (
             "The hours are not used" if settings.quantities else "There are no annual probabilities"
@@ -68,12 +78,15 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     facts = pooled.facts.copy()
     if panel.given_weights and len(set(panel.scores.tolist())) == 1:
         facts["unscored"] = True
-    records = complete_records(pooled.records, settings)
-    questions = {question.code: question for question in questionnaire.ordered_questions()}
-    for record in records:
-        question = questions.get(record["event"])
-        record["section"] = question.section.title if question else ""
-        record["label"] = question.label if question else ""
+    scored = None
+    if estimates and estimates.answered.any():
+        scored = score(estimates, settings.weighting)
+        seeds = int(estimates.is_seed.sum())
+        facts["estimates"] = Weighed(weights=scored.chosen, cut_off=scored.cut_off, seeds=seeds)
+        warnings += scored.warnings
+    records = _worded(complete_judged(pooled.records, estimates, settings, scored), questionnaire)
+    warnings += unused_counts(records, settings)
+    warnings += remarks_on_estimates(records, questionnaire.unit)
     return RateSet(
         study=study,
         round_number=round_number,
@@ -82,6 +95,7 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
         question_kind=kind.name,
         stored_settings=dump_settings(settings),
         inputs=freeze(panel),
+        estimate_inputs=freeze_estimates(estimates) if estimates else b"",
         stored_records=RECORD.write_each(records),
         stored_subgroups=DIVISION.write_each(pooled.subgroups),
         stored_facts=FACTS.write(facts),
@@ -90,6 +104,19 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
         warnings=warnings + pooled.warnings,
         software=__version__,
     )
+
+
+def _worded(records: list[RateRecord], questionnaire: Questionnaire) -> list[RateRecord]:
+    """With their questions' sections and labels, and estimates in their places among ratings."""
+    questions = {question.code: question for question in questionnaire.ordered_questions()}
+    for record in records:
+        question = questions.get(record["event"])
+        record["section"] = question.section.title if question else ""
+        record["label"] = question.label if question else ""
+    if any(map(is_estimated, records)):
+        places = {code: place for place, code in enumerate(questions)}
+        records.sort(key=lambda record: places.get(record["event"], len(places)))
+    return records
 
 
 def _stored(study: Study, panel_serial: int) -> RateSet | None:

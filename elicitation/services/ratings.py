@@ -1,12 +1,10 @@
 """From ratings to rates, by the study's pooling method."""
 
-from dataclasses import replace
-
 from elicitation.files.rate_sets import Division, Facts, SubgroupRates
 from elicitation.methods.anp import Anchor
 from elicitation.methods.diagnostics import straight_liners, subgroup_rates
 from elicitation.methods.rates import Method, rate_bounds
-from elicitation.methods.review import Settings, review_rates
+from elicitation.methods.review import Settings, rating_records
 from elicitation.services.pooled import Pooled
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import BasePanel, Panel
@@ -17,7 +15,9 @@ def pool_ratings(
     questionnaire: Questionnaire, panel: BasePanel, settings: Settings, anchor: Anchor | None
 ) -> Pooled:
     assert isinstance(panel, Panel)
-    records = review_rates(panel, replace(settings, measured={}, exposure=None))
+    if not panel.events:
+        return Pooled([], Facts(unit=questionnaire.unit, no_ratings=True))
+    records = rating_records(panel, settings)
     facts = Facts(
         unit=questionnaire.unit,
         scale=panel.scale.name,

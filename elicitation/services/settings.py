@@ -8,7 +8,9 @@ from elicitation.methods.anp import Anchor
 from elicitation.methods.rates import Method
 from elicitation.methods.review import Measurement, Settings
 from elicitation.methods.units import exposure_of
+from elicitation.methods.weighting import Weighting
 from elicitation.models import MeasuredRate, RateSettings
+from elicitation.services.observations import observed
 from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.models import Study
@@ -30,6 +32,9 @@ class SettingsChanges(TypedDict, total=False):
     hours_per_year: float | None
     anchor_event: str
     anchor_rate: float | None
+    estimate_weights: str
+    cut_off: float | None
+    performance_weights: bool
 
 
 class StudySettings(NamedTuple):
@@ -87,6 +92,8 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
         anchor = Anchor(row.anchor_event, row.anchor_rate)
     elif row.anchor_event or row.anchor_rate is not None:
         raise InputError("Give both the event of known rate and that rate, or neither.")
+    if row.equal_weights and row.performance_weights:
+        raise InputError("Weigh the ratings equally or by performance, not both.")
     questionnaire = Questionnaire.objects.only("unit").get(study=study)
     converted = questionnaire.ordered_questions().exclude(quantity=PROBABILITY)
     settings = Settings(
@@ -98,6 +105,9 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
         measured=measurements(study),
         quantities=dict(converted.values_list("code", "quantity")),
         unit=questionnaire.unit,
+        weighting=Weighting(row.estimate_weights, row.cut_off),
+        performance_weights=row.performance_weights,
+        observed=observed(study),
     )
     return StudySettings(settings, anchor)
 
@@ -121,7 +131,9 @@ def set_measurement(question: Question, user: User | None, measurement: Measurem
             MeasuredRate.objects.filter(question=question).delete()
             edit.record(f"Removed the measured rate of {question.code}.")
         else:
-            question.refresh_from_db(fields=["quantity"])
+            question.refresh_from_db(fields=["quantity", "kind", "is_rate", "known"])
+            if not question.gives_rate:
+                raise InputError(f"{question.code} gives no rate, so it takes no measured one.")
             measurement.check(question.code, question.quantity)
             values = {"rate": measurement.rate, "source": measurement.source}
             MeasuredRate.objects.update_or_create(question=question, defaults=values)

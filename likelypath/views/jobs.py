@@ -82,7 +82,7 @@ def _say_once(request: MemberRequest, level: int, text: str) -> None:
     """The job's page may be loaded again before the page that shows its messages has come."""
     storage = messages.get_messages(request)
     is_waiting = any(message.message == text for message in storage)
-    storage.used = False  # type: ignore[attr-defined]
+    storage.used = False  # type: ignore[union-attr]
     if not is_waiting:
         messages.add_message(request, level, text)
 

@@ -27,8 +27,12 @@ PLUMBING_MODULES = {
     "riskmodels.methods.trees.rates",
 }
 PLUMBING_FUNCTIONS = {
+    "elicitation.methods.counts.check_demands",
+    "elicitation.methods.counts.match_counts",
+    "elicitation.methods.updating.check_estimate",
     "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",
+    "elicitation.methods.judged.complete_judged",
     "elicitation.methods.judged.updated_ratings",
     "elicitation.methods.judged.with_estimates",
     "elicitation.methods.review.rating_records",
