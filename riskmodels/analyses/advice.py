@@ -104,12 +104,19 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
     ) -> Computed[AdviceResult]:
         model, basis = inputs.model, inputs.basis
         resamples, seed = settings.get("resamples", RESAMPLES), settings.get("seed", 0)
-        resampling = None
-        if inputs.rate_settings:
-            resampling = replace(inputs.rate_settings, resamples=resamples, seed=seed)
+        resampling = replace(inputs.rate_settings or Settings(), resamples=resamples, seed=seed)
         usable = usable_settings(settings, model, basis, resampling)
         request = request_from(usable.settings)
-        advice, findings = advise(model, inputs.rates, request, inputs.panel, resampling, report)
+        advice, findings = advise(
+            model,
+            inputs.rates,
+            request,
+            inputs.panel,
+            resampling,
+            report,
+            inputs.distributions,
+            inputs.estimates,
+        )
         advice["warnings"] += usable.warnings
         if not basis.is_yearly:
             advice["warnings"] += _other_hours(request, resampling)

@@ -65,3 +65,13 @@ class Basis:
         if self.unreviewed:
             headline += f" Unreviewed links replace {counted(self.unreviewed, 'typed value')}."
         return headline
+
+
+def beyond_interval(value: float, low: float | None, high: float | None) -> str:
+    """A sentence, after a space, where a value from the means lies outside its own interval."""
+    if low is None or high is None or low == high or low <= value <= high:
+        return ""
+    side = "above" if value > high else "below"
+    return (
+        f" It lies {side} that interval because it takes the means, which rare extremes pull away."
+    )

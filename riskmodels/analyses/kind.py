@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, NamedTuple, NotRequired, TypedDict, TypeVar
 
@@ -13,13 +13,15 @@ from likelypath.schemas import Schema
 from likelypath.tables.writing import Cell
 from likelypath.text import listing
 from riskmodels.analyses.basis import Basis
-from riskmodels.analyses.wording import facts_of_value
+from riskmodels.analyses.wording import conflict_warnings, facts_of_value
 from riskmodels.methods.accidents import Model, Progress, label_of
+from riskmodels.methods.drawn import Distributions
 from riskmodels.methods.expansion.initiators import Initiators
 from riskmodels.methods.expansion.logic import Expansion
 from riskmodels.methods.expansion.mission import Mission
 from riskmodels.methods.origins import Origins, RatedModel, origins_json, rests_on_priorities
 from riskmodels.methods.trees import Tree
+from surveys.methods.estimates import Estimates
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import FREQUENCY, PROBABILITY, QUANTITIES
 
@@ -54,6 +56,9 @@ class Inputs(RatedModel):
 
     The links of the events in ``unreviewed`` await an admin. With ``whole``, a result is not going
     to be stored, and so its long lists are not cut.
+
+    ``distributions`` are those of ``estimates`` and of ratings that counts have updated, and
+    ``conflicts`` the questions whose counts the experts did not foresee.
     """
 
     unit: str = ""
@@ -61,6 +66,9 @@ class Inputs(RatedModel):
     rate_settings: Settings | None = None
     unreviewed: frozenset[str] = frozenset()
     whole: bool = False
+    distributions: Distributions = field(default_factory=dict)
+    estimates: Estimates | None = None
+    conflicts: frozenset[str] = frozenset()
 
     @cached_property
     def basis(self) -> Basis:
@@ -169,6 +177,7 @@ class AnalysisKind(ABC, Generic[S, R]):
 
     def run(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
         computed = self.compute(inputs, settings, report)
+        computed.result["warnings"] += conflict_warnings(inputs.origins, inputs.conflicts)
         computed.result["origins"] = origins_json(inputs.origins)
         basis = inputs.basis
         computed.result["basis"] = Measured(quantity=basis.quantity, averaged=basis.averaged)

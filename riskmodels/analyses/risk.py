@@ -1,17 +1,20 @@
 """A tree's exact probabilities or frequencies, with importance and cut sets."""
 
 from dataclasses import replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
+from elicitation.methods.origins import ELICITED
 from likelypath.errors import InputError
 from likelypath.schemas import Json, Schema
 from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, Result, Tables
 from riskmodels.analyses.risk_headlines import risk_headline
 from riskmodels.analyses.risk_tables import risk_tables
 from riskmodels.methods.accidents import Model, Progress
-from riskmodels.methods.expansion.numbers import has_uncertain_data
+from riskmodels.methods.advice.intervals import SAMPLES as SAMPLED
+from riskmodels.methods.advice.intervals import what_is_drawn
+from riskmodels.methods.drawn import DrawnRates, DrawnRecord
+from riskmodels.methods.expansion.numbers import has_uncertain_data, is_uncertain
 from riskmodels.methods.inference import analyse_tree
-from riskmodels.methods.origins import rests_on_panel
 from riskmodels.methods.risk.records import Risk, RiskRecord
 from riskmodels.methods.risk.sampling import SAMPLES
 from riskmodels.methods.trees import Tree
@@ -20,7 +23,7 @@ CUT_SETS = 10
 
 
 class RiskSettings(TypedDict, total=False):
-    """Without ``samples``, a model with uncertain data gets the usual number. 0 asks for none."""
+    """Without ``samples``, a model with anything to draw gets the usual number. 0 asks for none."""
 
     given: list[str]
     cut_sets: int
@@ -31,7 +34,7 @@ class RiskSettings(TypedDict, total=False):
 
 
 class RiskResult(RiskRecord, Result):
-    pass
+    drawn: NotRequired[DrawnRecord]
 
 
 def _result_to_2(old: Json) -> Json:
@@ -60,7 +63,8 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
         tree, given = require_tree(inputs.model), settings.get("given", [])
         if "mission_hours" in settings:
             tree = replace(tree, mission_hours=settings["mission_hours"])
-        usual = SAMPLES if has_uncertain_data(tree) else 0
+        drawn = DrawnRates(tree, inputs.rates, inputs.distributions)
+        usual = SAMPLES if has_uncertain_data(tree) or drawn.questions else 0
         risk = analyse_tree(
             tree,
             inputs.rates,
@@ -71,14 +75,24 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
             samples=settings.get("samples", usual) or None,
             seed=settings.get("seed", 0),
             every_consequence=True,
+            distributions=drawn.tables,
         )
         result: RiskResult = {**risk.to_json(), "warnings": risk.warnings}
-        if risk.uncertainties and rests_on_panel(inputs.origins):
-            result["warnings"].append(
-                "These intervals hold only the uncertain data, and take the experts' rates as "
-                "certain. Advice gives intervals that hold both."
+        if risk.uncertainties and drawn.questions:
+            rated = inputs.panel.events if inputs.panel else ()
+            has_data = any(
+                is_uncertain(event) for name, event in tree.in_use.items() if name not in drawn.keys
             )
-        return Computed(risk_headline(result, tree, bool(given), inputs.basis), result)
+            result["drawn"] = drawn.record(rated, 0, has_data)
+        record = result.get("drawn")
+        fixed = (origin for name, origin in inputs.origins.items() if name not in drawn.keys)
+        if risk.uncertainties and any(origin.kind == ELICITED for origin in fixed):
+            others = "other rates" if record else "rates"
+            result["warnings"].append(
+                f"These intervals hold only {what_is_drawn(SAMPLED, record)}, and take the "
+                f"experts' {others} as certain. Advice gives intervals that hold both."
+            )
+        return Computed(risk_headline(result, tree, bool(given), inputs.basis, record), result)
 
     def tables(self, finished: FinishedRisk) -> Tables:
         return risk_tables(finished.result, require_tree(finished.model), finished.origins)

@@ -5,14 +5,22 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from likelypath.text import counted, listing, scientific
-from riskmodels.analyses.basis import Basis
+from riskmodels.analyses.basis import Basis, beyond_interval
+from riskmodels.methods.advice.intervals import SAMPLES, what_is_drawn
 from riskmodels.methods.advice.records import Advice
+from riskmodels.methods.drawn import DrawnRecord
 from riskmodels.methods.risk.records import Protections, RiskRecord
 from riskmodels.methods.trees import Tree
 from surveys.methods.quantities import PROBABILITY
 
 
-def risk_headline(result: RiskRecord, tree: Tree, has_evidence: bool, basis: Basis) -> str:
+def risk_headline(
+    result: RiskRecord,
+    tree: Tree,
+    has_evidence: bool,
+    basis: Basis,
+    drawn: DrawnRecord | None = None,
+) -> str:
     target, value = result["target"], result["value"]
     if target is None:
         headline = _without_a_top(result, tree, basis)
@@ -28,11 +36,14 @@ def risk_headline(result: RiskRecord, tree: Tree, has_evidence: bool, basis: Bas
         condition = " given the evidence" if has_evidence else ""
         if result["mission_hours"] and not result["averaged"] and target in result["timelines"]:
             condition += f" after {result['mission_hours']:,g} hours"
-        amount = basis.amount(value)
+        amount, tail = basis.amount(value), ""
         if (spread := result["uncertainty"]) and spread["low"] != spread["high"]:
             low, high = scientific(spread["low"], 2), scientific(spread["high"], 2)
-            amount += f", with a 90% interval of {low} to {high} from the uncertain data"
-        headline = f"The {basis.noun} of {tree.label(target)}{condition} is {amount}."
+            amount += (
+                f", with a 90% interval of {low} to {high} from {what_is_drawn(SAMPLES, drawn)}"
+            )
+            tail = beyond_interval(value, spread["low"], spread["high"])
+        headline = f"The {basis.noun} of {tree.label(target)}{condition} is {amount}.{tail}"
     return basis.qualify(headline + targets_of_risk(result, tree))
 
 

@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 
 from likelypath.text import percent, quote, scientific
-from riskmodels.analyses.basis import UNSEEN, Basis
+from riskmodels.analyses.basis import UNSEEN, Basis, beyond_interval
 from riskmodels.analyses.risk_headlines import targets_of_advice
 from riskmodels.methods.accidents import Findings, Model, label_of
 from riskmodels.methods.advice import Request
-from riskmodels.methods.advice.firmness import CLOSE_CALL, ONE_ANSWER, UNSEEN_CAUSE
-from riskmodels.methods.advice.intervals import what_is_drawn
+from riskmodels.methods.advice.firmness import CLOSE_CALL, HIGHER_MEAN, ONE_ANSWER, UNSEEN_CAUSE
+from riskmodels.methods.advice.intervals import CAVEATS, what_is_drawn
 from riskmodels.methods.advice.records import Advice, AnnualRisk, Ends
+from riskmodels.methods.drawn import DrawnRecord
 from riskmodels.methods.networks.graphs import TIE
 
 NO_INTERVAL = "The annual risk has no interval, so nothing shows how sure its verdict is."
@@ -57,7 +58,8 @@ def advice_headline(
     if not exact:
         what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
     amount = _with_interval(basis.amount(advice["probability"]), advice)
-    headline = basis.qualify(f"The {basis.noun} of {what} is {amount}.")
+    tail = beyond_interval(advice["probability"], advice["low"], advice["high"])
+    headline = basis.qualify(f"The {basis.noun} of {what} is {amount}.{tail}")
     headline += targets_of_advice(advice, labels)
     annual = advice["tolerability"]
     if annual and annual["region"] == "intolerable":
@@ -67,6 +69,22 @@ def advice_headline(
     elif annual and annual["unaccounted"]:
         headline += " The annual fatality risk leaves out cases that no consequence covers."
     return headline
+
+
+def caveat_on(intervals: str | None, drawn: DrawnRecord | None = None) -> str:
+    """What to say beside advice's intervals."""
+    if not drawn:
+        return CAVEATS.get(intervals or "", "")
+    sampled = what_is_drawn(intervals, {**drawn, "panel": 0})
+    text = f"The 90% intervals come from samples of {sampled}"
+    if drawn["panel"]:
+        text += ", joined to how far another such panel could differ in its other ratings"
+    text += "."
+    if drawn["estimates"]:
+        text += " An estimate is as uncertain as its experts say, and they may be too sure."
+    if drawn["updated"]:
+        text += " An updated rating's spread comes from its counts and a convention."
+    return f"{text} Questions are drawn independently, and other numbers are taken as certain."
 
 
 def has_no_interval(annual: AnnualRisk) -> bool:
@@ -106,7 +124,7 @@ def _story(advice: Advice, labels: Mapping[str, str], best: Sequence[str], sourc
     # Rounded down, so that a share just short of a clear win is not shown as one.
     share = percent(math.floor(round(100 * leader["share"], 9)) / 100)
     routes = f", over {leader['paths']} routes" if leader["paths"] > 1 else ""
-    drawn = what_is_drawn(advice["intervals"])
+    drawn = what_is_drawn(advice["intervals"], advice.get("drawn"))
     if advice["clear_winner"]:
         text = (
             f"{name} is the most likely cause of {target}: it comes first in {share} of the draws "
@@ -116,6 +134,7 @@ def _story(advice: Advice, labels: Mapping[str, str], best: Sequence[str], sourc
         why = {
             UNSEEN_CAUSE: UNSEEN,
             ONE_ANSWER: "That rests on one expert's answer.",
+            HIGHER_MEAN: "But another, which is seldom first, is more likely on average.",
             CLOSE_CALL: "But another is closer to it than the scale's terms can tell apart.",
         }
         text = (

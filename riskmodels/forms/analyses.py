@@ -139,18 +139,18 @@ class RiskForm(AnalysisForm):
         help_text="Blank is a year, or the longest test interval.",
     )
     samples = WholeNumberField(
-        required=False, min_value=0, help_text=f"Of the uncertain data. Blank is {SAMPLES:,}."
+        required=False, min_value=0, help_text=f"Of the uncertain numbers. Blank is {SAMPLES:,}."
     )
     seed = WholeNumberField(required=False, min_value=0, help_text="Fixes those samples.")
     own_probabilities = own_probabilities_field()
 
-    def __init__(self, tree: Tree, **options: Any) -> None:
+    def __init__(self, tree: Tree, has_distributions: bool = False, **options: Any) -> None:
         super().__init__(**options)
         if not tree.of_kind(CONSEQUENCE):
             del self.fields["target"]
         if not any(map(changes_with_time, tree.events.values())):
             del self.fields["mission_hours"]
-        if not has_uncertain_data(tree):
+        if not has_uncertain_data(tree) and not has_distributions:
             del self.fields["samples"], self.fields["seed"]
 
     def settings(self, tree: Tree) -> RiskSettings:

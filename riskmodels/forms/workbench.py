@@ -54,6 +54,10 @@ class ModelFileForm(TableForm):
 def question_field(questionnaire: Questionnaire, current: str) -> forms.ChoiceField:
     choices = {"": "None"}
     for question in questionnaire.ordered_questions():
+        if not question.gives_rate:
+            if question.code == current:
+                choices[current] = f"{current} (gives no rate)"
+            continue
         choices[question.code] = f"{question.code}: {question.label[:80]}"
         if question.quantity != PROBABILITY:
             choices[question.code] += f" ({QUANTITIES[question.quantity].label})"

@@ -9,6 +9,7 @@ from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
+from riskmodels.methods.drawn import Distributions, DrawnRates
 from riskmodels.methods.expansion.logic import Conjunction
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.risk.cut_sets import CutSetSearch
@@ -72,6 +73,7 @@ def analyse_tree(
     samples: int | None = None,
     seed: int = 0,
     every_consequence: bool = False,
+    distributions: Distributions | None = None,
 ) -> Risk:
     """A tree's exact probabilities or frequencies, its events' importance, and its cut sets.
 
@@ -88,6 +90,8 @@ def analyse_tree(
         seed: Fixes those samples.
         every_consequence: Whether to give each consequence's importance and cut sets too, where the
             model is small enough.
+        distributions: By question, in its event's quantity. The samples draw these too, and
+            ``rates`` may leave out their means.
 
     Assumptions:
         Basic events are independent, but for common causes and forks. Probabilities are for the
@@ -116,8 +120,10 @@ def analyse_tree(
         # It has a mission and a quantity of its own.
         events = {name: e for name, e in tree.events.items() if e.kind != CONSEQUENCE}
         tree = replace(tree, events=events, top=target)
+    drawn = DrawnRates(tree, rates, distributions)
+    rates = drawn.rates
     try:
-        model = Prepared(tree, rates)
+        model = Prepared(tree, rates, drawn=() if samples is None else drawn.questions)
     except MissingValueError as error:
         if cut_sets is None or rates or given or not target:
             raise
@@ -134,7 +140,7 @@ def analyse_tree(
     risk = analysis.risk()
     if samples is not None:
         report(0.8, "Sampling the uncertain data")
-        risk = replace(risk, uncertainties=analysis.spreads(samples, seed))
+        risk = replace(risk, uncertainties=analysis.spreads(samples, seed, drawn))
     return replace(risk, warnings=analysis.warnings)
 
 
@@ -244,9 +250,10 @@ class _Analysis:
             )
         return self._with_layers(self._with_times(self._with_importance(risk)))
 
-    def spreads(self, samples: int, seed: int) -> dict[str, Spread]:
+    def spreads(self, samples: int, seed: int, rates: DrawnRates) -> dict[str, Spread]:
         tree, roots = self._tree, self._roots
-        if not self._model.numbers.is_uncertain:
+        self.warnings += rates.warnings()
+        if not self._model.numbers.is_uncertain and not rates.questions:
             self.warnings.append(
                 "No number has an error factor or a deviate, so no sample differs."
             )
@@ -254,9 +261,11 @@ class _Analysis:
         names = [name for name in dict.fromkeys(names) if self._quantity(name)]
         places = [roots.of[name] for name in names]
         if roots.evidence is None:
-            drawn = sample_roots(self._solved, places, samples, seed)
+            drawn = sample_roots(self._solved, places, samples, seed, rates)
         else:
-            *joints, given = sample_roots(self._solved, [*places, roots.evidence], samples, seed)
+            *joints, given = sample_roots(
+                self._solved, [*places, roots.evidence], samples, seed, rates
+            )
             drawn = np.array(joints)[:, given > 0] / given[given > 0]
         return {name: spread_of(row) for name, row in zip(names, drawn, strict=True) if len(row)}
 

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
+from elicitation.methods.records import is_estimated
 from elicitation.models import RateSet
 from elicitation.services import rate_sets
 from likelypath import __version__
@@ -132,6 +133,13 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
         audit.record(study, f"Ran analysis {analysis.number} ({kind.name}).")
         outcome["url"] = analysis.get_absolute_url()
         outcome["analysis"] = analysis.number
+
+
+def has_distributions(study: Study) -> bool:
+    """Whether its last rates include an estimate, or a rating that counts have updated."""
+    rate_set = rate_sets.latest_rate_set(study)
+    records = rate_set.records if rate_set else []
+    return any(is_estimated(record) or record.get("observed_exposure") for record in records)
 
 
 def what_changed(analysis: Analysis, study: Study) -> list[str]:

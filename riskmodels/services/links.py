@@ -18,18 +18,19 @@ from riskmodels.files.storage import load_draft
 from riskmodels.methods.editing.drafts import Draft, free_id, is_blank
 from riskmodels.methods.editing.links import (
     UPGRADE_ORIGIN,
-    check_link,
     links_of,
     make_matches_explicit,
     relink,
 )
 from riskmodels.methods.networks import Network
-from riskmodels.methods.trees import BASIC, Event
+from riskmodels.methods.trees import BASIC
 from riskmodels.services.versions import (
     check_links,
+    check_quantities,
     current_draft,
     current_version,
     prepare_version,
+    question_slots,
     question_wordings,
     store_version,
 )
@@ -113,8 +114,10 @@ def generate_questions(
     if not events:
         raise InputError("No event is chosen. Tick those that the experts are to judge.")
 
+    check_links(study, model, {event.id: event.question for event in events if event.question})
+
     existing = Ids(wordings)
-    taken = {*map(fold, wordings), *map(fold, links_of(model).values())}
+    taken = {*map(fold, question_slots(study)), *map(fold, links_of(model).values())}
     made: dict[str, Prompt] = {}
     links = {}
     for event in events:
@@ -153,14 +156,13 @@ def review_links(study: Study, user: User | None, number: int, links: Mapping[st
     _store_links(study, user, model, links, "reviewing the links")
 
 
-def keep_quantity(study: Study, code: str, quantity: str, **signal: Any) -> None:
-    """A question cannot take another quantity than that of an event which is linked to it."""
+def keep_quantity(
+    study: Study, code: str, quantity: str, gives_rate: bool = True, **signal: Any
+) -> None:
+    """A question must go on giving a rate in the quantity of any event that is linked to it."""
     lock_study(study)
-    model, question = current_draft(study), Ids([code])
-    for name, link in links_of(model).items() if model else ():
-        if question.find(link):
-            event = model.events[name] if isinstance(model, Draft) else Event(name, BASIC)
-            check_link(event, code, quantity)
+    if model := current_draft(study):
+        check_quantities(model, links_of(model), {code: quantity if gives_rate else None})
 
 
 def follow_question(study: Study, old: str, new: str, **signal: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 
 from likelypath.models import Study
 from likelypath.services import audit
@@ -42,17 +43,29 @@ def current_draft(study: Study) -> Draft | Network | None:
     return load_draft(version.content) if version else None
 
 
+def _questions(study: Study) -> QuerySet[Question]:
+    questions = Question.objects.filter(questionnaire__study=study)
+    return questions.only("code", "label", "quantity", "kind", "is_rate", "known")
+
+
 def question_wordings(study: Study) -> dict[str, str]:
-    return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "label"))
+    """Of the questions that an event can be linked to."""
+    return {q.code: q.label for q in _questions(study) if q.gives_rate}
 
 
-def question_quantities(study: Study) -> dict[str, str]:
-    return dict(Question.objects.filter(questionnaire__study=study).values_list("code", "quantity"))
+def question_quantities(study: Study) -> dict[str, str | None]:
+    """None for a question that gives no rate."""
+    return {q.code: q.quantity if q.gives_rate else None for q in _questions(study)}
 
 
 def check_links(study: Study, model: Draft | Network, links: Mapping[str, str]) -> None:
+    check_quantities(model, links, question_quantities(study))
+
+
+def check_quantities(
+    model: Draft | Network, links: Mapping[str, str], quantities: Mapping[str, str | None]
+) -> None:
     """Each event's question must be of its own quantity. A network has only probabilities."""
-    quantities = question_quantities(study)
     codes = Ids(quantities)
     for name, link in links.items():
         if code := codes.find(link):

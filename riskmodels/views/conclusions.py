@@ -11,11 +11,11 @@ from likelypath.views.pages import Context
 from riskmodels.analyses import stories
 from riskmodels.analyses.advice import AdviceResult, FinishedAdvice
 from riskmodels.analyses.advice_settings import FIX, NO_UNIT
-from riskmodels.analyses.basis import ON_PRIORITIES, Basis
+from riskmodels.analyses.basis import ON_PRIORITIES, Basis, beyond_interval
 from riskmodels.analyses.paths import basis_of_paths
 from riskmodels.analyses.risk_headlines import misses_target
 from riskmodels.methods.accidents import PathRecord
-from riskmodels.methods.advice.intervals import CAVEATS
+from riskmodels.methods.advice.intervals import what_is_drawn
 from riskmodels.methods.advice.records import AnnualRisk, FixRecord
 from riskmodels.methods.advice.uncertainty import CLEAR, MOST_PATHS
 from riskmodels.models import Analysis
@@ -62,6 +62,7 @@ def _annual(result: AdviceResult, basis: Basis) -> Context:
         **annual,
         "scale": _scale(annual),
         "verdict": stories.verdict(annual),
+        "beyond": beyond_interval(annual["risk"], annual["low"], annual["high"]),
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in annual["outcomes"]],
     }
     return {"annual": shown}
@@ -144,7 +145,8 @@ def present(analysis: Analysis, finished: FinishedAdvice) -> Context:
         "questions": _questions(analysis, result),
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in outcomes],
         "chart": log_chart(dots),
-        "caveat": CAVEATS.get(result["intervals"] or "", ""),
+        "caveat": stories.caveat_on(result["intervals"], result.get("drawn")),
+        "what_is_drawn": what_is_drawn(result["intervals"], result.get("drawn")),
         "misses_a_target": any(misses_target(table["reduction"]) for table in result["layers"]),
         "target_basis": replace(basis, quantity=result["quantity"]),
         "path_basis": basis_of_paths(basis, result["path_quantity"]),

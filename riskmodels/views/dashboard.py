@@ -15,6 +15,7 @@ from riskmodels.services import results
 from riskmodels.services.analyses import analyses_of
 from riskmodels.services.stages import assess, memberships_of
 from riskmodels.views.analyses import page_context
+from surveys.models import Section
 
 
 @signed_in
@@ -36,6 +37,12 @@ def _summary(study: Study, kind: AnalysisKind[S, R], analysis: Analysis | None) 
     return context
 
 
+def _gives_no_rate(section: Section) -> bool:
+    """A section of seeds has no record in a rate set to count its experts from."""
+    questions = section.questions.all()
+    return bool(questions) and not any(question.gives_rate for question in questions)
+
+
 @study_view(get=Role.VIEWER)
 def overview(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire, rate_set = study.questionnaire, latest_rate_set(study)
@@ -47,6 +54,7 @@ def overview(request: MemberRequest, study: Study) -> HttpResponse:
         {"section": section, "experts": fewest.get(section.title, 0), "target": target}
         for section in questionnaire.sections.all()
         if (target := section.target or questionnaire.target)
+        and (section.title in fewest or not _gives_no_rate(section))
     ]
     standing = assess(memberships_of(request.user).get(study=study))
     last = {kind.name: analyses_of(study, kind).first() for kind in ANALYSIS_KINDS}

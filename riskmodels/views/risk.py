@@ -45,7 +45,13 @@ def new(request: MemberRequest, study: Study) -> HttpResponse:
     }
     if "target" in request.GET:
         initial["target"] = request.GET["target"]
-    form = bind(request, RiskForm, tree=tree, initial=initial)
+    form = bind(
+        request,
+        RiskForm,
+        tree=tree,
+        has_distributions=analyses.has_distributions(study),
+        initial=initial,
+    )
 
     def save() -> Job:
         return analyses.launch(study, request.user, RISK, form.settings(tree), form.use_rates)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from elicitation.methods.resampling import check_draws
 from elicitation.methods.review import Settings
 from likelypath.errors import InputError
+from likelypath.tables.ids import Ids
 from likelypath.text import quote
 from riskmodels.methods.accidents import Findings, Model, Progress, Query, find_accident_paths
 from riskmodels.methods.advice.cases import NetworkCases, TreeCases, rate_keys
 from riskmodels.methods.advice.evaluating import Evaluator
 from riskmodels.methods.advice.firmness import allow_for_rivals, describe_firmness, qualify_firmness
 from riskmodels.methods.advice.fixes import Measure
+from riskmodels.methods.advice.intervals import SAMPLES
 from riskmodels.methods.advice.records import Advice
 from riskmodels.methods.advice.remedies import (
     network_remedies,
@@ -26,10 +28,12 @@ from riskmodels.methods.advice.uncertainty import (
     panel_behind,
     propagate,
 )
+from riskmodels.methods.drawn import Distributions, DrawnRates
 from riskmodels.methods.expansion.solving import Prepared
 from riskmodels.methods.origins import with_quantities_of
 from riskmodels.methods.risk.layers import layers_of_protection
 from riskmodels.methods.trees import CONSEQUENCE, Tree
+from surveys.methods.estimates import Estimates
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import PROBABILITY
 
@@ -91,6 +95,8 @@ def advise(
     panel: Panel | None = None,
     settings: Settings | None = None,
     report: Progress = lambda share, step: None,
+    distributions: Distributions | None = None,
+    estimates: Estimates | None = None,
 ) -> Advised:
     """How sure a target's probability is, what to fix, what to ask, and whether it is tolerable.
 
@@ -98,17 +104,22 @@ def advise(
         model: A tree or a network.
         rates: Probabilities from 0 to 1, by question or id; or None for the model's own.
         request: What advice is wanted.
-        panel: The ratings behind the rates. Intervals need it, or uncertain data.
+        panel: The ratings behind the rates. Intervals need it, distributions or uncertain data.
         settings: How the panel was pooled, and its draws: ``RESAMPLES`` unless they say otherwise.
         report: Called with the share of the work done and the name of the step.
+        distributions: By question, in its event's quantity: those of estimates, and of ratings
+            that counts have updated, which then leave the panel. ``rates`` may leave out their
+            means.
+        estimates: Those behind the distributions. They only add their experts to the count.
 
     Returns:
         The advice, fit for JSON, and the paths. docs/researcher.md describes the keys.
 
     Assumptions:
         ``rates`` must be those that ``panel`` gives under ``settings``, which is not checked. Other
-        numbers are certain, unless they have an error factor or a deviate. A plain network has no
-        exact probability, so its best path's stands in.
+        numbers are certain, unless they have a distribution, an error factor or a deviate. Point
+        values take each distribution at its mean. A plain network has no exact probability, so its
+        best path's stands in.
 
     Source:
         Likelypath's own. See docs/methods.md, "Advice".
@@ -123,11 +134,13 @@ def advise(
         (0.28, ('b',), 0.1)
     """
     wanted, target = request.tolerability, request.target
+    drawn = DrawnRates(model, rates, distributions)
+    rates = drawn.rates
     warnings: list[str] = []
     unaccounted, layers = 0.0, []
     fatalities: Mapping[str, float] = {}
     if isinstance(model, Tree):
-        prepared = Prepared(model, rates)
+        prepared = Prepared(model, rates, drawn=drawn.questions)
         if wanted:
             wanted, warnings, unaccounted = for_tree(wanted, prepared)
             fatalities = wanted.fatalities
@@ -144,32 +157,42 @@ def advise(
         raise InputError(NEEDS_A_TREE)
     query = Query(request.source, target, gate_rule=request.gate_rule)
     findings = find_accident_paths(model, rates, query, lambda share, step: report(share / 5, step))
-    warnings += findings.warnings
+    warnings += findings.warnings + drawn.warnings()
     targets = [outcome.target for outcome in findings.outcomes]
 
     settings, keys = settings or Settings(), rate_keys(model, rates)
     if settings.resamples is None:
         settings = replace(settings, resamples=RESAMPLES)
     check_draws(settings.resamples or 0, settings.seed)
-    if panel:
+    experts = _estimators(estimates, drawn)
+    rated = panel.events if panel else ()
+    if panel and panel.events:
         settings = with_quantities_of(model, settings, panel)
-        panel = panel_behind(panel, settings, set(keys.values()))
-    questions = panel.events if panel else ()
+        used = set(keys.values())
+        experts.update(panel_behind(panel, settings, used).experts)
+        with_distribution = Ids(distributions or ())
+        panel = panel_behind(panel, settings, {q for q in used if not with_distribution.find(q)})
+    panel = panel if panel and panel.events and panel.experts else None
+    questions = [*(panel.events if panel else ()), *drawn.questions]
     if isinstance(model, Tree):
-        factors = [_factor(settings, question) for question in questions]
-        cases = TreeCases(model, rates, questions, targets[0], request.gate_rule, factors)
+        factors = [1 if q in drawn.tables else _factor(settings, q) for q in questions]
+        cases = TreeCases(
+            model, rates, questions, targets[0], request.gate_rule, factors, drawn.questions
+        )
         point = _of_tree(cases, targets)
     else:
         point = _of_network(NetworkCases(findings.network, rates, questions), findings, request)
 
     uncertainty = None
-    if panel and len(panel.experts) == 1:
+    raters = len(panel.experts) if panel else 0
+    if raters == 1 and not drawn.questions:
         warnings.append("Only one expert is behind these rates, so there are no intervals.")
-    elif (panel and panel.experts) or point.cases.is_uncertain:
-        evaluator = Evaluator(point.cases, findings.network, findings.sources, targets, point.ends)
+    elif raters or drawn.questions or point.cases.is_uncertain:
+        evaluator = Evaluator(
+            point.cases, findings.network, findings.sources, targets, point.ends, drawn
+        )
         leading = [path.nodes for path in findings.best_first()[:3]]
-        rated = panel if panel and panel.experts else None
-        uncertainty = propagate(evaluator, rated, settings, leading, report)
+        uncertainty = propagate(evaluator, panel, settings, leading, report)
     how_sure = describe_firmness(point.probability, point.outcomes, uncertainty)
     if uncertainty:
         warnings += qualify_firmness(how_sure, uncertainty, keys, bool(findings.unseen))
@@ -190,14 +213,28 @@ def advise(
         "probability": point.probability,
         "quantity": point.quantity,
         "path_quantity": findings.quantity,
-        "experts": len(panel.experts) if panel else 0,
+        "experts": len(experts),
         **how_sure,
         **remedies,
         "tolerability": annual,
         "layers": layers,
         "warnings": warnings,
     }
+    if drawn.questions:
+        # One expert's ratings are the same in every draw.
+        advice["drawn"] = drawn.record(rated, raters if raters > 1 else 0, point.cases.is_uncertain)
+        if raters == 1:
+            advice["intervals"] = SAMPLES
     return Advised(advice, findings)
+
+
+def _estimators(estimates: Estimates | None, drawn: DrawnRates) -> set[str]:
+    if estimates is None:
+        return set()
+    used = Ids(drawn.questions)
+    columns = [column for column, code in enumerate(estimates.codes) if used.find(code)]
+    has_answered = estimates.answered[:, columns].any(axis=1)
+    return {expert for expert, has in zip(estimates.experts, has_answered, strict=True) if has}
 
 
 @dataclass(frozen=True)

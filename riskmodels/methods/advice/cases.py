@@ -1,7 +1,7 @@
 """A model's numbers for many sets of rates at once. Arrays have a column for each case."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class TreeCases:
     """Exact values of a tree's outcomes, and of the edges of the network it maps to.
 
     ``questions`` names the rows of the rates, and ``factors`` turn each into its event's quantity.
-    An event without a question keeps its number.
+    An event without a question keeps its number. The ``drawn`` questions have distributions.
     """
 
     def __init__(
@@ -49,10 +49,12 @@ class TreeCases:
         target: str,
         gate_rule: str,
         factors: Sequence[float] = (),
+        drawn: Collection[str] = (),
     ) -> None:
         if lay_out(tree).nodes[target].role == "source":
             raise InputError(f"{quote(target)} is a source. Choose an event that paths lead to.")
-        self.tree, self._target, self.model = tree, target, Prepared(tree, rates)
+        self.tree, self._target = tree, target
+        self.model = Prepared(tree, rates, drawn=drawn)
         numbers = self.model.numbers
         rows = {question: row for row, question in enumerate(questions)}
         self.rows = np.array(

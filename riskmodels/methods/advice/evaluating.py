@@ -12,6 +12,7 @@ from elicitation.methods.resampling import distinct_draws
 from elicitation.methods.review import Settings
 from riskmodels.methods.advice.cases import BestPaths, NetworkCases, TreeCases
 from riskmodels.methods.causes import Nodes, needs_in_network, needs_in_tree
+from riskmodels.methods.drawn import DrawnRates
 from riskmodels.methods.networks import Network
 from riskmodels.methods.values.draws import Draws
 from surveys.methods.panel import Floats, Panel
@@ -36,7 +37,8 @@ class Series:
 class Evaluator:
     """A model's results for sets of rates, which have a row for each question and are columns.
 
-    ``ends`` are the outcomes of a plain network, each of which needs a search of its own.
+    ``ends`` are the outcomes of a plain network, each of which needs a search of its own. The rows
+    of the ``drawn`` questions come after the panel's.
     """
 
     def __init__(
@@ -46,8 +48,11 @@ class Evaluator:
         sources: Sequence[str],
         targets: Sequence[str],
         ends: Sequence[str] = (),
+        drawn: DrawnRates | None = None,
     ) -> None:
         self.model, self.network = model, network
+        self.drawn = drawn or DrawnRates(network)
+        self.has_samples = model.is_uncertain or bool(self.drawn.questions)
         self._sources, self._targets = sources, targets
         self._ends = {name: BestPaths(network, sources, [name]) for name in ends}
         self.step = max(1, _CELLS // (len(network.tails) + len(network.ids) + len(model.base)))
@@ -93,7 +98,7 @@ class Evaluator:
 def all_draws(
     evaluator: Evaluator, panel: Panel | None, settings: Settings
 ) -> Iterator[tuple[Floats, np.ndarray, Draws | None]]:
-    """As ``draws_of``. In a model with uncertain data, each draw has a sample of those too.
+    """As ``draws_of``. Each draw has a sample of any distributions and uncertain data too.
 
     Args:
         evaluator: The model.
@@ -101,7 +106,7 @@ def all_draws(
         settings: The method, the number of draws and the seed.
 
     Assumptions:
-        The data are independent of the panel.
+        The distributions and the data are independent of each other, and of the panel.
 
     Source:
         The bootstrap, joined to plain Monte Carlo. See docs/methods.md, "Uncertain data".
@@ -122,12 +127,13 @@ def all_draws(
     no_rates = [(np.zeros((0, 1)), np.array([settings.resamples or 1]))]
     batches = count()
     for rates, times in draws_of(panel, settings, evaluator.step) if panel else no_rates:
-        if not evaluator.model.is_uncertain:
+        if not evaluator.has_samples:
             yield rates, times, None
             continue
         for part in evaluator.chunks(np.repeat(rates, times, axis=1)):
-            size = part.shape[1]
-            yield part, np.ones(size, dtype=np.intp), Draws(size, settings.seed, next(batches))
+            draws = Draws(part.shape[1], settings.seed, next(batches))
+            sample = np.vstack([part, evaluator.drawn.sample(draws)])
+            yield sample, np.ones(draws.count, dtype=np.intp), draws
 
 
 def draws_of(panel: Panel, settings: Settings, step: int) -> Iterator[tuple[Floats, np.ndarray]]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from likelypath.text import listing
+from riskmodels.methods.advice.contenders import Contender
 from riskmodels.methods.advice.intervals import Interval
 from riskmodels.methods.advice.records import (
     CauseRecord,
@@ -12,12 +13,13 @@ from riskmodels.methods.advice.records import (
     OutcomeRecord,
     QuestionShare,
 )
-from riskmodels.methods.advice.uncertainty import CLEAR, Contender, Uncertainty
+from riskmodels.methods.advice.uncertainty import CLEAR, Uncertainty
 from riskmodels.methods.networks.graphs import TIE
 from surveys.methods.panel import Floats
 
 # Why the leading cause is no clear winner, however many draws it wins.
 UNSEEN_CAUSE, ONE_ANSWER, CLOSE_CALL = "unseen cause", "one answer", "close call"
+HIGHER_MEAN = "higher mean"
 
 
 def ends_of(interval: Interval) -> Ends:
@@ -148,16 +150,32 @@ def qualify_firmness(
             how_sure["doubt"] = UNSEEN_CAUSE
         elif behind.intersection(uncertainty.answered_once):
             how_sure["doubt"] = ONE_ANSWER
+        elif how_sure["clear_winner"] and _has_higher_mean(uncertainty):
+            how_sure["doubt"] = HIGHER_MEAN
         elif how_sure["clear_winner"] and uncertainty.within_reach - {uncertainty.causes[0].events}:
             how_sure["doubt"] = CLOSE_CALL
         if how_sure["doubt"]:
             how_sure["clear_winner"] = False
     if not uncertainty.answered_once:
         return []
+    guess = "the intervals can only guess it from other questions."
+    if uncertainty.intervals.has_distributions:
+        guess = (
+            "an interval that no other expert's rating bears on leaves that out, and is too narrow."
+        )
     return [
         f"Only one expert answered {listing(uncertainty.answered_once)}. The draws cannot show how "
-        "far others would differ there, and the intervals can only guess it from other questions."
+        f"far others would differ there, and {guess}"
     ]
+
+
+def _has_higher_mean(uncertainty: Uncertainty) -> bool:
+    """Whether the leading cause is not the first at the distributions' means."""
+    if not uncertainty.intervals.has_distributions:
+        return False
+    paths, leader = uncertainty.contenders, uncertainty.causes[0].events
+    own = max(path.probability for path in paths if path.cause == leader)
+    return max(path.probability for path in paths) > own * (1 + TIE)
 
 
 def allow_for_rivals(how_sure: Firmness, uncertainty: Uncertainty) -> None:

@@ -4,6 +4,9 @@ import numpy as np
 
 from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
 from elicitation.methods.result_intervals import Jackknife
+from likelypath.text import listing
+from riskmodels.methods.drawn import DrawnRecord
+from riskmodels.methods.networks.graphs import TIE
 from surveys.methods.panel import Floats
 
 Interval = tuple[float, float] | None
@@ -25,19 +28,38 @@ CAVEATS = {
 _DRAWN = {SAMPLES: "the uncertain data", BOTH: "the panel and the uncertain data"}
 
 
-def what_is_drawn(intervals: str | None) -> str:
-    """For the name of a kind of interval.
+def what_is_drawn(intervals: str | None, drawn: DrawnRecord | None = None) -> str:
+    """For the name of a kind of interval, and the record of any distributions.
 
     Example:
         >>> what_is_drawn("jackknife"), what_is_drawn("samples")
         ('the panel', 'the uncertain data')
+        >>> what_is_drawn("samples", {"estimates": ["X1"], "updated": [], "panel": 0, "data": True})
+        'the estimates and the uncertain data'
     """
-    return _DRAWN.get(intervals or "", "the panel")
+    if not drawn:
+        return _DRAWN.get(intervals or "", "the panel")
+    parts = {
+        "the panel": drawn["panel"],
+        "the estimates": drawn["estimates"],
+        "the rates that counts have updated": drawn["updated"],
+        "the uncertain data": drawn["data"],
+    }
+    return listing([words for words, is_drawn in parts.items() if is_drawn])
 
 
 class Intervals:
-    def __init__(self, jackknife: Jackknife | None, has_samples: bool, seed: int) -> None:
+    """With ``has_distributions``, samples give an interval even beside one expert's ratings."""
+
+    def __init__(
+        self,
+        jackknife: Jackknife | None,
+        has_samples: bool,
+        seed: int,
+        has_distributions: bool = False,
+    ) -> None:
         self._jackknife, self._has_samples, self._seed = jackknife, has_samples, seed
+        self.has_distributions = has_distributions
 
     @property
     def name(self) -> str:
@@ -55,9 +77,11 @@ class Intervals:
             return jackknife.interval(cases, ceiling) if jackknife and cases is not None else None
         if jackknife and cases is not None:
             spread = jackknife.spread(cases)
-            if spread is None:
+            if spread is not None:
+                generator = np.random.default_rng(self._seed)
+                students = generator.standard_t(spread.degrees, len(samples))
+                samples = spread.widen(samples, spread.deviation * students)
+            elif not self.has_distributions or np.ptp(samples) <= TIE * samples.max():
                 return None
-            students = np.random.default_rng(self._seed).standard_t(spread.degrees, len(samples))
-            samples = spread.widen(samples, spread.deviation * students)
         low, high = np.percentile(samples, [5, 95]).tolist()
         return min(low, ceiling), min(high, ceiling)

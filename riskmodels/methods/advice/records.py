@@ -4,8 +4,9 @@ An interval's ends are None where there is none, and equal where no question bea
 """
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
+from riskmodels.methods.drawn import DrawnRecord
 from riskmodels.methods.risk.records import Protections
 
 
@@ -110,6 +111,7 @@ class Advice(Firmness, Remedies):
     quantity: str
     path_quantity: str
     experts: int
+    drawn: NotRequired[DrawnRecord]
     tolerability: AnnualRisk | None
     layers: list[Protections]
     warnings: list[str]

@@ -1,7 +1,7 @@
 """Carrying the uncertainty of a panel and of data through the rates, the tree and the network.
 
-Intervals come from the jackknife, and from samples of the data. Draws of both tell how often each
-path wins, and those of the panel which questions matter.
+Intervals come from the jackknife, and from samples of the distributions and the data. Draws of them
+all tell how often each path wins.
 """
 
 from collections import Counter
@@ -14,9 +14,10 @@ from elicitation.methods.resampling import in_standard_order
 from elicitation.methods.result_intervals import Jackknife
 from elicitation.methods.review import Settings
 from likelypath.tables.ids import Ids
+from riskmodels.methods.advice.contenders import Cause, Contender, Standings
 from riskmodels.methods.advice.evaluating import Evaluator, Series, all_draws
 from riskmodels.methods.advice.intervals import Interval, Intervals
-from riskmodels.methods.advice.sensitivity import question_shares
+from riskmodels.methods.advice.sensitivity import question_shares, shares_with_distributions
 from riskmodels.methods.causes import Nodes
 from riskmodels.methods.networks.graphs import TIE, Route
 from surveys.methods.panel import Floats, Panel
@@ -27,32 +28,11 @@ MOST_PATHS = 10
 
 
 @dataclass(frozen=True)
-class Contender:
-    """``cause`` names the basic events that the path needs."""
-
-    nodes: Nodes
-    share: float
-    probability: float
-    cause: Nodes
-    low: float | None = None
-    high: float | None = None
-
-
-@dataclass(frozen=True)
-class Cause:
-    """The paths that need the same basic ``events``, with their summed ``share`` of the draws."""
-
-    events: Nodes
-    share: float
-    paths: int
-
-
-@dataclass(frozen=True)
 class Uncertainty:
     """``cases`` holds the results for the jackknife, and ``draws`` those of each distinct draw.
 
-    ``samples`` holds those at the pooled rates as the data vary. ``ceilings`` are each outcome's.
-    ``questions`` gives each question's share of the variance of the target's probability.
+    ``samples`` holds those at the pooled ratings as the distributions and the data vary.
+    ``ceilings`` are each outcome's, and ``questions`` their shares of the target's uncertainty.
     ``within_reach`` are the causes that come first when one rate moves by its least deviation.
     """
 
@@ -149,15 +129,15 @@ def propagate(
 
     Args:
         evaluator: The model, with a row of rates for each of the panel's events.
-        panel: From ``panel_behind``; or None, where only the data are uncertain.
+        panel: From ``panel_behind``; or None, where no rating is drawn again.
         settings: The method, the number of resamples and the seed.
         leading: The best paths at the panel's own rates, listed even if they never win.
         report: Called with the share of the work done and the name of the step.
 
     Assumptions:
         The experts are an independent sample of their kind, and other numbers are certain unless
-        they have an error factor or a deviate. Draws of a small panel vary too little, so a path's
-        share overstates how firm it is.
+        they have a distribution, an error factor or a deviate. Draws of a small panel vary too
+        little, so a path's share overstates how firm it is.
 
     Source:
         The jackknife and the bootstrap, as docs/methods.md, "Intervals" and "Uncertainty", applies
@@ -193,10 +173,12 @@ def propagate(
         draws.extend(series)
         times_drawn = np.append(times_drawn, times)
         wins.update(evaluator.search.shares(edges, times))
-        least, most = np.minimum(least, rates.min(axis=1)), np.maximum(most, rates.max(axis=1))
+        least = np.minimum(least, rates[:asked].min(axis=1))
+        most = np.maximum(most, rates[:asked].max(axis=1))
     for nodes in leading:
         wins.setdefault(tuple(network.index[name] for name in nodes), 0)
-    contenders, steps = _contenders(evaluator, wins, resamples)
+    standings = Standings(evaluator, wins, resamples)
+    contenders, steps, drawn = standings.contenders, standings.steps, evaluator.drawn
 
     report(0.6, "Working out the intervals")
     jackknife = Jackknife(panel, settings.method) if panel else None
@@ -207,21 +189,26 @@ def propagate(
     if jackknife:
         for rates in evaluator.chunks(jackknife.cases):
             is_shift = jackknife.is_shift[len(cases.series.target) :][: rates.shape[1]]
-            series, edges = evaluator.evaluate(rates)
+            means = np.repeat(drawn.means[:, None], rates.shape[1], axis=1)
+            series, edges = evaluator.evaluate(np.vstack([rates, means]))
             cases.add(series, edges)
             shifted_wins.update(evaluator.search.shares(edges, is_shift.astype(float)))
-    if evaluator.model.is_uncertain:
-        for _, times, data in all_draws(evaluator, None, settings):
-            samples.add(*evaluator.evaluate(np.repeat(own, len(times), axis=1), data))
-    intervals = Intervals(jackknife, evaluator.model.is_uncertain, settings.seed)
+    if evaluator.has_samples:
+        for rates, times, data in all_draws(evaluator, None, settings):
+            pooled = np.repeat(own, len(times), axis=1)
+            samples.add(*evaluator.evaluate(np.vstack([pooled, rates]), data))
+    intervals = Intervals(jackknife, evaluator.has_samples, settings.seed, bool(drawn.questions))
     for place, contender in enumerate(contenders):
         nodes, ceiling = contender.nodes, evaluator.path_ceiling
         if nodes in shown and (ends := intervals.of(cases.of(nodes), samples.of(nodes), ceiling)):
             contenders[place] = replace(contender, low=ends[0], high=ends[1])
 
     questions, answered_once = {}, []
-    if panel and jackknife:
+    if drawn.questions:
+        questions = shares_with_distributions(evaluator, panel, settings)
+    elif panel:
         questions = question_shares(evaluator, panel, settings, own[:, 0], least, most)
+    if panel and jackknife:
         answered_once = [
             q for q, n in zip(panel.events, jackknife.respondents, strict=True) if n == 1
         ]
@@ -235,7 +222,7 @@ def propagate(
         draws=draws,
         times_drawn=times_drawn,
         contenders=contenders,
-        causes=_causes(contenders),
+        causes=standings.causes,
         questions=questions,
         answered_once=sorted(answered_once),
         within_reach=set(evaluator.needs(near).values()),
@@ -256,39 +243,3 @@ class _Results:
 
     def of(self, nodes: Nodes) -> Floats | None:
         return np.concatenate(self._products[nodes]) if self._products[nodes] else None
-
-
-def _contenders(
-    evaluator: Evaluator, wins: Mapping[Route, float], resamples: int
-) -> tuple[list[Contender], dict[Nodes, list[int]]]:
-    """The paths, most often winning first, and the edges of each."""
-    network = evaluator.network
-    routes = {tuple(network.ids[node] for node in route): route for route in wins}
-    steps = {nodes: evaluator.search.edges_of(route) for nodes, route in routes.items()}
-    needs = evaluator.needs(list(routes))
-    contenders = [
-        Contender(
-            nodes,
-            share=wins[route] / resamples,
-            probability=float(network.probabilities[steps[nodes]].prod()),
-            cause=needs[nodes],
-        )
-        for nodes, route in routes.items()
-    ]
-    contenders.sort(key=lambda path: (-round(path.share, 12), -path.probability, path.nodes))
-    return contenders, steps
-
-
-def _causes(contenders: Sequence[Contender]) -> list[Cause]:
-    by_cause: dict[Nodes, list[Contender]] = {}
-    for contender in contenders:
-        by_cause.setdefault(contender.cause, []).append(contender)
-    causes = [
-        Cause(
-            events,
-            share=min(sum(path.share for path in paths), 1),
-            paths=sum(path.share > 0 for path in paths),
-        )
-        for events, paths in by_cause.items()
-    ]
-    return sorted(causes, key=lambda cause: -round(cause.share, 12))

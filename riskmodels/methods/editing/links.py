@@ -218,8 +218,10 @@ def review_warnings(draft: Draft) -> list[str]:
     return warnings
 
 
-def check_link(event: Event, code: str, quantity: str) -> None:
+def check_link(event: Event, code: str, quantity: str | None) -> None:
     """Refuse to link an event to a question whose ``quantity`` is not the event's own.
+
+    A question that gives no rate has None.
 
     Example:
         >>> from riskmodels.methods.trees import Event
@@ -227,6 +229,11 @@ def check_link(event: Event, code: str, quantity: str) -> None:
         Traceback (most recent call last):
         likelypath.errors.InputError: “leak” has a probability, but the question X1 asks for a ...
     """
+    if quantity is None:
+        raise InputError(
+            f"{quote(event.name)} cannot be linked to the question {code}: a seed, or an estimate "
+            "that is no rate, gives a model no number. Unlink them, or keep the question a rate."
+        )
     if event.quantity != quantity:
         own, asked = QUANTITIES[event.quantity].label, QUANTITIES[quantity].label
         raise InputError(

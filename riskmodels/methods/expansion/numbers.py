@@ -27,14 +27,19 @@ class Numbers:
     That is its value in its own quantity; for an event with a formula, a factor of 1. Scaling one
     scales that event alone. A member of a group then keeps its common causes, which the group's own
     number scales. A fork's remainder follows from the other branches.
+
+    The rates of the ``drawn`` questions have distributions, which stand in for any error factor.
     """
 
-    def __init__(self, expansion: Expansion, values: Values) -> None:
+    def __init__(self, expansion: Expansion, values: Values, drawn: Collection[str] = ()) -> None:
         self._expansion, tree = expansion, expansion.tree
         self.items = {
             event.id: _numbered(event, values) for event in tree.of_kind(BASIC, INITIATOR)
         }
         self.keys = dict(values.keys)
+        self._drawn = {name for name, key in self.keys.items() if key in drawn}
+        for name in self._drawn:
+            self.items[name] = replace(self.items[name], error_factor=None)
         for name, group in expansion.groups.items():
             self._check_alike(group)
             first = group.members[0].id
@@ -65,7 +70,7 @@ class Numbers:
         """The variables that are certain or impossible, whatever the time and the draw."""
         found = {}
         for name, variable in self._expansion.variables.items():
-            if variable.role == WHOLE and name not in varying:
+            if variable.role == WHOLE and name not in varying and name not in self._drawn:
                 event = self.items[name]
                 if event.probability in (0, 1) and not (event.expression or event.error_factor):
                     found[name] = bool(event.probability)
@@ -153,7 +158,7 @@ class Numbers:
             self.warnings.append(
                 f"The branches {adding}, so the rest of {quote(fork.name)} leads nowhere. {remedy}"
             )
-        elif any(is_uncertain(self.items[name]) for name in branches):
+        elif any(is_uncertain(self.items[name]) or name in self._drawn for name in branches):
             raise fork.error(f"The branches {adding}, so none has room to be uncertain. {remedy}")
 
 

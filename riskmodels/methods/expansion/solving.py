@@ -22,15 +22,22 @@ _CELLS = 4_000_000
 
 
 class Prepared:
-    """A model that is expanded and checked, and has its numbers. ``solve`` does the hard work."""
+    """A model that is expanded and checked, and has its numbers. ``solve`` does the hard work.
+
+    ``drawn`` are the questions whose rates will be drawn from distributions.
+    """
 
     def __init__(
-        self, tree: Tree, rates: Mapping[str, float] | None = None, values: Values | None = None
+        self,
+        tree: Tree,
+        rates: Mapping[str, float] | None = None,
+        values: Values | None = None,
+        drawn: Collection[str] = (),
     ) -> None:
         self.tree, self.expansion = tree, Expansion(tree)
         self.initiators = Initiators(self.expansion)
         values = values or assign_values(tree, rates)
-        self.numbers = Numbers(self.expansion, values)
+        self.numbers = Numbers(self.expansion, values, drawn)
         self.mission = self.numbers.mission
         self.warnings = values.warnings + self.expansion.warnings + self.initiators.warnings
         self.warnings += self.numbers.warnings + self.mission.warnings()

@@ -6,6 +6,7 @@ import numpy as np
 
 from likelypath import limits
 from likelypath.errors import InputError
+from riskmodels.methods.drawn import DrawnRates
 from riskmodels.methods.expansion.solving import Solved
 from riskmodels.methods.risk.records import Spread
 from riskmodels.methods.values.draws import Draws
@@ -47,7 +48,9 @@ def batches(solved: Solved, samples: int, seed: int, most: int = _BATCH) -> Iter
         yield Draws(min(step, samples - start), seed, batch)
 
 
-def sample_roots(solved: Solved, roots: list[int], samples: int, seed: int) -> Floats:
+def sample_roots(
+    solved: Solved, roots: list[int], samples: int, seed: int, drawn: DrawnRates | None = None
+) -> Floats:
     """Root by sample: their values as the uncertain data vary.
 
     Args:
@@ -55,6 +58,7 @@ def sample_roots(solved: Solved, roots: list[int], samples: int, seed: int) -> F
         roots: Positions among its roots.
         samples: How many, from 1.
         seed: Fixes them.
+        drawn: The rates that have distributions, which vary too.
 
     Assumptions:
         Each parameter, question and group is drawn once, for all the events that share it. The
@@ -73,8 +77,14 @@ def sample_roots(solved: Solved, roots: list[int], samples: int, seed: int) -> F
         0.001
     """
     parts = []
+    keys = solved.model.numbers.keys
     for draws in batches(solved, samples, seed):
         numbers = np.repeat(solved.base[:, None], draws.count, axis=1)
+        if drawn and drawn.questions:
+            sample = dict(zip(drawn.questions, drawn.sample(draws), strict=True))
+            for row, name in enumerate(solved.events):
+                if keys.get(name) in sample:
+                    numbers[row] = sample[keys[name]]
         parts.append(solved.evaluate(numbers, draws)[roots])
     return np.hstack(parts)
 

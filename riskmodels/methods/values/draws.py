@@ -33,6 +33,14 @@ class Draws:
     def uniform(self, name: str) -> Floats:
         return self.of(name, lambda generator, count: generator.random(count))
 
+    def stratified(self, name: str) -> Floats:
+        """Uniform, with one in each of ``count`` equal parts, so that percentiles settle sooner."""
+
+        def sample(generator: "np.random.Generator", count: int) -> Floats:
+            return (generator.permutation(count) + generator.random(count)) / count
+
+        return self.of(name, sample)
+
     def around_one(self, name: str, error_factor: float) -> Floats:
         """A lognormal whose mean is 1."""
         sigma = np.log(error_factor) / NORMAL_95
