@@ -91,4 +91,4 @@ class Cautions:
 
 
 def _named(names: Sequence[str], marked: Mask) -> str:
-    return listing([quote(names[position]) for position in np.flatnonzero(marked)], most=6)
+    return listing([quote(names[position]) for position in np.flatnonzero(marked).tolist()], 6)

@@ -77,15 +77,15 @@ def score(estimates: Estimates, weighting: Weighting = USUAL_WEIGHTING) -> Score
     """
     panel = Transformed(estimates)
     seeds = panel.seeds
-    chosen = weighting.chosen(has_seeds=seeds.count > 0)
+    used = panel.in_effect(weighting)
+    chosen, cut_off = used.weights, used.cut_off
     merits = seeds.merits()
     calibration = np.exp(merits.log_calibration[0])
     panel_calibration = panel_information = None
-    cut_off = 0 if chosen == EQUAL else weighting.cut_off
     log_cut_off = np.array([-np.inf])
     if seeds.count:
         _check_cut_off(cut_off, calibration, estimates)
-        trial = seeds.trials(Weighting(chosen, cut_off), seeds.everyone(), seeds.every_seed())
+        trial = seeds.trials(used, seeds.everyone(), seeds.every_seed())
         panel_calibration = finite(trial.calibration[0])
         panel_information = finite(trial.information[0])
         log_cut_off = trial.log_cut_off

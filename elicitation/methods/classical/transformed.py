@@ -6,6 +6,7 @@ import numpy as np
 
 from elicitation.methods.classical.bins import Bins
 from elicitation.methods.classical.trials import Seeds
+from elicitation.methods.weighting import EQUAL, Weighting
 from likelypath.errors import InputError, located
 from likelypath.text import quote
 from surveys.methods.estimates import EstimateQuestion, Estimates, check_quantiles
@@ -32,6 +33,11 @@ class Transformed:
         rows = np.flatnonzero(estimates.is_seed & self.answered.any(axis=1))
         codes = [estimates.questions[row].code for row in rows]
         self.seeds = Seeds(self.bins, codes, self.quantiles[rows], self.truths[rows])
+
+    def in_effect(self, weighting: Weighting) -> Weighting:
+        """With its weights named, and without a cut-off where they are equal."""
+        chosen = weighting.chosen(has_seeds=self.seeds.count > 0)
+        return Weighting(chosen, 0 if chosen == EQUAL else weighting.cut_off)
 
     def _check(self) -> None:
         """Readers and forms have checked each answer, but a caller's own arrays come unchecked."""

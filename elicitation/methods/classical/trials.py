@@ -16,6 +16,9 @@ from surveys.methods.panel import Floats
 
 # Cases are taken in batches whose largest array has about this many numbers.
 BATCH = 1_000_000
+# Budgets of work: a second or two for what runs unasked, and a minute or two for what is asked.
+QUICK = 1e9
+PATIENT = 5e10
 
 
 class Trials(NamedTuple):
@@ -81,14 +84,19 @@ class Seeds:
         experts = self.everyone()
         return self._merits(experts, self.every_seed(), self._ranges(experts))
 
-    def work(self, weighting: Weighting, cases: int) -> float:
-        """Roughly how many numbers ``trials`` handles, which its time follows."""
+    def affordable(self, weighting: Weighting, budget: float) -> int:
+        """How many cases ``trials`` can take for a budget such as ``QUICK``.
+
+        It counts the numbers that are handled, and not the time, so that every machine agrees.
+        """
         table = self.experts * self.kinks
+        if table > MOST_CELLS:
+            return 0
         if weighting.cut_off is None:
-            each = 2.0 * table + 200 * self.kinks
+            each = 6.0 * table + 100 * self.kinks
         else:
-            each = table / 40 + 10 * self.kinks
-        return self.count * (cases * (each + 200) + table + 100_000)
+            each = table / 10 + 20 * self.kinks
+        return int(budget / (self.count * (each + 500)))
 
     def trials(
         self, weighting: Weighting, experts: Mask, training: Mask, testing: Mask | None = None
