@@ -72,14 +72,21 @@
     location.replace(address);
   }
 
+  function valueOf(field) {
+    return field.type === "checkbox" && !field.checked ? "" : field.value;
+  }
+
   // Returns whether the page had to change.
   function display(key, value) {
-    const fields = [...form.querySelectorAll(`[name="${CSS.escape(key)}"]`)];
-    if (!fields.length || (form.elements[key].value ?? "") === value) return false;
+    const fields = [...form.querySelectorAll(`[name="${CSS.escape(key)}"]:not([type=hidden])`)];
+    const shown = fields.find((field) => field.type !== "radio" || field.checked);
+    if (!fields.length || (shown ? valueOf(shown) : "") === value) return false;
     for (const field of fields) {
-      if (field.type === "radio") field.checked = field.value === value;
+      if (["radio", "checkbox"].includes(field.type)) field.checked = field.value === value;
       else field.value = value;
     }
+    if (value) fields[0].closest("details")?.setAttribute("open", "");
+    fields[0].dispatchEvent(new Event("replaced", { bubbles: true }));
     return true;
   }
 
@@ -132,16 +139,17 @@
   }
 
   form.addEventListener("input", ({ target }) => {
-    unsaved[target.name] = target.value;
+    unsaved[target.name] = valueOf(target);
     buttonPressed = null;
     remember();
     if (state.className !== "offline") show("saving");
-    const group = target.closest(".missing");
+    // A reason does not stand for a missing answer.
+    const group = target.closest(".reason") ? null : target.closest(".missing");
     group?.classList.remove("missing");
     group?.removeAttribute("aria-invalid");
-    group?.querySelector(".error")?.remove();
+    group?.querySelector(":scope > .error")?.remove();
     clearTimeout(timer);
-    timer = setTimeout(send, target.type === "radio" ? 0 : TYPING_PAUSE);
+    timer = setTimeout(send, ["radio", "checkbox"].includes(target.type) ? 0 : TYPING_PAUSE);
   });
 
   form.addEventListener("submit", (event) => {

@@ -1,6 +1,6 @@
 """The forms that experts fill in. Their field names are the keys of a draft."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crispy_forms.helper import FormHelper
@@ -8,13 +8,16 @@ from crispy_forms.layout import Field, Layout
 from django import forms
 from django.utils.translation import gettext as _
 
-from surveys.kinds import kind_of
-from surveys.kinds.fields import Choice, Option
+from surveys.kinds import by_kind
+from surveys.kinds.fields import Asked, Choice, Option, Reason
 from surveys.kinds.items import Item
+from surveys.kinds.keys import answer_key, reason_key, value_of
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import code_at
-from surveys.models import Questionnaire, Response, Section
-from surveys.services.answering import LONGEST_COMMENT, LONGEST_FIELD, Save, value_of
+from surveys.models import Questionnaire, Response, Round, Section
+from surveys.services.answering import Save, worded_answers
+from surveys.services.asking import previous_response
+from surveys.services.feedback import shared_reasons
+from surveys.services.offers import LONGEST_COMMENT, LONGEST_FIELD, LONGEST_REASON
 from surveys.wording import translated
 
 
@@ -37,7 +40,8 @@ def read_save(posted: Mapping[str, Any]) -> Save | None:
     except forms.ValidationError:
         return None
     values = dict(posted.items())
-    return Save(given["edition"], given["writer"], given["sequence"], given["base"], values)
+    order = (given["edition"], given["writer"], given["sequence"], given["base"])
+    return Save(*order, values, whole_page="go" in posted)
 
 
 class DraftForm(forms.Form):
@@ -54,7 +58,7 @@ class DraftForm(forms.Form):
         self.helper.disable_csrf = True
         self.helper.layout = Layout(
             *(
-                Field(key, template=field.template) if isinstance(field, Choice) else key
+                Field(key, template=field.template) if isinstance(field, Asked) else key
                 for key, field in fields.items()
             )
         )
@@ -80,28 +84,54 @@ def background_form(questionnaire: Questionnaire, response: Response, check: boo
     return DraftForm(fields, response, check)
 
 
+def further_round(questionnaire: Questionnaire) -> Round | None:
+    if questionnaire.round_number == 1:
+        return None
+    return questionnaire.rounds.get(number=questionnaire.round_number)
+
+
+def asked_fields(
+    questionnaire: Questionnaire, items: Sequence[Item], response: Response
+) -> list[Asked]:
+    """One for each item, of that item's kind, with its help and the options that go with it."""
+    further = further_round(questionnaire)
+    by_slot: dict[int, Asked] = {}
+    for kind, members in by_kind(questionnaire, items).items():
+        fields = kind.fields(questionnaire, members, response, further)
+        by_slot |= {item.slot: field for item, field in zip(members, fields, strict=True)}
+    for item in items:
+        field = by_slot[item.slot]
+        field.helps = item.helps
+        # One that was given while it was offered stays an answer.
+        field.offers_unsure = questionnaire.allows_unsure or response.is_unsure(item.slot)
+        if questionnaire.asks_reasons:
+            key = reason_key(item.slot)
+            field.reason = Reason(key, value_of(response, key), LONGEST_REASON)
+    return [by_slot[item.slot] for item in items]
+
+
+def _add_earlier_rounds(
+    questionnaire: Questionnaire, fields: Mapping[Item, Asked], response: Response
+) -> None:
+    reasons = shared_reasons(questionnaire, {item.slot for item in fields})
+    for item, field in fields.items():
+        field.shared_reasons = reasons.get(item.slot, [])
+    if response.expert_id and (last := previous_response(response.expert, response.round_number)):
+        for item, answer in worded_answers(questionnaire, fields, last):
+            fields[item].previous = answer or _("No answer")
+
+
 def questions_form(
     questionnaire: Questionnaire,
-    items: Iterable[Item],
+    items: Sequence[Item],
     commented: Section | None,
     response: Response,
-    previous: Response | None,
-    feedback: Mapping[str, list[int]],
     check: bool,
 ) -> DraftForm:
-    kind = kind_of(questionnaire)
-    answers = kind.answers(questionnaire)
-    fields: dict[str, forms.Field] = {}
-    for item in items:
-        choice = kind.field(answers, item)
-        if tally := feedback.get(str(item.slot)):
-            choice.panel_size = sum(tally)
-            for option in choice.options:
-                option.share = round(100 * tally[int(option.value) - 1] / sum(tally))
-        if previous:
-            code = code_at(previous.answers, item.slot)
-            choice.previous = kind.wording(answers, item, code) if code else _("No answer")
-        fields[f"q{item.slot}"] = choice
+    asked = dict(zip(items, asked_fields(questionnaire, items, response), strict=True))
+    if questionnaire.round_number > 1:
+        _add_earlier_rounds(questionnaire, asked, response)
+    fields: dict[str, forms.Field] = {answer_key(item.slot): asked[item] for item in items}
     if commented:
         fields[f"c{commented.pk}"] = forms.CharField(
             label=_("Comment on this section (optional)"),

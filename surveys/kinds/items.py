@@ -2,20 +2,25 @@
 
 from dataclasses import dataclass
 
+from django.db.models import Q
 from django.db.models.functions import Substr
 
 from surveys.methods.packing import BLANK
 from surveys.methods.panel import Prompt
 from surveys.models import Question, Questionnaire, Section
-from surveys.wording import translated
+from surveys.wording import heading, question_label, translated
 
 Element = Question | Section
 
 
 def wording(element: Element) -> str:
     if isinstance(element, Question):
-        return translated(element.label, element.label_zh)
-    return translated(element.title, element.title_zh)
+        return question_label(element.label, element.label_zh)
+    return heading(element.title, element.title_zh)
+
+
+def help_of(element: Element) -> str:
+    return translated(element.help, element.help_zh) if isinstance(element, Question) else ""
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,16 @@ class Item:
         return wording(self.first)
 
     @property
+    def question(self) -> Question | None:
+        """The one question that it asks, if there is one."""
+        return self.first if isinstance(self.first, Question) else None
+
+    @property
+    def helps(self) -> list[str]:
+        text = help_of(self.first)
+        return [text] if text else []
+
+    @property
     def prompt(self) -> Prompt:
         if isinstance(self.first, Question):
             return self.first.prompt
@@ -61,5 +76,6 @@ class Item:
 
 
 def is_answered(questionnaire: Questionnaire, slot: int) -> bool:
+    """An unfinished estimate is enough, because what was typed would change its meaning too."""
     responses = questionnaire.responses.alias(code=Substr("answers", slot + 1, 1))
-    return responses.exclude(code__in=("", BLANK)).exists()
+    return responses.filter(~Q(code__in=("", BLANK)) | Q(estimates__has_key=str(slot))).exists()

@@ -1,22 +1,79 @@
 """What a kind of question must supply."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-from surveys.kinds.fields import Choice, Option
+from surveys.kinds.fields import Asked, Choice, Option
 from surveys.kinds.items import Group, Item
-from surveys.models import Questionnaire
+from surveys.kinds.keys import answer_key
+from surveys.methods.packing import UNSURE, code_at
+from surveys.models import Questionnaire, Response, Round
 
 SCALE_POOLER = "elicitation.services.ratings.pool_ratings"
 
 
-class QuestionKind(ABC):
-    """An answer is one of a few codes, counted from 1, which ``surveys.methods.packing`` stores.
+class Accepted(NamedTuple):
+    """What a draft's key takes: one of ``choices``, or else a text of up to ``longest``.
 
-    The defaults ask each question once. What experts read must be translated.
+    ``settle`` brings the rest of a response into line after a save that held the key.
     """
 
+    choices: frozenset[str] = frozenset()
+    longest: int = 0
+    settle: Callable[[Response], None] | None = None
+
+
+class Kind(ABC):
+    """How items are asked, checked, kept and worded. What experts read must be translated."""
+
     name: str
+    paper_template: str
+    # Experts try a question of this kind before the first that counts.
+    has_practice = False
+
+    @abstractmethod
+    def accepts(self, questionnaire: Questionnaire) -> dict[str, Accepted]:
+        """The keys of a draft that hold its answers."""
+
+    @abstractmethod
+    def fields(
+        self,
+        questionnaire: Questionnaire,
+        items: Sequence[Item],
+        response: Response,
+        further: Round | None,
+    ) -> list[Asked]:
+        """One for each item. In a ``further`` round they show how the panel answered."""
+
+    @abstractmethod
+    def given(
+        self, questionnaire: Questionnaire, items: Sequence[Item], response: Response
+    ) -> list[str]:
+        """Each item's answer in words, or blank. "I can't judge this" is the caller's to word."""
+
+    def faulty(
+        self, questionnaire: Questionnaire, items: Sequence[Item], draft: Response
+    ) -> list[Item]:
+        """Those where something was entered that cannot count as it stands."""
+        return []
+
+    @abstractmethod
+    def announcement(self, items: int) -> str:
+        """Tells an expert what is to come."""
+
+    @abstractmethod
+    def stem(self, group: Group, unit: str) -> str:
+        """The question above a page of items."""
+
+
+class QuestionKind(Kind):
+    """An answer is one of a few codes, counted from 1, which ``surveys.methods.packing`` stores.
+
+    The defaults ask each question once.
+    """
+
+    paper_template = "surveys/expert/paper_choices.html"
     # For admins: what experts do, as in "Rate each event"; and "ratings" and "rated".
     label: str
     plural: str
@@ -76,7 +133,7 @@ class QuestionKind(ABC):
 
     def printed_answers(self, questionnaire: Questionnaire) -> list[str]:
         """The columns of the paper form."""
-        return self.answers(questionnaire)
+        return self.offered_answers(questionnaire)
 
     def wording(self, answers: list[str], item: Item, code: int) -> str:
         """An answer that was given, in words. ``answers`` are this kind's."""
@@ -90,10 +147,34 @@ class QuestionKind(ABC):
         """Those of one group's answers that contradict each other, for the expert to look at."""
         return []
 
-    @abstractmethod
-    def announcement(self, items: int) -> str:
-        """Tells an expert what is to come."""
+    def offered_answers(self, questionnaire: Questionnaire) -> list[str]:
+        """The ``answers`` as an expert reads them while choosing."""
+        return self.answers(questionnaire)
 
-    @abstractmethod
-    def stem(self, group: Group, unit: str) -> str:
-        """The question above a page of items."""
+    def accepts(self, questionnaire: Questionnaire) -> dict[str, Accepted]:
+        codes = range(1, len(self.answers(questionnaire)) + 1)
+        accepted = Accepted(frozenset(["", UNSURE, *map(str, codes)]))
+        return {answer_key(slot): accepted for slot in self.slots(questionnaire)}
+
+    def fields(
+        self,
+        questionnaire: Questionnaire,
+        items: Sequence[Item],
+        response: Response,
+        further: Round | None,
+    ) -> list[Asked]:
+        answers = self.offered_answers(questionnaire)
+        fields: list[Asked] = []
+        for item in items:
+            choice = self.field(answers, item)
+            if further and (tally := further.feedback.get(str(item.slot))):
+                choice.show_shares(tally)
+            fields.append(choice)
+        return fields
+
+    def given(
+        self, questionnaire: Questionnaire, items: Sequence[Item], response: Response
+    ) -> list[str]:
+        answers = self.answers(questionnaire)
+        codes = ((item, code_at(response.answers, item.slot)) for item in items)
+        return [self.wording(answers, item, code) if code else "" for item, code in codes]

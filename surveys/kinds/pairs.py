@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.errors import InputError
-from surveys.kinds.items import Element, Group, Item, is_answered, wording
+from surveys.kinds.items import Element, Group, Item, help_of, is_answered, wording
 from surveys.methods.panel import Prompt
 from surveys.models import Pair, Question, Questionnaire, Section
 
@@ -43,6 +43,15 @@ class PairItem(Item):
     @property
     def label(self) -> str:
         return f"{wording(self.first)} : {wording(self.second)}"
+
+    @property
+    def question(self) -> None:
+        return None
+
+    @property
+    def helps(self) -> list[str]:
+        helped = (element for element in (self.first, self.second) if help_of(element))
+        return [f"{wording(element)}: {help_of(element)}" for element in helped]
 
     @property
     def prompt(self) -> Prompt:

@@ -93,8 +93,8 @@ def pack(codes: Codes, slots: Sequence[int]) -> list[str]:
         >>> pack(np.array([[4, 7], [2, 0]], dtype=np.uint8), slots=[0, 2])
         ['4.7', '2']
     """
-    spread = np.zeros((len(codes), max(slots) + 1), dtype=np.uint8)
-    spread[:, slots] = codes
+    spread = np.zeros((len(codes), max(slots, default=0) + 1), dtype=np.uint8)
+    spread[:, list(slots)] = codes
     return [row.tobytes().translate(_TO_CHARACTERS).decode().rstrip(BLANK) for row in spread]
 
 

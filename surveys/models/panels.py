@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from likelypath.models import Job
 from surveys.files.staging import MAPPING, PREVIEW, Preview, StoredMapping
-from surveys.methods.packing import BLANK
+from surveys.methods.packing import BLANK, UNSURE, unsure_slots
 from surveys.models.questionnaires import Questionnaire
 
 
@@ -106,7 +106,26 @@ class Response(models.Model):
 
     @property
     def answered(self) -> int:
-        return len(self.answers) - self.answers.count(BLANK)
+        """With "I can't judge this", but without unfinished estimates."""
+        estimated = sum(self.estimate_at(int(slot)) is not None for slot in self.estimates)
+        return len(self.answers) - self.answers.count(BLANK) + estimated
+
+    @property
+    def unsure(self) -> int:
+        """How many of its answers are "I can't judge this"."""
+        return len(unsure_slots(self.answers))
+
+    def is_unsure(self, slot: int) -> bool:
+        return self.answers[slot : slot + 1] == UNSURE
+
+    def estimate_at(self, slot: int) -> list[float] | None:
+        """The quantiles, lowest first, if they count."""
+        given: GivenEstimate | None = self.estimates.get(str(slot))
+        return None if given is None or self.is_unsure(slot) else given.get("values")
+
+    def has_answer(self, slot: int) -> bool:
+        has_character = self.answers[slot : slot + 1] not in ("", BLANK)
+        return has_character or self.estimate_at(slot) is not None
 
 
 class ResponseImport(models.Model):

@@ -1,7 +1,7 @@
 """An expert's draft, from consent to submission.
 
-A draft is a set of values under keys: ``q<slot>`` for an answer, ``c<section id>`` for a comment
-and ``b-<key>`` for the background. Two rules keep an old value from replacing a newer one:
+A draft is a set of values under the keys that ``surveys.kinds.keys`` describes. Two rules keep an
+old value from replacing a newer one:
 
 * Each page load is a *writer* that numbers its requests. One that arrives after a later request
   from the same writer is ignored; the later one carried its changes too.
@@ -10,31 +10,37 @@ and ``b-<key>`` for the background. Two rules keep an old value from replacing a
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 from django.db import connection, transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from likelypath.tables.reading import clean
-from surveys.kinds import items_of, kind_of
+from surveys.kinds import by_kind
 from surveys.kinds.items import Item
-from surveys.methods.criteria import FIELD
-from surveys.methods.packing import code_at, with_code
+from surveys.kinds.keys import is_beside, overruled_unsure, set_value, value_of
 from surveys.models import Expert, Invitation, Questionnaire, Response
+from surveys.services.asking import (
+    asked_items,
+    faulty,
+    lacks_background,
+    previous_response,
+    unanswered,
+)
 from surveys.services.changes import lock, note_panel_change
+from surveys.services.offers import Offer, offer_of
 
-LONGEST_COMMENT = 5_000
-LONGEST_FIELD = 200
-
+# A further round's draft starts with these. Whether to share a reason is decided anew.
+_CARRIED = ("answers", "estimates", "reasons", "background", "exclusion")
 _WRITERS_KEPT = 30
 # In SQL, because building these through the ORM took longer than the rest of a save.
 # PostgreSQL plans the subquery faster than it would a third table in the join.
 _DRAFT_QUERY = """
     SELECT r.id, r.questionnaire_id, r.expert_id, r.round_number, r.edits, r.answers,
-        r.background, r.comments, r.stamps, r.writers, q.cache_key, q.state, q.closes_at
+        r.background, r.comments, r.stamps, r.writers, r.estimates, r.reasons, r.shared_reasons,
+        q.cache_key, q.state, q.closes_at
     FROM surveys_response r
     JOIN surveys_questionnaire q ON q.id = r.questionnaire_id AND q.round_number = r.round_number
     WHERE r.expert_id = (SELECT expert_id FROM surveys_invitation WHERE token = %s)
@@ -46,6 +52,9 @@ _DRAFT_UPDATE = """
         edits = edits + 1
     WHERE id = %s AND edits = %s
 """
+_DRAFT_UPDATE_WITH_BESIDE = _DRAFT_UPDATE.replace(
+    "edits = edits + 1", "estimates = %s, reasons = %s, shared_reasons = %s, edits = edits + 1"
+)
 
 
 class Refused(Exception):
@@ -58,21 +67,28 @@ class Closed(Refused):
 
 @dataclass(frozen=True)
 class Save:
+    """A ``whole_page`` holds every value on it, and not only those that the expert changed."""
+
     round_and_scale: str
     writer: str
     sequence: int
     base: int
     values: Mapping[str, str]
+    whole_page: bool = False
 
 
 @dataclass(frozen=True)
 class Saved:
-    """``newer`` holds what other writers changed since the base; ``kept`` the keys that clashed."""
+    """``newer`` holds what other writers changed since the base; ``kept`` the keys that clashed.
+
+    ``withheld`` are the keys whose answer was "I can't judge this", where that is not offered.
+    """
 
     response: Response
     changed: bool = False
     newer: dict[str, str] = field(default_factory=dict)
     kept: list[str] = field(default_factory=list)
+    withheld: list[str] = field(default_factory=list)
 
 
 class Worded(NamedTuple):
@@ -80,45 +96,6 @@ class Worded(NamedTuple):
 
     item: Item
     answer: str
-
-
-def value_of(response: Response, key: str) -> str:
-    if key.startswith("q"):
-        return str(code_at(response.answers, int(key[1:])) or "")
-    if key.startswith("c"):
-        return response.comments.get(key, "")
-    return response.background.get(key.removeprefix("b-"), "")
-
-
-def _set_value(response: Response, key: str, value: str) -> None:
-    if key.startswith("q"):
-        response.answers = with_code(response.answers, int(key[1:]), int(value or 0))
-        return
-    values = response.comments if key.startswith("c") else response.background
-    values[key.removeprefix("b-")] = value
-    if not value:
-        del values[key.removeprefix("b-")]
-
-
-def previous_response(expert: Expert, round_number: int) -> Response | None:
-    return expert.responses.filter(round_number__lt=round_number).order_by("round_number").last()
-
-
-def asked_items(questionnaire: Questionnaire, response: Response) -> list[Item]:
-    """What this response is asked. A round on some questions spares returning experts the rest."""
-    items = items_of(questionnaire)
-    if questionnaire.round_number == 1:
-        return items
-    slots = set(questionnaire.rounds.get(number=questionnaire.round_number).slots)
-    previous = (
-        previous_response(response.expert, questionnaire.round_number)
-        if response.expert_id
-        else None
-    )
-    if not slots or not previous or not previous.submitted_at:
-        return items
-    slots.update(item.slot for item in unanswered(items, previous))
-    return [item for item in items if item.slot in slots]
 
 
 @transaction.atomic
@@ -131,7 +108,7 @@ def give_consent(invitation: Invitation, language: str) -> None:
         raise Refused
     start = {"questionnaire": questionnaire, "version": questionnaire.version}
     if previous := previous_response(expert, questionnaire.round_number):
-        start |= {name: getattr(previous, name) for name in ("answers", "background", "exclusion")}
+        start |= {name: getattr(previous, name) for name in _CARRIED}
     expert.responses.get_or_create(
         round_number=questionnaire.round_number, defaults=start | {"consented_at": timezone.now()}
     )
@@ -146,12 +123,20 @@ def save_values(token: str, save: Save) -> Saved:
             raise Refused
         if not offer.questionnaire.is_open:
             raise Closed
-        saved = _merge(response, save, offer.valid(save.values))
-        if _write_if_unchanged(response, offer.questionnaire.version):
-            return saved
+        values = offer.valid(save.values)
+        if values is None:
+            raise Refused
+        saved = _merge(response, save, values, offer)
+        with_beside = any(is_beside(key) or offer.accepts[key].settle for key in values)
+        if not _write_if_unchanged(response, offer.questionnaire.version, with_beside):
+            continue
+        # The page may be from before the option was taken away, so its other values are saved.
+        if saved.withheld:
+            raise Refused
+        return saved
 
 
-def _read_draft(token: str) -> tuple[Response, "_Offer"]:
+def _read_draft(token: str) -> tuple[Response, Offer]:
     """The response has only what a save and the next page need, and must not be saved whole."""
     with connection.cursor() as cursor:
         cursor.execute(_DRAFT_QUERY, [token])
@@ -160,6 +145,7 @@ def _read_draft(token: str) -> tuple[Response, "_Offer"]:
         raise Refused
     pk, questionnaire_id, expert_id, round_number, edits, answers = row[:6]
     background, comments, stamps, writers = map(json.loads, row[6:10])
+    estimates, reasons, shared_reasons = map(json.loads, row[10:13])
     response = Response(
         id=pk,
         questionnaire_id=questionnaire_id,
@@ -171,20 +157,28 @@ def _read_draft(token: str) -> tuple[Response, "_Offer"]:
         comments=comments,
         stamps=stamps,
         writers=writers,
+        estimates=estimates,
+        reasons=reasons,
+        shared_reasons=shared_reasons,
     )
-    return response, _offer(questionnaire_id, round_number, *row[10:])
+    return response, offer_of(questionnaire_id, round_number, *row[13:])
 
 
-def _write_if_unchanged(response: Response, version: int) -> bool:
-    documents = (response.background, response.comments, response.stamps, response.writers)
+def _write_if_unchanged(response: Response, version: int, with_beside: bool) -> bool:
+    """Estimates and reasons are written only by a save that holds some, as they can be long."""
+    update = _DRAFT_UPDATE
+    documents = [response.background, response.comments, response.stamps, response.writers]
+    if with_beside:
+        update = _DRAFT_UPDATE_WITH_BESIDE
+        documents += [response.estimates, response.reasons, response.shared_reasons]
     texts = [response.answers, *map(json.dumps, documents)]
     with connection.cursor() as cursor:
-        cursor.execute(_DRAFT_UPDATE, [version, *texts, response.pk, response.edits])
+        cursor.execute(update, [version, *texts, response.pk, response.edits])
         response.edits += 1
         return bool(cursor.rowcount)
 
 
-def _merge(response: Response, save: Save, values: Mapping[str, str]) -> Saved:
+def _merge(response: Response, save: Save, values: Mapping[str, str], offer: Offer) -> Saved:
     newer = {
         key: value_of(response, key)
         for key, (edit, writer) in response.stamps.items()
@@ -195,73 +189,30 @@ def _merge(response: Response, save: Save, values: Mapping[str, str]) -> Saved:
         return Saved(response, newer=newer)
     different = {key: value for key, value in values.items() if value != value_of(response, key)}
     changes = {key: value for key, value in different.items() if key not in newer}
+    withheld = offer.withheld(changes)
+    for key in withheld:
+        del changes[key]
+    if save.whole_page:
+        changes |= {key: "" for key in overruled_unsure(response, changes) if key not in newer}
     for key, value in changes.items():
-        _set_value(response, key, value)
+        set_value(response, key, value)
         response.stamps[key] = [response.edits + 1, save.writer]
+    offer.settle(response, values)
     response.writers = [*writers.items(), (save.writer, save.sequence)][-_WRITERS_KEPT:]
-    return Saved(response, bool(changes), newer, [key for key in different if key in newer])
-
-
-@dataclass(frozen=True)
-class _Offer:
-    """What a questionnaire takes: for each key, its possible values or else its longest text."""
-
-    questionnaire: Questionnaire
-    accepts: Mapping[str, frozenset[str] | int]
-
-    def valid(self, values: Mapping[str, str]) -> dict[str, str]:
-        """Keys that are no longer asked are dropped. A value that was never offered is refused."""
-        valid = {}
-        for key, value in values.items():
-            accepted = self.accepts.get(key)
-            if isinstance(accepted, int):
-                text = (
-                    value.replace("\r\n", "\n").replace("\0", "") if key[0] == "c" else clean(value)
-                )
-                valid[key] = text.strip()[:accepted]
-            elif accepted and value not in accepted:
-                raise Refused
-            elif accepted:
-                valid[key] = value
-        return valid
-
-
-@lru_cache(maxsize=64)
-def _offer(questionnaire_id: int, *state: object) -> _Offer:
-    """``state`` changes whenever the questionnaire does, so a kept offer is never out of date."""
-    questionnaire = Questionnaire.objects.get(pk=questionnaire_id)
-    kind = kind_of(questionnaire)
-    codes = frozenset(["", *(str(code + 1) for code in range(len(kind.answers(questionnaire))))])
-    accepts: dict[str, frozenset[str] | int] = {f"b-{FIELD}": LONGEST_FIELD}
-    accepts |= {f"q{slot}": codes for slot in kind.slots(questionnaire)}
-    accepts |= {f"c{section.pk}": LONGEST_COMMENT for section in questionnaire.sections.all()}
-    accepts |= {
-        f"b-{c.key}": frozenset(["", *(v.code for v in c.levels)]) for c in questionnaire.criteria
-    }
-    return _Offer(questionnaire, accepts)
+    kept = [key for key in different if key in newer]
+    return Saved(response, bool(changes), newer, kept, withheld)
 
 
 def worded_answers(
     questionnaire: Questionnaire, items: Iterable[Item], response: Response
 ) -> list[Worded]:
-    kind = kind_of(questionnaire)
-    answers = kind.answers(questionnaire)
-    worded = []
-    for item in items:
-        code = code_at(response.answers, item.slot)
-        worded.append(Worded(item, kind.wording(answers, item, code) if code else ""))
-    return worded
-
-
-def lacks_background(questionnaire: Questionnaire, response: Response) -> bool:
-    return not all(c.level(response.background.get(c.key)) for c in questionnaire.criteria)
-
-
-def unanswered(items: Sequence[Item], response: Response) -> list[Item]:
-    """Those of ``items`` that are required and have no answer."""
-    return [
-        item for item in items if item.group.required and not code_at(response.answers, item.slot)
-    ]
+    items = list(items)
+    words: dict[int, str] = {}
+    for kind, members in by_kind(questionnaire, items).items():
+        given = kind.given(questionnaire, members, response)
+        for item, answer in zip(members, given, strict=True):
+            words[item.slot] = _("I can't judge this") if response.is_unsure(item.slot) else answer
+    return [Worded(item, words[item.slot]) for item in items]
 
 
 @transaction.atomic
@@ -274,8 +225,10 @@ def submit(response: Response) -> bool:
         return True
     if not draft or not questionnaire.is_open or draft.round_number != questionnaire.round_number:
         raise Refused
-    missing = unanswered(asked_items(questionnaire, draft), draft)
-    if missing or not draft.answers or lacks_background(questionnaire, draft):
+    items = asked_items(questionnaire, draft)
+    if unanswered(items, draft) or faulty(questionnaire, items, draft):
+        return False
+    if not draft.answered or lacks_background(questionnaire, draft):
         return False
     draft.submitted_at, draft.version = timezone.now(), questionnaire.version
     draft.stamps, draft.writers, draft.edits = {}, [], draft.edits + 1

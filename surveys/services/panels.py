@@ -18,14 +18,12 @@ from likelypath.services import audit, sizes
 from likelypath.text import counted
 from surveys.kinds import items_of, kind_of
 from surveys.methods.criteria import FIELD, Criterion, total_score
-from surveys.methods.packing import pack, unpack, unsure_slots
-from surveys.methods.panel import BasePanel, Panel, merge_weights
+from surveys.methods.packing import pack, unpack, unsure_slots, with_unsure
+from surveys.methods.panel import BasePanel, merge_weights
 from surveys.models import Expert, Questionnaire, Response, ResponseImport, Round
 from surveys.models.questionnaires import ESTIMATE_KIND
 from surveys.services.changes import editing, lock, note_panel_change
-
-# With fewer answers than this, a distribution would show one expert another's answer.
-FEWEST_FOR_FEEDBACK = 3
+from surveys.services.feedback import ranges_of, tallies_of
 
 
 def counted_responses(questionnaire: Questionnaire, round_number: int = 0) -> QuerySet[Response]:
@@ -100,9 +98,16 @@ def load_panel(questionnaire: Questionnaire, round_number: int = 0) -> Loaded:
 
 
 @transaction.atomic
-def adopt_panel(questionnaire: Questionnaire, panel: Panel) -> None:
-    """Take over a published panel, pseudonyms and all, into a questionnaire without experts."""
+def adopt_panel(questionnaire: Questionnaire, panel: BasePanel) -> None:
+    """Take over a published panel, pseudonyms and all, into a questionnaire without experts.
+
+    Its events are the codes of the questionnaire's items. It may have none.
+    """
     lock(questionnaire)
+    if not panel.experts:
+        return
+    simulated = panel.simulated or [False] * len(panel.experts)
+    backgrounds = panel.backgrounds or [{}] * len(panel.experts)
     if questionnaire.pseudonyms_used or not all(
         re.fullmatch(r"E[1-9]\d{0,8}", e) for e in panel.experts
     ):
@@ -117,13 +122,17 @@ def adopt_panel(questionnaire: Questionnaire, panel: Panel) -> None:
     experts = Expert.objects.bulk_create(
         (
             Expert(questionnaire=questionnaire, number=n, simulated=mark)
-            for n, mark in zip(numbers, panel.simulated, strict=True)
+            for n, mark in zip(numbers, simulated, strict=True)
         ),
         batch_size=2_000,
     )
-    slots = dict(questionnaire.questions.values_list("code", "slot"))
+    slots = {item.code: item.slot for item in items_of(questionnaire)}
     packed = pack(panel.codes, [slots[event] for event in panel.events])
-    rows = zip(experts, packed, panel.backgrounds, panel.scores.tolist(), strict=True)
+    row_of = {expert: row for row, expert in enumerate(panel.experts)}
+    for expert, event in panel.unsure:
+        if expert in row_of and event in slots:
+            packed[row_of[expert]] = with_unsure(packed[row_of[expert]], slots[event])
+    rows = zip(experts, packed, backgrounds, panel.scores.tolist(), strict=True)
     now = timezone.now()
     responses = (
         Response(
@@ -208,19 +217,13 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
     latest = questionnaire.responses.filter(round_number=questionnaire.round_number)
     if not latest.exclude(submitted_at=None).exists():
         raise InputError("Nobody has submitted in this round, so there is nothing to feed back.")
-    slots = [item.slot for item in items_of(questionnaire)]
-    codes = unpack(list(counted_responses(questionnaire).values_list("answers", flat=True)), slots)
-    kind = kind_of(questionnaire)
-    size = len(kind.answers(questionnaire)) + 1
-    tallies = (np.bincount(column, minlength=size)[1:].tolist() for column in codes.T)
-    feedback = {
-        slot: tally
-        for slot, tally in zip(slots, tallies, strict=True)
-        if sum(tally) >= FEWEST_FOR_FEEDBACK
-    }
+    responses, kind = counted_responses(questionnaire), kind_of(questionnaire)
+    feedback, ranges = tallies_of(questionnaire, responses), ranges_of(questionnaire, responses)
     chosen = list(questionnaire.questions.filter(code__in=only).values_list("slot", flat=True))
     if only and not (kind.uses_scale and chosen):
-        raise InputError("Those questions are not asked as ratings in this questionnaire.")
+        raise InputError(
+            "Those questions are not asked as ratings or estimates in this questionnaire."
+        )
     questionnaire.round_number += 1
     questionnaire.state, questionnaire.closes_at = Questionnaire.State.OPEN, None
     questionnaire.save()
@@ -229,6 +232,7 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
         questionnaire=questionnaire,
         number=questionnaire.round_number,
         feedback=feedback,
+        ranges=ranges,
         slots=chosen,
     )
 

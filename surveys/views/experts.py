@@ -16,10 +16,11 @@ from django.views.decorators.http import require_http_methods, require_POST
 from likelypath.addresses import client_address
 from likelypath.errors import InputError
 from likelypath.views.access import View
-from likelypath.views.pages import Context, whole_number
+from likelypath.views.pages import whole_number
 from surveys.forms.experts import read_save
 from surveys.models import Invitation, Questionnaire, Response
 from surveys.services import answering, erasing, invitations
+from surveys.views.estimating import SAY, say_back
 from surveys.views.steps import BACKGROUND, REVIEW, WELCOME, Visit, choose_language
 
 # Lets a browser that came by the open link find its personal link again.
@@ -64,33 +65,35 @@ def step(
     if invitation is None:
         return _open_link(request, token) if not name else _dead_link(request)
     visit = _visit(request, invitation)
-    links: Context = {
+    visit.links = {
         "token": token,
         "own_link": invitation.by_open_link and request.build_absolute_uri(invitation.path),
     }
     if visit.response.submitted_at:
         if request.method == "POST":
             return redirect(f"{invitation.path}?lang={translation.get_language()}")
-        return visit.render("thanks", **links)
+        return visit.render("thanks")
     if not visit.questionnaire.is_open:
-        return visit.render("closed", **links)
+        return visit.render("closed")
     started = visit.response.pk is not None
     try:
         if request.method == "POST" and name in ("", WELCOME) and "agree" in request.POST:
             answering.give_consent(invitation, translation.get_language() or "")
             return redirect(visit.url(BACKGROUND))
         if not started or name == WELCOME:
-            return visit.show(WELCOME, started=started, **links)
+            return visit.show(WELCOME, started=started)
         if request.method == "POST" and name:
             return _post_step(visit, token, name)
     except answering.Refused:
         return redirect(visit.url(name or WELCOME, "changed"))
     if name not in visit.steps:
         return redirect(visit.url(visit.resume_step()))
-    return visit.show(name, **links)
+    return visit.show(name)
 
 
 def _post_step(visit: Visit, token: str, name: str) -> HttpResponse:
+    if visit.request.POST.get("go") == SAY:
+        return say_back(visit.request, visit.questionnaire)
     if name == REVIEW and visit.request.POST.get("go") == "submit":
         seen = whole_number(visit.request.POST.get("base"), visit.response.edits)
         if any(edit > seen for edit, _ in visit.response.stamps.values()):

@@ -2,45 +2,32 @@
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import translation
-from django.utils.translation import gettext
 from django.utils.translation.trans_real import parse_accept_lang_header
 
+from likelypath.views.pages import Context
 from surveys.forms.experts import SaveForm, background_form, questions_form
-from surveys.kinds import kind_of
-from surveys.kinds.items import Group, Item
+from surveys.kinds import by_kind, kind_of
+from surveys.kinds.items import Item
+from surveys.kinds.keys import slot_of
 from surveys.methods.packing import code_at
 from surveys.models import Questionnaire, Response
-from surveys.services import answering
-from surveys.wording import translated
+from surveys.services import answering, asking
+from surveys.views import estimating
+from surveys.views.paging import Page, PaperPart, on_paper, paginate
+from surveys.views.reviewing import background_answers, review_rows
+from surveys.wording import heading, translated
 
-WELCOME, BACKGROUND, REVIEW = "welcome", "background", "review"
+WELCOME, BACKGROUND, PRACTICE, REVIEW = "welcome", "background", "practice", "review"
 
-# A longer section continues on further pages, and a longer review lists pages, not answers.
-QUESTIONS_A_PAGE = 50
+# A longer review lists pages, not answers.
 _MOST_ANSWERS_REVIEWED = 300
-
-
-@dataclass(frozen=True)
-class Page:
-    step: str
-    group: Group
-    stem: str
-    items: list[Item]
-    part: int
-    parts: int
-
-    @property
-    def title(self) -> str:
-        title = self.group.title or gettext("The sections")
-        return f"{title} ({self.part}/{self.parts})" if self.parts > 1 else title
 
 
 def choose_language(request: HttpRequest, preferred: str = "") -> str:
@@ -56,37 +43,51 @@ def choose_language(request: HttpRequest, preferred: str = "") -> str:
 
 @dataclass
 class Visit:
-    """``path`` gives a step's address. In a preview the response is blank and never saved."""
+    """``path`` gives a step's address, and every page gets ``links``.
+
+    In a preview the response is blank and never saved.
+    """
 
     request: HttpRequest
     questionnaire: Questionnaire
     response: Response
     path: Callable[[str], str]
     preview: bool = False
+    links: Context = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
         return translated(self.questionnaire.unit, self.questionnaire.unit_zh)
 
     @cached_property
+    def items(self) -> list[Item]:
+        return asking.asked_items(self.questionnaire, self.response)
+
+    @cached_property
     def pages(self) -> list[Page]:
-        pages: list[Page] = []
-        asked = answering.asked_items(self.questionnaire, self.response)
-        for group, members in groupby(asked, lambda item: item.group):
-            items, stem = list(members), kind_of(self.questionnaire).stem(group, self.unit)
-            starts = range(0, len(items), QUESTIONS_A_PAGE)
-            for part, start in enumerate(starts, start=1):
-                chunk = items[start : start + QUESTIONS_A_PAGE]
-                pages.append(Page(str(len(pages) + 1), group, stem, chunk, part, len(starts)))
-        return pages
+        return paginate(self.questionnaire, self.items, self.unit)
+
+    @property
+    def paper(self) -> list[tuple[Page, list[PaperPart]]]:
+        return [(page, on_paper(self.questionnaire, page, self.unit)) for page in self.pages]
 
     @cached_property
     def steps(self) -> list[str]:
-        return [WELCOME, BACKGROUND, *(page.step for page in self.pages), REVIEW]
+        practice = [PRACTICE] if self._needs_practice() else []
+        return [WELCOME, BACKGROUND, *practice, *(page.step for page in self.pages), REVIEW]
 
-    @property
-    def _item_count(self) -> int:
-        return sum(len(page.items) for page in self.pages)
+    def _needs_practice(self) -> bool:
+        """Whoever gave estimates in an earlier round has had it."""
+        if not any(kind.has_practice for kind in by_kind(self.questionnaire, self.items)):
+            return False
+        if self.questionnaire.round_number == 1 or not self.response.expert_id:
+            return True
+        last = asking.previous_response(self.response.expert, self.questionnaire.round_number)
+        return not (last and last.estimates)
+
+    @cached_property
+    def _faulty_slots(self) -> set[int]:
+        return {item.slot for item in asking.faulty(self.questionnaire, self.items, self.response)}
 
     def url(self, step: str, flag: str = "") -> str:
         address = f"{self.path(step)}?lang={translation.get_language()}"
@@ -97,13 +98,15 @@ class Visit:
 
     def is_complete(self, step: str) -> bool:
         if page := self.page(step):
-            return not answering.unanswered(page.items, self.response)
-        return step != BACKGROUND or not answering.lacks_background(
-            self.questionnaire, self.response
-        )
+            return not (asking.unanswered(page.items, self.response) or self._faulty(page))
+        return step != BACKGROUND or not asking.lacks_background(self.questionnaire, self.response)
+
+    def _faulty(self, page: Page) -> int:
+        return sum(item.slot in self._faulty_slots for item in page.items)
 
     def answered(self, page: Page) -> int:
-        return sum(bool(code_at(self.response.answers, item.slot)) for item in page.items)
+        slots = {item.slot for item in page.items} - self._faulty_slots
+        return sum(map(self.response.has_answer, slots))
 
     def contradiction(self, step: str) -> list[str]:
         """On a group's last page, the answers that fit each other worst, if they clash."""
@@ -119,10 +122,12 @@ class Visit:
 
     def resume_step(self) -> str:
         """The first incomplete step, or else the page they last changed or the one after it."""
-        stamps = self.response.stamps
+        edits: dict[int | None, int] = {}
+        for key, (edit, _) in self.response.stamps.items():
+            edits[slot_of(key)] = max(edit, edits.get(slot_of(key), 0))
         step, latest = self.steps[2], 0
         for page in self.pages:
-            edit = max(stamps.get(f"q{item.slot}", [0])[0] for item in page.items)
+            edit = max(edits.get(item.slot, 0) for item in page.items)
             if edit > latest:
                 finished = self.answered(page) == len(page.items)
                 step, latest = self.steps[self.steps.index(page.step) + finished], edit
@@ -133,6 +138,10 @@ class Visit:
         """Follow the button that was pressed on ``step``."""
         position = self.steps.index(step)
         button = self.request.POST.get("go")
+        if button == estimating.SAY:
+            return estimating.say_back(self.request, self.questionnaire)
+        if button == estimating.TRY and step == PRACTICE:
+            return self.show(step)
         if button in dict(settings.LANGUAGES):
             return redirect(f"{self.path(step)}?lang={button}")
         if button == "back":
@@ -147,10 +156,11 @@ class Visit:
 
     def render(self, template: str, status: int = 200, /, **context: object) -> HttpResponse:
         questionnaire = self.questionnaire
+        context |= self.links
         context |= {
             "visit": self,
             "questionnaire": questionnaire,
-            "title": translated(questionnaire.study.title, questionnaire.title_zh),
+            "title": heading(questionnaire.study.title, questionnaire.title_zh),
             "unit": self.unit,
         }
         return render(self.request, f"surveys/expert/{template}.html", context, status=status)
@@ -158,11 +168,12 @@ class Visit:
     def show(self, step: str, /, **context: object) -> HttpResponse:
         questionnaire, response = self.questionnaire, self.response
         if step == WELCOME:
+            kinds = by_kind(questionnaire, self.items) or {kind_of(questionnaire): []}
             return self.render(
                 "welcome",
                 introduction=translated(questionnaire.introduction, questionnaire.introduction_zh),
                 consent=translated(questionnaire.consent, questionnaire.consent_zh),
-                announcement=kind_of(questionnaire).announcement(self._item_count),
+                announcement=" ".join(kind.announcement(len(own)) for kind, own in kinds.items()),
                 **context,
             )
         check = "check" in self.request.GET
@@ -176,48 +187,45 @@ class Visit:
             return self.render(
                 "background", form=background_form(questionnaire, response, check), **context
             )
+        if step == PRACTICE:
+            practice = estimating.practice(questionnaire, self.request.POST)
+            return self.render("practice", **practice, **context)
         if page := self.page(step):
-            previous, feedback = None, {}
-            if questionnaire.round_number > 1:
-                feedback = questionnaire.rounds.get(number=questionnaire.round_number).feedback
-                if not self.preview:
-                    previous = answering.previous_response(response.expert, response.round_number)
             commented = (
                 page.group.section if page.part == page.parts and not page.group.control else None
             )
-            form = questions_form(
-                questionnaire, page.items, commented, response, previous, feedback, check
-            )
+            form = questions_form(questionnaire, page.items, commented, response, check)
             if "contradiction" in self.request.GET:
                 context["contradiction"] = self.contradiction(step)
-            return self.render(
-                "questions", form=form, page=page, answered=self.answered(page), **context
-            )
+            begun = self.answered(page) or self._faulty(page)
+            return self.render("questions", form=form, page=page, begun=begun, **context)
         return self.render("review", **self._review(), **context)
 
     def _review(self) -> dict[str, object]:
-        in_full = self._item_count <= _MOST_ANSWERS_REVIEWED
-        summaries = [
-            {
-                "page": page,
-                "url": self.url(page.step, "" if self.is_complete(page.step) else "check"),
-                "answered": self.answered(page),
-                "complete": self.is_complete(page.step),
-                "contradiction": self.contradiction(page.step),
-                "answers": answering.worded_answers(
-                    self.questionnaire, page.items if in_full else (), self.response
-                ),
-            }
-            for page in self.pages
-        ]
-        background = []
-        for criterion in self.questionnaire.criteria:
-            level = criterion.level(self.response.background.get(criterion.key))
-            answer = translated(level.label, level.label_zh) if level else None
-            background.append((translated(criterion.label, criterion.label_zh), answer))
+        in_full = len(self.items) <= _MOST_ANSWERS_REVIEWED
+        summaries = []
+        for page in self.pages:
+            listed = [item for item in page.items if in_full or item.slot in self._faulty_slots]
+            complete = self.is_complete(page.step)
+            summaries.append(
+                {
+                    "page": page,
+                    "url": self.url(page.step, "" if complete else "check"),
+                    "answered": self.answered(page),
+                    "faulty": self._faulty(page),
+                    "complete": complete,
+                    "contradiction": self.contradiction(page.step),
+                    "rows": review_rows(
+                        self.questionnaire, listed, self.response, self._faulty_slots
+                    ),
+                }
+            )
+        missing = asking.unanswered(self.items, self.response)
         return {
             "summaries": summaries,
-            "background": background,
+            "background": background_answers(self.questionnaire, self.response),
             "background_url": self.url(BACKGROUND),
-            "incomplete": not all(map(self.is_complete, self.steps)),
+            "faulty": bool(self._faulty_slots),
+            "incomplete": not self.is_complete(BACKGROUND)
+            or any(item.slot not in self._faulty_slots for item in missing),
         }

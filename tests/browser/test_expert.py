@@ -38,7 +38,7 @@ def stored():
 
 
 def test_all_seven_options_fit_a_phone_and_are_easy_to_tap(phone):
-    labels = phone.get_by_role("radiogroup", name="Valve failure").locator("label")
+    labels = phone.get_by_role("radiogroup", name="Valve failure").locator(".options label")
     expect(labels).to_have_count(7)
     for label in labels.all():
         box = label.bounding_box()

@@ -57,7 +57,7 @@ def test_an_expert_is_asked_in_its_words_and_can_give_only_its_answers(sized, ad
     draft(invitation, q0=3, q1=1)
     page = client.get(invitation.path + "1/").text
     assert "Which is nearest?" in page
-    assert page.count('type="radio"') == 2 * 3
+    assert page.count('type="radio"') - page.count('value="?"') == 2 * 3
     assert "<dd>1 in 1,000</dd>" in client.get(invitation.path + "review/").text
     assert "1 in 1,000" in admin.get(sized.url("blank-form")).text
     with pytest.raises(answering.Refused):
