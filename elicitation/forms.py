@@ -6,6 +6,7 @@ from django.utils.html import format_html
 from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.records import VALUE_COLUMNS
 from elicitation.methods.review import Measurement
+from elicitation.methods.weighting import EQUAL, GLOBAL, ITEM
 from elicitation.services.rate_sets import Variant
 from elicitation.services.settings import SettingsChanges
 from likelypath.forms import (
@@ -16,6 +17,21 @@ from likelypath.forms import (
 from surveys.kinds import kind_of
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import Questionnaire
+from surveys.models.questionnaires import ESTIMATE_KIND
+
+
+class CutOffField(NumberField):
+    """A number, or the word "best", which is None."""
+
+    BEST = "best"
+
+    def prepare_value(self, value: Any) -> Any:
+        return self.BEST if value is None else super().prepare_value(value)
+
+    def clean(self, value: Any) -> float | None:
+        if str(value).strip().casefold() == self.BEST:
+            return None
+        return super().clean(value or "0")
 
 
 class VariantForm(forms.Form):
@@ -36,13 +52,45 @@ class VariantForm(forms.Form):
         help_text="The rate at a possibility of 0.5. The papers use 0.005.",
     )
     equal_weights = forms.BooleanField(required=False, label="Weigh all experts equally")
+    performance_weights = forms.BooleanField(
+        required=False,
+        label="Weigh the ratings by performance on the seeds",
+        help_text="In the place of the weights by background. The cut-off applies to them too.",
+    )
+    estimate_weights = forms.ChoiceField(
+        required=False,
+        widget=forms.RadioSelect,
+        label="Weights for estimates",
+        choices=[
+            ("", "The usual: global once seeds are answered, and equal until then"),
+            (EQUAL, "Equal"),
+            (GLOBAL, "Global: each expert's calibration times their information on the seeds"),
+            (ITEM, "Item: their calibration times their information on the question itself"),
+        ],
+    )
+    cut_off = CutOffField(
+        help_text="Experts whose calibration is below it get no weight. Give 0 to 1, or “best”. "
+        "The best fits these seeds, and often leaves one expert.",
+    )
 
     def __init__(
         self, questionnaire: Questionnaire, choose_round: bool = False, **options: Any
     ) -> None:
         super().__init__(**options)
-        if not kind_of(questionnaire).uses_scale:
+        questions = questionnaire.questions
+        estimated = questions.filter(kind=ESTIMATE_KIND)
+        only_estimates = estimated.exists() and not questions.exclude(kind=ESTIMATE_KIND).exists()
+        if only_estimates or not kind_of(questionnaire).uses_scale:
             del self.fields["method"], self.fields["beta"], self.fields["criterion"]
+        if only_estimates:
+            del self.fields["equal_weights"]
+        elif estimated.exists():
+            self.fields["equal_weights"].label = "Weigh all experts' ratings equally"
+        has_seeds = estimated.exclude(known=None).exists()
+        if only_estimates or not (has_seeds or self.initial.get("performance_weights")):
+            del self.fields["performance_weights"]
+        if not estimated.exists():
+            del self.fields["estimate_weights"], self.fields["cut_off"]
         if choose_round and (last := questionnaire.round_number) > 1:
             rounds = [(number, f"Round {number}") for number in range(last, 0, -1)]
             self.fields["round_number"] = forms.TypedChoiceField(
@@ -55,7 +103,13 @@ class VariantForm(forms.Form):
             changes["method"] = given["method"]
             changes["beta"] = given["beta"]
             changes["criterion"] = given["criterion"]
-        changes["equal_weights"] = given["equal_weights"]
+        if "equal_weights" in given:
+            changes["equal_weights"] = given["equal_weights"]
+        if "performance_weights" in given:
+            changes["performance_weights"] = given["performance_weights"]
+        if "cut_off" in given:
+            changes["estimate_weights"] = given["estimate_weights"]
+            changes["cut_off"] = given["cut_off"]
         return changes
 
     def variant(self) -> Variant:

@@ -2,6 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
+from elicitation.methods.classical import Assessment
 from elicitation.methods.records import RateRecord
 from likelypath.schemas import Schema
 
@@ -19,6 +20,7 @@ class Weighed(TypedDict):
     weights: str
     cut_off: float
     seeds: int
+    verdict: str
 
 
 class Facts(TypedDict):
@@ -61,3 +63,4 @@ class Division(TypedDict):
 RECORD = Schema[RateRecord]("rate set")
 FACTS = Schema[Facts]("rate set")
 DIVISION = Schema[Division]("rate set")
+SCORING = Schema[Assessment]("rate set")

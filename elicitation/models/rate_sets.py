@@ -4,15 +4,16 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, Division, Facts
+from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, SCORING, Division, Facts
 from elicitation.files.settings import load_settings
 from elicitation.files.snapshots import thaw_estimates
+from elicitation.methods.classical import Assessment
 from elicitation.methods.distributions import Distribution
 from elicitation.methods.intervals import JACKKNIFE
 from elicitation.methods.judged import distributions_of, updated_ratings
 from elicitation.methods.origins import ELICITED, PRIORITY, Origin, rate_origins
 from elicitation.methods.rates import DEFAULT_METHOD
-from elicitation.methods.records import RateRecord, highest_first
+from elicitation.methods.records import RateRecord, highest_first, value_of
 from elicitation.methods.review import Settings
 from elicitation.methods.weighting import WEIGHTS
 from likelypath.models import Study
@@ -127,6 +128,10 @@ class RateSet(models.Model):
         """With the seeds' true values, which only editors may see."""
         return thaw_estimates(self.estimate_inputs) if self.estimate_inputs else None
 
+    @cached_property
+    def scoring(self) -> Assessment | None:
+        return SCORING.read(self.stored_scoring) if self.stored_scoring else None
+
     @property
     def has_ratings(self) -> bool:
         return self.kind.uses_scale and not self.facts.get("no_ratings")
@@ -186,6 +191,12 @@ class RateSet(models.Model):
     def measured_without_rate(self) -> list[str]:
         """The events with a measured frequency or failure rate, which ``rated`` leaves out."""
         return [r["event"] for r in self.records if r.get("source") and r["rate"] is None]
+
+    @property
+    def estimated_without_rate(self) -> dict[str, float]:
+        """The estimated frequencies and failure rates, which have none in the study's unit."""
+        own = (r for r in self.records if r["rate"] is None and not r.get("source"))
+        return {r["event"]: value for r in own if (value := value_of(r)) is not None}
 
     def by_event(self) -> dict[str, float]:
         """In the study's unit, whatever a question's quantity. A model needs ``origins``."""

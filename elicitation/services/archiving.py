@@ -18,7 +18,8 @@ from surveys.services.archiving import kind_in_format_2
 def _check_rate_set(rate_set: RateSet) -> object:
     check_unpacked_size(rate_set.inputs)
     check_unpacked_size(rate_set.estimate_inputs)
-    if rate_set.estimates is None and "estimates" in rate_set.facts:
+    is_whole = rate_set.estimates is not None and rate_set.scoring is not None
+    if "estimates" in rate_set.facts and not is_whole:
         raise ValueError("Its estimates are missing.")
     return (
         thaw(rate_set.inputs),

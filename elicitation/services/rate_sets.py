@@ -5,10 +5,10 @@ from typing import Any
 
 from django.db import transaction
 
-from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, Weighed
+from elicitation.files.rate_sets import DIVISION, FACTS, RECORD, SCORING, Weighed
 from elicitation.files.settings import dump_settings
 from elicitation.files.snapshots import freeze, freeze_estimates
-from elicitation.methods.classical import score
+from elicitation.methods.classical import assess, score
 from elicitation.methods.judged import complete_judged, with_estimates, with_performance_weights
 from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.models import RateSet
@@ -28,6 +28,11 @@ from surveys.services.panels import load_panel
 # The delay lets a burst of submissions share one job.
 COMPUTE_RATES = JobKind("elicitation.compute_rates", "Compute rates", delay=2)
 COMPUTE_VARIANT = JobKind("elicitation.compute_variant", "Compute rates to compare")
+
+_AFTER_FEEDBACK = (
+    "In a further round, experts may have changed their answers to the seeds after seeing the "
+    "panel's. The scores then say less about each expert. Compare shows those of round 1."
+)
 
 
 def request_rates(study: Study, **signal: Any) -> None:
@@ -78,12 +83,20 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     facts = pooled.facts.copy()
     if panel.given_weights and len(set(panel.scores.tolist())) == 1:
         facts["unscored"] = True
-    scored = None
+    scored, scoring = None, {}
     if estimates and estimates.answered.any():
         scored = score(estimates, settings.weighting)
-        seeds = int(estimates.is_seed.sum())
-        facts["estimates"] = Weighed(weights=scored.chosen, cut_off=scored.cut_off, seeds=seeds)
+        assessment = assess(estimates, settings.weighting, robustness=1, cross_validate=True)
+        scoring = SCORING.write(assessment)
+        facts["estimates"] = Weighed(
+            weights=scored.chosen,
+            cut_off=scored.cut_off,
+            seeds=assessment["seed_count"],
+            verdict=assessment["verdict"],
+        )
         warnings += scored.warnings
+    if scored and estimates and estimates.is_seed.any() and round_number > 1:
+        warnings.append(_AFTER_FEEDBACK)
     records = _worded(complete_judged(pooled.records, estimates, settings, scored), questionnaire)
     warnings += unused_counts(records, settings)
     warnings += remarks_on_estimates(records, questionnaire.unit)
@@ -96,6 +109,7 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
         stored_settings=dump_settings(settings),
         inputs=freeze(panel),
         estimate_inputs=freeze_estimates(estimates) if estimates else b"",
+        stored_scoring=scoring,
         stored_records=RECORD.write_each(records),
         stored_subgroups=DIVISION.write_each(pooled.subgroups),
         stored_facts=FACTS.write(facts),

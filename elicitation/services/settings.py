@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypedDict, Unpack
 from django.contrib.auth.models import User
 
 from elicitation.methods.anp import Anchor
+from elicitation.methods.classical import score
 from elicitation.methods.rates import Method
 from elicitation.methods.review import Measurement, Settings
 from elicitation.methods.units import exposure_of
@@ -17,6 +18,7 @@ from likelypath.models import Study
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.models import Question, Questionnaire
 from surveys.services.changes import editing, note_panel_change
+from surveys.services.estimates import load_estimates
 
 
 class SettingsChanges(TypedDict, total=False):
@@ -112,14 +114,32 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
     return StudySettings(settings, anchor)
 
 
+def _check_weights(study: Study, settings: Settings) -> None:
+    """Refuse at once a choice of weights with which the job would fail."""
+    if settings.weighting == current_settings(study).settings.weighting:
+        return
+    estimates = load_estimates(study.questionnaire)
+    if estimates and estimates.answered.any():
+        score(estimates, settings.weighting)
+
+
+def _in_words(name: str, value: object) -> object:
+    words: dict[object, str] = {
+        ("cut_off", None): "the best",
+        ("estimate_weights", ""): "the usual",
+    }
+    return words.get((name, value), value)
+
+
 def change_settings(study: Study, user: User | None, **changes: Unpack[SettingsChanges]) -> None:
     with editing(study.questionnaire, user) as edit:
-        current_settings(study, changes)
+        _check_weights(study, current_settings(study, changes).settings)
         before = RateSettings.objects.get(study=study)
         RateSettings.objects.filter(study=study).update(**changes)
         for name, value in changes.items():
             if value != (old := getattr(before, name)):
-                edit.record(f"Set the rates' {name.replace('_', ' ')} to {value}, from {old}.")
+                new, old = _in_words(name, value), _in_words(name, old)
+                edit.record(f"Set the rates' {name.replace('_', ' ')} to {new}, from {old}.")
         if edit.descriptions:
             note_panel_change(study.questionnaire)
 

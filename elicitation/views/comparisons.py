@@ -58,7 +58,9 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
         second = listed.exclude(pk=first.pk).first()
     context: Context = {"first": first, "second": second}
     if first and second:
-        context |= _side_by_side(first.by_event(), second.by_event(), first, second)
+        values = [one.by_event() | one.estimated_without_rate for one in (first, second)]
+        context |= _side_by_side(values[0], values[1], first, second)
+        context["as_asked"] = list(first.estimated_without_rate | second.estimated_without_rate)
         context["left_out"] = sorted({*first.measured_without_rate, *second.measured_without_rate})
         choices = {
             rate_set.number: rate_set for rate_set in [first, second, *listed[:_MOST_CHOICES]]
@@ -67,7 +69,9 @@ def compare(request: MemberRequest, study: Study) -> HttpResponse:
     other_method = next(
         name for name in POOLING_METHODS.names if name != study.rate_settings.method
     )
-    initial = vars(study.rate_settings) | {"method": other_method}
+    initial = vars(study.rate_settings).copy()
+    if not (first and "estimates" in first.facts):  # With estimates, it is the weights that vary.
+        initial["method"] = other_method
     form = bind(
         request, VariantForm, questionnaire=study.questionnaire, choose_round=True, initial=initial
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from elicitation.methods.records import RateRecord, quantity_of, value_of
+from elicitation.methods.records import RateRecord, is_estimated, quantity_of, value_of
 from surveys.methods.quantities import PROBABILITY, QUANTITIES, Quantity
 
 
@@ -26,6 +26,8 @@ def converted(record: RateRecord, url: str = "") -> Converted | None:
         return None
     value, factor = value_of(record), record.get("factor")
     low, high = record.get("low"), record.get("high")
+    if is_estimated(record):
+        factor = 1.0
     if factor and low is not None and high is not None:
         low, high = low * factor, high * factor
     else:

@@ -6,9 +6,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from elicitation.forms import MethodForm
-from elicitation.methods.records import QUANTITY_KEYS, RateRecord, highest_first
+from elicitation.methods.records import (
+    QUANTITY_KEYS,
+    RateRecord,
+    highest_first,
+    is_estimated,
+    quantity_of,
+)
 from elicitation.models import RateSet
-from elicitation.remarks import unconverted
+from elicitation.remarks import conflicts, unconverted
 from elicitation.services import rate_sets, settings
 from elicitation.views.quantities import all_converted, highest_of_each
 from likelypath.models import Role, Study
@@ -17,10 +23,12 @@ from likelypath.text import count_ties
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
 from likelypath.views.pages import Context, bind_edit, download_table, form_page
+from surveys.methods.quantities import PROBABILITY
 
 # PostgreSQL does not keep the order of a JSON object's keys.
 _COLUMNS = (
     *("event", "responses", *"abcd", "possibility", "priority", "rate", "low", "high", "annual"),
+    *("median", "unit", "cannot_judge", "prior_rate", "observed_count", "observed_exposure"),
     *("agreement", "rate_without_one", "expert_left_out", "flags", "elicited_rate", "source"),
     *QUANTITY_KEYS,
     *("section", "label"),
@@ -48,6 +56,13 @@ def _axis(rate_set: RateSet) -> str:
     if rate_set.settings.quantities and not rate_set.relative:
         return f"Rate {rate_set.facts['unit'] or 'per operation'}"
     return rate_set.quantity.capitalize()
+
+
+def _kind_of_interval(record: RateRecord) -> str:
+    """Blank for a rating's, which is the rate set's."""
+    if record.get("observed_exposure"):
+        return "posterior"
+    return "estimate" if is_estimated(record) else ""
 
 
 def shift_of(record: RateRecord) -> float | None:
@@ -80,12 +95,22 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
             "converted": in_quantities,
             "highest_converted": highest_of_each(in_quantities),
             "unconverted": list(unconverted(records)),
-            "records": [{**r, "url": urls[r["event"]], "shift": shift_of(r)} for r in records],
+            "records": [
+                {**r, "url": urls[r["event"]], "shift": shift_of(r)}
+                for r in records
+                if not is_estimated(r) or quantity_of(r) == PROBABILITY
+            ],
             "chart": rate_chart(records, urls),
             "caveat": rate_set.settings.caveat,
             "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
             "split": [r["event"] for r in records if "split" in r["flags"]],
-            "annual": "annual" in records[0] and not rate_set.relative,
+            "conflicts": list(conflicts(records)),
+            "annual": any("annual" in record for record in records) and not rate_set.relative,
+            "without_unit": not (rate_set.facts["unit"] or rate_set.relative)
+            and any(r["rate"] is not None and not r.get("unit") for r in records),
+            "has_counts": bool(rate_set.settings.observed),
+            "left_out": [*rate_set.measured_without_rate, *rate_set.estimated_without_rate],
+            "checkable": sum(bool(r.get("source") and r.get("possibility")) for r in records),
             "current": rate_sets.is_current(rate_set, study.questionnaire),
             "is_latest": number is None,
             "tied": count_ties(list(rate_set.by_event().values())),
@@ -98,12 +123,14 @@ def rates_table(request: MemberRequest, study: Study, number: int, extension: st
     rate_set = get_object_or_404(study.rate_sets, number=number)
     records = rate_sets.flagged_records(rate_set, study.questionnaire)
     origins, intervals = rate_set.origins(), rate_set.intervals
+    columns = [column for column in _COLUMNS if any(column in record for record in records)]
     rows = []
     for record in records:
-        row, origin = pick(record, _COLUMNS), origins.get(record["event"])
+        row = dict.fromkeys(columns) | pick(record, _COLUMNS)
+        origin = origins.get(record["event"])
         row["origin"] = origin.kind if origin else None
         if intervals:
-            row["intervals"] = intervals
+            row["intervals"] = _kind_of_interval(record) or intervals
         rows.append(row)
     return download_table(
         {"rates": rows}, f"{study.title} rates {number}", extension, bool(rate_set.simulated)
