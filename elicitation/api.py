@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
+from elicitation import count_api
 from elicitation.files.datasets.creators import parse_creator
 from elicitation.files.datasets.metadata import Metadata, parse_doi
 from elicitation.files.datasets.storage import METADATA
@@ -19,6 +20,7 @@ from likelypath.services import audit
 from likelypath.tables.reading import clean
 
 router = Router(tags=["Rates and datasets"])
+router.add_router("", count_api.router)
 
 
 class RateSetSummary(Schema):

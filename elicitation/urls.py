@@ -1,6 +1,15 @@
 from django.urls import include, path
 
-from elicitation.views import comparison_imports, comparisons, events, public, publishing, rates
+from elicitation.views import (
+    comparison_imports,
+    comparisons,
+    events,
+    observations,
+    public,
+    publishing,
+    rates,
+    scale_checks,
+)
 
 study_patterns = [
     path("responses/comparisons/", comparison_imports.upload, name="import-comparisons"),
@@ -8,10 +17,16 @@ study_patterns = [
     path("rates/", rates.rates, name="rates"),
     path("rates/method/", rates.method, name="method"),
     path("rates/compare/", comparisons.compare, name="compare"),
+    path("rates/counts/", observations.count_list, name="observations"),
+    path("rates/counts.<slug:extension>", observations.download, name="observations-table"),
+    path("rates/counts/import/", observations.import_table, name="import-observations"),
+    path("rates/counts/remove/", observations.remove, name="remove-observations"),
+    path("rates/counts/log/<int:slot>/", observations.log, name="log-count"),
     path("rates/<int:number>/", rates.rates, name="rate-set"),
     path("rates/<int:number>.<slug:extension>", rates.rates_table, name="rates-table"),
     path("rates/<int:number>/events/<int:position>/", events.event, name="event"),
     path("rates/<int:number>/subgroups/", comparisons.subgroups, name="subgroups"),
+    path("rates/<int:number>/scale/", scale_checks.scale_check, name="scale-check"),
     path("datasets/", publishing.version_list, name="study-datasets"),
     path("datasets/publish/<int:number>/", publishing.publish, name="publish"),
     path("datasets/withdraw/<int:number>/", publishing.withdraw, name="withdraw-dataset"),

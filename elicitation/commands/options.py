@@ -3,6 +3,7 @@
 import argparse
 from typing import NamedTuple
 
+from elicitation.exposures import remarks_on_exposures
 from elicitation.files.observed import read_observed
 from elicitation.files.rates import read_measurements
 from elicitation.methods.counts import Count, match_counts
@@ -191,4 +192,5 @@ def read_inputs(options: argparse.Namespace, unit: str = "") -> RateInputs:
     )
     if options.beta is not None and not method.pooling.uses_beta:
         notes.append(f"Warning: --beta has no effect without --method {_methods_with_beta()}.")
+    notes += remarks_on_exposures(settings)
     return RateInputs(panel, settings, [summary, *notes])

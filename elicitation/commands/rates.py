@@ -7,6 +7,7 @@ from elicitation.files.rates import read_rates
 from elicitation.methods.diagnostics import straight_liners, subgroup_rates
 from elicitation.methods.records import RateRecord, finite
 from elicitation.methods.review import Settings, compare_rates, review_rates
+from elicitation.methods.scale_check import check_scale
 from elicitation.methods.working import working
 from elicitation.remarks import remarks_on
 from likelypath import terminal
@@ -17,7 +18,10 @@ from likelypath.text import listing, quote
 from surveys.methods.criteria import DEFAULT_CRITERIA, FIELD
 from surveys.methods.panel import Panel
 
-_NOT_IN_THE_TABLE = {*"abcd", "expert_left_out", "elicited_rate", "factor", "conversion"}
+_NOT_IN_THE_TABLE = {
+    *("a", "b", "c", "d", "expert_left_out", "elicited_rate", "factor", "conversion"),
+    *("observed_count", "observed_exposure"),
+}
 
 # By event.
 Rows = dict[str, dict[str, Cell]]
@@ -52,6 +56,11 @@ def run(options: argparse.Namespace) -> None:
     if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
         notes.append(f"Warning: {conflict}")
     notes += remarks_on(panel, settings, records)
+    check = check_scale(records, settings) if settings.measured else None
+    if check:
+        notes.append(check["verdict"])
+        for left in check["left_out"]:
+            notes.append(f"{left['event']} is left out of that check. {left['reason']}")
     rows = {record["event"]: pick(record, record) for record in records}
     if options.compare:
         _add_comparison(
@@ -74,6 +83,8 @@ def run(options: argparse.Namespace) -> None:
         result: dict[str, object] = {"rates": shown, "straight_liners": straight_liners(panel)}
         if terms:
             result["working"] = terms
+        if check:
+            result["scale_check"] = check
         terminal.print_json(result)
     elif options.format == "csv":
         terminal.print_records(terms or shown, "csv")

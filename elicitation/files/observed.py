@@ -89,5 +89,13 @@ def observed_table(observed: Mapping[str, Sequence[Count]]) -> tuple[list[str], 
     for event, counts in observed.items():
         for count in counts:
             date = count.date.isoformat() if count.date else ""
-            rows.append([event, count.count, write_number(count.exposure), count.source, date])
+            rows.append([event, count.count, _cell(count.exposure), count.source, date])
     return list(COLUMNS), rows
+
+
+def _cell(exposure: float) -> Cell:
+    """A number, unless it is one such as 1.125, whose point could separate thousands."""
+    if float(exposure).is_integer():
+        return int(exposure)
+    text = write_number(exposure)
+    return text if text.endswith("0") else exposure

@@ -162,12 +162,7 @@ def update_rating(rate: float, counts: Sequence[Count], event: str = "") -> Upda
         >>> round(updated.posterior.mean, 6), updated.conflict
         (0.005, False)
     """
-    if not 0 < rate < 1:
-        raise located(
-            counts[0].place,
-            f"The experts' rate of {quote(event) if event else 'the event'} is {rate:g}, which no "
-            "count can move. Remove its counts, and give it a measured rate instead.",
-        )
+    check_rate(rate, counts, event)
     check_demands(counts, event, rated=True)
     seen, prior = total(counts), Beta.of_rating(rate)
     posterior = Beta(prior.a + seen.count, prior.b + (seen.exposure - seen.count))
@@ -209,6 +204,22 @@ def update_estimate(
     if prior.scale.name == LOG.name:
         likelihood = Poisson(seen.count, seen.exposure)
     return _judge(_Posterior(prior.scale, pieces, likelihood), pieces.tails(), likelihood)
+
+
+def check_rate(rate: float, counts: Sequence[Count], event: str = "") -> None:
+    """Refuse a rating of 0 or 1 as the prior of some counts.
+
+    Example:
+        >>> from elicitation.methods.counts import Count
+        >>> check_rate(0.005, [Count(2, 285)]) is None
+        True
+    """
+    if not 0 < rate < 1:
+        raise located(
+            counts[0].place,
+            f"The experts' rate of {quote(event) if event else 'the event'} is {rate:g}, which no "
+            "count can move. Remove its counts, and give it a measured rate instead.",
+        )
 
 
 def check_estimate(

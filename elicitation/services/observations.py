@@ -1,17 +1,30 @@
-"""The counts that a study has logged from its plant."""
+"""The counts that a study has logged from its plant, and what they keep from changing."""
 
-from django.db.models import F, QuerySet
+from typing import Any
 
+from django.db.models import F, Q, QuerySet
+
+from elicitation.exposures import ExposureUnit, exposure_unit, is_per_operation
 from elicitation.methods.counts import Count
-from elicitation.models import Observation
+from elicitation.methods.updating import check_estimate
+from elicitation.models import Observation, RateSettings
+from likelypath.errors import InputError
 from likelypath.models import Study
+from likelypath.text import fold, listing, quote
+from surveys.kinds import kind_of
+from surveys.methods.estimates import ESTIMATE_SCALES
+from surveys.methods.quantities import PROBABILITY
+from surveys.models import Question, Questionnaire
+from surveys.models.questionnaires import ESTIMATE_KIND
+
+_BY_DATE = F("date").asc(nulls_first=True)
+_REMOVE_FIRST = "Download and remove them first, under Rates, “Observed counts”."
 
 
 def observations(study: Study) -> QuerySet[Observation]:
     """By question, and then by date."""
     rows = Observation.objects.filter(question__questionnaire__study=study)
-    order = ("question__slot", F("date").asc(nulls_first=True), "pk")
-    return rows.select_related("question").order_by(*order)
+    return rows.select_related("question").order_by("question__slot", _BY_DATE, "pk")
 
 
 def observed(study: Study) -> dict[str, list[Count]]:
@@ -19,3 +32,73 @@ def observed(study: Study) -> dict[str, list[Count]]:
     for row in observations(study):
         counts.setdefault(row.question.code, []).append(row.as_count)
     return counts
+
+
+def counts_of(question: Question) -> list[Observation]:
+    return list(question.observations.order_by(_BY_DATE, "pk"))
+
+
+def unit_of(question: Question, questionnaire: Questionnaire) -> ExposureUnit:
+    return exposure_unit(questionnaire.unit, question.is_estimate, question.quantity, question.unit)
+
+
+def refusal(question: Question, relative: bool) -> str:
+    """Why no count can update its rate, or "" if one can. See ``is_relative``."""
+    if not question.gives_rate:
+        return (
+            f"{quote(question.code)} is a seed or asks for no rate, so there is no rate for counts "
+            "to update. Leave its counts out."
+        )
+    if relative:
+        return (
+            f"{quote(question.code)} has a relative priority, and no rate for counts to update. "
+            "Give an event of known rate first, under Method."
+        )
+    if question.is_estimate:
+        try:
+            check_estimate(ESTIMATE_SCALES[question.scale], [], question.code, question.quantity)
+        except InputError as error:
+            return str(error)
+    return ""
+
+
+def is_relative(questionnaire: Questionnaire) -> bool:
+    """Whether it gives priorities that no known rate scales."""
+    unscaled = RateSettings.objects.filter(study=questionnaire.study_id, anchor_event="")
+    return kind_of(questionnaire).gives_priorities and unscaled.exists()
+
+
+def refuse_while_counted(study: Study, code: str, **signal: Any) -> None:
+    """A question's counts would be read in its new terms."""
+    if observations(study).filter(question__code=code).exists():
+        raise InputError(
+            f"{code} has observed counts, so its quantity, kind, unit and scale cannot change, nor "
+            f"can it become a seed. {_REMOVE_FIRST}"
+        )
+
+
+def refuse_deletion(study: Study, old: str, new: str, **signal: Any) -> None:
+    if not new and observations(study).filter(question__code=old).exists():
+        raise InputError(f"{old} has observed counts, which would be lost with it. {_REMOVE_FIRST}")
+
+
+def refuse_new_unit(instance: Questionnaire, **signal: Any) -> None:
+    """Before a questionnaire is saved: counts in its unit would be read in the new one.
+
+    Without a unit they were operations, so it may still be said what kind of operation.
+    """
+    if not instance.panel_serial:  # The first count raises it.
+        return
+    in_study_unit = ~Q(kind=ESTIMATE_KIND) | Q(unit="", quantity=PROBABILITY)
+    affected = instance.questions.filter(in_study_unit, observations__isnull=False)
+    affected = affected.exclude(questionnaire__unit=instance.unit).order_by("slot")
+    rows = list(affected.values_list("code", "questionnaire__unit").distinct())
+    if not rows:
+        return
+    codes, before = [code for code, _ in rows], rows[0][1]
+    if fold(before) == fold(instance.unit) or (not before and is_per_operation(instance.unit)):
+        return
+    raise InputError(
+        f"The unit cannot change: the observed counts of {listing(codes)} are in "
+        f"{exposure_unit(before).noun}. {_REMOVE_FIRST}"
+    )
