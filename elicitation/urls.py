@@ -3,6 +3,7 @@ from django.urls import include, path
 from elicitation.views import (
     comparison_imports,
     comparisons,
+    estimates,
     events,
     observations,
     public,
@@ -27,6 +28,7 @@ study_patterns = [
     path("rates/<int:number>/events/<int:position>/", events.event, name="event"),
     path("rates/<int:number>/subgroups/", comparisons.subgroups, name="subgroups"),
     path("rates/<int:number>/scale/", scale_checks.scale_check, name="scale-check"),
+    *estimates.patterns,
     path("datasets/", publishing.version_list, name="study-datasets"),
     path("datasets/publish/<int:number>/", publishing.publish, name="publish"),
     path("datasets/withdraw/<int:number>/", publishing.withdraw, name="withdraw-dataset"),

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 from elicitation.files.dates import read_dates
 from elicitation.methods.counts import Count
-from likelypath.errors import located
 from likelypath.tables.numbers import interpret, write_number
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
@@ -21,8 +20,6 @@ _WITH_A_UNIT = re.compile(r"[\d., ]+[^\W\d_]+\.?")
 def read_observed(source: Source, notes: list[str] | None = None) -> dict[str, list[Count]]:
     """By event, as it is spelt there. What was guessed in reading it is added to ``notes``."""
     table = read_table(source, COLUMNS[:3])
-    if not table.rows:
-        raise located(table.name, "The table has no rows. Add one for each count.")
     others = table.other_titles(COLUMNS)
     table.note_stand_ins("date", "the counts have no dates", _alike(others, "dat|day|when|time"))
     table.note_stand_ins("source", "the counts have no source", _alike(others, "sour|ref|orig"))

@@ -11,6 +11,7 @@ from elicitation.methods.records import RateRecord, is_estimated, quantity_of, v
 from elicitation.methods.working import expert_shares, working
 from elicitation.models import RateSet
 from elicitation.services import rate_sets, settings
+from elicitation.views.estimates import working_context
 from elicitation.views.event_counts import counts_context
 from elicitation.views.observations import event_urls
 from elicitation.views.quantities import converted
@@ -51,7 +52,7 @@ def _experts_rate(record: RateRecord) -> float | None:
 def _working(request: MemberRequest, rate_set: RateSet, record: RateRecord) -> Context:
     code = record["event"]
     if is_estimated(record):
-        return {"estimate": _estimate(rate_set, record)}
+        return {"estimate": _estimate(rate_set, record), **working_context(request, rate_set, code)}
     context: Context = {"converted": converted(record), "shift": shift_of(record)}
     if rate_set.kind.uses_scale and record["possibility"] is not None:
         panel = thaw_ratings(rate_set.inputs)
