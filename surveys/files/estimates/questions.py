@@ -1,0 +1,152 @@
+"""The table of questions for estimates: ``question``, and what is known of each."""
+
+import re
+from dataclasses import replace
+
+from likelypath import limits
+from likelypath.errors import InputError
+from likelypath.tables.reading import first_rows, read_table
+from likelypath.tables.sheets import is_text, read_sheets
+from likelypath.tables.source import Source
+from likelypath.tables.table import Table
+from likelypath.text import listing, quote, squash
+from surveys.files.estimates.cells import Values, is_blank, read_yes_or_no
+from surveys.files.estimates.collecting import Asked
+from surveys.files.estimates.levels import heads_estimates
+from surveys.files.estimates.meanings import check_quantity, in_percent
+from surveys.files.quantities import read_quantities
+from surveys.methods.estimates import (
+    ESTIMATE_SCALES,
+    LINEAR,
+    LOG,
+    LOG_ODDS,
+    EstimateQuestion,
+    EstimateScale,
+    check_quantiles,
+)
+from surveys.methods.quantities import PROBABILITY, QUANTITIES
+
+_COLUMNS = ("question", "label", "unit", "scale", "known", "seed", "quantity", "section")
+_SCALES = dict.fromkeys(("", "log", "logarithmic", "ln", "log10", "对数"), LOG)
+_SCALES |= dict.fromkeys(("linear", "lin", "uni", "uniform", "线性"), LINEAR)
+_SCALES |= dict.fromkeys(("probability", "prob", "logit", "logodds", "概率"), LOG_ODDS)
+_NO_RATE = ("other", "其他")
+_LIKE_KNOWN = re.compile("know|true|truth|reali[sz]|actual|answer|value|真")
+
+
+def read_questions(source: Source, notes: list[str]) -> Asked:
+    table = read_table(_own_sheet(source), ("question",), most_rows=[limits.QUESTIONS])
+    limits.QUESTIONS.check(len(table.rows), table.name)
+    reader = Values(table, is_workbook=not is_text(source))
+    cells = {column: table.column(column) for column in _COLUMNS}
+    quantities = _read_quantities(table)
+    questions = []
+    for index, code in enumerate(table.ids("question")):
+        row = {column: cells[column][index] for column in _COLUMNS}
+        question = EstimateQuestion(
+            code,
+            label=row["label"],
+            unit=row["unit"],
+            scale=_read_scale(table, index, row["scale"]),
+            quantity=quantities[index],
+            is_rate=squash(row["quantity"]) not in _NO_RATE,
+            section=row["section"],
+        )
+        _check_quantity(table, index, question)
+        known = _read_known(reader, index, row["known"], row["seed"], question)
+        questions.append(replace(question, known=known))
+    others = table.other_titles(_COLUMNS)
+    alike = [title for title in others if _LIKE_KNOWN.search(squash(title))]
+    table.note_stand_ins("known", "no question is a seed", alike)
+    table.note_misspelt("scale", "every question is on the log scale")
+    notes += [*table.notes, *reader.doubts()]
+    scales = zip(cells["question"], cells["scale"], strict=True)
+    return Asked(table.name, questions, frozenset(code for code, scale in scales if not scale))
+
+
+def _own_sheet(source: Source) -> Source:
+    """A workbook's sheet of estimates has a column ``question`` too, and is not the one meant."""
+    if source.sheet or is_text(source):
+        return source
+    of_questions, of_estimates = [], []
+    for sheet in read_sheets(source):
+        headers = [row for _, row in first_rows(sheet) if "question" in map(squash, row)]
+        if any(map(heads_estimates, headers)):
+            of_estimates.append(sheet.title)
+        elif headers:
+            of_questions.append(sheet.title)
+    if of_estimates and len(of_questions) == 1:
+        return replace(source, sheet=of_questions[0])
+    return source
+
+
+def _read_scale(table: Table, index: int, text: str) -> EstimateScale:
+    if (scale := _SCALES.get(squash(text))) is None:
+        names = listing(ESTIMATE_SCALES.names, last="or")
+        raise table.error(index, "scale", f"{quote(text)} is no scale. Write {names}.")
+    return scale
+
+
+def _read_quantities(table: Table) -> list[str]:
+    """Blank for "other", as for one that is not stated."""
+    position = table.position("quantity")
+    rows = [list(row) for row in table.rows]
+    for row in rows:
+        if position is not None and squash(row[position]) in _NO_RATE:
+            row[position] = ""
+    try:
+        return read_quantities(replace(table, rows=rows))
+    except InputError as error:
+        raise InputError(f"{error} For what is no rate, write other.") from error
+
+
+def _check_quantity(table: Table, index: int, question: EstimateQuestion) -> None:
+    if question.quantity in ("", PROBABILITY):
+        return
+    title = QUANTITIES[question.quantity].title
+    if question.scale is LOG_ODDS:
+        raise table.error(
+            index, "scale", f"A {title} can exceed 1. Give it the log scale, or another quantity."
+        )
+    if in_percent(question):
+        raise table.error(
+            index,
+            "unit",
+            f"A {title} is not counted in percent. Change the unit, and write each value as "
+            "0.02 or as 2%.",
+        )
+
+
+def _read_known(
+    reader: Values, index: int, text: str, seed: str, question: EstimateQuestion
+) -> float | None:
+    table = reader.table
+    is_seed = read_yes_or_no(table, index, "seed", seed)
+    if is_blank(text):
+        if is_seed:
+            raise table.error(
+                index,
+                "known",
+                f"The seed {quote(question.code)} has no true value. Give it in this column, or "
+                "write no under “seed”.",
+            )
+        return None
+    if is_seed is False:
+        raise table.error(
+            index,
+            "seed",
+            f"{quote(question.code)} has a true value, which makes it a seed. Write yes here, or "
+            "clear its cell under “known”.",
+        )
+    try:
+        known = reader.read(index, "known", text, question)
+    except InputError as error:
+        raise InputError(
+            f"{error} A seed needs its true value: leave the cell empty for another question."
+        ) from error
+    try:
+        check_quantiles([known], question.scale)
+        check_quantity([known], question)
+    except InputError as error:
+        raise table.error(index, "known", str(error)) from error
+    return known
