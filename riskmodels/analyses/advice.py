@@ -98,6 +98,7 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
     asked = AskedAdvice
     settings = Schema[FullAdviceSettings]("analysis")
     results = Schema[AdviceResult]("analysis", [_result_to_2, _result_to_3])
+    draws = True
 
     def compute(
         self, inputs: Inputs, settings: FullAdviceSettings, report: Progress

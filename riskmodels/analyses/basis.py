@@ -19,6 +19,7 @@ class Basis:
 
     ``unreviewed`` counts the typed values that a rate replaced by a link that awaits review.
     ``quantity`` is that of its outcomes, which are means over a mission if they are ``averaged``.
+    With ``digits``, an amount has that many, and no odds.
     """
 
     unit: str = ""
@@ -26,6 +27,7 @@ class Basis:
     unreviewed: int = 0
     quantity: str = PROBABILITY
     averaged: bool = False
+    digits: int | None = None
 
     @property
     def is_yearly(self) -> bool:
@@ -53,6 +55,8 @@ class Basis:
         return units.get(self.quantity, self.unit)
 
     def amount(self, value: float) -> str:
+        if self.digits:
+            return f"{scientific(value, self.digits)} {self.suffix}".strip()
         if self.relative:
             return scientific(value, 2)
         if self.is_yearly:

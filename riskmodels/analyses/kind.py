@@ -13,7 +13,7 @@ from likelypath.schemas import Schema
 from likelypath.tables.writing import Cell
 from likelypath.text import listing
 from riskmodels.analyses.basis import Basis
-from riskmodels.analyses.wording import conflict_warnings, facts_of_value
+from riskmodels.analyses.wording import facts_of_value
 from riskmodels.methods.accidents import Model, Progress, label_of
 from riskmodels.methods.drawn import Distributions
 from riskmodels.methods.expansion.initiators import Initiators
@@ -57,8 +57,7 @@ class Inputs(RatedModel):
     The links of the events in ``unreviewed`` await an admin. With ``whole``, a result is not going
     to be stored, and so its long lists are not cut.
 
-    ``distributions`` are those of ``estimates`` and of ratings that counts have updated, and
-    ``conflicts`` the questions whose counts the experts did not foresee.
+    ``distributions`` are those of ``estimates`` and of ratings that counts have updated.
     """
 
     unit: str = ""
@@ -68,7 +67,6 @@ class Inputs(RatedModel):
     whole: bool = False
     distributions: Distributions = field(default_factory=dict)
     estimates: Estimates | None = None
-    conflicts: frozenset[str] = frozenset()
 
     @cached_property
     def basis(self) -> Basis:
@@ -160,6 +158,8 @@ class AnalysisKind(ABC, Generic[S, R]):
     settings: Schema[S]
     results: Schema[R]
     needs_tree = False
+    # Whether it draws from the rates' distributions, which take time to work out.
+    draws = False
 
     @abstractmethod
     def compute(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
@@ -177,7 +177,6 @@ class AnalysisKind(ABC, Generic[S, R]):
 
     def run(self, inputs: Inputs, settings: S, report: Progress) -> Computed[R]:
         computed = self.compute(inputs, settings, report)
-        computed.result["warnings"] += conflict_warnings(inputs.origins, inputs.conflicts)
         computed.result["origins"] = origins_json(inputs.origins)
         basis = inputs.basis
         computed.result["basis"] = Measured(quantity=basis.quantity, averaged=basis.averaged)

@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 from elicitation.files.datasets.tables import NO_RESPONSE
 from elicitation.files.rates import measurement_table
-from elicitation.methods.origins import PRIORITY, Origin
+from elicitation.methods.origins import PRIORITY, Origin, rates_of
 from elicitation.methods.records import VALUE_COLUMNS
 from elicitation.methods.review import Settings
+from likelypath.tables.ids import Ids
 from likelypath.tables.writing import Cell, csv_bytes
 from riskmodels.analyses.advice_settings import FIX, FullAdviceSettings
+from riskmodels.files.distributions import Listed, write_distributions
 from riskmodels.files.tree_rows import BeyondTableError
 from riskmodels.files.writing import write_model
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice import RESAMPLES
+from riskmodels.methods.advice.cases import rate_keys
+from riskmodels.methods.drawn import Distributions, DrawnRates
 from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.trees import Tree
 from surveys.files.questionnaires import write_questionnaire
@@ -34,8 +38,12 @@ def repeat_run(
     panel: Panel | None,
     settings: Settings | None,
     is_yearly: bool = False,
+    distributions: Distributions | None = None,
 ) -> Repeat:
-    """``chosen`` are the analysis's settings. The responses hold pseudonyms and scores only."""
+    """``chosen`` are the analysis's settings. The responses hold pseudonyms and scores only.
+
+    Estimates and counts go in as the ``distributions`` that they gave, which need no true values.
+    """
     try:
         files, _ = write_model(model, "model.csv")
     except BeyondTableError:
@@ -55,7 +63,9 @@ def repeat_run(
         files[f"{option}.csv"] = csv_bytes(header, rows)
 
     flags = ["--links-only"] if model.links_only and of_rates else []
-    if panel and panel.experts and settings:
+    if panel and not (panel.events and panel.experts):
+        panel = None
+    if panel and settings:
         answers = zip(panel.experts, panel.scores.tolist(), panel.codes.tolist(), strict=True)
         add(
             "responses",
@@ -70,8 +80,9 @@ def repeat_run(
         )
         options["questionnaire"] = "questionnaire.csv"
         files["questionnaire.csv"] = write_questionnaire(panel.questions)
-        if settings.measured:
-            add("measured", *measurement_table(settings.measured))
+        rated = Ids(panel.events)
+        if measured := {e: given for e, given in settings.measured.items() if rated.find(e)}:
+            add("measured", *measurement_table(measured))
         method = settings.method
         options |= {
             "method": method.name,
@@ -99,8 +110,12 @@ def repeat_run(
             ["event", *(VALUE_COLUMNS[q] for q in quantities), "priority", "source", "label"],
             rows,
         )
+    listed = _beyond_ratings(model, of_rates, panel, distributions)
+    if listed.means:
+        options["distributions"] = "distributions.csv"
+        files["distributions.csv"] = write_distributions(listed)
     is_uncertain = isinstance(model, Tree) and has_uncertain_data(model)
-    if "responses" in options or is_uncertain:
+    if "responses" in options or listed.tables or is_uncertain:
         options |= {"resamples": chosen.get("resamples", RESAMPLES), "seed": chosen.get("seed", 0)}
     if chosen.get("budget") is not None:
         add(
@@ -117,3 +132,18 @@ def repeat_run(
         flags += [f"--fatality={name}={p}" for name, p in wanted["fatalities"].items()]
     given = (f"--{name}={value}" for name, value in options.items() if value is not None)
     return Repeat(files, shlex.join(["likelypath", "advise", model_file, *given, *flags]))
+
+
+def _beyond_ratings(
+    model: Model,
+    of_rates: Mapping[str, Origin],
+    panel: Panel | None,
+    distributions: Distributions | None,
+) -> Listed:
+    """The rates in use that neither the ratings nor a table of rates would give in full."""
+    rates = rates_of(of_rates)
+    listed = Listed(tables=DrawnRates(model, rates, distributions).tables)
+    for code in sorted(set(rate_keys(model, rates).values())):
+        if code in (distributions or ()) or (panel and code not in panel.events):
+            listed.means[code], listed.labels[code] = rates[code], of_rates[code].wording
+    return listed

@@ -56,6 +56,7 @@ class RiskAnalysis(AnalysisKind[RiskSettings, RiskResult]):
     settings = Schema[RiskSettings]("analysis")
     results = Schema[RiskResult]("analysis", [_result_to_2])
     needs_tree = True
+    draws = True
 
     def compute(
         self, inputs: Inputs, settings: RiskSettings, report: Progress

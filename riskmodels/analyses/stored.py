@@ -1,15 +1,21 @@
 """Running an analysis on a stored model and rate set."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from elicitation.files.snapshots import thaw_ratings
+from elicitation.methods.records import RateRecord
 from elicitation.methods.review import Settings
+from elicitation.remarks import conflicts, remarks_on_estimates
+from likelypath.tables.ids import Ids
 from riskmodels.analyses.kind import AnalysisKind, Computed, Inputs, R, S
 from riskmodels.files.storage import load_draft
 from riskmodels.methods.accidents import Progress
+from riskmodels.methods.drawn import Distributions
 from riskmodels.methods.editing.drafts import Draft
 from riskmodels.methods.editing.links import review_warnings
 from riskmodels.methods.origins import Origins
+from surveys.methods.estimates import Estimates
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,9 @@ class StoredInputs:
     of_rates: Origins | None = None
     panel: bytes | None = None
     rate_settings: Settings | None = None
+    records: Sequence[RateRecord] = ()
+    distributions: Distributions = field(default_factory=dict)
+    estimates: Estimates | None = None
 
 
 def run_stored(
@@ -34,11 +43,16 @@ def run_stored(
         unit=stored.unit,
         panel=thaw_ratings(stored.panel) if stored.panel else None,
         rate_settings=stored.rate_settings,
+        distributions=stored.distributions,
+        estimates=stored.estimates,
     )
     warnings = []
     if isinstance(draft, Draft):
         inputs = replace(inputs, unreviewed=draft.to_review)
         warnings = review_warnings(draft)
+    asked = Ids({origin.question for origin in inputs.origins.values()} - {""})
+    used = [record for record in stored.records if asked.find(record["event"])]
+    warnings += [*conflicts(used), *remarks_on_estimates(used, stored.unit)]
     computed = kind.run(inputs, settings, report)
     computed.result["warnings"] = warnings + computed.result["warnings"]
     return computed

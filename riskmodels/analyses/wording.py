@@ -1,10 +1,8 @@
 """A model's events in words, for the pages, the report and the commands."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
-from elicitation.methods.origins import ELICITED
 from likelypath.text import listing, scientific
-from riskmodels.methods.origins import Origins
 from riskmodels.methods.risk.records import CutSetRecord
 from riskmodels.methods.trees import CONSEQUENCE, FORK, NOISY_OR, Event, Route, Tree
 from riskmodels.methods.trees.events import BETA_FACTOR
@@ -81,14 +79,3 @@ def cut_set_in_words(cut: CutSetRecord, tree: Tree) -> str:
             f"{tree.label(cause['group'])} ({listing([*map(tree.label, cause['events'])])})"
         )
     return " + ".join(parts) or "No event need occur"
-
-
-def conflict_warnings(origins: Origins, conflicts: Collection[str]) -> list[str]:
-    """Of those questions in ``conflicts`` whose rates the model takes."""
-    used = {origin.question for origin in origins.values() if origin.kind == ELICITED}
-    if not (named := sorted(used.intersection(conflicts))):
-        return []
-    return [
-        f"The observed counts conflict with the experts on {listing(named)}. The updated rate is "
-        "used, but the experts' view may still hold it far from the counts. Check both."
-    ]

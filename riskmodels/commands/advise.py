@@ -2,40 +2,41 @@
 
 import argparse
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from elicitation.commands.options import add_rate_arguments, given_panel_options, read_inputs
-from elicitation.methods.origins import rate_origins
-from elicitation.methods.review import Settings, review_rates
+from elicitation.commands.options import add_rate_arguments
 from elicitation.methods.units import exposure_of
 from likelypath import terminal
 from likelypath.errors import InputError
 from likelypath.tables.writing import Cell, pick
 from likelypath.text import listing, percent, scientific
-from riskmodels.analyses.basis import Basis
+from riskmodels.analyses.basis import Basis, beyond_interval
 from riskmodels.analyses.risk_headlines import targets_of_advice
-from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, labels_in, tell_story, verdict
+from riskmodels.analyses.stories import (
+    NO_INTERVAL,
+    caveat_on,
+    has_no_interval,
+    labels_in,
+    tell_story,
+    verdict,
+)
+from riskmodels.commands.advise_inputs import read_behind
 from riskmodels.commands.options import (
     add_model_arguments,
     add_route_arguments,
-    names_a_sheet_of,
     open_model,
 )
 from riskmodels.files.costs import read_measures
-from riskmodels.files.reading import holds_model
 from riskmodels.methods.accidents import Findings, Model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.records import Advice, Ends
 from riskmodels.methods.advice.tolerability import IMO_LIMITS, NEGLIGIBLE, Tolerability, by_outcome
 from riskmodels.methods.expansion.mission import describe_mission
-from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import origins_json, rests_on_priorities, with_quantities_of
+from riskmodels.methods.origins import origins_json, rests_on_priorities
 from riskmodels.methods.trees import Tree
 from surveys.methods.quantities import FREQUENCY
 
 _ROWS_SHOWN = 10
-_TABLE_FLAGS = ("--sheet", "--encoding")
 _COLUMNS = ("probability", "low", "high", "share", "exact")
 
 
@@ -43,7 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add_route_arguments(parser)
     add = parser.add_argument
-    add("--responses", metavar="FILE", help="the panel to resample (10,000 draws by default)")
+    add(
+        "--responses",
+        metavar="FILE",
+        help="ratings or estimates to draw from (10,000 draws by default)",
+    )
+    add("--distributions", metavar="FILE", help="whole distributions of rates, as in a report")
     add(
         "--fix",
         metavar="K",
@@ -72,20 +78,10 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("Give --responses or --rates, not both: the responses give the rates.")
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
-    opened = open_model(
-        options, [options.responses, options.costs, options.questionnaire, options.measured]
-    )
-    panel, settings = None, _without_a_panel(options, opened.model)
-    if options.responses:
-        panel, settings, notes = read_inputs(_for_responses(options), options.unit)
-        settings = with_quantities_of(opened.model, settings, panel)
-        records = review_rates(panel, settings.without_intervals())
-        wording = {prompt.code: prompt.label for prompt in panel.prompts}
-        for record in records:
-            record["label"] = wording.get(record["event"], "")
-        of_rates = rate_origins(records)
-        notes = [*opened.reading_notes, *notes, settings.caveat]
-        opened = replace(opened, of_rates=of_rates, reading_notes=notes)
+    tables = [options.responses, options.costs, options.questionnaire, options.measured]
+    tables += [options.distributions]
+    behind = read_behind(options, open_model(options, tables))
+    opened = behind.opened
     notes = []
     measures = {}
     if options.costs:
@@ -103,7 +99,19 @@ def run(options: argparse.Namespace) -> None:
         options.budget,
         wanted,
     )
-    advice, findings = advise(opened.model, opened.rates, request, panel, settings)
+    advice, findings = advise(
+        opened.model,
+        opened.rates,
+        request,
+        behind.panel,
+        behind.settings,
+        distributions=behind.distributions,
+        estimates=behind.estimates,
+    )
+    if drawn := advice.get("drawn"):
+        notes.append(caveat_on(advice["intervals"], drawn))
+    elif behind.panel:
+        notes.append(behind.settings.caveat)
     notes += opened.notes(advice["warnings"])
     mission = opened.mission
     if mission and mission.timed:
@@ -127,28 +135,6 @@ def run(options: argparse.Namespace) -> None:
     else:
         basis = Basis(quantity=advice["quantity"], averaged=bool(mission and mission.averaged))
         _print_tables(advice, opened.model, request, findings, basis)
-
-
-def _without_a_panel(options: argparse.Namespace, model: Model) -> Settings:
-    """The draws and their seed serve uncertain data too."""
-    usable = list(_TABLE_FLAGS)
-    if isinstance(model, Tree) and has_uncertain_data(model):
-        usable += ["--resamples", "--seed"]
-    unused = [flag for flag in given_panel_options(options) if flag not in usable]
-    if options.unit:
-        unused.append("--unit")
-    if unused and not options.responses:
-        raise InputError(f"Without --responses there is no use for {listing(unused)}.")
-    return Settings(resamples=options.resamples, seed=options.seed or 0)
-
-
-def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
-    """Without ``--sheet``, where that names a sheet of another workbook, or the model's own."""
-    if names_a_sheet_of(options.responses, options) and not holds_model(
-        terminal.open_table(options.responses, options)
-    ):
-        return options
-    return argparse.Namespace(**vars(options) | {"sheet": "", "other_sheet": options.sheet})
 
 
 def _tolerability(options: argparse.Namespace, model: Model) -> Tolerability | None:
@@ -202,7 +188,8 @@ def _print_tables(
     if isinstance(model, Network):
         what = f"the best path to {what}"
     amount = f"{spread(advice['probability'], advice)} {basis.suffix}".strip()
-    print(f"The {basis.noun} of {what} is {amount}.{targets_of_advice(advice, labels)}")
+    tail = beyond_interval(advice["probability"], advice["low"], advice["high"])
+    print(f"The {basis.noun} of {what} is {amount}.{tail}{targets_of_advice(advice, labels)}")
     if advice["stability"]:
         rows = (
             [
@@ -234,4 +221,6 @@ def _print_tables(
         codes = [question["question"] for question in advice["questions"][:5]]
         print(f"Ask again about {listing(codes)}: they cause the most uncertainty.")
     if annual := advice["tolerability"]:
-        print(f"The annual fatality risk is {spread(annual['risk'], annual)}. {verdict(annual)}.")
+        amount = spread(annual["risk"], annual)
+        tail = beyond_interval(annual["risk"], annual["low"], annual["high"])
+        print(f"The annual fatality risk is {amount}.{tail} {verdict(annual)}.")

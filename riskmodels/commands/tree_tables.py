@@ -5,7 +5,7 @@ from likelypath.tables.writing import pick
 from likelypath.text import scientific
 from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.kind import Row
-from riskmodels.analyses.risk_headlines import risk_headline, targets_of_risk
+from riskmodels.analyses.risk_headlines import risk_headline
 from riskmodels.analyses.risk_tables import YEARLY, has_yearly_cut_sets, risk_tables
 from riskmodels.methods.origins import Origins
 from riskmodels.methods.risk.records import MEASURES, Risk
@@ -15,14 +15,7 @@ from riskmodels.methods.trees import Tree
 def print_tables(tree: Tree, risk: Risk, origins: Origins, has_evidence: bool) -> None:
     result = risk.to_json()
     tables = risk_tables(result, tree, origins)
-    if risk.target and risk.value is not None:
-        basis = Basis(quantity=risk.quantity or "", averaged=risk.averaged)
-        condition = " given the evidence" if has_evidence else ""
-        amount = f"{scientific(risk.value, 4)} {basis.suffix}".strip()
-        headline = f"The {basis.noun} of {tree.label(risk.target)}{condition} is {amount}."
-        print(f"{headline}{targets_of_risk(result, tree)}\n")
-    else:
-        print(f"{risk_headline(result, tree, has_evidence, Basis())}\n")
+    print(f"{risk_headline(result, tree, has_evidence, Basis(digits=4))}\n")
 
     numbers = ("id", "probability", YEARLY, "label")
     _print("Barrier failures", tables["barriers"], *numbers)

@@ -111,7 +111,10 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
         settings = cast(S, {**settings, **advice_settings.current(study)})
     inputs = StoredInputs(bytes(version.content), study.questionnaire.unit)
     if rate_set:
-        inputs = replace(inputs, of_rates=rate_set.origins())
+        inputs = replace(inputs, of_rates=rate_set.origins(), records=rate_set.records)
+    if rate_set and kind.draws:
+        distributions, estimates = rate_set.distributions(), rate_set.estimates
+        inputs = replace(inputs, distributions=distributions, estimates=estimates)
     if rate_set and rate_set.kind.uses_scale:
         inputs = replace(inputs, panel=bytes(rate_set.inputs), rate_settings=rate_set.settings)
     computed: Computed[R] = run_stored(kind, inputs, settings, run.report)

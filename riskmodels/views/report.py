@@ -13,6 +13,7 @@ from django.utils.safestring import mark_safe
 from elicitation.files.datasets.readme import describe_method
 from elicitation.files.snapshots import thaw
 from elicitation.methods.origins import ELICITED, PRIORITY, TYPED, rates_of
+from elicitation.methods.records import is_estimated
 from elicitation.views.rates import rate_chart
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
@@ -32,6 +33,7 @@ from riskmodels.services.analyses import what_changed
 from riskmodels.views.analyses import find_analysis, provenance
 from riskmodels.views.conclusions import best_paths, present
 from riskmodels.views.protection import present_layers
+from riskmodels.views.report_data import counts_in, estimates_in
 from surveys.methods.panel import BasePanel, Panel
 
 _RATES_SHOWN = 20
@@ -110,18 +112,27 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
             "make_up": _make_up(whole_panel),
             "split": [record["label"] for record in in_use if "split" in record["flags"]],
             "experts": rate_set.experts,
+            "observed": counts_in(rate_set, asked),
+            **estimates_in(rate_set, asked),
         }
+        ratings = [record for record in rate_set.records if not is_estimated(record)]
+        context["rated_events"] = len(ratings)
+        context["uses_ratings"] = any(record["event"] in asked for record in ratings)
         if isinstance(whole_panel, Panel):
             panel, settings = whole_panel, rate_set.settings
             context["experts"] = finished.result["experts"]
-            context["method"] = describe_method(panel, settings.without_intervals())
+            if context["uses_ratings"]:
+                context["method"] = describe_method(panel, settings.without_intervals())
     if isinstance(model, Tree):
         context |= _of_tree(model)
         context["layers"] = [present_layers(table, model) for table in finished.result["layers"]]
     basis = results.basis_of(analysis, origins)
     usable = usable_settings(finished.settings, model, basis, settings)
     of_rates = rate_set.origins() if rate_set else {}
-    files, command = repeat_run(model, usable.settings, of_rates, panel, settings, basis.is_yearly)
+    distributions = rate_set.distributions() if rate_set and asked else {}
+    files, command = repeat_run(
+        model, usable.settings, of_rates, panel, settings, basis.is_yearly, distributions
+    )
     sheets = (
         Path(finders.find(f"css/{name}.css") or "").read_text("utf-8")
         for name in ("report", "charts")
@@ -133,6 +144,7 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
         "changed": what_changed(analysis, study),
         "files": {name: base64.b64encode(content).decode() for name, content in files.items()},
         "command": command,
+        "lists_distributions": "distributions.csv" in files,
         "style": mark_safe("\n".join(sheets)),
     }
     return download(

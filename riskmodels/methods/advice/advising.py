@@ -233,8 +233,8 @@ def _estimators(estimates: Estimates | None, drawn: DrawnRates) -> set[str]:
         return set()
     used = Ids(drawn.questions)
     columns = [column for column, code in enumerate(estimates.codes) if used.find(code)]
-    has_answered = estimates.answered[:, columns].any(axis=1)
-    return {expert for expert, has in zip(estimates.experts, has_answered, strict=True) if has}
+    rows = zip(estimates.experts, estimates.answered[:, columns], strict=True)
+    return {expert for expert, answered in rows if answered.any()}
 
 
 @dataclass(frozen=True)
