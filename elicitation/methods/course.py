@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from elicitation.methods.counts import Count, total
-from elicitation.methods.distributions import Distribution
+from elicitation.methods.distributions import Distribution, interval_of
+from elicitation.methods.records import finite
 
 MOST_STEPS = 30
 
@@ -15,12 +16,13 @@ MOST_STEPS = 30
 class Step(NamedTuple):
     """The mean and the 90% interval after ``seen``, which is all that was counted up to ``date``.
 
-    The experts' own step has neither. That of the counts without dates has no date.
+    The experts' own step has neither. That of the counts without dates has no date. A mean
+    that is too large for a float is None.
     """
 
     date: datetime.date | None
     seen: Count | None
-    rate: float
+    rate: float | None
     low: float
     high: float
 
@@ -66,5 +68,5 @@ def course(
 
 
 def _step(date: datetime.date | None, seen: Count | None, distribution: Distribution) -> Step:
-    low, high = distribution.quantile(np.array([0.05, 0.95])).tolist()
-    return Step(date, seen, distribution.mean, low, high)
+    low, _, high = interval_of(distribution)
+    return Step(date, seen, finite(distribution.mean), low, high)

@@ -167,8 +167,8 @@ def _verdict(check: ScaleCheck, error: float, fitted: float, fitted_error: float
         sentences = [
             f"On {events} with measured rates, the experts' rates are typically off by {now}.",
             f"Fitting the safety criterion would {'help' if check['helps'] else 'not help'}: with "
-            f"{scientific(fitted)} for {scientific(check['criterion'])}, an event that the fit "
-            f"leaves out is typically off by {then}.",
+            f"{scientific(fitted)} in place of {scientific(check['criterion'])}, an event that the "
+            f"fit leaves out is typically off by {then}.",
         ]
     if min(error, fitted_error) >= _POOR_FIT:
         sentences.append("No criterion brings these ratings close to the measurements.")

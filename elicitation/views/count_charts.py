@@ -57,8 +57,12 @@ class CourseChart:
     labels: list[tuple[str, float, str]]
 
 
+def _mean(step: Step) -> float:
+    return math.inf if step.rate is None else step.rate
+
+
 def course_chart(steps: Sequence[Step]) -> CourseChart:
-    axis = _LogAxis([value for s in steps for value in (s.rate, s.low, s.high)], 86, 4)
+    axis = _LogAxis([value for s in steps for value in (s.rate or 0, s.low, s.high)], 86, 4)
     dates = [step.date for step in steps if step.date]
     places: list[float] = [_FIRST]
     labels: list[tuple[str, float, str]] = [("Experts", _FIRST, "middle")]
@@ -74,7 +78,7 @@ def course_chart(steps: Sequence[Step]) -> CourseChart:
     if dates:
         labels.append((dates[-1].isoformat(), 100, "end"))
     points = [
-        Point(round(x, 2), axis.place(step.rate), axis.place(step.low), axis.place(step.high))
+        Point(round(x, 2), *map(axis.place, (_mean(step), step.low, step.high)))
         for x, step in zip(places, steps, strict=True)
     ]
     return CourseChart(points, list(pairwise(points)), axis.ticks, labels)

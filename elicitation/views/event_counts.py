@@ -9,7 +9,7 @@ from elicitation.methods.counts import Count, total
 from elicitation.methods.course import MOST_STEPS, Step, course
 from elicitation.methods.distributions import Distribution
 from elicitation.methods.estimate_rates import mixture_of
-from elicitation.methods.records import RateRecord, is_estimated, quantity_of
+from elicitation.methods.records import RateRecord, finite, is_estimated, quantity_of
 from elicitation.methods.updating import Beta, Updated, update_estimate, update_rating
 from elicitation.models import RateSet
 from elicitation.remarks import unused_counts
@@ -48,8 +48,8 @@ class Learnt:
         return self.unit.describe(self.seen)
 
     @property
-    def expected(self) -> float:
-        return self.before.rate * self.seen.exposure
+    def expected(self) -> float | None:
+        return finite(self.before.rate and self.before.rate * self.seen.exposure)
 
     @property
     def plain_rate(self) -> float:

@@ -20,7 +20,9 @@ def test_a_count_is_logged_followed_to_its_new_rate_and_removed(study, admin_pag
     press(page, "Log this count")
     expect(page.get_by_text("New rates are on their way.")).to_be_visible()
     run_jobs()
-    expect(page.get_by_role("img", name="The rate went from 5.00×10⁻³ to 6.49×10⁻³")).to_be_visible()
+    expect(
+        page.get_by_role("img", name="The rate went from 5.00×10⁻³ to 6.49×10⁻³")
+    ).to_be_visible()
     assert_accessible(page)
     follow(page, "All the study's counts")
     assert_accessible(page)

@@ -156,6 +156,15 @@ def test_an_estimated_frequency_is_counted_in_years(study, admin):
     assert "Before: the experts</dt><dd>1.76×10⁻³" in page
 
 
+def test_counts_give_a_rate_to_an_estimate_too_wide_to_have_a_mean(study, admin):
+    questions.set_estimate(question(study, "X3"), None, EstimateDesign(LOG), "frequency")
+    respond(study, q0=4, q1=4)
+    Response.objects.update(estimates={"2": {"values": [1e-40, 1, 1e40]}})
+    assert "There is no frequency: the mean" in event_page(admin, study, "X3")
+    log(admin, study, 2, count="100", exposure="10", counted_in="years")
+    assert "The frequency is <strong>10.0</strong>" in event_page(admin, study, "X3")
+
+
 @pytest.mark.parametrize(
     ("design", "message"),
     [
