@@ -1,5 +1,7 @@
 """The forms that publish, withdraw and import a dataset."""
 
+from typing import Any
+
 from django import forms
 
 from elicitation.files.datasets.creators import parse_creator
@@ -24,6 +26,18 @@ class PublishForm(forms.Form):
     totals_only = forms.BooleanField(
         required=False, label="Publish total scores only, without the experts' backgrounds"
     )
+    true_values = forms.BooleanField(
+        required=False,
+        label="Publish the seeds' true values",
+        help_text="With them anyone can check the scoring, but the seeds can never test an expert "
+        "again. Without them the scores go out as given, which can narrow a value down. The "
+        "answers to a seed whose value lies outside every expert's range are then left out too.",
+    )
+
+    def __init__(self, has_seeds: bool = False, **options: Any) -> None:
+        super().__init__(**options)
+        if not has_seeds:
+            del self.fields["true_values"]
 
     def metadata(self) -> Metadata:
         given = self.cleaned_data

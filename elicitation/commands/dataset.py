@@ -5,13 +5,16 @@ import datetime
 from dataclasses import replace
 from pathlib import Path
 
-from elicitation.commands.options import add_rate_arguments, read_inputs
+from elicitation.commands.dataset_options import add_other_kinds, read_answers
+from elicitation.commands.options import add_rate_arguments
 from elicitation.files.datasets.creators import parse_creator
+from elicitation.files.datasets.explanations import caveat
+from elicitation.files.datasets.manifest import MANIFEST, Files, read_manifest
 from elicitation.files.datasets.metadata import LICENCES, Metadata, parse_doi
 from elicitation.files.datasets.privacy import exposure_warning
+from elicitation.files.datasets.raw_tables import read_contents
 from elicitation.files.datasets.reading import load_files, verify_dataset
-from elicitation.files.datasets.writing import FILES, MANIFEST, build_dataset
-from elicitation.methods.review import review_rates
+from elicitation.files.datasets.writing import build_dataset
 from elicitation.remarks import unconverted
 from likelypath import terminal
 from likelypath.errors import InputError, located
@@ -20,7 +23,12 @@ from likelypath.tables.reading import clean
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("responses", metavar="RESPONSES", nargs="?", help="a table of experts' answers")
+    add(
+        "responses",
+        metavar="RESPONSES",
+        nargs="?",
+        help="experts' ratings, estimates or comparisons",
+    )
     add("--verify", metavar="DIR", help="check a dataset's folder or zip; exit 1 on any difference")
     add("--out", metavar="DIR", help="the folder to write")
     add("--title", metavar="TEXT")
@@ -40,13 +48,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--simulated", action="store_true", help="mark the responses as simulated")
     add("--total-scores-only", action="store_true", help="leave the experts' backgrounds out")
     add_rate_arguments(parser)
+    add_other_kinds(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     if options.verify:
-        differences = verify_dataset(load_files(options.verify))
-        print("\n".join(differences) or "The checksums match, and the answers give every rate.")
-        return 1 if differences else 0
+        return _verify(options.verify)
     if not (options.responses and options.out and options.title and options.creator):
         raise InputError("Give RESPONSES with --out, --title and --creator; or --verify DIR.")
     metadata = Metadata(
@@ -60,24 +67,45 @@ def run(options: argparse.Namespace) -> int:
         date=str(options.date or ""),
         unit=options.unit,
     )
-    panel, settings, notes = read_inputs(options, options.unit)
+    contents, notes = read_answers(options)
+    settings = contents.settings
     if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
         notes.append(f"Warning: {conflict}")
+    panel = replace(contents.panel, simulated=[options.simulated] * len(contents.panel.experts))
+    built = build_dataset(
+        replace(contents, panel=panel), metadata, options.total_scores_only, options.true_values
+    )
     if settings.quantities:
-        notes += unconverted(review_rates(panel, settings.without_intervals()))
-    panel = replace(panel, simulated=[options.simulated] * len(panel.experts))
+        notes += unconverted(built.results.records)
+    if scored := built.results.scored:
+        notes += [f"Warning: {warning}" for warning in scored.warnings]
     if not options.total_scores_only and (warning := exposure_warning(panel)):
         notes.append(f"Warning: {warning} --total-scores-only leaves backgrounds out.")
-    folder = _open_folder(options.out)
-    for name, content in build_dataset(
-        panel, settings, metadata, options.total_scores_only
-    ).items():
+    if built.contents.withheld:
+        notes.append(f"{caveat(built.contents)} --true-values publishes them.")
+    folder = _open_folder(options.out, built.files)
+    for name, content in built.files.items():
         terminal.write_file(folder / name, content)
     terminal.print_notes([*notes, f"Wrote the dataset to {folder}."])
     return 0
 
 
-def _open_folder(path: str) -> Path:
+def _verify(path: str) -> int:
+    files = load_files(path)
+    if differences := verify_dataset(files):
+        print("\n".join(differences))
+        return 1
+    manifest = read_manifest(files)
+    if manifest.is_withheld:
+        print("The checksums match, and the answers and the given scores give every rate.")
+        print(caveat(read_contents(files, manifest)))
+    else:
+        print("The checksums match, and the answers give every rate.")
+    return 0
+
+
+def _open_folder(path: str, files: Files) -> Path:
+    """An earlier dataset there gives way entirely, or its true values could stay behind."""
     folder = Path(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -85,7 +113,24 @@ def _open_folder(path: str) -> Path:
         raise located(
             path, f"The folder cannot be made ({error.strerror}). Choose another."
         ) from error
-    in_the_way = [name for name in FILES if (folder / name).exists()]
-    if in_the_way and not (folder / MANIFEST).exists():
-        raise located(path, f"This would overwrite your {in_the_way[0]}. Choose an empty folder.")
+    earlier = _earlier_files(folder)
+    for name in files:
+        if name not in earlier and (folder / name).exists():
+            raise located(path, f"This would overwrite your {name}. Choose an empty folder.")
+    for name in earlier - files.keys():
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except OSError as error:
+            raise located(
+                path, f"Its earlier {name} cannot be removed. Choose an empty folder."
+            ) from error
     return folder
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    if not (folder / MANIFEST).is_file():
+        return set()
+    try:
+        return {MANIFEST, *read_manifest({MANIFEST: (folder / MANIFEST).read_bytes()}).files}
+    except InputError:
+        return {MANIFEST}

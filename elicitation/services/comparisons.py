@@ -11,7 +11,7 @@ from elicitation.methods.anp import (
     priorities_as_rates,
     run_anp,
 )
-from elicitation.methods.records import RateRecord
+from elicitation.methods.records import RateRecord, count_unsure
 from elicitation.methods.review import Settings
 from elicitation.services.pooled import Pooled
 from likelypath.errors import InputError
@@ -64,6 +64,7 @@ def pool_comparisons(
         )
         for question in questions
     ]
+    count_unsure(records, _unsure_of(questionnaire, panel))
     matrices = [
         Consistency(
             control=matrix.control,
@@ -138,6 +139,19 @@ def _respondents(panel: BasePanel, answered: Answered, question: Question) -> in
     columns = [c for pairs in answered.values() for pair, c in pairs.items() if name in pair]
     codes = panel.codes[:, columns] if columns else panel.codes
     return int(codes.any(axis=1).sum())
+
+
+def _unsure_of(questionnaire: Questionnaire, panel: BasePanel) -> set[tuple[str, str]]:
+    """Each expert and event where the expert could not judge one of the event's pairs."""
+    if not panel.unsure:
+        return set()
+    pairs = {item.code: (item.first, item.second) for item in pair_items(questionnaire)}
+    return {
+        (expert, element.code)
+        for expert, code in panel.unsure
+        for element in pairs.get(code, ())
+        if isinstance(element, Question)
+    }
 
 
 def _inconsistent(panel: BasePanel, answered: Answered) -> list[str]:

@@ -9,10 +9,8 @@ from django.utils.http import content_disposition_header
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
-from elicitation.methods.intervals import INTERVAL_KINDS
 from elicitation.services import datasets
-from elicitation.views.quantities import all_converted
-from elicitation.views.rates import rate_chart
+from elicitation.views.previews import present_preview
 from likelypath.addresses import site_address
 from likelypath.errors import InputError
 from likelypath.limits import MEGABYTE
@@ -59,10 +57,8 @@ def version_page(request: HttpRequest, dataset_id: int, number: int) -> HttpResp
     downloads = {base + name: media_type(name) for name, _ in version.preview["sizes"]}
     schema = json.dumps(metadata.schema_org(downloads)).translate(_SCRIPT_SAFE)
     context |= {
-        "chart": rate_chart(version.preview["records"]),
-        "converted": all_converted(version.preview["records"], {}),
         "schema": mark_safe(schema),
-        "caveat": INTERVAL_KINDS[version.preview["intervals"]].caveat,
+        **present_preview(version.preview, metadata.unit),
     }
     return render(request, "elicitation/dataset.html", context)
 

@@ -4,9 +4,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from elicitation.files.datasets.privacy import exposure_warning
-from elicitation.files.snapshots import thaw_ratings
+from elicitation.files.snapshots import thaw
 from elicitation.publishing_forms import DatasetFileForm, PublishForm, WithdrawalForm, form_values
 from elicitation.services import datasets, rate_sets
+from elicitation.services.dataset_contents import check_unchanged
 from likelypath.addresses import site_address
 from likelypath.models import Job, Role, Study
 from likelypath.services.jobs import enqueue
@@ -16,9 +17,11 @@ from likelypath.views.pages import bind, download, form_page
 
 @study_view(get=Role.VIEWER)
 def version_list(request: MemberRequest, study: Study) -> HttpResponse:
+    rate_set = rate_sets.latest_rate_set(study)
     context = {
         "versions": datasets.versions_of(study),
-        "rate_set": rate_sets.latest_rate_set(study),
+        "rate_set": rate_set,
+        "has_dataset": rate_set and datasets.has_dataset(rate_set),
     }
     return render(request, "elicitation/versions.html", context)
 
@@ -34,15 +37,23 @@ def download_version(request: MemberRequest, study: Study, number: int) -> HttpR
 def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     rate_set = get_object_or_404(study.rate_sets, number=number)
     datasets.check_publishable(rate_set)
-    exposure = exposure_warning(thaw_ratings(rate_set.inputs))
+    check_unchanged(rate_set)
+    exposure = exposure_warning(thaw(rate_set.inputs))
     last = datasets.versions_of(study).first()
     initial = form_values(last.metadata) if last else {"title": study.title}
-    form = bind(request, PublishForm, initial={**initial, "totals_only": bool(exposure)})
+    has_seeds = bool(rate_set.estimates and rate_set.estimates.is_seed.any())
+    form = bind(
+        request,
+        PublishForm,
+        has_seeds=has_seeds,
+        initial={**initial, "totals_only": bool(exposure)},
+    )
 
     def save() -> Job:
         site, totals_only = site_address(request), form.cleaned_data["totals_only"]
+        true_values = form.cleaned_data.get("true_values", False)
         return datasets.request_publication(
-            rate_set, request.user, form.metadata(), totals_only, site
+            rate_set, request.user, form.metadata(), totals_only, site, true_values
         )
 
     return form_page(
@@ -52,6 +63,7 @@ def publish(request: MemberRequest, study: Study, number: int) -> HttpResponse:
         "elicitation/publish.html",
         rate_set=rate_set,
         exposure=exposure,
+        needs_unit=datasets.needs_unit(rate_set),
         current=rate_sets.is_current(rate_set, study.questionnaire),
         back=study.url("study-datasets"),
     )
@@ -87,8 +99,8 @@ def import_dataset(request: MemberRequest, study: Study) -> HttpResponse:
         form,
         save,
         heading="Start from a dataset",
-        lead="A study without questions takes the dataset's questionnaire, scale, method and "
-        "answers. You can then invite more experts.",
+        lead="A study without questions takes the dataset's questionnaire, method, answers and "
+        "counts. You can then invite more experts.",
         submit="Import",
         back=study.url("study-datasets"),
     )

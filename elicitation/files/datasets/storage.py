@@ -4,6 +4,7 @@ from typing import NotRequired, TypedDict
 
 from elicitation.files.datasets.creators import Creator
 from elicitation.files.datasets.metadata import Metadata
+from elicitation.files.rate_sets import Consistency
 from elicitation.files.settings import name_the_intervals
 from elicitation.methods.records import RateRecord
 from likelypath.schemas import Json, Schema
@@ -30,14 +31,39 @@ class StoredMetadata(TypedDict):
     simulated: bool
 
 
+class OtherEstimate(TypedDict):
+    """A question that is no seed and gives no rate, with the panel's quantiles."""
+
+    code: str
+    label: str
+    unit: str
+    quantiles: list[float | None]
+
+
+class ShownScoring(TypedDict):
+    """``caveat`` is blank unless the true values are withheld. ``levels`` are in per cent."""
+
+    seeds: int
+    calibration: float | None
+    information: float | None
+    caveat: str
+    levels: list[str]
+    others: list[OtherEstimate]
+
+
 class Preview(TypedDict):
-    """``sizes`` has each file's name and bytes."""
+    """``sizes`` has each file's name and bytes. Only ratings have ``bounds``."""
 
     records: list[RateRecord]
     description: str
-    bounds: tuple[float, float]
+    bounds: NotRequired[tuple[float, float]]
     intervals: str
     sizes: list[tuple[str, int]]
+    # From comparisons.
+    anchor: NotRequired[tuple[str, float] | None]
+    matrices: NotRequired[list[Consistency]]
+    # From estimates.
+    scoring: NotRequired[ShownScoring]
 
 
 def _preview_to_2(old: Json) -> Json:

@@ -5,46 +5,51 @@ from itertools import chain
 
 from openpyxl.utils import get_column_letter as letter
 
+from elicitation.files.datasets.contents import Contents
+from elicitation.files.datasets.explanations import caveat, not_in_formulas
 from elicitation.files.datasets.metadata import Metadata
-from elicitation.files.datasets.tables import DataTable
+from elicitation.files.datasets.tables import DataTable, yes_or_no
 from elicitation.methods.pooling import POOLING_METHODS
 from elicitation.methods.pooling.method import TermCells
-from elicitation.methods.review import Settings
 from likelypath.tables.workbooks import Formula, Row, xlsx_bytes
 from surveys.methods.panel import Panel
 
 # Above this many cells the weights, which no formula needs, are left to weights.csv.
 _MOST_WEIGHTS = 1_000_000
+_MOST_ROWS = 1_048_576
 _METHOD, _BETA, _CRITERION, _EQUAL_WEIGHTS = (f"about!$B${row}" for row in (5, 6, 7, 8))
 _BLOCKS = ("experts", "score", "agreement", "share")
 
 
-def write_workbook(
-    tables: Sequence[DataTable], panel: Panel, settings: Settings, metadata: Metadata
-) -> bytes:
-    method = settings.method
-    sheets: dict[str, Iterator[Row] | list[Row]] = {
-        "about": [
-            ["title", metadata.title],
-            ["description", metadata.abstract],
-            ["cite as", metadata.citation()],
-            ["licence", metadata.licence],
-            ["method", method.name],
-            ["beta", method.beta],
-            ["safety criterion", method.criterion],
-            ["equal weights", "yes" if settings.equal_weights else "no"],
-            [
-                "note",
-                "The calculation sheet follows these settings and the other sheets.",
-            ],
+def write_workbook(tables: Sequence[DataTable], contents: Contents, metadata: Metadata) -> bytes:
+    ratings, settings = contents.ratings, contents.settings
+    about: list[Row] = [
+        ["title", metadata.title],
+        ["description", metadata.abstract],
+        ["cite as", metadata.citation()],
+        ["licence", metadata.licence],
+    ]
+    if ratings:
+        about += [
+            ["method", settings.method.name],
+            ["beta", settings.method.beta],
+            ["safety criterion", settings.method.criterion],
+            ["equal weights", yes_or_no(settings.equal_weights)],
+            ["note", "The calculation sheet follows these settings and the other sheets."],
         ]
-    }
+    about += [["note", note] for note in (not_in_formulas(contents), caveat(contents)) if note]
+    sheets: dict[str, Iterator[Row] | list[Row]] = {"about": about}
     for table in tables:
-        if table.name != "weights" or panel.codes.size <= _MOST_WEIGHTS:
-            sheets[table.name] = iter([table.header, *table.rows()])
-    score_column = letter(len(tables[0].columns))
-    sheets["similarity"] = _similarity(len(panel.scale.terms))
-    sheets["calculation"] = _calculation(panel, score_column)
+        if table.name == "weights" and contents.panel.codes.size > _MOST_WEIGHTS:
+            continue
+        rows = list(table.rows())
+        if len(rows) < _MOST_ROWS:
+            sheets[table.name] = iter([table.header, *rows])
+        else:
+            about.append(["note", f"{table.file} has too many rows for a sheet."])
+    if ratings:
+        sheets["similarity"] = _similarity(len(ratings.scale.terms))
+        sheets["calculation"] = _calculation(ratings, letter(len(tables[0].columns)))
     return xlsx_bytes(sheets)
 
 
