@@ -28,8 +28,11 @@ def whole_of(value: float) -> tuple[str, bool]:
     """The 500 of "1 in 500", and whether it is exact. It is blank where odds would not help."""
     if not _LEAST_WITH_ODDS <= value <= _MOST_WITH_ODDS:
         return "", False
-    is_exact = math.isclose(float(f"{1 / value:.4g}"), 1 / value, rel_tol=1e-9)
-    return _large(float(f"{1 / value:.{4 if is_exact else 2}g}")), is_exact
+    whole = round(float(f"{1 / value:.4g}"))
+    if math.isclose(whole, 1 / value, rel_tol=1e-9):
+        return _large(whole), True
+    rounded = float(f"{1 / value:.2g}")
+    return _large(rounded), math.isclose(rounded, 1 / value, rel_tol=1e-9)
 
 
 def _large(number: float) -> str:

@@ -238,8 +238,10 @@ def start_round(questionnaire: Questionnaire, only: Collection[str] = ()) -> Non
 
 
 def is_large(study: Study) -> bool:
-    questionnaire = Questionnaire.objects.get(study=study)
-    # An expert's own rows take about as much room as 500 answers.
-    cells = questionnaire.experts.count() * (questionnaire.slots_used + 500)
+    estimates = Count("questions", filter=Q(questions__kind=ESTIMATE_KIND))
+    questionnaire = Questionnaire.objects.annotate(estimates=estimates).get(study=study)
+    # An expert's own rows take about as much room as 500 answers, and an estimate as 100.
+    room = questionnaire.slots_used + 500 + 100 * questionnaire.estimates
+    cells = questionnaire.experts.count() * room
     waiting = ResponseImport.objects.filter(questionnaire=questionnaire)
     return cells > 10_000_000 or sizes.any_longer(waiting, "table", 200_000)

@@ -160,10 +160,13 @@ def test_it_works_by_keyboard(new_page, invitation, link):
     draft(invitation)
     page = new_page()
     page.goto(link)
-    for key in ("Tab", "Tab", "Space", "ArrowRight", "ArrowRight", "Tab", "Space", "Enter"):
+    for key in ("Tab", "Tab", "Space", "ArrowRight", "ArrowRight", "Tab", "Space", "Tab"):
+        page.keyboard.press(key)
+    page.keyboard.type("Worn")
+    for key in ("Tab", "Space", "Enter"):
         page.keyboard.press(key)
     expect(heading(page)).to_have_text("Ignition")
-    assert stored() == "31"
+    assert (stored(), Response.objects.get().reasons) == ("31", {"0": "Worn"})
 
 
 def test_it_works_without_javascript(new_page, link):
