@@ -20,6 +20,7 @@ _LIBRARY = {
     "expert_shares": "elicitation.library",
     "subgroups": "elicitation.library",
     "anp": "elicitation.library",
+    "estimates": "elicitation.library",
     "read_model": "riskmodels.library",
     "risk": "riskmodels.library",
     "paths": "riskmodels.library",

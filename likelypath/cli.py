@@ -22,6 +22,7 @@ SITE_COMMANDS = {
 }
 FILE_COMMANDS = {
     "rates": ("elicitation.commands.rates", "turn experts' responses into occurrence rates"),
+    "estimates": ("elicitation.commands.estimates", "score experts and pool their estimates"),
     "dataset": ("elicitation.commands.dataset", "build or verify a citable dataset"),
     "anp": ("elicitation.commands.anp", "turn pairwise comparisons into priorities"),
     "paths": ("riskmodels.commands.paths", "find the most probable accident paths"),
@@ -86,7 +87,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def _usage() -> str:
-    lines = [f"  {name:<9}{summary}" for name, (_, summary) in COMMANDS.items()]
+    lines = [f"  {name:<11}{summary}" for name, (_, summary) in COMMANDS.items()]
     return "\n".join(
         [
             "usage: likelypath COMMAND [options]\n",

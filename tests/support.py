@@ -27,6 +27,8 @@ EXAMPLES = ROOT / "riskmodels" / "examples"
 DATA = ROOT / "tests" / "data"
 # The Aralia fault trees (doi:10.5281/zenodo.20160659) are not ours to ship.
 ARALIA = Path(os.environ.get("ARALIA") or ROOT.parent / "shared" / "aralia")
+# Nor are the TU Delft studies of expert judgement (doi:10.1016/j.ress.2007.03.005).
+ESTIMATES = Path(os.environ.get("ESTIMATES") or ROOT.parent / "shared" / "estimates")
 
 # Below the ports that the system gives to connections and to servers that ask for any.
 _PORT_BLOCKS = range(20_000, 32_000, 50)

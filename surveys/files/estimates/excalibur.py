@@ -131,6 +131,11 @@ def read_assessments(source: Source, asked: Asked, notes: list[str]) -> Estimate
         notes.append(
             f"Warning: {source.name} came without its .rls file, so no question is a seed."
         )
+    elif not estimates.is_seed.any():
+        notes.append(
+            f"Warning: {asked.name} gives no true value, so no question is a seed. A table of "
+            "questions takes the place of the .rls file, and needs them under “known”."
+        )
     if unlisted := collector.unlisted():
         notes.append(f"These are not in {asked.name}, and so are no seeds: {listing(unlisted, 6)}.")
     return mark_rates(estimates, notes, any_quantity=True)
