@@ -69,6 +69,7 @@ class VariantForm(forms.Form):
         ],
     )
     cut_off = CutOffField(
+        label="Cut-off",
         help_text="Experts whose calibration is below it get no weight. Give 0 to 1, or “best”. "
         "The best fits these seeds, and often leaves one expert.",
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elicitation.methods.estimate_rates import mixture_of
-from likelypath.text import power_of_ten, scientific
+from likelypath.text import scientific
 from surveys.methods.estimates import LINEAR, EstimateQuestion, Estimates, EstimateScale
 from surveys.methods.panel import Floats
 
@@ -46,6 +46,12 @@ class RangeChart:
     truth: Mark | None = None
 
 
+def _round_number(value: float) -> str:
+    if 0.01 <= value <= 10_000:
+        return f"{value:,g}"
+    return scientific(value, 1).removeprefix("1×")
+
+
 class _Axis:
     def __init__(self, scale: EstimateScale, values: Floats) -> None:
         self.scale = scale
@@ -80,10 +86,12 @@ class _Axis:
         return marks
 
     def _round_values(self) -> list[tuple[float, str]]:
-        if self.scale.name != LINEAR.name:
-            first, last = math.ceil(math.log10(self.least)), math.floor(math.log10(self.most))
-            if last > first:
-                return [(10.0**power, power_of_ten(power)) for power in range(first, last + 1)]
+        if self.scale.name != LINEAR.name and self.most >= 10 * self.least:
+            first, last = math.floor(math.log10(self.least)), math.floor(math.log10(self.most))
+            leads = (1, 2, 5) if self.most < 100 * self.least else (1,)
+            spelt = (f"{lead}e{power}" for power in range(first, last + 1) for lead in leads)
+            inside = (value for value in map(float, spelt) if self.least <= value <= self.most)
+            return [(value, _round_number(value)) for value in inside]
         span = (self.most - self.least) or 1
         unit = 10 ** math.floor(math.log10(span / 5))
         step = next(unit * times for times in (1, 2, 5, 10) if unit * times >= span / 5)
