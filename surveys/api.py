@@ -14,11 +14,19 @@ from likelypath.models import Job, Role
 from likelypath.services.jobs import enqueue
 from likelypath.tables.reading import clean
 from surveys.files.choices import read_columns
+from surveys.forms.question_schemas import (
+    QuestionIn,
+    QuestionOut,
+    changed_design,
+    read_asked_for,
+    shown_to,
+)
 from surveys.kinds import COMPARISON
 from surveys.methods.scales import BUILT_IN
 from surveys.models import Question, Questionnaire, Response
-from surveys.services import imports, questionnaires, questions
+from surveys.services import estimate_uploads, imports, questionnaires, questions
 from surveys.services.changes import lock
+from surveys.services.options import set_options
 
 router = Router(tags=["Questionnaires and responses"])
 
@@ -28,6 +36,9 @@ class QuestionnaireIn(Schema):
     unit: str | None = Field(None, max_length=200)
     state: Literal["draft", "open", "closed"] | None = None
     closes_at: AwareDatetime | None = Field(None, description="Kept unless given; null clears it.")
+    allows_unsure: bool | None = None
+    asks_reasons: bool | None = None
+    shows_numbers: bool | None = None
 
 
 class QuestionnaireOut(Schema):
@@ -39,6 +50,10 @@ class QuestionnaireOut(Schema):
     round_number: int
     version: int
     closes_at: datetime | None
+    allows_unsure: bool = Field(description="Experts may answer “I can't judge this”.")
+    asks_reasons: bool
+    shows_numbers: bool = Field(description="Experts see what each term means in numbers.")
+    levels: list[float] = Field(description="The probability below each quantile of an estimate.")
     warnings: list[str]
 
     @staticmethod
@@ -49,18 +64,6 @@ class QuestionnaireOut(Schema):
     def resolve_warnings(questionnaire: Questionnaire) -> list[str]:
         warnings = list(getattr(questionnaire, "warnings", ()))
         return warnings if questionnaire.unit else [*warnings, questionnaires.NO_UNIT]
-
-
-class QuestionOut(Schema):
-    code: str
-    label: str
-    section: str = Field(alias="section.title")
-    required: bool = Field(alias="section.required")
-    quantity: str = Field(description="probability, frequency (a year) or failure-rate (an hour).")
-
-
-class QuestionIn(Schema):
-    quantity: Literal["probability", "frequency", "failure-rate"] | None = None
 
 
 class ResponsesIn(Schema):
@@ -74,12 +77,25 @@ class ResponsesIn(Schema):
     equal_weights: bool = False
 
 
+class EstimatesIn(Schema):
+    simulated: bool = False
+    sheet: str = ""
+    encoding: str = ""
+    quantities: list[str] = Field(
+        [],
+        description="What new questions ask for, each as CODE=probability, frequency, failure-rate "
+        "or other. By default it is as the file says, or guessed.",
+    )
+    replace: bool = Field(False, description="Let the file correct answers of this round.")
+
+
 class ResponseOut(Schema):
     expert: str
     simulated: bool = Field(alias="expert.simulated")
     round_number: int
     background: dict[str, str]
-    answered: int
+    answered: int = Field(description="With “I can't judge this”; the rest were skipped.")
+    unsure: int = Field(description="How often the answer is “I can't judge this”.")
     exclusion: str
 
     @staticmethod
@@ -102,6 +118,15 @@ def change_questionnaire(
             questionnaires.set_scale(questionnaire, request.auth, BUILT_IN[changes.scale])
         if changes.unit is not None:
             questionnaires.set_texts(questionnaire, request.auth, unit=clean(changes.unit))
+        options = (changes.allows_unsure, changes.asks_reasons, changes.shows_numbers)
+        if any(option is not None for option in options):
+            set_options(
+                questionnaire,
+                request.auth,
+                allows_unsure=changes.allows_unsure,
+                asks_reasons=changes.asks_reasons,
+                shows_numbers=changes.shows_numbers,
+            )
         if "closes_at" in changes.model_fields_set:
             lock(questionnaire)
             state = changes.state or questionnaire.status
@@ -115,17 +140,24 @@ def change_questionnaire(
 @router.get("/studies/{int:study_id}/questions", response=list[QuestionOut])
 @paginate
 def list_questions(request: ApiRequest, study_id: int) -> QuerySet[Question]:
-    return find_study(request, study_id, Role.VIEWER).questionnaire.ordered_questions()
+    study = find_study(request, study_id, Role.VIEWER)
+    return shown_to(request.auth, study)
 
 
 @router.patch("/studies/{int:study_id}/questions/{path:code}", response=QuestionOut)
 def change_question(request: ApiRequest, study_id: int, code: str, changes: QuestionIn) -> Question:
-    """Its quantity cannot change while it has a measured value, or is linked to another kind."""
+    """Its quantity cannot change while it has a measured value, or is linked to another kind.
+
+    What is left out stays as it is. An estimate with answers keeps its kind, quantity, unit and
+    scale.
+    """
     questionnaire = find_study(request, study_id, Role.EDITOR).questionnaire
-    question = get_object_or_404(questionnaire.questions, code=clean(code))
-    if changes.quantity:
-        questions.set_quantity(question, request.auth, changes.quantity)
-    return question
+    with transaction.atomic():
+        lock(questionnaire)
+        question = get_object_or_404(questionnaire.questions, code=clean(code))
+        design = changed_design(question, changes)
+        questions.redesign(question, request.auth, design, question.section)
+    return shown_to(request.auth, questionnaire.study).get(pk=question.pk)
 
 
 @router.post("/studies/{int:study_id}/questions", response={202: JobOut})
@@ -148,7 +180,7 @@ def list_responses(request: ApiRequest, study_id: int) -> QuerySet[Response]:
     return (
         responses.exclude(submitted_at=None)
         .select_related("expert")
-        .defer("comments", "stamps", "writers")
+        .defer("comments", "reasons", "stamps", "writers")
         .order_by("round_number", "expert__number")
     )
 
@@ -173,3 +205,32 @@ def import_responses(
         equal_weights=reading.equal_weights,
     )
     return Status(202, enqueue(imports.IMPORT_AS_PROPOSED, study, request.auth, asked, files))
+
+
+@router.post("/studies/{int:study_id}/estimates", response={202: JobOut})
+def import_estimates(
+    request: ApiRequest,
+    study_id: int,
+    file: File[UploadedFile],
+    reading: Form[EstimatesIn],
+    questions: File[UploadedFile | None] = None,
+) -> Status[Job]:
+    """A table of estimates with any table of questions, or Excalibur's .dtt with its .rls.
+
+    There is no review step. The job's result has the warnings, and what was guessed.
+    """
+    study = find_study(request, study_id, Role.EDITOR)
+    upload = estimate_uploads.Upload(
+        within_limit(file),
+        within_limit(questions) if questions else None,
+        reading.simulated,
+        clean(reading.sheet)[:200],
+        clean(reading.encoding)[:40],
+    )
+    decisions = estimate_uploads.Decisions(
+        quantities=read_asked_for(reading.quantities), replace=reading.replace
+    )
+    kind = estimate_uploads.IMPORT_UNREVIEWED
+    return Status(
+        202, estimate_uploads.request_reading(kind, study, request.auth, upload, decisions)
+    )

@@ -2,14 +2,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
 
+from django.db import transaction
+
 from likelypath.errors import InputError
 from likelypath.services.running import JobResult, Run, job_task
 from likelypath.text import counted
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.invitees import parse_invitees, read_invitees
 from surveys.files.questionnaires import read_question_table
+from surveys.files.staged_estimates import Waiting
 from surveys.models import ResponseImport
-from surveys.services import imports, invitations, mail, questionnaires, questions
+from surveys.services import estimate_uploads, imports, invitations, mail, questionnaires, questions
+from surveys.services.estimate_plans import plan_import
 from surveys.services.import_plans import Plan
 
 
@@ -124,3 +128,34 @@ def _plan_and_finish(
         with suppress(imports.Overtaken), run.finishing() as result:
             store(plan, insist, result)
             return
+
+
+@job_task(estimate_uploads.READ_ESTIMATES)
+def read_estimates(run: Run) -> None:
+    staged = estimate_uploads.read_upload(run)
+    preview = plan_import(run.study.questionnaire, staged, {}).preview
+    with transaction.atomic():
+        with run.finishing():
+            estimate_uploads.discard(run.study)
+        estimate_uploads.stage(run, Waiting(staged=staged, preview=preview))
+
+
+@job_task(estimate_uploads.IMPORT_ESTIMATES)
+def import_estimates(run: Run) -> None:
+    reading, decisions = run.job.parameters["reading"], run.job.parameters["decisions"]
+    with run.finishing() as result:
+        plan = estimate_uploads.commit_waiting(run.study, run.job.user, reading, decisions)
+        result["url"] = run.study.url("responses")
+        result["message"] = plan.summary
+
+
+@job_task(estimate_uploads.IMPORT_UNREVIEWED)
+def import_unreviewed_estimates(run: Run) -> None:
+    staged, decisions = estimate_uploads.read_upload(run), run.job.parameters["decisions"]
+    with run.finishing() as result:
+        questionnaire = run.study.questionnaire
+        plan = estimate_uploads.commit_import(questionnaire, run.job.user, staged, decisions)
+        result["url"] = run.study.url("responses")
+        result["message"] = plan.summary
+        result["imported"] = len(plan.rows)
+        result["warnings"] = plan.warnings + plan.guesses

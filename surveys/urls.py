@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from surveys.views import design, experts, panels, responses, settings
+from surveys.views import design, estimates, experts, exports, panels, reasons, responses, settings
 
 study_patterns = [
     path("questionnaire/", design.outline, name="questionnaire"),
@@ -12,6 +12,7 @@ study_patterns = [
     path("questionnaire/print/", design.blank_form, name="blank-form"),
     path("questionnaire/texts/", settings.texts, name="texts"),
     path("questionnaire/kind/", settings.design, name="kind"),
+    path("questionnaire/options/", settings.options, name="answer-options"),
     path("questionnaire/scale/", settings.scale, name="scale"),
     path("questionnaire/criteria/", settings.criteria, name="criteria"),
     path("questionnaire/target/", settings.target, name="target"),
@@ -25,8 +26,15 @@ study_patterns = [
     path("panel/<int:invitation_id>/", panels.invitee, name="invitee"),
     path("panel/<int:invitation_id>/link/", panels.change_link, name="change-link"),
     path("responses/", responses.response_list, name="responses"),
+    path("responses/by-question/", responses.by_question, name="responses-by-question"),
+    path("responses/reasons/", reasons.reasons, name="reasons"),
     path("responses/import/", responses.upload, name="import-responses"),
     path("responses/import/review/", responses.review_import, name="review-import"),
+    path("responses/estimates/import/", estimates.upload, name="import-estimates"),
+    path("responses/estimates/review/", estimates.review, name="review-estimates"),
+    path("responses/ratings.csv", exports.ratings, name="export-ratings"),
+    path("responses/estimates.csv", exports.estimates, name="export-estimates"),
+    path("responses/questions.csv", exports.estimate_questions, name="export-estimate-questions"),
     path("responses/<int:response_id>/", responses.response_page, name="response"),
     path(
         "responses/<int:response_id>/restore/", responses.restore_response, name="restore-response"

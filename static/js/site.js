@@ -37,3 +37,15 @@ document.addEventListener("change", ({ target }) => {
   target.setCustomValidity(tooLarge ? target.dataset.tooLarge : "");
   if (tooLarge) target.reportValidity();
 });
+
+// A question's form shows the fields of an estimate only while it asks for one.
+function showFieldsOfEstimates() {
+  for (const field of document.querySelectorAll("[data-of-estimates]")) {
+    const isFilled = field.type === "checkbox" ? field.checked : field.value !== "";
+    field.closest(".mb-3").hidden = field.form.elements.kind.value !== "estimate" && !isFilled;
+  }
+}
+
+for (const name of ["DOMContentLoaded", "htmx:afterSettle", "change"]) {
+  document.addEventListener(name, showFieldsOfEstimates);
+}

@@ -26,7 +26,8 @@ _NO_OPINION, _UNKNOWN = 254, 255
 class Answers:
     """``values`` are the distinct cells that give an answer, known or not.
 
-    ``declined`` has the row and the column of each "don't know" and its like.
+    ``declined`` has the row and the column of each "don't know" and its like, and ``unsure``
+    of those among them that say "I can't judge this".
     """
 
     codes: Codes
@@ -35,6 +36,7 @@ class Answers:
     unknown: list[UnknownValue]
     notes: list[str]
     warnings: list[str]
+    unsure: list[list[int]]
 
 
 class _Remembered(dict[str, int]):
@@ -67,11 +69,13 @@ def read_answers(
     packed = b"".join(bytes(map(spellings.__getitem__, pick(table.rows[i]))) for i in kept)
     codes = np.frombuffer(packed, np.uint8).reshape(len(kept), len(positions) + 1)[:, :-1]
 
-    notes, places = [], []
+    notes, places, unsure = [], [], []
     if declined := [quote(text) for text, code in spellings.items() if code == _NO_OPINION]:
         places = np.argwhere(codes == _NO_OPINION).tolist()
         count = counted(len(places), "answer")
         notes.append(f"Read as no response: {count} of {listing(declined, last='or')}.")
+        if texts := set(filter(no_response.is_unsure, spellings)):
+            unsure = [[r, c] for r, c in places if table.rows[kept[r]][positions[c]] in texts]
         codes = np.where(codes == _NO_OPINION, 0, codes).astype(np.uint8)
 
     unknown: dict[str, UnknownValue] = {}
@@ -87,9 +91,8 @@ def read_answers(
             if len(unknown) == wanted:
                 break
     values = [text for text, code in spellings.items() if code not in (0, _NO_OPINION)]
-    return Answers(
-        codes, places, values, list(unknown.values()), notes, _scale_warnings(scale, values)
-    )
+    warnings = _scale_warnings(scale, values)
+    return Answers(codes, places, values, list(unknown.values()), notes, warnings, unsure)
 
 
 def _remedy(codes: Codes, row: int, column: int, mapping: ColumnMapping, scale: Scale) -> str:

@@ -23,6 +23,8 @@ _NO_OPINION = re.compile(
     r"|(不[适適]用|不涉及|[无無]法(判[断斷]|[评評][价價估]|回答|[确確]定)|[无無没沒]有?意[见見])"
     r")"
 )
+UNSURE_TEXT = "I can't judge this"
+_UNSURE = re.compile(r"i?(cant|cannot)judge(this)?|我?[无無]法判[断斷](此[项項题題])?")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _SIGNS = frozenset({"-", "--", "–", "—", "/", "?"})
 _OPTION_NUMBER = re.compile(r"^\(?-?\d{1,3}\b|\(-?\d{1,3}\)$")
@@ -36,11 +38,20 @@ def is_no_opinion(text: str) -> bool:
     [True, True, True, False]
     """
     folded = fold(text)
-    if folded in _SIGNS:
+    if folded in _SIGNS or is_unsure(text):
         return True
     words = re.sub(r"\bn/a\b", "na", _OPTION_NUMBER.sub("", folded))
     parts = list(filter(None, map(squash, _ALTERNATIVES.split(words))))
     return bool(parts) and all(map(_NO_OPINION.fullmatch, parts))
+
+
+def is_unsure(text: str) -> bool:
+    """Whether it is the answer "I can't judge this", which is counted apart from a skip.
+
+    >>> [is_unsure(t) for t in ("I can’t judge this", "8 - Cannot judge", "无法判断", "N/A")]
+    [True, True, True, False]
+    """
+    return bool(_UNSURE.fullmatch(squash(_OPTION_NUMBER.sub("", fold(text)))))
 
 
 def spelling(text: str) -> str:

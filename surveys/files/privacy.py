@@ -43,7 +43,7 @@ def drop_personal_columns(
         if role in (columns.PERSONAL, columns.HOUSEKEEPING):
             cells[position] = [""] * len(column)
         elif role == columns.EXPERT:
-            cells[position] = [_hide_id(cell, hashed) for cell in column]
+            cells[position] = [hide_id(cell, hashed) for cell in column]
         elif role in _UNUSED and _may_identify(column, answers, clues):
             cells[position] = [cell and HIDDEN + hashed(cell.casefold()) for cell in column]
         elif role == columns.BACKGROUND + FIELD:
@@ -57,7 +57,7 @@ def _is_an_address(cell: str) -> bool:
     return bool(_ADDRESS.search(cell) or _PHONE_OR_STREET.search(cell))
 
 
-def _hide_id(cell: str, hashed: Callable[[str], str]) -> str:
+def hide_id(cell: str, hashed: Callable[[str], str]) -> str:
     if "@" in cell:  # As release 0.1.0 did, so that its rows are known again.
         return "hidden-" + hashed(cell.casefold())[:16]
     return cell if _PLAIN_ID.fullmatch(cell) else HIDDEN + hashed(cell.casefold())

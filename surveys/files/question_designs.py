@@ -1,16 +1,23 @@
 """All that an admin decides about a question, and what a rating's ``Prompt`` leaves out."""
 
+import re
 from dataclasses import dataclass
 
 from likelypath.errors import InputError
+from likelypath.tables.numbers import write_number
+from likelypath.text import fold
 from surveys.methods.estimates import LOG, LOG_ODDS, EstimateQuestion, EstimateScale
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.methods.typed_estimates import read_value
 
 # Beside the names of ``QUANTITIES``: an estimate of something that no model can take.
 OTHER = "other"
 LONGEST_UNIT = 200
 LONGEST_HELP = 2_000
+NO_TRUE_VALUE = "A seed needs its true value. Give it, or make the question an ordinary estimate."
+
+_PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,10 @@ class EstimateDesign:
     unit_zh: str = ""
     is_rate: bool = True
     known: float | None = None
+
+    @property
+    def in_percent(self) -> bool:
+        return bool(_PERCENT.search(fold(f"{self.unit} {self.unit_zh}")))
 
 
 @dataclass(frozen=True)
@@ -63,8 +74,24 @@ def design_of_estimate(question: EstimateQuestion, section: str) -> QuestionDesi
     return QuestionDesign(prompt, estimate=estimate)
 
 
+def _is_proportion(quantity: str, estimate: EstimateDesign) -> bool:
+    return estimate.scale == LOG_ODDS or (estimate.is_rate and quantity == PROBABILITY)
+
+
+def read_true_value(text: str, quantity: str, estimate: EstimateDesign) -> float:
+    """It means what an expert would mean by the same text."""
+    return read_value(text, estimate.in_percent, _is_proportion(quantity, estimate))
+
+
+def write_true_value(quantity: str, estimate: EstimateDesign) -> str:
+    if estimate.known is None:
+        return ""
+    if estimate.in_percent and _is_proportion(quantity, estimate):
+        return f"{write_number(100 * estimate.known)}%"
+    return write_number(estimate.known)
+
+
 def check_estimate(code: str, quantity: str, estimate: EstimateDesign) -> None:
-    """No message quotes the true value, because viewers can read why a job failed."""
     scale, known = estimate.scale, estimate.known
     if max(len(estimate.unit), len(estimate.unit_zh)) > LONGEST_UNIT:
         raise InputError(f"The unit of {code} is over {LONGEST_UNIT} characters long. Shorten it.")
@@ -79,4 +106,14 @@ def check_estimate(code: str, quantity: str, estimate: EstimateDesign) -> None:
         raise InputError(
             f"{code} asks for {describe_quantity(quantity)}, which can exceed 1. Give it the log "
             "scale, or make it ask for a probability."
+        )
+    if estimate.in_percent and quantity != PROBABILITY:
+        raise InputError(
+            f"{code} asks for {describe_quantity(quantity)}, which is not counted in percent. Give "
+            "it another unit, or make it ask for some other quantity."
+        )
+    if known is not None and (known < 0 or (known > 1 and quantity == PROBABILITY)):
+        raise InputError(
+            f"The true value of {code} cannot be {describe_quantity(quantity)}. Correct it, or "
+            "make the question ask for some other quantity."
         )

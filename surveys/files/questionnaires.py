@@ -1,14 +1,18 @@
-"""The questionnaire table: ``code``, ``section``, ``label``, ``required``."""
+"""The questionnaire table: ``code``, ``section``, ``label``, ``required``, and optional columns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from likelypath import limits
+from likelypath.errors import located
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
+from likelypath.tables.table import Table
 from likelypath.tables.writing import Cell, csv_bytes
-from likelypath.text import fold, quote, squash
+from likelypath.text import fold, listing, quote, squash
+from surveys.files.estimate_columns import estimate_cells, read_estimate, read_kinds
 from surveys.files.quantities import read_quantities
+from surveys.files.question_designs import LONGEST_HELP, OTHER, QuestionDesign
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY
 
@@ -31,27 +35,45 @@ def code_problem(code: str) -> str:
 
 
 class QuestionTable(NamedTuple):
-    """``quantities`` has, by code, only those that the table states."""
+    """``stated`` has, by code, which of ``kind``, ``quantity`` and ``scale`` the row fills in."""
 
-    prompts: list[Prompt]
-    quantities: dict[str, str]
+    designs: list[QuestionDesign]
+    stated: dict[str, set[str]]
+
+    @property
+    def prompts(self) -> list[Prompt]:
+        """Those of the ratings."""
+        return [design.prompt for design in self.designs if design.estimate is None]
 
 
 def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[Prompt]:
-    """What was guessed in reading it is added to ``notes``."""
-    return read_question_table(source, notes).prompts
+    """The questions that are rated. What was guessed in reading it is added to ``notes``."""
+    table = read_question_table(source, notes)
+    estimates = [design.prompt.code for design in table.designs if design.estimate]
+    if estimates and not table.prompts:
+        raise located(
+            source.name,
+            "Every question is an estimate, so there is nothing to rate. Pool estimates with "
+            "likelypath estimates.",
+        )
+    if estimates and notes is not None:
+        notes.append(f"Not rated, because they ask for estimates: {listing(estimates)}.")
+    return table.prompts
 
 
 def read_question_table(source: Source, notes: list[str] | None = None) -> QuestionTable:
     table = read_table(source, ("code", "label"), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
     columns = map(table.column, ("label", "section", "required", "label_zh", "section_zh"))
-    prompts = []
+    designs = []
     code_rows: dict[str, int] = {}
     sections: dict[str, Prompt] = {}
     rows = list(zip(table.ids("code"), *columns, strict=True))
-    cells = zip(table.ids("code"), read_quantities(table), strict=True)
-    quantities = {code: quantity for code, quantity in cells if quantity}
+    kinds = read_kinds(table)
+    quantities = read_quantities(table, allow_other=any(kinds))
+    helps, helps_zh = _read_helps(table, "help"), _read_helps(table, "help_zh")
+    scales = table.column("scale")
+    filled = {}
     stated: dict[str, tuple[int, bool]] = {}
     for index, (_, _, section, required, _, _) in enumerate(rows):
         if not required:
@@ -90,26 +112,63 @@ def read_question_table(source: Source, notes: list[str] | None = None) -> Quest
             required=stated.get(fold(section), (0, True))[1],
             label_zh=label_zh,
             section_zh=(earlier and earlier.section_zh) or section_zh,
-            quantity=quantities.get(code, PROBABILITY),
+            quantity=PROBABILITY if quantities[index] in ("", OTHER) else quantities[index],
         )
         sections[fold(section)] = prompt
-        prompts.append(prompt)
+        estimate = read_estimate(table, index, kinds[index], quantities[index])
+        designs.append(QuestionDesign(prompt, helps[index], helps_zh[index], estimate))
+        cells = {"kind": kinds[index], "quantity": quantities[index], "scale": scales[index]}
+        filled[code] = {column for column, cell in cells.items() if cell}
     if notes is not None:
         notes += table.notes
-    return QuestionTable(prompts, quantities)
+    return QuestionTable(designs, filled)
+
+
+def _read_helps(table: Table, column: str) -> list[str]:
+    cells = table.column(column)
+    for index, cell in enumerate(cells):
+        if len(cell) > LONGEST_HELP:
+            raise table.error(
+                index, column, f"A help text has at most {LONGEST_HELP:,} characters. Shorten it."
+            )
+    return cells
 
 
 def write_questionnaire(prompts: Sequence[Prompt]) -> bytes:
+    return write_designs([QuestionDesign(prompt) for prompt in prompts], true_values=False)
+
+
+def write_designs(designs: Sequence[QuestionDesign], true_values: bool) -> bytes:
+    """A column that no question needs is left out."""
     header = ["code", "section", "label", "required"]
-    if any(prompt.label_zh or prompt.section_zh for prompt in prompts):
+    estimates = [design.estimate for design in designs if design.estimate]
+    if any(design.prompt.label_zh or design.prompt.section_zh for design in designs):
         header += ["label_zh", "section_zh"]
-    if any(prompt.quantity != PROBABILITY for prompt in prompts):
+    if estimates or any(design.asks_for != PROBABILITY for design in designs):
         header.append("quantity")
-    return csv_bytes(header, (question_row(prompt, header) for prompt in prompts))
+    if any(design.help or design.help_zh for design in designs):
+        header += ["help", "help_zh"]
+    if estimates:
+        header += ["kind", "unit", "scale"]
+    if any(estimate.unit_zh for estimate in estimates):
+        header.append("unit_zh")
+    if estimates and true_values:
+        header.append("known")
+    rows = []
+    for design in designs:
+        cells = _prompt_cells(design.prompt) | estimate_cells(design.estimate)
+        cells |= {"quantity": design.asks_for, "help": design.help, "help_zh": design.help_zh}
+        rows.append([cells.get(column) for column in header])
+    return csv_bytes(header, rows)
 
 
 def question_row(prompt: Prompt, header: Sequence[str]) -> list[Cell]:
-    cells = {
+    cells = _prompt_cells(prompt)
+    return [cells[column] for column in header]
+
+
+def _prompt_cells(prompt: Prompt) -> dict[str, Cell]:
+    return {
         "code": prompt.code,
         "section": prompt.section,
         "label": prompt.label,
@@ -118,4 +177,3 @@ def question_row(prompt: Prompt, header: Sequence[str]) -> list[Cell]:
         "section_zh": prompt.section_zh,
         "quantity": prompt.quantity,
     }
-    return [cells[column] for column in header]

@@ -32,7 +32,8 @@ class Responses:
     """One entry per row that counts. NaN is a score or weight that the file does not give.
 
     ``values`` are the distinct answers as the file words them. ``declined`` are, by row number,
-    the events to which an expert answered "don't know" or the like.
+    the events to which an expert answered "don't know" or the like, and ``unsure`` those among
+    them with "I can't judge this".
     """
 
     events: tuple[str, ...]
@@ -48,6 +49,7 @@ class Responses:
     notes: list[str] = field(default_factory=list)
     values: list[str] = field(default_factory=list)
     declined: dict[int, list[str]] = field(default_factory=dict)
+    unsure: dict[int, list[str]] = field(default_factory=dict)
 
     @property
     def proposal(self) -> vocabulary.Proposal | None:
@@ -112,6 +114,11 @@ def read_panel(
         backgrounds=found.backgrounds,
         given_weights=not scored,
         labels_only=not prompts,
+        unsure=frozenset(
+            (expert, event)
+            for expert, number in zip(experts, found.numbers, strict=True)
+            for event in found.unsure.get(number, ())
+        ),
     )
     return PanelFile(panel, notes)
 
@@ -167,6 +174,9 @@ def read_responses(
     in_order = list(asked)
     for row, column in answers.declined:
         declined.setdefault(table.numbers[kept[row]], []).append(in_order[column])
+    unsure: dict[int, list[str]] = {}
+    for row, column in answers.unsure:
+        unsure.setdefault(table.numbers[kept[row]], []).append(in_order[column])
     answered = answers.codes.any(axis=1)
     left_out = mapping.left_out | {
         table.numbers[kept[i]]: "it has no answers" for i in np.flatnonzero(~answered)
@@ -201,6 +211,7 @@ def read_responses(
         notes=answers.notes,
         values=answers.values,
         declined=declined,
+        unsure=unsure,
     )
 
 

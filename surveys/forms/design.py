@@ -1,6 +1,5 @@
-"""Forms for a questionnaire's questions and settings."""
+"""Forms for a questionnaire's settings."""
 
-import re
 from typing import Any
 
 from django import forms
@@ -10,21 +9,13 @@ from django.utils.datastructures import MultiValueDict
 from likelypath.forms import (
     LineField,
     PercentField,
-    TableForm,
-    UploadField,
     WholeNumberField,
     text_area,
 )
-from likelypath.tables.reading import clean
-from surveys.files.questionnaires import DEFAULT_SECTION, LONGEST_CODE, LONGEST_TITLE
 from surveys.kinds import COMPARISON, QUESTION_KINDS, RATING, kind_of
-from surveys.methods.panel import Prompt
-from surveys.methods.quantities import PROBABILITY, QUANTITIES
-from surveys.models import Question, Questionnaire
+from surveys.models import Questionnaire
+from surveys.services.changes import has_answers
 from surveys.services.questionnaires import LONGEST_UNIT, Texts
-
-_CODED_LINE = re.compile(r"([A-Za-z]+[-_]?\d[\w.-]*?)[.:,)] (.+)")
-_BULLET = re.compile(r"^(\d{1,4}[.)、]|[-*•]) ")
 
 
 def chinese(label: str, **options: Any) -> LineField:
@@ -41,75 +32,6 @@ def unit_field(required: bool = True) -> LineField:
         error_messages={
             "required": "Say what a probability is per. Without that it means nothing."
         },
-    )
-
-
-class PasteQuestionsForm(forms.Form):
-    section = LineField(
-        max_length=LONGEST_TITLE,
-        initial=DEFAULT_SECTION,
-        widget=forms.TextInput({"list": "section-titles"}),
-        help_text="An existing section's title, or a new one.",
-    )
-    optional = forms.BooleanField(required=False, label="Experts may skip this section, if new")
-    questions = forms.CharField(
-        widget=text_area(5, placeholder="X1: Valve failure\nX2: Gasket failure\nSmoking on deck"),
-        help_text="One event a line. Put a code before a colon or a tab, or we number them.",
-    )
-
-    def prompts(self) -> list[Prompt]:
-        prompts = []
-        section, required = self.cleaned_data["section"], not self.cleaned_data["optional"]
-        for line in filter(clean, self.cleaned_data["questions"].splitlines()):
-            code, _, label = line.strip().partition("\t")
-            if not label:
-                match = _CODED_LINE.fullmatch(clean(line))
-                code, label = match.groups() if match else ("", _BULLET.sub("", clean(line)))
-            prompts.append(Prompt(clean(code).strip("•"), clean(label), section, required))
-        return prompts
-
-
-class QuestionFileForm(TableForm):
-    file = UploadField(
-        label="Questionnaire table",
-        help_text="CSV, TSV or XLSX with the columns code, section, label and required.",
-    )
-
-
-class QuestionForm(forms.Form):
-    options = ("quantity",)
-    options_title = "Frequency or failure rate"
-
-    code = LineField(max_length=LONGEST_CODE)
-    label = LineField(label="Wording", widget=forms.TextInput({"autofocus": True}))
-    label_zh = chinese("Wording")
-    quantity = forms.ChoiceField(
-        required=False,
-        choices=[(quantity.name, quantity.title.capitalize()) for quantity in QUANTITIES],
-        help_text="What a model takes from this question. Experts still rate how likely the event "
-        "is in the study's unit, and the study's hours convert that.",
-    )
-
-    def __init__(self, question: Question, **options: Any) -> None:
-        super().__init__(initial=vars(question) | {"section": question.section_id}, **options)
-        sections = question.questionnaire.sections.all()
-        self.fields["section"] = forms.ModelChoiceField(sections, empty_label=None)
-
-    @property
-    def has_options(self) -> bool:
-        return self["quantity"].value() not in (None, PROBABILITY) or bool(self.errors)
-
-
-class SectionForm(forms.Form):
-    title = LineField(max_length=LONGEST_TITLE, widget=forms.TextInput({"autofocus": True}))
-    title_zh = chinese("Title", max_length=LONGEST_TITLE)
-    required = forms.BooleanField(required=False, label="Experts must answer this section")
-    target = WholeNumberField(
-        required=False,
-        min_value=1,
-        max_value=1_000_000,
-        label="Target number of experts",
-        help_text="Leave it blank to use the questionnaire's target.",
     )
 
 
@@ -176,6 +98,39 @@ class TextsForm(forms.Form):
             introduction_zh=given["introduction_zh"],
             consent_zh=given["consent_zh"],
         )
+
+
+class OptionsForm(forms.Form):
+    allows_unsure = forms.BooleanField(
+        required=False,
+        label="Offer “I can't judge this”",
+        help_text="It is an answer, even in a required section, and is counted apart from a skip.",
+    )
+    asks_reasons = forms.BooleanField(
+        required=False,
+        label="Let experts give a reason for each answer",
+        help_text="You choose which reasons a Delphi round shows. None reaches a dataset.",
+    )
+    shows_numbers = forms.BooleanField(
+        required=False, label="Show what each term means in numbers, as “Medium: about 1 in 200”"
+    )
+
+    def __init__(self, questionnaire: Questionnaire, **options: Any) -> None:
+        super().__init__(initial=vars(questionnaire), **options)
+        numbers, shown = self.fields["shows_numbers"], questionnaire.shown_criterion
+        if not kind_of(questionnaire).uses_scale:
+            numbers.widget, numbers.disabled = forms.HiddenInput(), True
+        elif has_answers(questionnaire):
+            # A page that was opened before the first answer must be refused, not ignored.
+            numbers.disabled = "shows_numbers" not in self.data
+            numbers.help_text = "Experts have answered, so this stays as it is."
+        else:
+            numbers.help_text = (
+                "The numbers follow from the study's safety criterion, as it is when you save "
+                "this. Once there are answers, neither they nor this choice can change."
+            )
+        if questionnaire.shows_numbers and shown:
+            numbers.help_text += f" Those shown now follow from a criterion of {shown:g}."
 
 
 class TargetForm(forms.Form):

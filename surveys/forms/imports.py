@@ -18,7 +18,7 @@ from surveys.methods.criteria import FIELD
 from surveys.methods.scales import BUILT_IN, FEWEST_TERMS
 from surveys.models import Questionnaire, ResponseImport
 from surveys.services import import_design
-from surveys.services.changes import has_answers
+from surveys.services.changes import has_ratings
 from surveys.services.imports import Asked, Corrections
 
 # Above this, a menu of every question beside every column would make a page of many megabytes.
@@ -114,7 +114,7 @@ class MappingForm(forms.Form):
         self.fields["equal_weights"].initial = staged.mapping["equal_weights"]
         self.fields["no_response"].initial = "; ".join(staged.mapping["no_response"])
         self.scale_in_use = import_design.scale_of(staged)
-        if not has_answers(staged.questionnaire):
+        if not has_ratings(staged.questionnaire):
             self._add_scales()
         self.columns = self._add_columns(staged.questionnaire)
         self.values = self._add_values(staged.questionnaire)
@@ -159,7 +159,7 @@ class MappingForm(forms.Form):
             columns.BACKGROUND + FIELD: "Professional field",
             **{columns.BACKGROUND + c.key: c.label for c in questionnaire.criteria},
         }
-        questions = list(questionnaire.ordered_questions())
+        questions = list(questionnaire.rated_questions())
         self._typed = {label.casefold(): role for role, label in roles.items()}
         self._typed |= {q.code.casefold(): columns.QUESTION + q.code for q in questions}
         menu = roles | {

@@ -106,6 +106,10 @@ class Questionnaire(models.Model):
     def ordered_questions(self) -> "models.QuerySet[Question]":
         return self.questions.select_related("section").order_by("section__position", "position")
 
+    def rated_questions(self) -> "models.QuerySet[Question]":
+        """In order, all but the estimates."""
+        return self.ordered_questions().exclude(kind=ESTIMATE_KIND)
+
 
 class Section(models.Model):
     questionnaire = models.ForeignKey(Questionnaire, models.CASCADE, related_name="sections")
@@ -207,6 +211,8 @@ class Question(models.Model):
     @property
     def quantity_tag(self) -> str:
         """Blank for a probability, which goes without saying."""
+        if self.is_estimate and not self.is_rate:
+            return "other quantity"
         return "" if self.quantity == PROBABILITY else QUANTITIES[self.quantity].title
 
 

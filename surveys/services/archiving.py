@@ -4,10 +4,9 @@ from likelypath.models import Study
 from likelypath.schemas import renaming
 from likelypath.services import audit
 from likelypath.services.archives import NewIds, Part, Row
-from surveys.kinds import COMPARISON, RATING, kind_of
+from surveys.kinds import COMPARISON, RATING
 from surveys.methods.estimates import LOG
-from surveys.methods.packing import MOST_CODES, unpack
-from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.methods.quantities import PROBABILITY
 from surveys.models import (
     Change,
     Expert,
@@ -19,6 +18,7 @@ from surveys.models import (
     Round,
     Section,
 )
+from surveys.services import damage
 from surveys.services.changes import note_panel_change
 from surveys.services.invitations import new_token
 from surveys.services.recognition import RESTORED, forget_identities, restore_dropped_answers
@@ -75,11 +75,6 @@ def _adapt_response(row: Row, new_ids: NewIds) -> None:
     row["stamps"], row["writers"] = {}, []
 
 
-def _check_response(response: Response) -> None:
-    if unpack([response.answers], range(len(response.answers))).max(initial=0) > MOST_CODES:
-        raise ValueError("An answer is no code.")
-
-
 def upgrade_partial_rounds(study: Study) -> None:
     questionnaire = study.questionnaire
     imported = questionnaire.responses.exclude(fingerprints="").order_by("round_number")
@@ -114,7 +109,7 @@ PARTS = [
         },
         identities={"open_token": None, "import_key": ""},
         adapt=_adapt_questionnaire,
-        check=lambda q: (q.scale, q.criteria, kind_of(q)),
+        check=damage.check_questionnaire,
     ),
     Part(
         Section,
@@ -128,7 +123,7 @@ PARTS = [
         "questionnaire_id section_id position slot code label label_zh quantity help help_zh kind "
         "unit unit_zh scale is_rate known",
         upgraders={4: lambda row: row | {"quantity": PROBABILITY}, 5: _question_to_5},
-        check=lambda question: QUANTITIES.check(question.quantity),
+        check=damage.check_question,
     ),
     Part(Question.influences.through, f"question__{_OWN}", "question_id section_id"),
     Part(Pair, _OWN, "questionnaire_id slot control first second", adapt=_adapt_pair),
@@ -138,6 +133,7 @@ PARTS = [
         _OWN,
         "questionnaire_id number feedback ranges slots started_at",
         upgraders={5: lambda row: row | {"ranges": {}}},
+        check=damage.check_round,
     ),
     Part(
         Expert,
@@ -161,6 +157,6 @@ PARTS = [
         "shared_reasons",
         upgraders={5: lambda row: row | {"estimates": {}, "reasons": {}, "shared_reasons": []}},
         adapt=_adapt_response,
-        check=_check_response,
+        check=damage.check_response,
     ),
 ]

@@ -15,7 +15,9 @@ from likelypath.models import Job, Study
 from likelypath.services import audit, jobs
 from surveys.models import Change, Expert, Invitation, Questionnaire, ResponseImport
 from surveys.services.changes import editing, lock, note_panel_change
+from surveys.services.feedback import ranges_of
 from surveys.services.invitations import IMPORT_INVITEES
+from surveys.services.panels import counted_responses
 from surveys.services.recognition import forget_identities
 
 ERASED = "[erased]"
@@ -27,7 +29,10 @@ def withdraw(expert: Expert) -> None:
     questionnaire, study = expert.questionnaire, expert.questionnaire.study
     lock(questionnaire)
     counted_before = expert.responses.exclude(submitted_at=None).exists()
+    had_estimates = expert.responses.exclude(estimates={}).exists()
     expert.responses.all().delete()
+    if had_estimates:
+        _redraw_ranges(questionnaire)
     Expert.objects.filter(pk=expert.pk).update(withdrawn=True)
     invitations = Invitation.objects.filter(expert=expert)
     for name, email in invitations.values_list("name", "email"):
@@ -38,6 +43,13 @@ def withdraw(expert: Expert) -> None:
     audit.record(study, "An expert withdrew, and their answers were deleted.")
     if counted_before:
         note_panel_change(questionnaire)
+
+
+def _redraw_ranges(questionnaire: Questionnaire) -> None:
+    """A round shows medians, and a median can be the withdrawn expert's own number."""
+    for later in questionnaire.rounds.exclude(ranges={}):
+        later.ranges = ranges_of(questionnaire, counted_responses(questionnaire, later.number - 1))
+        later.save(update_fields=["ranges"])
 
 
 def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:

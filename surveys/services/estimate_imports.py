@@ -1,6 +1,7 @@
 """Putting estimates that were made elsewhere, and their questions, into a study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from django.contrib.auth.models import User
@@ -23,8 +24,15 @@ ESTIMATES_SECTION = "Estimates"
 def add_estimate_questions(
     questionnaire: Questionnaire, user: User | None, questions: Sequence[EstimateQuestion]
 ) -> None:
-    designs = [design_of_estimate(question, ESTIMATES_SECTION) for question in questions]
+    designs = [design_of_estimate(_with_quantity(q), ESTIMATES_SECTION) for q in questions]
     add_designs(questionnaire, user, designs)
+
+
+def _with_quantity(question: EstimateQuestion) -> EstimateQuestion:
+    """A seed of unstated quantity is no probability if its true value is none."""
+    if question.quantity or question.known is None or 0 <= question.known <= 1:
+        return question
+    return replace(question, is_rate=False)
 
 
 def describe_levels(levels: Sequence[float]) -> str:

@@ -10,7 +10,7 @@ from surveys.methods.panel import Prompt
 from surveys.methods.scales import BUILT_IN, Scale
 from surveys.models import Questionnaire, ResponseImport
 from surveys.services import questionnaires, questions
-from surveys.services.changes import has_answers
+from surveys.services.changes import has_ratings
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Design:
 
 def design_of(staged: ResponseImport) -> Design:
     questionnaire, scale = staged.questionnaire, scale_of(staged)
-    if existing := list(questionnaire.ordered_questions()):
+    if existing := list(questionnaire.rated_questions()):
         return Design([q.prompt for q in existing], [q.slot for q in existing], scale, False)
     roles = staged.mapping["roles"]
     prompts = [prompt for prompt in offered(staged) if columns.QUESTION + prompt.code in roles]
@@ -39,9 +39,9 @@ def offered(staged: ResponseImport) -> list[Prompt]:
 
 
 def scale_of(staged: ResponseImport) -> Scale:
-    """Once experts have answered, the study's scale is the only one."""
+    """Once experts have rated, the study's scale is the only one."""
     mapping, questionnaire = staged.mapping, staged.questionnaire
-    if not (mapping["terms"] or mapping["scale"]) or has_answers(questionnaire):
+    if not (mapping["terms"] or mapping["scale"]) or has_ratings(questionnaire):
         return questionnaire.scale
     if mapping["terms"]:
         return vocabulary.scale_of(mapping["terms"])

@@ -1,7 +1,6 @@
 """What importing a table would do: which rows are new, which revise an expert, which repeat."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,13 +13,21 @@ from likelypath.text import counted, listing
 from surveys.files.answers import FITS_FIVE_TERMS
 from surveys.files.backgrounds import WEIGH_EQUALLY
 from surveys.files.mapping import ColumnMapping
-from surveys.files.privacy import HIDDEN
 from surveys.files.responses import Responses, read_responses
 from surveys.kinds import kind_of
 from surveys.methods.packing import pack
 from surveys.models import Questionnaire, Response, ResponseImport
 from surveys.services.import_design import Design, design_of
-from surveys.services.recognition import Earlier, Lookalikes, Marks, keyed, levels_of
+from surveys.services.recognition import (
+    Earlier,
+    Lookalikes,
+    Marks,
+    codes_only,
+    hashes_of_id,
+    keyed,
+    levels_of,
+    plain_name,
+)
 
 REPEATED = "it was imported before"
 _WARNING = "Warning: "
@@ -28,12 +35,20 @@ _WARNING = "Warning: "
 
 @dataclass(frozen=True)
 class Row:
-    """A row that would be imported. ``revised`` is its expert's response in an earlier round."""
+    """A row that would be imported. ``revised`` is its expert's response in an earlier round.
+
+    If the row ``joins`` it, that response is of this round instead, and has only its estimates.
+    """
 
     index: int
     answers: str
     marks: Marks
     revised: Response | None
+    joins: bool = False
+
+    @property
+    def has_rated(self) -> bool:
+        return self.revised is not None and bool(codes_only(self.revised.answers))
 
 
 @dataclass(frozen=True)
@@ -121,9 +136,10 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
         if index in repeats:
             continue
         revised = earlier.find(marks)
-        if revised and revised.round_number == questionnaire.round_number:
+        joins = revised is not None and earlier.awaits_ratings(revised)
+        if revised and revised.round_number == questionnaire.round_number and not joins:
             revised, namesakes = None, namesakes + 1
-        rows.append(Row(index, packed[index], marks, revised))
+        rows.append(Row(index, packed[index], marks, revised, joins))
     limits.EXPERTS.check(questionnaire.experts.count() + sum(not row.revised for row in rows))
     if mapping.choices.equal_weights:
         _weigh_equally(found, rows, earlier)
@@ -132,7 +148,7 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
             f"Rows {listing(sorted(silent))} are left out, so any earlier answers of those experts "
             "stand, even where they now give none. To drop them, exclude their responses."
         )
-    if any(row.revised for row in rows):
+    if any(row.has_rated for row in rows):
         kept = "experts of earlier rounds keep their weights, and any new ones weigh equally"
         found.warnings = [warning.replace(WEIGH_EQUALLY, kept) for warning in found.warnings]
     reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
@@ -150,11 +166,11 @@ def _weigh_equally(found: Responses, rows: list[Row], earlier: Earlier) -> None:
     """New experts get the mean of any earlier weights. Earlier experts keep what they have."""
     weights = [response.weight for response in earlier.responses if response.weight is not None]
     for row in rows:
-        if row.revised:
+        if row.has_rated:
             found.backgrounds[row.index] = {}
         else:
             found.weights[row.index] = fmean(weights or [1])
-    if earlier.responses:
+    if any(codes_only(response.answers) for response in earlier.responses):
         found.warnings.append(
             "Experts who were imported before keep their weights. Each new one weighs as much as "
             "they do on average."
@@ -168,14 +184,13 @@ def warnings_of(table: Table) -> list[str]:
 def _mark_rows(staged: ResponseImport, found: Responses, packed: list[str]) -> Iterator[Marks]:
     questionnaire, twins = staged.questionnaire, Counter[str]()
     for index, answers in enumerate(packed):
-        name, levels = found.ids[index].casefold(), levels_of(found.backgrounds[index])
-        name = re.sub(r"^(\d+)\.0$", r"\1", name)
-        is_hidden = name.startswith(HIDDEN)
+        name, levels = plain_name(found.ids[index]), levels_of(found.backgrounds[index])
+        expert, also = hashes_of_id(questionnaire, name)
         content = keyed(questionnaire, name, levels, answers)
         twins[content] += 1
         yield Marks(
-            expert=name.removeprefix(HIDDEN) if is_hidden else name and keyed(questionnaire, name),
-            also=keyed(questionnaire, f"{name}.0") if name.isdecimal() else "",
+            expert=expert,
+            also=also,
             content=f"{content}-{twins[content]}",
             place=keyed(questionnaire, staged.digest, found.numbers[index]),
             answers=answers,
@@ -227,6 +242,11 @@ def _overlap_warnings(
             f"This is round {earlier.round_number}. Rows that match an earlier expert's id and "
             f"background ({revising}) replace that expert's answers, and keep those that they "
             f"leave out. The other rows ({len(rows) - revising}) count as new experts."
+        )
+    elif joining := sum(row.joins for row in rows):
+        yield (
+            f"Rows with the id of an expert whose estimates were imported before ({joining}) are "
+            f"taken for that expert. The other rows ({len(rows) - joining}) count as new experts."
         )
     elif earlier.responses and rows and not any_repeated:
         yield (

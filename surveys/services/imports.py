@@ -16,7 +16,7 @@ from likelypath.services import audit
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.text import fold
-from surveys.files import columns, events
+from surveys.files import columns
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.clues import Clues
 from surveys.files.exports import open_export
@@ -34,9 +34,10 @@ from surveys.files.staging import (
 )
 from surveys.files.unknown import TERM
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import overlay, with_code
+from surveys.methods.packing import overlay, with_code, with_unsure
 from surveys.models import Expert, Questionnaire, Response, ResponseImport
-from surveys.services.changes import has_answers, lock, note_panel_change
+from surveys.services.changes import has_ratings, lock, note_panel_change
+from surveys.services.import_columns import leave_out_estimates, new_questions
 from surveys.services.import_design import adopt
 from surveys.services.import_plans import (
     Plan,
@@ -51,6 +52,8 @@ from surveys.services.recognition import keyed, remember
 READ_RESPONSES = JobKind("surveys.read_responses", "Read responses")
 IMPORT_RESPONSES = JobKind("surveys.import_responses", "Import responses")
 IMPORT_AS_PROPOSED = JobKind("surveys.import_as_proposed", "Import responses")
+
+_FROM_A_ROW = ("answers", "background", "weight", "score", "fingerprints")
 
 CHOSEN = "you left it out"
 GONE = "That file has since been imported, discarded or replaced."
@@ -96,10 +99,11 @@ def prepare_import(
     """Read a file into an import that is not yet saved. ``update_preview`` comes next."""
     require_ratings(questionnaire)
     choices = choices or Choices(surface=PAGE)
-    prompts = [question.prompt for question in questionnaire.ordered_questions()]
+    prompts = [question.prompt for question in questionnaire.rated_questions()]
     clues = Clues(prompts, questionnaire.scale, questionnaire.criteria, choices)
     grid, mapping = open_export(source, clues)
-    new = [] if prompts else events.questions_for(grid, mapping.roles)
+    leave_out_estimates(questionnaire, grid, mapping, clues)
+    new = [] if prompts else new_questions(questionnaire, grid, mapping)
     table = drop_personal_columns(grid.table, mapping.roles, clues, partial(keyed, questionnaire))
     proposed = {str(number): why for number, why in mapping.left_out.items()}
     stored = StoredMapping(
@@ -178,14 +182,14 @@ def store_preview(staged: ResponseImport, as_read: Json) -> None:
 def _current_mapping(staged: ResponseImport, surface: str) -> ColumnMapping:
     """The design may have changed since the upload; what no longer fits is unmapped."""
     questionnaire, stored = staged.questionnaire, staged.mapping
-    codes = list(questionnaire.questions.values_list("code", flat=True))
+    codes = list(questionnaire.rated_questions().values_list("code", flat=True))
     if codes and stored["questions"]:
         # The codes that were proposed may belong to other questions now.
         roles = stored["roles"]
         stored["roles"] = [columns.UNKNOWN if r.startswith(columns.QUESTION) else r for r in roles]
         stored["questions"] = []
     asked = {columns.QUESTION + code for code in codes or dict(stored["questions"])}
-    if (stored["scale"] or stored["terms"]) and has_answers(questionnaire):
+    if (stored["scale"] or stored["terms"]) and has_ratings(questionnaire):
         stored["scale"], stored["terms"], stored["spellings"] = "", [], {}
     asked |= {columns.BACKGROUND + key for key in (FIELD, *(c.key for c in questionnaire.criteria))}
     if staged.scale_serial != questionnaire.scale_serial:
@@ -231,7 +235,7 @@ def update_preview(staged: ResponseImport, is_for_review: bool = False) -> Plan 
         preview["warnings"], preview["notes"] = plan.warnings, plan.notes
         if plan.design.is_new:
             preview["questions"] = len(plan.design.prompts)
-        if (proposal := plan.found.proposal) and not has_answers(staged.questionnaire):
+        if (proposal := plan.found.proposal) and not has_ratings(staged.questionnaire):
             preview["proposed_terms"], preview["proposal_basis"] = proposal
     else:
         preview["warnings"] = warnings_of(table)
@@ -285,14 +289,18 @@ def commit_import(
         answers = overlay(before.answers, row.answers)
         for code in found.declined.get(found.numbers[row.index], ()) if row.revised else ():
             answers = with_code(answers, slots[code], 0)
+        for code in found.unsure.get(found.numbers[row.index], ()):
+            answers = with_unsure(answers, slots[code])
         weight, score = given(found.weights[row.index]), given(found.scores[row.index])
         responses.append(
             Response(
+                pk=before.pk if row.joins else None,
                 questionnaire=questionnaire,
                 expert_id=before.expert_id,
                 round_number=questionnaire.round_number,
                 version=questionnaire.version,
                 answers=answers,
+                estimates=before.estimates,
                 background=before.background | found.backgrounds[row.index],
                 weight=before.weight if weight is None else weight,
                 score=before.score if score is None else score,
@@ -301,9 +309,12 @@ def commit_import(
                 submitted_at=now,
             )
         )
-    Response.objects.bulk_create(responses, batch_size=2_000)
+    joined = [response for response in responses if response.pk]
+    Response.objects.bulk_create([r for r in responses if not r.pk], batch_size=2_000)
+    Response.objects.bulk_update(joined, _FROM_A_ROW, batch_size=500)
     for response, marks in plan.extended.items():
-        response.answers, response.fingerprints = marks.answers, marks.fingerprints
+        response.answers = overlay(response.answers, marks.answers)
+        response.fingerprints = marks.fingerprints
     Response.objects.bulk_update(plan.extended, ["answers", "fingerprints"], batch_size=500)
     if staged.simulated:
         Expert.objects.filter(pk__in=[r.expert_id for r in plan.extended]).update(simulated=True)

@@ -17,12 +17,13 @@ from surveys.services.changes import Edit, has_answers_to, note_panel_change
 from surveys.signals import question_quantity_changing
 
 
-def require_room_for_estimates(questionnaire: Questionnaire) -> None:
+def require_room_for_estimates(questionnaire: Questionnaire, code: str = "") -> None:
     kind = kind_of(questionnaire)
     if not kind.uses_scale:
+        such_as = f", such as {code}" if code else ""
         raise InputError(
-            f"A questionnaire of {kind.plural} cannot hold estimates. Make it one of ratings, "
-            "under “Ratings or comparisons”, or ask for the estimates in another study."
+            f"A questionnaire of {kind.plural} cannot hold estimates{such_as}. Make it one of "
+            "ratings, under “Ratings or comparisons”, or ask for the estimates in another study."
         )
 
 
@@ -48,7 +49,7 @@ def change_asking(
         return
     questionnaire = edit.questionnaire
     if estimate:
-        require_room_for_estimates(questionnaire)
+        require_room_for_estimates(questionnaire, question.code)
         check_estimate(question.code, quantity, estimate)
     changes = _changes_of_meaning(question, quantity, estimate)
     if changes and (before or estimate):
@@ -99,6 +100,8 @@ def _changes_of_meaning(
         changes["quantity"] = f"Changed {code} from {old} to {new}."
     if before and estimate and before.unit != estimate.unit:
         changes["unit"] = f"Changed the unit of {code} from “{before.unit}” to “{estimate.unit}”."
+    elif before and estimate and before.in_percent != estimate.in_percent:
+        changes["unit"] = f"Changed whether {code} is given in percent."
     if before and estimate and before.scale != estimate.scale:
         changes["scale"] = f"Put {code} on the {estimate.scale.name} scale."
     return changes

@@ -12,17 +12,19 @@ from likelypath.errors import InputError
 from likelypath.models import Study
 from likelypath.services import audit
 from likelypath.tables.reading import clean
-from likelypath.text import quote
+from likelypath.text import listing, quote
+from surveys.files.question_designs import LONGEST_UNIT
 from surveys.files.storage import dump_criteria, dump_scale
 from surveys.kinds import COMPARISON, RATING, kind_of
 from surveys.kinds.kind import QuestionKind
 from surveys.methods.criteria import DEFAULT_CRITERIA, Criterion
+from surveys.methods.quantities import PROBABILITY
 from surveys.methods.scales import SEVEN_POINT, Scale
 from surveys.models import Question, Questionnaire, Round
-from surveys.services.changes import editing, lock
+from surveys.models.questionnaires import ESTIMATE_KIND
+from surveys.services.changes import editing, has_answers_to, has_ratings, lock
 from surveys.services.recognition import new_import_key
 
-LONGEST_UNIT = 200
 NO_UNIT = (
     "The study has no unit, so nothing says what its probabilities are per, and it gets no verdict "
     "of tolerability. Give one, such as “per bunkering operation”."
@@ -31,7 +33,8 @@ NO_UNIT = (
 _COPIED = (
     *("title_zh", "introduction", "introduction_zh", "consent", "consent_zh", "unit", "unit_zh"),
     *("stored_scale", "stored_criteria", "population", "margin", "confidence", "proportion"),
-    *("slots_used", "kind"),
+    *("slots_used", "kind", "stored_levels"),
+    *("allows_unsure", "asks_reasons", "shows_numbers", "shown_criterion"),
 )
 _COPY_INSTEAD = "To ask it another way, copy the study."
 
@@ -78,6 +81,12 @@ def set_kind(
     """``influences`` gives, for a question's id, the sections compared with respect to it."""
     with editing(questionnaire, user) as edit:
         if kind.name != questionnaire.kind:
+            estimates = [q.code for q in questionnaire.ordered_questions() if q.is_estimate]
+            if estimates and not kind.uses_scale:
+                raise InputError(
+                    f"A questionnaire of {kind.plural} cannot hold estimates, and this one has "
+                    f"{listing(estimates)}. Make those ratings, or delete them, first."
+                )
             if edit.after_answers:
                 raise InputError(
                     f"The kind of question cannot change after answers. {_COPY_INSTEAD}"
@@ -116,7 +125,7 @@ def set_texts(questionnaire: Questionnaire, user: User | None, **texts: Unpack[T
     """A unit that was missing when experts answered can be recorded, once."""
     with editing(questionnaire, user) as edit:
         unit = texts.get("unit", questionnaire.unit)
-        if unit != questionnaire.unit and not edit.after_answers:
+        if unit != questionnaire.unit and not _unit_has_answers(questionnaire):
             questionnaire.scale_serial += 1
         elif unit != questionnaire.unit and questionnaire.unit:
             raise InputError(
@@ -125,6 +134,15 @@ def set_texts(questionnaire: Questionnaire, user: User | None, **texts: Unpack[T
         for name, text in texts.items():
             what = f"the {name.removesuffix('_zh')}"
             edit.reword(questionnaire, what, affects_rates=name == "unit", **{name: str(text)})
+
+
+def _unit_has_answers(questionnaire: Questionnaire) -> bool:
+    """An estimated probability with no unit of its own is asked in the questionnaire's."""
+    borrowing = questionnaire.questions.filter(
+        kind=ESTIMATE_KIND, unit="", is_rate=True, quantity=PROBABILITY
+    )
+    slots = borrowing.values_list("slot", flat=True)
+    return has_ratings(questionnaire) or any(has_answers_to(questionnaire, s) for s in slots)
 
 
 @transaction.atomic
@@ -142,11 +160,11 @@ def set_scale(questionnaire: Questionnaire, user: User | None, scale: Scale) -> 
     with editing(questionnaire, user) as edit:
         if scale == questionnaire.scale:
             return
-        if edit.after_answers:
+        if has_ratings(questionnaire):
             raise InputError(
                 f"The scale cannot change, because experts have answered on it. {_COPY_INSTEAD}"
             )
-        edit.record(f"Set the scale: {scale.describe()}.")
+        edit.record(f"Set the scale: {scale.describe()}.", affects_rates=edit.after_answers)
         questionnaire.stored_scale = dump_scale(scale)
         questionnaire.scale_serial += 1
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ObjectDoesNotExist
+from django.db import transaction
 from django.db.models import Max, QuerySet
 
 from likelypath import limits
-from likelypath.errors import InputError, located
+from likelypath.errors import InputError
 from likelypath.services.jobs import JobKind
 from likelypath.tables.source import Source
 from likelypath.text import counted, fold, listing, quote
@@ -18,7 +19,8 @@ from surveys.files.questionnaires import QuestionTable, code_problem, read_quest
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import QUANTITIES
 from surveys.models import Question, Questionnaire, Section
-from surveys.services.changes import editing, has_answers_to
+from surveys.services.changes import editing, has_answers_to, lock
+from surveys.services.question_imports import update_questions
 from surveys.services.question_kinds import change_asking, fill_in, require_room_for_estimates
 from surveys.signals import question_recoded
 
@@ -29,41 +31,20 @@ def import_questions(questionnaire: Questionnaire, user: User | None, source: So
     return merge_questions(questionnaire, user, read_question_table(source), source.name)
 
 
+@transaction.atomic
 def merge_questions(
     questionnaire: Questionnaire, user: User | None, table: QuestionTable, file_name: str
 ) -> str:
-    """Add a table's questions. A row for a known code can only translate it or set its quantity."""
-    prompts, changed = table.prompts, []
+    """Add a table's questions. A row for a known code changes what it states, but the wording."""
     with editing(questionnaire, user) as edit:
-        existing = {fold(q.code): q for q in questionnaire.ordered_questions()}
-        for prompt in prompts:
-            if not (question := existing.get(fold(prompt.code))):
-                continue
-            if fold(question.label) != fold(prompt.label):
-                raise located(
-                    file_name,
-                    f"The code {quote(prompt.code)} is a duplicate: it already belongs to "
-                    f"{quote(question.label)}. Give the row a new code, or edit that question.",
-                )
-            if table.quantities.get(prompt.code, question.quantity) != question.quantity:
-                try:
-                    change_asking(edit, question, prompt.quantity, question.design.estimate)
-                except InputError as error:
-                    raise located(file_name, str(error)) from error
-                changed.append(question.code)
-            if prompt.label_zh and prompt.label_zh != question.label_zh:
-                edit.reword(question, question.code, label_zh=prompt.label_zh)
-                question.save()
-            if prompt.section_zh and fold(prompt.section) == fold(question.section.title):
-                Section.objects.filter(pk=question.section_id).update(title_zh=prompt.section_zh)
-    new = [prompt for prompt in prompts if fold(prompt.code) not in existing]
-    add_questions(questionnaire, user, new)
+        changes = update_questions(edit, table, file_name)
+    existing = set(map(fold, questionnaire.questions.values_list("code", flat=True)))
+    new = [design for design in table.designs if fold(design.prompt.code) not in existing]
+    add_designs(questionnaire, user, new)
     message = f"Added {counted(len(new), 'question')}."
-    if known := len(prompts) - len(new):
+    if known := len(table.designs) - len(new):
         message += f" {known} existed already."
-    if changed:
-        message += f" Changed the quantity of {listing(changed)}."
-    return message
+    return " ".join([message, *changes])
 
 
 def add_questions(
@@ -95,7 +76,7 @@ def add_designs(
         questions = []
         for offset, (prompt, design) in enumerate(zip(prompts, designs, strict=True)):
             if design.estimate:
-                require_room_for_estimates(questionnaire)
+                require_room_for_estimates(questionnaire, prompt.code)
                 check_estimate(prompt.code, prompt.quantity, design.estimate)
             if fold(prompt.section) not in sections:
                 sections[fold(prompt.section)] = questionnaire.sections.create(
@@ -162,13 +143,7 @@ def set_estimate(
         change_asking(edit, question, quantity or question.quantity, estimate)
 
 
-def set_help(question: Question, user: User | None, help: str, help_zh: str) -> None:
-    with editing(question.questionnaire, user) as edit:
-        _reload(question)
-        edit.reword(question, f"the help for {question.code}", help=help, help_zh=help_zh)
-        question.save()
-
-
+@transaction.atomic
 def edit_question(
     question: Question,
     user: User | None,
@@ -179,7 +154,17 @@ def edit_question(
     quantity: str = "",
 ) -> None:
     """A blank ``quantity`` leaves it as it is."""
-    questionnaire = question.questionnaire
+    lock(question.questionnaire)
+    _reload(question)
+    prompt = Prompt(code, label, label_zh=label_zh, quantity=quantity or question.quantity)
+    redesign(question, user, replace(question.design, prompt=prompt), section)
+
+
+def redesign(
+    question: Question, user: User | None, design: QuestionDesign, section: Section
+) -> None:
+    """It goes into ``section``, whatever its prompt says."""
+    questionnaire, prompt, code = question.questionnaire, design.prompt, design.prompt.code
     with editing(questionnaire, user) as edit:
         _reload(question)
         _reload(section)
@@ -192,14 +177,17 @@ def edit_question(
             )
         others = questionnaire.questions.exclude(pk=question.pk).values_list("code", flat=True)
         _check_code(code, set(map(fold, others)))
-        change_asking(edit, question, quantity or question.quantity, question.design.estimate)
+        change_asking(edit, question, prompt.quantity, design.estimate)
         if section.pk != question.section_id:
             edit.record(f"Moved {question.code} to “{section.title}”.", affects_rates=True)
             question.section = section
             question.position = _next_position(questionnaire.questions.all())
         old_code = question.code
         edit.reword(question, "a code", affects_rates=True, code=code)
-        edit.reword(question, code, affects_rates=True, label=label, label_zh=label_zh)
+        edit.reword(
+            question, code, affects_rates=True, label=prompt.label, label_zh=prompt.label_zh
+        )
+        edit.reword(question, f"the help for {code}", help=design.help, help_zh=design.help_zh)
         question.save()
         if code != old_code:
             _announce(questionnaire, old_code, code)
@@ -222,8 +210,9 @@ def save_section(
     title_zh: str,
     required: bool,
     target: int | None,
+    shuffled: bool | None = None,
 ) -> None:
-    """Add ``section`` if it is new."""
+    """Add ``section`` if it is new. Without ``shuffled``, that stays as it is."""
     questionnaire = section.questionnaire
     with editing(questionnaire, user) as edit:
         if section.pk:
@@ -238,6 +227,9 @@ def save_section(
         elif required != section.required:
             edit.record(f"Made “{title}” {'required' if required else 'optional'}.", True)
         edit.reword(section, "a section's title", True, title=title, title_zh=title_zh)
+        if shuffled is not None and shuffled != section.shuffled:
+            edit.record(f"{'Shuffled' if shuffled else 'Stopped shuffling'} “{title}”.")
+            section.shuffled = shuffled
         section.required, section.target = required, target
         section.save()
 

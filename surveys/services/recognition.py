@@ -9,6 +9,7 @@ A questionnaire without a key had rows imported by release 0.1.0, which used the
 
 import hashlib
 import json
+import re
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,8 +18,9 @@ from itertools import islice
 
 from django.utils.crypto import salted_hmac
 
+from surveys.files.privacy import HIDDEN
 from surveys.methods.criteria import FIELD
-from surveys.methods.packing import overlay
+from surveys.methods.packing import BLANK, UNSURE, overlay
 from surveys.models import Expert, Questionnaire, Response
 
 RESTORED = "Restored the earlier answers that a later round's file had left out."
@@ -39,8 +41,25 @@ def keyed(questionnaire: Questionnaire, *parts: object) -> str:
     return salted_hmac("import", text, key, algorithm="sha256").hexdigest()[:32]
 
 
+def plain_name(name: str) -> str:
+    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold())
+
+
+def hashes_of_id(questionnaire: Questionnaire, name: str) -> tuple[str, str]:
+    """``Marks.expert`` and ``Marks.also``, of a ``plain_name`` that may be hidden already."""
+    if name.startswith(HIDDEN):
+        return name.removeprefix(HIDDEN), ""
+    also = keyed(questionnaire, f"{name}.0") if name.isdecimal() else ""
+    return name and keyed(questionnaire, name), also
+
+
+def codes_only(answers: str) -> str:
+    """Marks leave out "I can't judge this", which earlier imports stored as a blank."""
+    return answers.replace(UNSURE, BLANK).rstrip(BLANK)
+
+
 def _plain_mark(answers: str) -> str:
-    return _PLAIN + hashlib.sha256(answers.encode()).hexdigest()[:24]
+    return _PLAIN + hashlib.sha256(codes_only(answers).encode()).hexdigest()[:24]
 
 
 def _stored_plain_mark(response: Response) -> str:
@@ -51,6 +70,10 @@ def _stored_plain_mark(response: Response) -> str:
 
 def _keyed_marks(response: Response) -> list[str]:
     return [mark for mark in response.fingerprints.split() if not mark.startswith(_PLAIN)]
+
+
+def _has_codes(response: Response) -> bool:
+    return bool(codes_only(response.answers))
 
 
 def levels_of(background: Mapping[str, str]) -> dict[str, str]:
@@ -101,7 +124,10 @@ class Earlier:
         self.responses = list(self._latest.values())
         self._by_mark = {mark: r for r in self._all for mark in _keyed_marks(r)}
         marked = {response.expert_id for response in self._by_mark.values()}
-        self.unmarked = [r for r in self.responses if r.expert_id not in marked]
+        self.unmarked = [r for r in self.responses if r.expert_id not in marked and _has_codes(r)]
+        self._marks_before = {
+            r.expert_id: r.fingerprints for r in self._all if r.round_number < self.round_number
+        }
         self._by_id: dict[str, list[Response]] = defaultdict(list)
         for response in self.responses:
             self._by_id[response.expert.imported_id].append(response)
@@ -136,23 +162,35 @@ class Earlier:
 
     def find(self, marks: Marks) -> Response | None:
         """Survey tools number every export from 1, so backgrounds must agree where given."""
-        hashes = filter(None, (marks.expert, marks.also))
-        namesakes = [response for expert in hashes for response in self._by_id.get(expert, [])]
+        namesakes = self.with_id(marks.expert, marks.also)
         found = [r for r in namesakes if marks.levels.items() <= levels_of(r.background).items()]
+        # A file of estimates gives no backgrounds.
+        found = found or [r for r in namesakes if not _has_codes(r) and not r.background]
         return found[0] if len(found) == 1 else None
+
+    def with_id(self, *hashes: str) -> list[Response]:
+        return [r for expert in filter(None, hashes) for r in self._by_id.get(expert, [])]
+
+    def awaits_ratings(self, response: Response) -> bool:
+        """Whether a file of estimates made it in this round. It then has the marks of the last."""
+        if response.round_number != self.round_number:
+            return False
+        is_carried = response.fingerprints == self._marks_before.get(response.expert_id)
+        return is_carried or not _has_codes(response)
 
     def extended_by(self, marks: Marks) -> Response | None:
         """This round's response of the same expert, if the row has all its answers and more."""
         known = self.find(marks)
-        if known is None or known.round_number != self.round_number:
+        if known is None or known.round_number != self.round_number or self.awaits_ratings(known):
             return None
-        has_more = overlay(marks.answers, known.answers) == marks.answers != known.answers
+        answers = codes_only(known.answers)
+        has_more = overlay(marks.answers, answers) == marks.answers != answers
         return known if has_more else None
 
     def lookalikes(self, rows: Mapping[int, Marks]) -> Lookalikes:
         """The responses with no keyed mark that have the answers of these rows."""
         waiting: dict[str, list[Response]] = defaultdict(list)
-        unmarked = [response for response in self._all if not _keyed_marks(response)]
+        unmarked = [r for r in self._all if not _keyed_marks(r) and _has_codes(r)]
         for response in unmarked:
             waiting[_stored_plain_mark(response)].append(response)
         found: dict[int, Response] = {}

@@ -4,6 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import translation
@@ -22,10 +23,11 @@ from likelypath.views.pages import (
     paginate,
     whole_number,
 )
-from surveys.files.questionnaires import write_questionnaire
-from surveys.forms.design import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
+from surveys.files.questionnaires import write_designs
+from surveys.forms.questions import PasteQuestionsForm, QuestionFileForm, QuestionForm, SectionForm
 from surveys.kinds import kind_of
 from surveys.models import Question, Questionnaire, Response, Section
+from surveys.models.questionnaires import ESTIMATE_KIND
 from surveys.services import questions
 from surveys.services.changes import has_answers
 from surveys.views.steps import REVIEW, WELCOME, Visit, choose_language
@@ -55,6 +57,9 @@ def _outline(request: MemberRequest, questionnaire: Questionnaire) -> Context:
         "outline": [
             (s, shown.get(s.pk, [])) for s in sections if s.pk in shown or s.pk not in filled
         ],
+        "estimates": questionnaire.questions.filter(kind=ESTIMATE_KIND).aggregate(
+            count=Count("pk"), seeds=Count("known")
+        ),
         "has_answers": has_answers(questionnaire),
         "here": f"{questionnaire.study.url('questionnaire')}?page={page.number}",
     }
@@ -73,20 +78,12 @@ def outline(request: MemberRequest, study: Study) -> HttpResponse:
     elif row:
         form = bind_edit(request, SectionForm, initial=vars(row))
     else:
-        form = bind(request, PasteQuestionsForm)
+        form = bind(request, PasteQuestionsForm, questionnaire=questionnaire)
 
     def save() -> None:
         given = form.cleaned_data
         if isinstance(row, Question):
-            questions.edit_question(
-                row,
-                request.user,
-                code=given["code"],
-                label=given["label"],
-                label_zh=given["label_zh"],
-                section=given["section"],
-                quantity=given["quantity"],
-            )
+            questions.redesign(row, request.user, form.design(), given["section"])
         elif row:
             questions.save_section(
                 row,
@@ -95,11 +92,12 @@ def outline(request: MemberRequest, study: Study) -> HttpResponse:
                 title_zh=given["title_zh"],
                 required=given["required"],
                 target=given["target"],
+                shuffled=given["shuffled"],
             )
         else:
-            prompts = form.prompts()
-            questions.add_questions(questionnaire, request.user, prompts)
-            messages.success(request, f"Added {counted(len(prompts), 'question')}.")
+            designs = form.designs()
+            questions.add_designs(questionnaire, request.user, designs)
+            messages.success(request, f"Added {counted(len(designs), 'question')}.")
 
     template, here = "surveys/questionnaire.html", str(context["here"])
     return form_page(request, form, save, template, here, editing=key, edited=row, **context)
@@ -140,7 +138,8 @@ def import_table(request: MemberRequest, study: Study) -> HttpResponse:
         heading="Import questions",
         lead="The rows are added to the questionnaire: all of them, or none if one is at fault. "
         "Optional columns label_zh and section_zh give Chinese translations, and quantity "
-        "marks a frequency or a failure rate.",
+        "marks a frequency or a failure rate. help and help_zh give help texts. For an estimate, "
+        "write estimate under kind, and add its unit, its scale, and for a seed the known value.",
         submit="Import",
         back=study.url("questionnaire"),
     )
@@ -148,8 +147,9 @@ def import_table(request: MemberRequest, study: Study) -> HttpResponse:
 
 @study_view(get=Role.VIEWER)
 def export_table(request: MemberRequest, study: Study) -> HttpResponse:
-    prompts = [question.prompt for question in study.questionnaire.ordered_questions()]
-    return download(write_questionnaire(prompts), f"{study.title} questionnaire", "csv")
+    designs = [question.design for question in study.questionnaire.ordered_questions()]
+    table = write_designs(designs, true_values=request.member.can_edit)
+    return download(table, f"{study.title} questionnaire", "csv")
 
 
 @study_view(get=Role.VIEWER)

@@ -153,7 +153,7 @@ def erase_identities(request: MemberRequest, study: Study) -> HttpResponse:
         heading="Erase all identities",
         lead="Every name and email address is erased for good, and every personal link stops "
         "working, so nobody can finish a draft, answer a further round or withdraw. Answers, "
-        "backgrounds and comments stay, under pseudonyms.",
+        "backgrounds, comments and reasons stay, under pseudonyms.",
         submit="Erase identities",
         danger=True,
         back=study.url("panel"),

@@ -18,8 +18,10 @@ from surveys.kinds import items_of, kind_of
 from surveys.kinds.items import Group
 from surveys.methods.criteria import Criterion, total_score
 from surveys.models import Response
-from surveys.services import imports, panels
+from surveys.models.questionnaires import ESTIMATE_KIND
+from surveys.services import estimate_uploads, imports, panels
 from surveys.services.answering import worded_answers
+from surveys.services.tallies import tally_answers
 
 _MOST_ROWS_OFFERED = 500
 
@@ -47,21 +49,48 @@ def response_list(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     number = whole_number(request.GET.get("round"), questionnaire.round_number)
     submitted = questionnaire.responses.filter(round_number=number).exclude(submitted_at=None)
-    listed = submitted.select_related("expert").defer("comments", "stamps", "writers")
-    listed = listed.annotate(has_comments=~Q(comments={}))
+    listed = submitted.select_related("expert").defer("comments", "reasons", "stamps", "writers")
+    listed = listed.annotate(has_comments=~Q(comments={}), has_reasons=~Q(reasons={}))
     page = paginate(request, listed.order_by("expert__number"))
     criteria, kind = questionnaire.criteria, kind_of(questionnaire)
+    kinds_asked = list(questionnaire.questions.values_list("kind", flat=True))
+    asked = len(kinds_asked) if kind.uses_scale else len(kind.slots(questionnaire))
     context = {
         "page": page,
-        "rows": [_summary(response, criteria) for response in page],
+        "rows": [
+            _summary(response, criteria) | {"skipped": asked - response.answered}
+            for response in page
+        ],
+        "any_reasons": any(vars(response)["has_reasons"] for response in page),
+        "has_rated": "" in kinds_asked,
+        "has_estimated": ESTIMATE_KIND in kinds_asked,
+        "estimates_waiting": estimate_uploads.is_waiting(study),
         "round_number": number,
         "rounds": range(1, questionnaire.round_number + 1),
         "kind": kind,
-        "question_count": len(kind.slots(questionnaire)),
+        "question_count": asked,
         "counts": panels.count_panel(questionnaire),
         "waiting": imports.waiting_import(questionnaire),
     }
     return render(request, "surveys/responses.html", context)
+
+
+@study_view(get=Role.VIEWER)
+def by_question(request: MemberRequest, study: Study) -> HttpResponse:
+    questionnaire = study.questionnaire
+    number = whole_number(request.GET.get("round")) or questionnaire.round_number
+    page = paginate(request, items_of(questionnaire), 200)
+    tallies = tally_answers(questionnaire, list(page), number)
+    context = {
+        "page": page,
+        "tallies": tallies,
+        "hardest": max(tallies, key=lambda tally: tally.unsure, default=None),
+        "experts": panels.counted_responses(questionnaire, number).count(),
+        "round_number": number,
+        "rounds": range(1, questionnaire.round_number + 1),
+        "counts": panels.count_panel(questionnaire),
+    }
+    return render(request, "surveys/tallies.html", context)
 
 
 @study_view(get=Role.VIEWER, post=Role.OWNER)
@@ -70,7 +99,10 @@ def response_page(request: MemberRequest, study: Study, response_id: int) -> Htt
     sections = [
         {
             "title": group.title or "The sections",
-            "answers": worded_answers(questionnaire, items, response),
+            "answers": [
+                (worded, response.reasons.get(str(worded.item.slot), ""))
+                for worded in worded_answers(questionnaire, items, response)
+            ],
             "comment": _comment_on(group, response),
         }
         for group, items in groupby(items_of(questionnaire), lambda item: item.group)

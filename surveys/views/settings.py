@@ -8,12 +8,21 @@ from django.shortcuts import redirect
 from likelypath.models import Role, Study
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.pages import bind, bind_edit, form_page
-from surveys.forms.design import DesignForm, RoundForm, StateForm, TargetForm, TextsForm
+from surveys.forms.design import (
+    DesignForm,
+    OptionsForm,
+    RoundForm,
+    StateForm,
+    TargetForm,
+    TextsForm,
+)
 from surveys.forms.scales import CriteriaForm, ScaleForm
-from surveys.kinds import QUESTION_KINDS
+from surveys.kinds import QUESTION_KINDS, kind_of
 from surveys.methods.scales import BUILT_IN
 from surveys.services import panels, questionnaires
-from surveys.services.changes import has_answers
+from surveys.services.changes import has_ratings
+from surveys.services.options import set_options
+from surveys.services.reasons import given_reasons
 
 
 @study_view(get=Role.EDITOR, post=Role.EDITOR)
@@ -48,6 +57,33 @@ def design(request: MemberRequest, study: Study) -> HttpResponse:
     )
 
 
+@study_view(get=Role.EDITOR, post=Role.EDITOR)
+def options(request: MemberRequest, study: Study) -> HttpResponse:
+    form = bind_edit(request, OptionsForm, questionnaire=study.questionnaire)
+
+    def save() -> None:
+        given = form.cleaned_data
+        has_terms = kind_of(study.questionnaire).uses_scale
+        set_options(
+            study.questionnaire,
+            request.user,
+            allows_unsure=given["allows_unsure"],
+            asks_reasons=given["asks_reasons"],
+            shows_numbers=given["shows_numbers"] if has_terms else None,
+        )
+        messages.success(request, "The options are saved.")
+
+    return form_page(
+        request,
+        form,
+        save,
+        heading="Options for answering",
+        lead="To shuffle a section's questions, or to give a question a help text, edit it in the "
+        "questionnaire.",
+        back=study.url("questionnaire"),
+    )
+
+
 @study_view(get=Role.VIEWER, post=Role.EDITOR)
 def scale(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
@@ -67,7 +103,7 @@ def scale(request: MemberRequest, study: Study) -> HttpResponse:
         "surveys/scale.html",
         scale=questionnaire.scale,
         built_in=BUILT_IN.values(),
-        locked=has_answers(questionnaire),
+        locked=has_ratings(questionnaire),
         back=request.path,
     )
 
@@ -138,6 +174,7 @@ def next_round(request: MemberRequest, study: Study) -> HttpResponse:
     questionnaire = study.questionnaire
     number = questionnaire.round_number
     form = bind(request, RoundForm, questionnaire=questionnaire)
+    reasons = given_reasons(questionnaire)
 
     @transaction.atomic
     def save() -> None:
@@ -149,6 +186,9 @@ def next_round(request: MemberRequest, study: Study) -> HttpResponse:
         request,
         form,
         save,
+        "surveys/next_round.html",
+        reasons=len(reasons),
+        shared=sum(reason.is_shared for reason in reasons),
         heading=f"Start round {number + 1}",
         lead=f"Round {number} ends and stays as it is. With the same link, each expert then sees "
         "their last answers beside the panel's distribution, and may revise them. An expert who "

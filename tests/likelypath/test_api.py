@@ -18,7 +18,8 @@ LEAST_ROLE = {
     Role.VIEWER: "get_study get_questionnaire list_questions list_responses list_rate_sets "
     "get_latest_rate_set get_rate_set list_analyses get_analysis",
     Role.EDITOR: "list_jobs get_job cancel_job change_questionnaire import_questions "
-    "change_question import_responses import_comparisons import_model launch_analysis",
+    "change_question import_responses import_comparisons import_model launch_analysis "
+    "import_estimates",
     Role.OWNER: "publish_dataset",
 }
 RULES = {name: role for role, names in LEAST_ROLE.items() for name in names.split()}

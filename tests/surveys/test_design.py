@@ -204,5 +204,5 @@ def test_a_copy_has_every_setting_and_no_answers(admin, study, upload):
 def test_the_preview_and_the_blank_form_save_nothing(admin, study):
     assert "Valve failure" in admin.post(study.url("preview", "background"), follow=True).text
     assert "Thank you" in admin.post(study.url("preview", "review"), {"go": "submit"}).text
-    assert admin.get(study.url("blank-form")).text.count("☐") == 1 + 15 + 3 * 7
+    assert admin.get(study.url("blank-form")).text.count("☐") == 1 + 15 + 3 * (7 + 1)
     assert not Response.objects.exists()

@@ -26,7 +26,7 @@ def confirm(admin, study, page, **corrections):
 
 def everything_stored():
     rows = (row for model in apps.get_models() for row in model.objects.values_list())
-    values = (value for row in rows for value in row)
+    values = (value for row in rows for value in row if value)
     return " ".join(
         str(zlib.decompress(v) if isinstance(v, bytes | memoryview) else v) for v in values
     )
