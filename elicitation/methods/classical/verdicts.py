@@ -9,8 +9,12 @@ from likelypath.text import counted, scientific
 
 # A ratio of scores nearer to 1 than this is called no clear difference.
 _CLEARLY = 1.1
+# A few test seeds punish a miss so lightly that narrow ranges can win by missing. So a gain that
+# leaves less than this share of the calibration does not count as help.
+_CALIBRATION_KEPT = 0.5
 # The usual level at which a calibration score rejects the quantiles as too often wrong.
 _POORLY_CALIBRATED = 0.05
+_TRADE = "weighting by performance made this panel's ranges narrower, but much less reliable"
 _HEADLINES = {
     "helped": "weighting by performance helped this panel",
     "did_not_help": "weighting by performance did not help this panel",
@@ -37,10 +41,17 @@ class Verdict:
         ours, theirs = found["performance"]["combined"], found["equal"]["combined"]
         failed = found["lost"] + found["without_panel"]
         if ours > _CLEARLY * theirs and found["won"] > failed:
-            return "helped"
+            return "unclear" if self._is_a_trade else "helped"
         if theirs > _CLEARLY * ours and found["lost"] > found["won"]:
             return "did_not_help"
         return "unclear"
+
+    @property
+    def _is_a_trade(self) -> bool:
+        if self.validation is None or self.validation["calibration_ratio"] is None:
+            return False
+        is_narrower = (self.validation["information_ratio"] or 0) > 1
+        return is_narrower and self.validation["calibration_ratio"] < _CALIBRATION_KEPT
 
     @property
     def text(self) -> str:
@@ -70,6 +81,8 @@ class Verdict:
                 why = "no split of the seeds left an expert with weight to answer the others"
             return f"Whether weighting by performance helped this panel is not known: {why}."
         headline = _HEADLINES[self.outcome]
+        if self.outcome == "unclear" and self._is_a_trade:
+            headline = _TRADE
         if self.seeds < ENOUGH_SEEDS:
             return f"On only {self.seeds} seeds, which are too few to be sure, {headline}."
         return f"{headline.capitalize()}."
