@@ -1,24 +1,18 @@
 """What the library's analyses share: checking their arguments, running, and giving DataFrames."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal
 
 import pandas as pd
 
-from elicitation.files.rates import read_rate_origins
-from elicitation.library import Pooling, labelled_records, settings_from
-from elicitation.methods.origins import rate_origins
-from elicitation.methods.records import VALUE_COLUMNS
-from elicitation.methods.units import Exposure
-from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, cell_text, frame_of, warn
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
 from riskmodels.analyses.advice_settings import Costs
-from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, Inputs, R, S, Tables
+from riskmodels.analyses.kind import AnalysisKind, Computed, Finished, R, S, Tables
 from riskmodels.analyses.routes import RouteSettings
+from riskmodels.call_inputs import Call
 from riskmodels.files.costs import read_measures
 from riskmodels.methods.accidents import Model
 from riskmodels.methods.advice.remedies import candidates
@@ -27,62 +21,10 @@ from riskmodels.methods.advice.tolerability import (
     by_outcome,
     fatal_outcomes,
 )
-from riskmodels.methods.networks import Network
-from riskmodels.methods.origins import with_quantities_of
 from riskmodels.methods.trees import Tree
-from riskmodels.methods.trees.rates import rate_keys_of
-from surveys.methods.panel import Panel
 
-Rates: TypeAlias = Panel | TableLike | pd.Series | Mapping[str, float]
 ByScenario = Mapping[str, Mapping[str, float]]
 GateRule = Literal["conditional", "complement"]
-
-
-class Call(NamedTuple):
-    inputs: Inputs
-    remarks: list[str]
-
-
-def prepare(
-    model: Model, rates: Rates | None, unit: str, pooling: Pooling, exposure: Exposure | None
-) -> Call:
-    if not isinstance(model, Tree | Network):
-        raise InputError("Give a model. likelypath.read_model makes one from a table.")
-    inputs, settings = Inputs(model, unit=unit.strip(), whole=True), settings_from(pooling)
-    if isinstance(rates, Panel):
-        settings = with_quantities_of(model, replace(settings, unit=inputs.unit), rates)
-        if settings.quantities:
-            settings = replace(settings, exposure=exposure)
-        records = labelled_records(rates, settings)
-        inputs = replace(
-            inputs, of_rates=rate_origins(records), panel=rates, rate_settings=settings
-        )
-        return Call(inputs, list(remarks_on(rates, settings, records)))
-    if pooling:
-        raise InputError(f"Without a panel there is no use for {listing(sorted(pooling))}.")
-    notes: list[str] = []
-    if rates is not None:
-        source = as_source(_rates_table(rates, model), "rates", "event")
-        inputs = replace(inputs, of_rates=read_rate_origins(source, notes))
-    return Call(inputs, [note.removeprefix("Warning: ") for note in notes])
-
-
-def _rates_table(rates: TableLike | pd.Series | Mapping[str, float], model: Model) -> TableLike:
-    """Priorities get the layout that ``likelypath anp`` writes, which says that they are such.
-
-    A dict has no columns to say what its numbers are, so each is in its event's quantity.
-    """
-    if isinstance(rates, Mapping) and isinstance(model, Tree):
-        keys = rate_keys_of(model, map(cell_text, rates))
-        columns = {key: VALUE_COLUMNS[model.events[name].quantity] for name, key in keys.items()}
-        rows = [{"event": key, columns.get(cell_text(key), "rate"): r} for key, r in rates.items()]
-        return pd.DataFrame(rows, columns=["event", *VALUE_COLUMNS.values()], dtype=object)
-    if isinstance(rates, Mapping | pd.Series):
-        column = "priority" if getattr(rates, "name", "") == "priority" else "rate"
-        rates = pd.DataFrame(list(rates.items()), columns=["event", column], dtype=object)
-    if isinstance(rates, pd.DataFrame) and "priority" in rates and "rate" not in rates:
-        return rates.assign(rate=rates["priority"].where(rates["priority"] != 0))
-    return rates
 
 
 def run(kind: AnalysisKind[S, R], prepared: Call, settings: S) -> Computed[R]:

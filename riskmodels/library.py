@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal, Unpack
 
-from elicitation.library import Pooling
 from elicitation.methods.units import exposure_of
 from likelypath.errors import InputError
 from likelypath.frames import Results, TableLike, as_source, cell_text, flag, warn
@@ -24,16 +23,15 @@ from riskmodels.analyses.paths import PathsSettings
 from riskmodels.analyses.risk import RiskSettings
 from riskmodels.analyses.scenarios import NamedChanges, ScenariosSettings
 from riskmodels.analyses.stories import NO_INTERVAL, has_no_interval, verdict
+from riskmodels.call_inputs import Judging, Rates, prepare
 from riskmodels.calls import (
     ByScenario,
     GateRule,
-    Rates,
     by_scenario,
     costs_from,
     fatalities_from,
     find,
     ids_from,
-    prepare,
     results_of,
     route_from,
     run,
@@ -117,7 +115,7 @@ def risk(
     unit: str = "",
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
-    **pooling: Unpack[Pooling],
+    **pooling: Unpack[Judging],
 ) -> Results:
     """A tree's exact probabilities or frequencies, each basic event's importance, and its cut sets.
 
@@ -126,12 +124,15 @@ def risk(
     Args:
         tree: From ``read_model``, or a ``Tree``.
         rates: By question, or else by id: a table of ``event`` and ``rate``, a Series or a dict.
-            Or a panel, which is pooled with the keywords of ``likelypath.rates``.
+            Or a panel, which is pooled with the keywords of ``likelypath.rates``. Or estimates.
+        estimates: Those of other questions, beside a panel as ``rates``.
+        weights, cut_off: For estimates: "equal", "global" or "item"; and a calibration, or "best".
+        observed: A table of ``event``, ``count`` and ``exposure``, which updates either kind.
         given: Ids of events known to occur, with "!" before one known not to.
         cut_sets: How many to list. 10 by default.
         target: A consequence, to put in the top event's place.
         mission_hours: By default a year, or the longest test interval.
-        samples, seed: Of the uncertain data, if there are any. 10,000 by default.
+        samples, seed: Of any uncertain data, estimates and updated rates. 10,000 by default.
         unit: What the probabilities are per, such as "per transfer".
         hours_per_operation, hours_per_year: Turn a panel's rates into frequencies or failure rates.
 
@@ -180,7 +181,7 @@ def paths(
     unit: str = "",
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
-    **pooling: Unpack[Pooling],
+    **pooling: Unpack[Judging],
 ) -> Results:
     """The most probable accident paths, their steps, and each node's place in the network.
 
@@ -235,20 +236,20 @@ def advice(
     resamples: int = RESAMPLES,
     seed: int = 0,
     unit: str = "",
-    **pooling: Unpack[Pooling],
+    **pooling: Unpack[Judging],
 ) -> Results:
     """How sure the answer is, what to fix first, what to ask next, and whether it is tolerable.
 
     Args:
-        model, rates, unit, source, target, gate_rule: As for ``paths``. Give a panel as ``rates``
-            to get intervals, the paths' stability and the questions to ask again.
+        model, rates, unit, source, target, gate_rule: As for ``paths``. Give a panel or
+            estimates as ``rates`` to get intervals, the paths' stability and what to ask again.
         fix: How many events to remove together.
         costs, budget: Together, add the best affordable plan. ``costs`` is a table of ``event``,
             ``cost`` and optionally ``reduction``.
         fatalities: For each consequence, the probability that it kills the person at risk. With
             both hours and a ``unit``, or in a model with frequencies, it adds the annual risk.
         limit, negligible: The criteria for that risk, a year.
-        resamples, seed: The draws of the panel.
+        resamples, seed: The draws of the panel and of the distributions.
 
     Example:
         >>> from riskmodels.methods.trees import Event
@@ -317,7 +318,7 @@ def scenarios(
     unit: str = "",
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
-    **pooling: Unpack[Pooling],
+    **pooling: Unpack[Judging],
 ) -> Results:
     """Variants of a model, beside the model as it is.
 

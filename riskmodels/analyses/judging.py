@@ -1,5 +1,6 @@
 """A model's rates from ratings, estimates and counts that come from files, not from a study."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,8 +21,9 @@ from riskmodels.methods.networks import rated_nodes
 from riskmodels.methods.origins import with_quantities_of
 from riskmodels.methods.trees import Tree
 from riskmodels.methods.trees.rates import rate_keys_of
+from surveys.files.estimates.meanings import in_percent
 from surveys.methods.estimates import EstimateQuestion, Estimates
-from surveys.methods.panel import Panel
+from surveys.methods.panel import Floats, Panel
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 
@@ -42,13 +44,14 @@ def judge(
     if panel:
         settings = with_quantities_of(model, settings, panel)
         wording = {prompt.code: prompt.label for prompt in panel.prompts}
-    scored, used = None, {}
+    scored, used, remarks = None, {}, []
     if estimates:
         _refuse_shared_codes(panel, estimates)
         used = _takers(model, list(estimates.codes))
-        questions = (_for_takers(q, used.get(q.code, []), model) for q in estimates.questions)
-        estimates = replace(estimates, questions=tuple(questions))
+        given, estimates = estimates, _for_model(estimates, used, model)
+        remarks += _on_quantities(given, estimates)
         settings, scored = with_estimates(settings, estimates), score(estimates, settings.weighting)
+        remarks += scored.warnings
         wording |= {question.code: question.label for question in estimates.questions}
     records = review_judged(panel, estimates, settings.without_intervals(), scored)
     for record in records:
@@ -59,7 +62,7 @@ def judge(
             f"The mean of the estimates of {listing(impossible)} is negative, or too large for its "
             "event. Give a probability the probability scale, and any other rate the log scale."
         )
-    remarks = [*(scored.warnings if scored else ()), *remarks_on_estimates(in_use, settings.unit)]
+    remarks += remarks_on_estimates(in_use, settings.unit)
     distributions = distributions_of(panel, estimates, settings)
     return Judged(records, rate_origins(records), distributions, settings, remarks)
 
@@ -83,15 +86,47 @@ def _quantity(model: Model, name: str) -> str:
     return model.events[name].quantity if isinstance(model, Tree) else PROBABILITY
 
 
+def _for_model(estimates: Estimates, takers: Mapping[str, list[str]], model: Model) -> Estimates:
+    questions = []
+    for column, question in enumerate(estimates.questions):
+        own = takers.get(question.code, [])
+        is_frequent = all(_quantity(model, name) != PROBABILITY for name in own)
+        if own and is_frequent and _is_above_any_probability(question, estimates.values[:, column]):
+            question = replace(question, is_rate=True)
+        questions.append(_for_takers(question, own, model))
+    return replace(estimates, questions=tuple(questions))
+
+
+def _is_above_any_probability(question: EstimateQuestion, values: Floats) -> bool:
+    """A reader knows no model, and takes no rate from these, though they may be frequencies."""
+    is_plain = not question.quantity and not in_percent(question)
+    return is_plain and bool((values > 1).any()) and not (values < 0).any()
+
+
+def _on_quantities(given: Estimates, taken: Estimates) -> list[str]:
+    remarks = []
+    for name in (FREQUENCY, FAILURE_RATE):
+        pairs = zip(given.questions, taken.questions, strict=True)
+        if codes := [old.code for old, new in pairs if not old.quantity and new.quantity == name]:
+            quantity = QUANTITIES[name]
+            remarks.append(
+                f"No quantity is stated for {listing(codes)}. To suit the model, the estimates are "
+                f"taken as a {quantity.label}, {quantity.unit}, with no conversion."
+            )
+    return remarks
+
+
 def _for_takers(question: EstimateQuestion, takers: list[str], model: Model) -> EstimateQuestion:
     """A question that states no quantity takes that of its events."""
     if not question.gives_rate:
         for name in takers:
             event = model.events[name] if isinstance(model, Tree) else None
             if event is None or event.question or event.value is None:
+                what = "is a seed" if question.is_seed else "asks for, or holds, no such rate"
                 raise InputError(
-                    f"{quote(name)} would take the rate of {question.code}, but a seed, or a "
-                    "question that asks for no rate, gives none. Give it another question."
+                    f"{quote(name)} would take its {QUANTITIES[_quantity(model, name)].label} from "
+                    f"{question.code}, which {what}. Check the question's values and quantity, or "
+                    "give the event another."
                 )
         return question
     if question.quantity or not takers:

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Mapping, Sequence
 
+from elicitation.commands.estimate_options import add_estimate_arguments
 from elicitation.commands.options import add_rate_arguments
 from elicitation.methods.units import exposure_of
 from likelypath import terminal
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--negligible", metavar="RISK", action=terminal.Number, default=NEGLIGIBLE)
     add_rate_arguments(parser)
+    add_estimate_arguments(parser)
     terminal.add_format_argument(parser)
 
 
@@ -79,10 +81,10 @@ def run(options: argparse.Namespace) -> None:
     if bool(options.costs) != (options.budget is not None):
         raise InputError("Give --costs and --budget together.")
     tables = [options.responses, options.costs, options.questionnaire, options.measured]
-    tables += [options.distributions]
+    tables += [options.distributions, options.questions, options.observed]
     behind = read_behind(options, open_model(options, tables))
     opened = behind.opened
-    notes = []
+    notes: list[str] = []
     measures = {}
     if options.costs:
         measures = read_measures(terminal.open_table(options.costs, options, main=False), notes)

@@ -2,8 +2,12 @@
 
 import argparse
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-from elicitation.commands.options import given_panel_options, read_inputs
+from elicitation.commands.estimate_options import given_estimate_options, read_estimate_inputs
+from elicitation.commands.options import given_panel_options, read_inputs, read_observed_option
+from elicitation.files.rates import read_measurements
+from elicitation.methods.counts import match_counts
 from elicitation.methods.review import Settings
 from elicitation.remarks import conflicts, unused_counts
 from likelypath import terminal
@@ -17,10 +21,14 @@ from riskmodels.files.reading import holds_model
 from riskmodels.methods.drawn import Distributions
 from riskmodels.methods.expansion.numbers import has_uncertain_data
 from riskmodels.methods.trees import Tree
+from surveys.files.estimates import is_estimates
 from surveys.methods.estimates import Estimates
 from surveys.methods.panel import Panel
 
 _TABLE_FLAGS = ("--sheet", "--encoding")
+_FOR_ESTIMATES = ("--measured", "--observed")
+# The reader's notes on what such a question may be. Here its event settles that.
+_ON_UNSTATED_QUANTITIES = "in the column “quantity” of a table of questions"
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ def _without_responses(options: argparse.Namespace, opened: Opened) -> Behind:
     if options.distributions or (isinstance(model, Tree) and has_uncertain_data(model)):
         usable += ["--resamples", "--seed"]
     unused = [flag for flag in given_panel_options(options) if flag not in usable]
+    unused += given_estimate_options(options)
     if options.unit:
         unused.append("--unit")
     if unused:
@@ -65,14 +74,52 @@ def _for_responses(options: argparse.Namespace) -> argparse.Namespace:
 
 
 def _from_responses(options: argparse.Namespace, opened: Opened) -> Behind:
-    estimates = None
-    panel, settings, notes = read_inputs(options, options.unit)
+    panel = estimates = None
+    if _are_estimates(options):
+        estimates, settings, notes = _read_estimates(options)
+    else:
+        panel, settings, notes = read_inputs(options, options.unit)
+        if unused := given_estimate_options(options):
+            raise InputError(
+                f"The responses are ratings, so there is no use for {listing(unused)}. Those are "
+                "for estimates."
+            )
     judged = judge(opened.model, panel, estimates, settings)
     records = judged.records
     remarks = [*judged.remarks, *conflicts(records), *unused_counts(records, settings)]
     notes = [*opened.reading_notes, *notes, *(f"Warning: {remark}" for remark in remarks)]
     opened = replace(opened, of_rates=judged.of_rates, reading_notes=notes)
     return Behind(opened, judged.settings, panel, estimates, judged.distributions)
+
+
+def _are_estimates(options: argparse.Namespace) -> bool:
+    """A pipe can be read only once, so there the flags must tell. A layout is that of ratings."""
+    if options.layout or not Path(options.responses).is_file():
+        return not options.layout and bool(given_estimate_options(options))
+    return is_estimates(terminal.open_table(options.responses, options))
+
+
+def _read_estimates(options: argparse.Namespace) -> tuple[Estimates, Settings, list[str]]:
+    if unused := [flag for flag in given_panel_options(options) if flag not in _FOR_ESTIMATES]:
+        remedy = " Use --weights equal." if options.equal_weights else ""
+        raise InputError(
+            f"The responses are estimates, so there is no use for {listing(unused)}.{remedy}"
+        )
+    estimates, weighting, notes = read_estimate_inputs(options.responses, options)
+    notes = [note for note in notes if _ON_UNSTATED_QUANTITIES not in note]
+    measured = {}
+    if options.measured:
+        source = terminal.open_table(options.measured, options, main=False)
+        measured = read_measurements(source, notes)
+    settings = Settings(
+        resamples=options.resamples,
+        seed=options.seed,
+        measured=measured,
+        unit=options.unit,
+        weighting=weighting,
+        observed=match_counts(read_observed_option(options, notes), estimates.codes),
+    )
+    return estimates, settings, notes
 
 
 def _with_listed(options: argparse.Namespace, behind: Behind) -> Behind:

@@ -21,7 +21,9 @@ def estimates_in(rate_set: RateSet, asked: Collection[str]) -> Context:
         return {}
     scored = score(estimates, settings.weighting)
     seeds = int(estimates.is_seed.sum())
-    experts = [
+    rows = enumerate(estimates.experts)
+    heaviest_first = sorted(rows, key=lambda pair: -scored.expert_weights[pair[0]])
+    experts: list[Context] = [
         {
             "id": expert,
             "seeds": int(scored.seeds_answered[row]),
@@ -29,7 +31,7 @@ def estimates_in(rate_set: RateSet, asked: Collection[str]) -> Context:
             "information": finite(scored.information[row]),
             "weight": float(scored.expert_weights[row]),
         }
-        for row, expert in enumerate(estimates.experts)
+        for row, expert in heaviest_first
         if estimates.answered[row].any()
     ]
     weighed = {
@@ -39,7 +41,7 @@ def estimates_in(rate_set: RateSet, asked: Collection[str]) -> Context:
         "cut_off": scored.cut_off,
         "seeds": seeds,
         "estimators": len(experts),
-        "experts": sorted(experts, key=lambda expert: expert["weight"], reverse=True),
+        "experts": experts,
     }
     return {"weighed": weighed, "estimated": [{**r, "value": value_of(r)} for r in pooled]}
 
