@@ -15,7 +15,7 @@ from elicitation.files.datasets.privacy import exposure_warning
 from elicitation.files.datasets.raw_tables import read_contents
 from elicitation.files.datasets.reading import load_files, verify_dataset
 from elicitation.files.datasets.writing import build_dataset
-from elicitation.remarks import unconverted
+from elicitation.remarks import conflicts, remarks_on_estimates, unconverted, unused_counts
 from likelypath import terminal
 from likelypath.errors import InputError, located
 from likelypath.tables.reading import clean
@@ -71,14 +71,20 @@ def run(options: argparse.Namespace) -> int:
     settings = contents.settings
     if settings.exposure and (conflict := settings.exposure.conflict_with(options.unit)):
         notes.append(f"Warning: {conflict}")
-    panel = replace(contents.panel, simulated=[options.simulated] * len(contents.panel.experts))
+    panel = contents.panel
+    if options.simulated:
+        panel = replace(panel, simulated=[True] * len(panel.experts))
     built = build_dataset(
         replace(contents, panel=panel), metadata, options.total_scores_only, options.true_values
     )
-    if settings.quantities:
-        notes += unconverted(built.results.records)
-    if scored := built.results.scored:
-        notes += [f"Warning: {warning}" for warning in scored.warnings]
+    records = built.results.records
+    notes += unconverted(records)
+    remarks = [
+        *remarks_on_estimates(records, options.unit),
+        *conflicts(records),
+        *unused_counts(records, settings),
+    ]
+    notes += [f"Warning: {remark}" for remark in remarks]
     if not options.total_scores_only and (warning := exposure_warning(panel)):
         notes.append(f"Warning: {warning} --total-scores-only leaves backgrounds out.")
     if built.contents.withheld:

@@ -60,7 +60,7 @@ def import_dataset(study: Study, user: User | None, dataset: Verified) -> str:
     fits = contents.network or kind_of(questionnaire).uses_scale
     if questionnaire.questions.exists() or not fits:
         raise InputError("This study has a questionnaire already. Import into a new study.")
-    no_rates = _of_unknown_quantity(contents)
+    no_rates = _of_unknown_quantity(dataset)
     _add_design(questionnaire, user, dataset, no_rates)
     _add_settings(study, user, dataset)
     _add_answers(questionnaire, user, contents)
@@ -68,7 +68,7 @@ def import_dataset(study: Study, user: User | None, dataset: Verified) -> str:
     if no_rates:
         remarks.append(
             "These give no rate here, because the dataset states no quantity for them and their "
-            f"values are not probabilities: {listing(no_rates)}."
+            f"means are not probabilities: {listing(no_rates)}."
         )
     if _needs_true_values(dataset):
         remarks.append(_why_no_rates(contents))
@@ -81,13 +81,13 @@ def import_dataset(study: Study, user: User | None, dataset: Verified) -> str:
     return " ".join([done, *remarks])
 
 
-def _of_unknown_quantity(contents: Contents) -> list[str]:
+def _of_unknown_quantity(dataset: Verified) -> list[str]:
     """A study takes an estimate of unstated quantity for a probability, which these cannot be."""
-    if (estimates := contents.estimates) is None:
+    estimates, results = dataset.contents.estimates, dataset.results
+    if estimates is None or results is None:
         return []
-    is_outside = ((estimates.values < 0) | (estimates.values > 1)).any(axis=(0, 2))
-    pairs = zip(estimates.questions, np.ravel(is_outside), strict=True)
-    return [q.code for q, outside in pairs if outside and q.gives_rate and not q.quantity]
+    outside = {r["event"] for r in results.records if not 0 <= (r["rate"] or 0) <= 1}
+    return [q.code for q in estimates.questions if q.code in outside and not q.quantity]
 
 
 def _add_design(
@@ -99,7 +99,7 @@ def _add_design(
     questionnaires.set_criteria(questionnaire, user, contents.panel.criteria)
     questionnaires.set_texts(questionnaire, user, unit=manifest.metadata.unit[:200])
     designs = []
-    for prompt in contents.network.events if contents.network else contents.panel.prompts:
+    for prompt in contents.prompts:
         wording = contents.wording_of(prompt.code)
         designs.append(QuestionDesign(prompt, wording.help, wording.help_zh))
     placed = []

@@ -32,6 +32,7 @@ def present_preview(preview: Preview, unit: str) -> dict[str, object]:
         "chart": rate_chart(charted),
         "converted": all_converted(records, {}),
         "caveat": INTERVAL_KINDS[preview["intervals"]].caveat,
+        "updated": any(record.get("observed_exposure") for record in records),
         "pairwise": pairwise,
         "relative": relative,
         "inconsistent": not all(matrix["acceptable"] for matrix in preview.get("matrices", ())),
@@ -54,7 +55,7 @@ def _estimated(records: list[RateRecord], unit: str) -> list[Estimated]:
         title = quantity.title
         if quantity.name == PROBABILITY:
             title = f"{quantity.label} {record.get('unit') or unit}".strip()
-        by_axis.setdefault(f"Mean {title}", []).append(record)
+        by_axis.setdefault(title[0].upper() + title[1:], []).append(record)
     groups = []
     for axis, own in by_axis.items():
         rows = [(record, value_of(record)) for record in own]

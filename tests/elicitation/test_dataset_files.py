@@ -226,3 +226,15 @@ def test_the_package_gives_its_encoding_by_its_iana_name(awkward):
     assert {table["encoding"] for table in tables} == {"utf-8"}
     assert (awkward / "responses.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert frictionless.validate(str(awkward / "datapackage.json")).valid
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "number"),
+    [("help", "", 2), ("quantity", "frequency", 3), ("help", "Any", 4)],
+)
+def test_a_dataset_takes_the_earliest_format_that_holds_it(build, file, cli, column, cell, number):
+    questions = file(f"code,label,{column}\nA,Leak,{cell}\n", "q.csv")
+    folder = build(file("expert,weight,A\nE1,1,4\n"), "--questionnaire", questions, *DESCRIBED)
+    assert read_json(folder / "datapackage.json")["likelypath"]["format"] == number
+    assert read_csv(folder / "questionnaire.csv")[0].get(column, "") == cell
+    assert cli("dataset", "--verify", folder).status == 0

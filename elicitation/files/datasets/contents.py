@@ -1,13 +1,13 @@
 """All that a dataset's tables are worked out from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from elicitation.files.datasets.network import Network
 from elicitation.files.datasets.withholding import Withheld
 from elicitation.methods.review import Settings
 from surveys.methods.estimates import Estimates
-from surveys.methods.panel import BasePanel, Panel
+from surveys.methods.panel import BasePanel, Panel, Prompt
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,15 @@ class Contents:
     @property
     def ratings(self) -> Panel | None:
         return self.panel if isinstance(self.panel, Panel) and self.panel.events else None
+
+    @property
+    def prompts(self) -> Sequence[Prompt]:
+        """Of the events that were rated or compared."""
+        return self.network.events if self.network else self.panel.questions
+
+    @property
+    def events(self) -> list[str]:
+        return [prompt.code for prompt in self.prompts]
 
     @property
     def has_seeds(self) -> bool:

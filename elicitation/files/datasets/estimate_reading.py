@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elicitation.files.datasets.contents import Wording
-from elicitation.files.datasets.estimate_tables import level_titles
+from elicitation.files.datasets.estimate_tables import VALUE_AND_ANSWERS, level_titles
 from elicitation.files.datasets.tables import CANNOT_JUDGE
 from elicitation.files.datasets.withholding import Withheld
 from likelypath.errors import InputError, located
@@ -73,11 +73,13 @@ def read_values(
     """There is a row for each expert and question, in their order."""
     titles = level_titles(levels)
     wanted = len(panel.experts) * len(questions)
-    if table.header != ["expert", "question", *titles] or len(table.rows) != wanted:
+    header = ["expert", "question", *titles]
+    if table.header[: len(header)] != header or len(table.rows) != wanted:
         raise located(table.name, "Its columns or its number of rows do not fit the other files.")
     values = np.full((len(panel.experts), len(questions), len(levels)), np.nan)
     unsure = set()
-    for index, (expert, code, *cells) in enumerate(table.rows):
+    for index, whole_row in enumerate(table.rows):
+        expert, code, *cells = whole_row[: len(header)]
         row, column = divmod(index, len(questions))
         if expert != panel.experts[row]:
             raise table.error(index, "expert", f"It should be {panel.experts[row]}.")
@@ -107,14 +109,14 @@ def read_withheld(
 ) -> Withheld:
     if scores.ids("expert") != list(experts):
         raise located(scores.name, "Its experts are not those of experts.csv.")
-    rows = _rows(questions, "question", "seed", "answers_withheld")
+    rows = _rows(questions, "question", "withheld")
     calibration, information, cut_off = (
         _optional(panel, 0, column, panel.column(column)[0])
         for column in ("calibration", "information", "cut_off")
     )
     return Withheld(
-        seeds=tuple(row["question"] for row in rows if row["seed"] == "yes"),
-        hidden=tuple(row["question"] for row in rows if row["answers_withheld"] == "yes"),
+        seeds=tuple(row["question"] for row in rows if row["withheld"]),
+        hidden=tuple(row["question"] for row in rows if row["withheld"] == VALUE_AND_ANSWERS),
         calibration=_scores(scores, "calibration"),
         information=_scores(scores, "information"),
         seeds_answered=np.nan_to_num(_scores(scores, "seeds_answered")).astype(np.intp),

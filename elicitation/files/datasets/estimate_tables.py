@@ -4,7 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from elicitation.files.datasets.contents import Contents
 from elicitation.files.datasets.rating_tables import HELP_COLUMNS
-from elicitation.files.datasets.tables import CANNOT_JUDGE, EXPERT, Column, DataTable, yes_or_no
+from elicitation.files.datasets.tables import (
+    CANNOT_JUDGE,
+    EXPERT,
+    SIMULATED,
+    Column,
+    DataTable,
+    yes_or_no,
+)
 from elicitation.methods.classical import Scored
 from elicitation.methods.records import finite
 from likelypath.tables.writing import Cell
@@ -12,11 +19,8 @@ from surveys.files.question_designs import OTHER
 from surveys.methods.estimates import EstimateQuestion, Estimates
 
 _QUESTION = Column("question", "string", "The question's code")
-_KNOWN = Column("known", "number", "A seed's true value")
-_WITHHELD = (
-    Column("seed", "string", "Whether it is a seed, whose true value is withheld: yes or no"),
-    Column("answers_withheld", "string", "Whether its answers are withheld too: yes or no"),
-)
+# What is withheld of a seed.
+VALUE, VALUE_AND_ANSWERS = "true value", "true value and answers"
 
 
 def level_titles(levels: Sequence[float]) -> list[str]:
@@ -27,31 +31,38 @@ def _level_columns(estimates: Estimates, meaning: str) -> list[Column]:
     return [Column(title, "number", meaning) for title in level_titles(estimates.levels)]
 
 
-def estimates_table(estimates: Estimates) -> DataTable:
+def estimates_table(estimates: Estimates, simulated: Sequence[bool]) -> DataTable:
     def rows() -> Iterator[list[Cell]]:
-        for expert, own in zip(estimates.experts, estimates.values, strict=True):
-            for code, values in zip(estimates.codes, own.tolist(), strict=True):
+        for row, expert in enumerate(estimates.experts):
+            mark = [yes_or_no(simulated[row])] if any(simulated) else []
+            for code, values in zip(estimates.codes, estimates.values[row].tolist(), strict=True):
+                cells: list[Cell] = list(map(finite, values))
                 if (expert, code) in estimates.unsure:
-                    yield [expert, code, *[CANNOT_JUDGE] * len(values)]
-                else:
-                    yield [expert, code, *map(finite, values)]
+                    cells = [CANNOT_JUDGE] * len(values)
+                yield [expert, code, *cells, *mark]
 
     meaning = (
         "The expert's value at this percentile, in the question's unit; blank for no response, or "
         f"{CANNOT_JUDGE} for the answer “I can't judge this”"
     )
     columns = [EXPERT, _QUESTION, *_level_columns(estimates, meaning)]
+    if any(simulated):
+        columns.append(SIMULATED)
     return DataTable("estimates", "Each expert's estimates", columns, rows, 2, (CANNOT_JUDGE,))
 
 
 def questions_table(contents: Contents, estimates: Estimates) -> DataTable:
-    withheld = contents.withheld
+    withheld = {}
+    if contents.withheld:
+        withheld = dict.fromkeys(contents.withheld.seeds, VALUE)
+        withheld |= dict.fromkeys(contents.withheld.hidden, VALUE_AND_ANSWERS)
     columns = [
         _QUESTION,
         Column("label", "string", "Its wording"),
         Column("unit", "string", "What its values are in"),
         Column("scale", "string", "The axis of scoring and pooling: log, linear or probability"),
-        *(_WITHHELD if withheld else [_KNOWN]),
+        Column("known", "number", "A seed's true value, unless it is withheld"),
+        Column("withheld", "string", f"Of a seed: its {VALUE}, or its {VALUE_AND_ANSWERS}"),
         Column(
             "quantity",
             "string",
@@ -68,12 +79,9 @@ def questions_table(contents: Contents, estimates: Estimates) -> DataTable:
 
     def row(question: EstimateQuestion) -> list[Cell]:
         code, wording = question.code, contents.wording_of(question.code)
-        truth: list[Cell] = [question.known]
-        if withheld:
-            truth = [yes_or_no(code in withheld.seeds), yes_or_no(code in withheld.hidden)]
         return [
             *(code, question.label, question.unit, question.scale.name),
-            *truth,
+            *(question.known, withheld.get(code)),
             question.quantity if question.is_rate else OTHER,
             *(question.section, wording.position, yes_or_no(wording.required)),
             *(wording.label_zh, wording.section_zh, wording.unit_zh, wording.help, wording.help_zh),

@@ -1,5 +1,7 @@
 """How a dataset's rates were made, and what cannot be checked, in words."""
 
+from collections.abc import Sequence
+
 from elicitation.files.datasets.contents import Contents
 from elicitation.files.datasets.network import Network
 from elicitation.methods.classical import Scored
@@ -111,13 +113,13 @@ def estimate_steps(contents: Contents, scored: Scored) -> list[str]:
     return steps
 
 
-def data_steps(settings: Settings, has_points: bool = True) -> list[str]:
-    """What follows the pooling. ``has_points`` is whether any rate came without a distribution."""
+def data_steps(settings: Settings, events: Sequence[str]) -> list[str]:
+    """What follows the pooling. ``events`` are those that were rated or compared."""
     steps = []
     if settings.observed and settings.relative:
         steps.append("Observed counts cannot update relative priorities, so they change nothing.")
     elif settings.observed:
-        if has_points:
+        if events:
             steps.append(
                 "Observed counts update a rate m that is no estimate by the prior Beta(0.5, "
                 "0.5(1 − m)/m), which is a convention and not an elicited spread. After x in n "
@@ -130,7 +132,7 @@ def data_steps(settings: Settings, has_points: bool = True) -> list[str]:
         )
     if settings.measured:
         steps.append("Where rates.csv names a source, a measured rate stands in for the experts'.")
-    if settings.quantities and has_points:
+    if settings.quantities.keys() & events:
         steps.append(
             "A frequency or a failure rate is the rate times its factor, which follows from the "
             "unit and the hours. A measured one is given as measured, and its rate is blank."

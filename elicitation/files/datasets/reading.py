@@ -73,8 +73,7 @@ def verify_dataset(files: Files) -> list[str]:
 
 def _disagreements(contents: Contents, manifest: Manifest) -> Iterator[str]:
     settings = manifest.settings
-    prompts = contents.network.events if contents.network else contents.panel.prompts
-    if any(prompt.quantity != settings.quantity(prompt.code) for prompt in prompts):
+    if any(prompt.quantity != settings.quantity(prompt.code) for prompt in contents.prompts):
         yield f"questionnaire.csv: Its quantities are not those in {MANIFEST}."
     for question in contents.estimates.questions if contents.estimates else ():
         stated = question.quantity or PROBABILITY

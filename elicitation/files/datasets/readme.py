@@ -32,7 +32,7 @@ def _text(text: str) -> str:
 def describe_method(panel: Panel, settings: Settings) -> list[str]:
     """The steps from ratings to rates."""
     steps = explanations.rating_steps(panel, settings) if panel.events else []
-    return steps + explanations.data_steps(settings, has_points=bool(panel.events))
+    return steps + explanations.data_steps(settings, panel.events)
 
 
 def _numbered(steps: Iterable[str]) -> list[str]:
@@ -41,7 +41,7 @@ def _numbered(steps: Iterable[str]) -> list[str]:
 
 def _methods(contents: Contents, results: Results) -> Iterator[str]:
     ratings, settings = contents.ratings, contents.settings
-    after = explanations.data_steps(settings, has_points=bool(ratings or contents.network))
+    after = explanations.data_steps(settings, contents.events)
     if contents.network:
         yield f"It follows {_OF_COMPARISONS}.\n"
         steps = explanations.comparison_steps(contents.network, settings)
@@ -83,7 +83,7 @@ def _checks(contents: Contents) -> str:
 
 
 def _holdings(contents: Contents) -> str:
-    events = contents.network.events if contents.network else contents.panel.events
+    events = contents.events
     parts = [counted(len(events), "event")] if events else []
     if contents.estimates:
         parts.append(f"{counted(len(contents.estimates.questions), 'question')} for estimates")

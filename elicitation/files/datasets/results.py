@@ -60,7 +60,10 @@ def work_out(contents: Contents) -> Results:
             tables.append(questionnaire_table(contents, ratings.questions))
             tables.append(scale_table(ratings.scale, contents.shown_criterion))
     if estimates:
-        tables += [estimates_table(estimates), questions_table(contents, estimates)]
+        tables += [
+            estimates_table(estimates, contents.panel.simulated),
+            questions_table(contents, estimates),
+        ]
     if estimates and scored:
         tables += scoring_tables(contents, estimates, scored)
     if settings.observed:

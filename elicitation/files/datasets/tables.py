@@ -40,6 +40,7 @@ class DataTable:
 
 
 EXPERT = Column("expert", "string", "The expert's pseudonym")
+SIMULATED = Column("simulated", "string", "Whether the expert is simulated")
 
 
 def criterion_columns(criteria: Sequence[Criterion]) -> dict[str, Criterion]:
@@ -65,7 +66,7 @@ def experts_table(panel: BasePanel, by_performance: bool) -> DataTable:
             )
     if any(panel.simulated):
         marks = list(map(yes_or_no, panel.simulated))
-        columns.append((Column("simulated", "string", "Whether the expert is simulated"), marks))
+        columns.append((SIMULATED, marks))
     meaning = "The weight given to the expert" if panel.given_weights else "The total score"
     if by_performance:
         meaning = "The expert's weight for the ratings, from their performance on the seeds"
