@@ -9,7 +9,6 @@ class ElicitationConfig(AppConfig):
     name = "elicitation"
 
     def ready(self) -> None:
-        from elicitation import count_tasks  # noqa: F401 (it registers its job)
         from elicitation.services import (
             archiving,
             counting,

@@ -1,6 +1,7 @@
 from django.db import transaction
 
-from elicitation.services import comparison_imports, datasets, rate_sets
+from elicitation.files.observed import read_observed
+from elicitation.services import comparison_imports, counting, datasets, rate_sets
 from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
 from likelypath.services.studies import importing_study
@@ -87,3 +88,15 @@ def extend_dataset(run: Run) -> None:
             result["message"] = datasets.import_dataset(study, run.user, dataset)
         run.join(study)
         result["url"] = study.get_absolute_url()
+
+
+@job_task(counting.IMPORT_COUNTS)
+def import_counts(run: Run) -> None:
+    notes: list[str] = []
+    table = read_observed(run.main_file(), notes)
+    with run.finishing() as result:
+        logged = counting.import_counts(run.study, run.job.user, table)
+        result["url"] = run.study.url("observations")
+        result["imported"] = len(logged.added)
+        result["message"] = logged.message
+        result["warnings"] = [note.removeprefix("Warning: ") for note in notes] + logged.warnings

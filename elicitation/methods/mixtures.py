@@ -54,15 +54,15 @@ class Mixture:
         self.scale = scale
         self.weights: Floats = weights[counts] / weights[counts].sum()
         self.knots: Floats = scale.forward(quantiles[counts])
-        self._scores: Floats = ndtri(np.array(levels, dtype=float))
+        self.scores: Floats = ndtri(np.array(levels, dtype=float))
         # Expert by piece. The first and the last piece go on for ever.
-        self._slopes = np.diff(self.knots, axis=1) / np.diff(self._scores)
-        self._intercepts = self.knots[:, :-1] - self._slopes * self._scores[:-1]
-        self._edges = np.array([-np.inf, *self._scores[1:-1], np.inf])
+        self._slopes = np.diff(self.knots, axis=1) / np.diff(self.scores)
+        self._intercepts = self.knots[:, :-1] - self._slopes * self.scores[:-1]
+        self._edges = np.array([-np.inf, *self.scores[1:-1], np.inf])
 
     def _at_scores(self, scores: Floats) -> Floats:
         """Expert by normal score, on the transformed axis."""
-        pieces = np.searchsorted(self._scores[1:-1], scores)
+        pieces = np.searchsorted(self.scores[1:-1], scores)
         return self._intercepts[:, pieces] + self._slopes[:, pieces] * scores
 
     def _scores_at(self, z: Floats) -> Floats:
@@ -105,7 +105,7 @@ class Mixture:
         """By Gauss's rule, between the kinks and on past where the upper tail's part is largest."""
         slopes, intercepts = self._slopes[:, -1], self._intercepts[:, -1]
         peak = max(float(np.minimum(slopes, -intercepts / slopes).max()), 0)
-        ends = [-_FARTHEST, *self._scores[1:-1].tolist(), peak + _FARTHEST]
+        ends = [-_FARTHEST, *self.scores[1:-1].tolist(), peak + _FARTHEST]
         width = min(1, 2 / float(self._slopes.max()))
         means = np.zeros(len(self.weights))
         for start, end in pairwise(ends):
@@ -152,7 +152,7 @@ class Mixture:
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
         """The mixture's normal score at points that are dense wherever any expert's is steep."""
-        scores = np.union1d(np.linspace(-_FARTHEST, _FARTHEST, 851), self._scores)
+        scores = np.union1d(np.linspace(-_FARTHEST, _FARTHEST, 851), self.scores)
         z = np.unique(self._at_scores(scores))
         if len(z) > _MOST_TABULATED:
             z = z[np.linspace(0, len(z) - 1, _MOST_TABULATED).astype(int)]

@@ -92,7 +92,7 @@ class _Pieces:
     """A mixture as a row for each expert's stretch between two quantiles, where it is normal."""
 
     def __init__(self, prior: "Mixture") -> None:
-        knots, scores = prior.knots, prior._scores
+        knots, scores = prior.knots, prior.scores
         experts, stretches = len(knots), len(scores) - 1
         far = np.full((experts, 1), FAR)
         self.starts: Floats = np.hstack([-far, knots[:, 1:-1]]).ravel()

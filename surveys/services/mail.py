@@ -25,7 +25,7 @@ from likelypath.text import counted
 from surveys.models import Invitation, Questionnaire
 from surveys.services.changes import lock
 from surveys.services.invitations import list_invitations
-from surveys.wording import translated
+from surveys.wording import heading
 
 SEND_MAIL = JobKind("surveys.send_mail", "Send mail", queue="mail")
 AUDIENCES = ("invitation", "reminder", "retry")
@@ -182,7 +182,7 @@ def conclude(run: Run) -> Delivery:
 
 def _compose(questionnaire: Questionnaire, invitation: Invitation, site: str) -> mail.EmailMessage:
     with translation.override(invitation.language or settings.LANGUAGE_CODE):
-        title = translated(questionnaire.study.title, questionnaire.title_zh)
+        title = heading(questionnaire.study.title, questionnaire.title_zh)
         if invitation.mail_is_reminder:
             subject = gettext("Reminder: %(title)s")
         else:

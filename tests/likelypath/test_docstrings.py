@@ -30,6 +30,7 @@ PLUMBING_FUNCTIONS = {
     "elicitation.methods.counts.check_demands",
     "elicitation.methods.counts.match_counts",
     "elicitation.methods.updating.check_estimate",
+    "elicitation.methods.updating.check_rate",
     "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",
     "elicitation.methods.judged.complete_judged",
