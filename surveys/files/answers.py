@@ -76,6 +76,9 @@ def read_answers(
         notes.append(f"Read as no response: {count} of {listing(declined, last='or')}.")
         if texts := set(filter(no_response.is_unsure, spellings)):
             unsure = [[r, c] for r, c in places if table.rows[kept[r]][positions[c]] in texts]
+        if unsure:
+            count = counted(len(unsure), "answer")
+            notes.append(f"Of those, counted apart as “{no_response.UNSURE_TEXT}”: {count}.")
         codes = np.where(codes == _NO_OPINION, 0, codes).astype(np.uint8)
 
     unknown: dict[str, UnknownValue] = {}

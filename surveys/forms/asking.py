@@ -74,6 +74,9 @@ class AskingForm(forms.Form):
         if not kind_of(questionnaire).uses_scale:
             for name in ("kind", *self.of_estimates):
                 self.fields[name].widget = forms.HiddenInput()
+            quantity = self.fields["quantity"]
+            assert isinstance(quantity, forms.ChoiceField)
+            quantity.choices = [choice for choice in ASKS_FOR if choice[0] != OTHER]
 
     def _given(self, name: str) -> Any:
         """What a post leaves out stays as it is."""

@@ -67,5 +67,5 @@ def review(request: MemberRequest, study: Study) -> HttpResponse:
         experts=preview["new"] + preview["known"],
         seeds=sum(line["is_seed"] for line in preview["questions"]),
         added=sum(bool(line["possible"]) for line in preview["questions"]),
-        guesses=sum(line["is_guess"] for line in preview["questions"]),
+        guesses=sum(row.line["is_guess"] for row in form.rows if row.field is not None),
     )
