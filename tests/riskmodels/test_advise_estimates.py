@@ -59,7 +59,8 @@ def test_the_best_cut_off_can_leave_one_expert_s_own_range(advise, cli, file):
     seeds = "A,s1,1,2,4\nB,s1,2,5,6\nA,s2,10,20,40\nB,s2,5,8,15\n"
     questions = "question,scale,known\ns1,linear,2\ns2,linear,18\nt,log,\n"
     tables = {"responses": ESTIMATES + seeds, "questions": questions}
-    assert ends(advise("--cut-off", "best", **tables).json) == pytest.approx((1e-4, 1e-2), rel=0.01)
+    found = advise("--cut-off", "best", **tables).json
+    assert (found["experts"], ends(found)) == (1, pytest.approx((1e-4, 1e-2), rel=0.01))
     assert figures(advise("--weights", "equal", **tables).json) == pytest.approx(POOLED, rel=0.01)
     assert (
         "from s1, which is a seed" in advise(model=ALONE.replace(",t\nt", ",s1\ns1"), **tables).err

@@ -110,7 +110,7 @@ def advise(
         distributions: By question, in its event's quantity: those of estimates, and of ratings
             that counts have updated, which then leave the panel. ``rates`` may leave out their
             means.
-        estimates: Those behind the distributions. They only add their experts to the count.
+        estimates: Those behind the distributions. They only add to the count of experts.
 
     Returns:
         The advice, fit for JSON, and the paths. docs/researcher.md describes the keys.
@@ -164,7 +164,7 @@ def advise(
     if settings.resamples is None:
         settings = replace(settings, resamples=RESAMPLES)
     check_draws(settings.resamples or 0, settings.seed)
-    experts = _estimators(estimates, drawn)
+    experts = _estimators(estimates, drawn, settings)
     rated = panel.events if panel else ()
     if panel and panel.events:
         settings = with_quantities_of(model, settings, panel)
@@ -228,13 +228,16 @@ def advise(
     return Advised(advice, findings)
 
 
-def _estimators(estimates: Estimates | None, drawn: DrawnRates) -> set[str]:
-    if estimates is None:
+def _estimators(estimates: Estimates | None, drawn: DrawnRates, settings: Settings) -> set[str]:
+    """Those who have a weight in an estimate that the model takes."""
+    if estimates is None or not drawn.questions or not estimates.answered.any():
         return set()
+    from elicitation.methods.classical import score  # Slow to import, and ratings need none of it.
+
     used = Ids(drawn.questions)
     columns = [column for column, code in enumerate(estimates.codes) if used.find(code)]
-    rows = zip(estimates.experts, estimates.answered[:, columns], strict=True)
-    return {expert for expert, answered in rows if answered.any()}
+    rows = zip(estimates.experts, score(estimates, settings.weighting).weights, strict=True)
+    return {expert for expert, weights in rows if weights[columns].any()}
 
 
 @dataclass(frozen=True)
