@@ -2,7 +2,8 @@
 
 from django.dispatch import Signal
 
-# All are sent inside the transaction. Arguments: study; and for a copy, original.
+# All are sent inside the transaction. Arguments: study; and for a copy, original, and by_editor:
+# whether whoever copies it may edit the original.
 study_created = Signal()
 study_copied = Signal()
 # A receiver raises InputError to stop the deletion.

@@ -39,7 +39,8 @@ def _add_study(owner: User, title: str, description: str, example: str = "") -> 
 def copy_study(original: Study, owner: User, title: str) -> Study:
     """The design and the model, without members, panel, answers or results."""
     study = create_study(owner, title, original.description)
-    study_copied.send(Study, study=study, original=original)
+    by_editor = original.memberships.filter(user=owner, role__gte=Role.EDITOR).exists()
+    study_copied.send(Study, study=study, original=original, by_editor=by_editor)
     audit.record(original, f"Copied the design to “{title}”.")
     return study
 

@@ -45,13 +45,18 @@ def describe(request: MemberRequest, study: Study) -> HttpResponse:
 def copy(request: MemberRequest, study: Study) -> HttpResponse:
     require_leave_to_create(request.user)
     form = bind(request, TitleForm, initial={"title": f"{study.title[:190]} (copy)"})
+    lead = (
+        "The copy is a draft with the same questionnaire, settings and model. "
+        "It has no panel, answers or results, and you are its only member."
+    )
+    if not request.member.can_edit:
+        lead += " Any seed questions come without their true values, which only editors may see."
     return form_page(
         request,
         form,
         lambda: studies.copy_study(study, request.user, form.cleaned_data["title"]),
         heading="Copy this study",
-        lead="The copy is a draft with the same questionnaire, settings and model. "
-        "It has no panel, answers or results, and you are its only member.",
+        lead=lead,
         submit="Copy study",
         back=study.url("team"),
     )

@@ -49,7 +49,10 @@ def create_questionnaire(study: Study, **signal: Any) -> None:
     Round.objects.create(questionnaire=questionnaire, number=1)
 
 
-def copy_questionnaire(study: Study, original: Study, **signal: Any) -> None:
+def copy_questionnaire(
+    study: Study, original: Study, by_editor: bool = False, **signal: Any
+) -> None:
+    """A viewer owns their copy, so it must not hold the seeds' true values."""
     copy, source = study.questionnaire, original.questionnaire
     lock(source)
     for name in _COPIED:
@@ -65,6 +68,8 @@ def copy_questionnaire(study: Study, original: Study, **signal: Any) -> None:
     for question in questions:
         question.pk, question.questionnaire = None, copy
         question.section = sections[question.section_id]
+        if question.known is not None and not by_editor:
+            question.known, question.is_rate = None, False
     with editing(copy, None):
         Question.objects.bulk_create(questions)
         for question, originals in zip(questions, influences, strict=True):

@@ -11,7 +11,7 @@ from elicitation.methods.review import Measurement
 from elicitation.models import Observation
 from elicitation.services import settings
 from elicitation.services.rate_sets import latest_rate_set
-from likelypath.models import Role
+from likelypath.models import Role, Study
 from likelypath.services import archives
 from likelypath.tables.source import Source
 from surveys.kinds.keys import estimate_key
@@ -207,3 +207,10 @@ def test_an_archive_keeps_estimates_scores_and_counts(owner, mixed):
     assert (first.records, first.scoring) == (second.records, second.scoring)
     assert first.estimates.values.tolist() == second.estimates.values.tolist()
     assert settings.current_settings(copy) == settings.current_settings(mixed)
+
+
+def test_a_viewer_s_copy_of_the_study_holds_no_true_value(admin, viewer, mixed):
+    for client, known in ((viewer, None), (admin, 18.375)):
+        client.post(mixed.url("copy-study"), {"title": "Mine"})
+        seed = Study.objects.latest("pk").questionnaire.questions.get(code="s2")
+        assert (seed.known, seed.gives_rate) == (known, False)
