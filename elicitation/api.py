@@ -39,6 +39,7 @@ class RateSetOut(RateSetSummary):
     quantity: str = Field(description="rate; or priority, where no known rate scales comparisons.")
     intervals: str | None = Field(description="jackknife; or percentile, which is too narrow.")
     warnings: list[str]
+    scoring: Json | None = Field(description="With estimates: the scores, and their verdict.")
 
     @staticmethod
     def resolve_settings(rate_set: RateSet) -> Json:
@@ -60,6 +61,7 @@ class DatasetIn(Schema):
     licence: str = "CC-BY-4.0"
     doi: str = ""
     totals_only: bool = Field(True, description="Leave out the backgrounds, which may identify.")
+    true_values: bool = Field(False, description="Publish the true values of seed questions.")
 
 
 class DatasetOut(Schema):
@@ -79,7 +81,7 @@ class DatasetOut(Schema):
 
     @staticmethod
     def resolve_files(version: DatasetVersion) -> dict[str, str]:
-        return {name: version.get_absolute_url() + name for name in datasets.PUBLIC_FILES}
+        return {name: version.get_absolute_url() + name for name in datasets.file_names(version)}
 
 
 @router.post(
@@ -152,7 +154,12 @@ def publish_dataset(request: ApiRequest, study_id: int, dataset: DatasetIn) -> S
     return Status(
         202,
         datasets.request_publication(
-            rate_set, request.auth, metadata, dataset.totals_only, site_address(request)
+            rate_set,
+            request.auth,
+            metadata,
+            dataset.totals_only,
+            site_address(request),
+            dataset.true_values,
         ),
     )
 
@@ -161,7 +168,7 @@ def publish_dataset(request: ApiRequest, study_id: int, dataset: DatasetIn) -> S
 @paginate
 def search_datasets(request: HttpRequest, q: str = "") -> QuerySet[DatasetVersion]:
     """The latest version of each public dataset that has all the words. It needs no token."""
-    return datasets.search(q)
+    return datasets.search(q).defer(None).defer("search_text")
 
 
 @router.get("/datasets/{int:dataset_id}/versions/{int:number}", response=DatasetOut, auth=None)

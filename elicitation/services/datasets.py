@@ -8,7 +8,6 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from elicitation.files.datasets.manifest import FILES, MANIFEST
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.storage import PREVIEW, dump_metadata, load_metadata
 from elicitation.files.datasets.writing import build_dataset
@@ -38,7 +37,6 @@ IMPORT_DATASET = JobKind("elicitation.import_dataset", "Import a dataset")
 EXTEND_DATASET = JobKind("elicitation.extend_dataset", "Start a study from a dataset")
 
 ZIP = "dataset.zip"
-PUBLIC_FILES = (*FILES, MANIFEST, ZIP)
 
 
 def published() -> QuerySet[DatasetVersion]:

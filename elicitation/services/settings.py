@@ -71,7 +71,8 @@ def refuse_while_measured(study: Study, code: str, **signal: Any) -> None:
     if measured := rows.first():
         raise InputError(
             f"{code} has a measured {QUANTITIES[measured.question.quantity].label}, so its "
-            "quantity cannot change. Remove that first, on its page under Rates."
+            "quantity cannot change, nor its kind, unit or scale. Remove that first, on its page "
+            "under Rates."
         )
 
 

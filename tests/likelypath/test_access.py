@@ -12,9 +12,13 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from elicitation.methods.review import Measurement
+from elicitation.services.settings import set_measurement
 from likelypath.models import Job, Role
 from likelypath.services.studies import create_study, set_role
+from surveys.methods.estimates import EstimateQuestion
 from surveys.models import Invitation, Response
+from surveys.services.estimate_imports import add_estimate_questions
 from surveys.services.questionnaires import set_design
 from tests.elicitation.test_publishing import DESCRIPTION
 from tests.riskmodels.test_pages import BOW_TIE
@@ -30,22 +34,26 @@ STUDY_ROUTES = {
     ): "study jobs job job-progress export-questions changes blank-form responses "
     "download-dataset rates-table subgroups study-datasets model paths paths-result paths-table "
     "model-figure download-model paths-figure risk risk-result risk-table risk-figure advice "
-    "advice-result advice-table advice-report scenarios scenarios-result scenarios-table origins",
+    "advice-result advice-table advice-report scenarios scenarios-result scenarios-table origins "
+    "estimates scores-table observations observations-table responses-by-question export-ratings "
+    "export-estimates export-estimate-questions",
     (V, V): "copy-study preview",
-    (V, E): "questionnaire scale criteria panel rates rate-set event compare",
+    (V, E): "questionnaire scale criteria panel rates rate-set event compare scale-check",
     (V, O): "team response",
     (E, None): "export-links",
     (E, E): "describe-study import-questions texts target state next-round open-link invitee "
     "import-responses review-import kind method import-dataset import-model new-paths "
     "new-risk edit-event edit-node edit-edge new-advice costs tolerability new-scenarios "
-    "generate-questions links import-comparisons review-comparisons",
+    "generate-questions links import-comparisons review-comparisons answer-options reasons "
+    "import-estimates review-estimates log-count import-observations",
     (None, E): "cancel-job arrange send-mail change-link launch-paths launch-risk "
-    "restore-model launch-advice launch-scenarios ask-again",
+    "restore-model launch-advice launch-scenarios ask-again remove-observations",
     (O, None): "audit",
     (None, O): "remove-member restore-response export-archive",
     (O, O): "delete-study erase-identities publish withdraw-dataset",
 }
 RULES = {name: rule for rule, names in STUDY_ROUTES.items() for name in names.split()}
+ESTIMATES = "expert,question,low,best,high\nA,t,0.001,0.01,0.1\n"
 KINDS = ("paths", "risk", "advice", "scenarios")
 SIGNED_IN = {
     "dashboard",
@@ -108,6 +116,7 @@ def urls(study, admin, upload):
         "response_id": Response.objects.get().pk,
         "step": "1",
         "position": 1,
+        "slot": 0,
         "dataset_id": study.dataset.pk,
     }
     found = {}
@@ -156,7 +165,7 @@ def test_rows_of_one_study_cannot_be_reached_through_another(urls, study):
     client = signed_in_as(study, None)
     own = User.objects.get(username="role-None").memberships.get().study_id
     for name, parameters in routes():
-        if name in RULES and set(parameters) - {"study_id", "step"}:
+        if name in RULES and set(parameters) - {"study_id", "step", "extension"}:
             url = urls[name].replace(f"/studies/{study.pk}/", f"/studies/{own}/")
             assert (client.get if RULES[name][0] else client.post)(url).status_code == 404, name
 
@@ -173,6 +182,8 @@ def posts(urls, study):
     hours = {"hours_per_operation": 5, "hours_per_year": 100, "unit": "per operation"}
     fatalities = {"criteria": "crew", "fatality-fire": 0.1, "fatality-spill": 0}
     criterion = {"new-label": "Training", "new-1-label": "Some", "new-2-label": "Much"}
+    count = {"count": 2, "exposure": 285, "date": "2024-03-01", "source": "Log"}
+    count["counted_in"] = "operations"
     scores = {"new-1-score": 1, "new-2-score": 2}
 
     def file():
@@ -203,6 +214,14 @@ def posts(urls, study):
         "review-import": ({"discard": ""}, "responses"),
         "import-comparisons": (file(), "job"),
         "review-comparisons": ({"discard": ""}, "responses"),
+        "import-estimates": (file(), "job"),
+        "review-estimates": ({"discard": ""}, "responses"),
+        "answer-options": ({"allows_unsure": "on"}, "questionnaire"),
+        "reasons": ({"shown": ""}, "reasons"),
+        "log-count": (count, "event"),
+        "import-observations": (file(), "job"),
+        "remove-observations": ({"up_to": 2**30}, "observations"),
+        "scale-check": ({}, "rates"),
         "kind": ({"pairwise": "True"}, "questionnaire"),
         "method": (method, "rates"),
         "import-dataset": (file(), "job"),
@@ -254,6 +273,20 @@ def ready_for(urls, study, admin, upload, settings):
                 Response.objects.all().delete()
                 set_design(study.questionnaire, None, True, {})
                 upload(study.url("import-comparisons"), file=",X1,X2\nX1,1,3\nX2,,1\n")
+            elif name == "review-estimates":
+                upload(study.url("import-estimates"), file=ESTIMATES)
+            elif name in ("estimates", "scores-table", "scale-check"):
+                study.analyses.all().delete()
+                study.rate_sets.all().delete()
+                for question in study.questionnaire.questions.all():
+                    set_measurement(question, None, Measurement(1e-4, "Log"))
+                add_estimate_questions(study.questionnaire, None, [EstimateQuestion("t")])
+                Response.objects.update(estimates={"3": {"values": [0.001, 0.01, 0.1]}})
+                run_jobs()
+            elif name == "remove-observations":
+                study.questionnaire.questions.get(code="X1").observations.create(
+                    count=0, exposure=9
+                )
             elif name in ("rates", "rate-set"):
                 study.rate_sets.update(panel_serial=0)
             elif name == "cancel-job":

@@ -16,15 +16,16 @@ from tests.support import respond, run_jobs
 
 LEAST_ROLE = {
     Role.VIEWER: "get_study get_questionnaire list_questions list_responses list_rate_sets "
-    "get_latest_rate_set get_rate_set list_analyses get_analysis",
+    "get_latest_rate_set get_rate_set list_analyses get_analysis list_observations",
     Role.EDITOR: "list_jobs get_job cancel_job change_questionnaire import_questions "
     "change_question import_responses import_comparisons import_model launch_analysis "
-    "import_estimates",
+    "import_estimates add_observation import_observations remove_observation",
     Role.OWNER: "publish_dataset",
 }
 RULES = {name: role for role, names in LEAST_ROLE.items() for name in names.split()}
 ANY_TOKEN, PUBLIC = {"list_studies", "create_study"}, {"search_datasets", "get_dataset"}
 BODY = {"kind": "paths"}
+COUNT = {"event": "X1", "count": 2, "exposure": 285}
 DATASET = {"rate_set": 1, "title": "Tank rates", "creators": ["Test suite"]}
 
 
@@ -49,10 +50,13 @@ def operations(study, owner, upload, client):
 
     def request(method, path, name):
         def make(client, study_id=study.pk):
+            if name == "remove_observation":
+                question = study.questionnaire.questions.get(code="X2")
+                ids["observation_id"] = question.observations.create(count=0, exposure=9).pk
             url = path.format(study_id=study_id, **ids)
             if name.startswith("import"):
                 return client.post(url, {"file": SimpleUploadedFile("table.csv", b"id\n")})
-            body = BODY if name == "launch_analysis" else DATASET
+            body = {"launch_analysis": BODY, "add_observation": COUNT}.get(name, DATASET)
             return getattr(client, method)(url, body, content_type="application/json")
 
         return make
@@ -83,7 +87,7 @@ def test_each_role_may_do_exactly_what_the_rules_say(operations, study):
         set_role(study, user, role)
         for name, least in RULES.items():
             reply = operations[name](client)
-            assert reply.status_code in ((403,) if role < least else (200, 202)), name
+            assert reply.status_code in ((403,) if role < least else (200, 201, 202, 204)), name
             assert Invitation.objects.get().name not in reply.text
 
 
