@@ -1,23 +1,19 @@
 """All that an admin decides about a question, and what a rating's ``Prompt`` leaves out."""
 
-import re
 from dataclasses import dataclass
 
 from likelypath.errors import InputError
 from likelypath.tables.numbers import write_number
-from likelypath.text import fold
 from surveys.methods.estimates import LOG, LOG_ODDS, EstimateQuestion, EstimateScale
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
-from surveys.methods.typed_estimates import read_value
+from surveys.methods.typed_estimates import is_percent, read_value
 
 # Beside the names of ``QUANTITIES``: an estimate of something that no model can take.
 OTHER = "other"
 LONGEST_UNIT = 200
 LONGEST_HELP = 2_000
 NO_TRUE_VALUE = "A seed needs its true value. Give it, or make the question an ordinary estimate."
-
-_PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,7 @@ class EstimateDesign:
 
     @property
     def in_percent(self) -> bool:
-        return bool(_PERCENT.search(fold(f"{self.unit} {self.unit_zh}")))
+        return is_percent(self.unit) or is_percent(self.unit_zh)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """What an estimate is given in: how its values are read, checked and said back."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,15 +8,13 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from likelypath.errors import InputError
-from likelypath.text import fold
 from surveys.kinds.spoken import figure, odds, roughly, whole_of
 from surveys.methods.estimates import ESTIMATE_SCALES, LINEAR, LOG_ODDS, EstimateScale
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
-from surveys.methods.typed_estimates import Ambiguous, read_value
+from surveys.methods.typed_estimates import Ambiguous, is_percent, read_value
 from surveys.models import Question, Questionnaire
 from surveys.wording import translated
 
-_PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 # No quantity comes near these, and squares of values within them can still be computed.
 _SMALLEST, _LARGEST = 1e-100, 1e100
 
@@ -67,7 +64,7 @@ class Measure:
     @property
     def in_percent(self) -> bool:
         """In either language, since a value must not change its meaning with the page's."""
-        return any(_PERCENT.search(fold(text)) for text in self.unit)
+        return any(map(is_percent, self.unit))
 
     @property
     def unit_words(self) -> str:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from likelypath.errors import InputError
 from likelypath.tables.numbers import POINT, interpret, write_number
-from likelypath.text import quote
+from likelypath.text import fold, quote
 
 LONGEST_VALUE = 60
 
@@ -13,6 +13,7 @@ _KEYBOARD = str.maketrans(
     "０１２３４５６７８９．。，％／－＋ｅＥ～萬億兩點〇⁄∕",
     "0123456789..,%/-+ee~万亿两点零//",
 )
+_PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 _ROUGHLY = re.compile(r"^(?:about |around |大约|约|[~≈]) ?")
 _ONE_IN = re.compile(r"(?P<part>.+?) ?(?:(?<![a-z])(?:in|out of|per)(?![a-z])) ?(?P<whole>.+)")
 _SLASH = re.compile(r"(?P<part>[^/]+)/(?P<whole>[^/]+)")
@@ -42,6 +43,16 @@ class Ambiguous(InputError):
     def __init__(self, text: str, *spellings: str) -> None:
         super().__init__(f"{quote(text)} can be read in two ways. Write {' or '.join(spellings)}.")
         self.spellings = spellings
+
+
+def is_percent(unit: str) -> bool:
+    """Whether a unit's wording counts in percent.
+
+    Example:
+        >>> is_percent("% of valves"), is_percent("per century")
+        (True, False)
+    """
+    return bool(_PERCENT.search(fold(unit)))
 
 
 def read_value(text: str, percent: bool = False, proportion: bool = False) -> float:

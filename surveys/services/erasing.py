@@ -54,7 +54,8 @@ def _redraw_ranges(questionnaire: Questionnaire) -> None:
 
 def erase_identities(questionnaire: Questionnaire, user: User | None) -> None:
     with editing(questionnaire, user) as edit:
-        invitations = Invitation.objects.filter(expert__questionnaire=questionnaire)
+        # No join: an update with one can take PostgreSQL very long just after a list is added.
+        invitations = Invitation.objects.filter(expert__in=questionnaire.experts.all())
         ResponseImport.objects.filter(questionnaire=questionnaire).only("pk").delete()
         uploading = questionnaire.study.jobs.filter(task__startswith="surveys.")
         jobs.end(uploading, Job.State.CANCELLED)

@@ -31,6 +31,7 @@ PLUMBING_FUNCTIONS = {
     "elicitation.methods.counts.match_counts",
     "elicitation.methods.updating.check_estimate",
     "elicitation.methods.updating.check_rate",
+    "surveys.methods.typed_estimates.is_percent",
     "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",
     "elicitation.methods.judged.complete_judged",

@@ -1,22 +1,21 @@
 """What a question's values can be, and whether a model could take them as a rate."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from likelypath.errors import InputError
-from likelypath.text import fold, listing, quote
+from likelypath.text import listing, quote
 from surveys.methods.estimates import LINEAR, LOG_ODDS, EstimateQuestion, Estimates
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.methods.typed_estimates import is_percent
 
-_PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 _STATE_IT = "in the column “quantity” of a table of questions"
 
 
 def in_percent(question: EstimateQuestion) -> bool:
-    return bool(question.unit and _PERCENT.search(fold(question.unit)))
+    return is_percent(question.unit)
 
 
 def is_proportion(question: EstimateQuestion) -> bool:
