@@ -157,6 +157,9 @@ def describe_operation(route, operation, components):
             for choice in variant.get("enum", ()):
                 yield f"{route} takes {name} = {choice}"
     for status, reply in operation["responses"].items():
+        if "content" not in reply:
+            yield f"{route} answers {status}"
+            continue
         for name, _, _ in fields(reply["content"]["application/json"]["schema"], components):
             yield f"{route} answers {status} {name}"
 
