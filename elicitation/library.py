@@ -1,14 +1,11 @@
-"""The library's rates, estimates and priorities, as DataFrames. See docs/library.md."""
+"""The library's rates and priorities, as DataFrames. See docs/library.md."""
 
 from dataclasses import replace
-from numbers import Integral
 from typing import TypedDict, Unpack
 
 import pandas as pd
 
-from elicitation.estimate_results import review_estimates
 from elicitation.files.comparisons import read_comparisons
-from elicitation.files.observed import read_observed
 from elicitation.files.rates import read_measurements
 from elicitation.methods import working as workings
 from elicitation.methods.anp import GOAL, Synthesis, priorities_as_rates, run_anp
@@ -17,15 +14,20 @@ from elicitation.methods.rates import DEFAULT_METHOD, Method
 from elicitation.methods.records import QUANTITY_KEYS, RateRecord
 from elicitation.methods.review import Settings, review_rates
 from elicitation.methods.units import exposure_of
-from elicitation.methods.weighting import Weighting
 from elicitation.remarks import remarks_on
 from likelypath.errors import InputError
-from likelypath.frames import Results, TableLike, as_source, cell_text, flag, frame_of, warn
+from likelypath.frames import (
+    Results,
+    TableLike,
+    as_source,
+    cell_text,
+    flag,
+    frame_of,
+    read_as,
+    warn,
+)
 from likelypath.tables.ids import Ids
-from likelypath.tables.numbers import parse_number
-from likelypath.tables.source import Source
 from likelypath.text import listing, quote, scientific
-from surveys.files.estimates import read_estimates, realisations_beside
 from surveys.methods.criteria import FIELD
 from surveys.methods.panel import Panel
 
@@ -169,83 +171,6 @@ def subgroups(panel: Panel, by: str, **pooling: Unpack[Pooling]) -> pd.DataFrame
     )
 
 
-def estimates(
-    answers: TableLike,
-    questions: TableLike | None = None,
-    *,
-    weights: str = "",
-    cut_off: float | str = 0,
-    observed: TableLike | None = None,
-    robustness: int = 0,
-    cross_validate: bool = True,
-    sheet: str = "",
-    encoding: str = "",
-) -> Results:
-    """Score experts on seeds and pool their estimates, by Cooke's Classical Model.
-
-    The headline says whether weighting by performance helped. The tables are ``estimates``, which
-    is a table of rates, ``experts``, ``panel``, ``seeds``, ``robustness`` and ``cross_validation``.
-
-    Args:
-        answers: A table of ``expert``, ``question`` and percentiles such as ``5``, ``50`` and
-            ``95``; or Excalibur's .dtt file.
-        questions: A table of ``question``, with ``known`` for a seed's true value, and optionally
-            ``label``, ``unit``, ``scale`` and ``quantity``. By default, a .dtt file's .rls file.
-        weights: ``"equal"``, ``"global"`` or ``"item"``. By default global, or equal without seeds.
-        cut_off: The calibration below which an expert gets no weight, or ``"best"``.
-        observed: A table of ``event``, ``count`` and ``exposure``, which update the estimates.
-        robustness: Leave out each set of up to this many seeds, and of experts.
-        cross_validate: Test the weights on seeds that they did not see. The headline needs it.
-        sheet: The sheet of a workbook that holds the answers.
-        encoding: Of text files, such as ``"cp1250"``. By default it is guessed.
-
-    Example:
-        >>> rows = [["A", "leak", 1e-4, 1e-3, 1e-2], ["B", "leak", 1e-5, 1e-4, 3e-3]]
-        >>> answers = pd.DataFrame(rows, columns=["expert", "question", 5, 50, 95])
-        >>> round(float(estimates(answers).estimates.loc["leak", "rate"]), 6)
-        0.001759
-    """
-    if not isinstance(robustness, Integral) or robustness < 0:
-        raise InputError("Give robustness as how many to leave out: 0 or a whole number above.")
-    weighting = _weighting(weights, cut_off)
-    source = _chosen(as_source(answers, "estimates", "expert"), sheet, encoding)
-    if questions is None and not source.plain:
-        questions = realisations_beside(source)
-    asked = None
-    if questions is not None:
-        asked = _chosen(as_source(questions, "questions", "question"), "", encoding)
-    notes: list[str] = []
-    given = read_estimates(source, asked, notes)
-    counts = {}
-    if observed is not None:
-        counts = read_observed(_chosen(as_source(observed, "counts", "event"), "", encoding), notes)
-    validates = flag(cross_validate, "cross_validate") and int(given.is_seed.sum()) > 1
-    found = review_estimates(given, weighting, counts, int(robustness), validates)
-    notes += [*found.warnings, *found.assessment["skipped"]]
-    notes = [note.removeprefix("Warning: ") for note in notes]
-    warn(notes)
-    tables = {
-        "estimates": frame_of(found.rates_table(), "event"),
-        "experts": frame_of(found.experts_table(), "expert"),
-        "panel": frame_of(found.weightings_table()),
-        "seeds": frame_of(found.seeds_table(), "event"),
-        "robustness": frame_of(found.robustness_table()),
-        "cross_validation": frame_of(found.validation_table(), "weights"),
-    }
-    headline = found.assessment["verdict"]
-    if any(given.simulated):
-        headline = f"These results rest on simulated answers. {headline}"
-    return Results(headline, tables, notes)
-
-
-def _weighting(weights: str, cut_off: float | str) -> Weighting:
-    text = cell_text(cut_off).strip().lower()
-    number = parse_number(text)
-    if number is None and text != "best":
-        raise InputError('Give cut_off as a calibration score from 0 to 1, or as "best".')
-    return Weighting(str(weights or "").lower(), number)
-
-
 def anp(
     comparisons: TableLike,
     clusters: TableLike | None = None,
@@ -271,8 +196,8 @@ def anp(
     """
     clusters_source = None
     if clusters is not None:
-        clusters_source = _chosen(as_source(clusters, "clusters", "id"), "", encoding)
-    source = _chosen(as_source(_with_row_names(comparisons), "comparisons"), sheet, encoding)
+        clusters_source = read_as(as_source(clusters, "clusters", "id"), "", encoding)
+    source = read_as(as_source(_with_row_names(comparisons), "comparisons"), sheet, encoding)
     given = read_comparisons(source, clusters_source)
     found = run_anp(given.comparisons, given.clusters)
     notes = list(given.warnings)
@@ -292,11 +217,6 @@ def anp(
         headline = f"The rates are scaled so that {event} has its known {scientific(known)}."
     warn(notes)
     return Results(headline, tables, notes)
-
-
-def _chosen(source: Source, sheet: str, encoding: str) -> Source:
-    """A DataFrame has neither sheets nor an encoding."""
-    return source if source.plain else replace(source, sheet=sheet, encoding=encoding)
 
 
 def _with_row_names(table: TableLike) -> TableLike:

@@ -9,7 +9,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -129,3 +129,8 @@ class Results:
                     f"<details><summary>{name} ({len(table):,})</summary>{shown}</details>"
                 )
         return "\n".join(parts)
+
+
+def read_as(source: Source, sheet: str, encoding: str) -> Source:
+    """A DataFrame has neither sheets nor an encoding."""
+    return source if source.plain else replace(source, sheet=sheet, encoding=encoding)

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Real
 from typing import Literal, NamedTuple, TypeAlias, cast
 
 import pandas as pd
 
+from elicitation.estimate_library import weighting_from
 from elicitation.files.observed import read_observed
 from elicitation.files.rates import read_rate_origins
 from elicitation.library import Pooling, settings_from
@@ -14,7 +14,6 @@ from elicitation.methods.counts import match_counts
 from elicitation.methods.records import VALUE_COLUMNS, is_estimated
 from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure
-from elicitation.methods.weighting import Weighting
 from elicitation.remarks import conflicts, remarks_on, unused_counts
 from likelypath.errors import InputError
 from likelypath.frames import TableLike, as_source, cell_text
@@ -88,7 +87,8 @@ def _judged(
         counts = read_observed(as_source(table, "observed counts", "event"), notes)
         codes = [*(panel.events if panel else ()), *(estimates.codes if estimates else ())]
         settings = replace(settings, observed=match_counts(counts, codes))
-    settings = replace(settings, weighting=_weighting_from(judging))
+    weighting = weighting_from(judging.get("weights", ""), judging.get("cut_off", 0))
+    settings = replace(settings, weighting=weighting)
     if panel and with_quantities_of(inputs.model, settings, panel).quantities:
         settings = replace(settings, exposure=exposure)
     records, of_rates, distributions, settings, remarks = judge(
@@ -108,15 +108,6 @@ def _judged(
         estimates=estimates,
     )
     return Call(inputs, [*(note.removeprefix("Warning: ") for note in notes), *remarks])
-
-
-def _weighting_from(judging: Judging) -> Weighting:
-    weights, cut_off = cell_text(judging.get("weights") or "").lower(), judging.get("cut_off", 0)
-    if isinstance(cut_off, Real):
-        return Weighting(weights, float(cut_off))
-    if str(cut_off).lower() != "best":
-        raise InputError('Give cut_off as a calibration score from 0 to 1, or as "best".')
-    return Weighting(weights, None)
 
 
 def _rates_table(rates: TableLike | pd.Series | Mapping[str, float], model: Model) -> TableLike:

@@ -61,15 +61,17 @@ def read_weighting(options: argparse.Namespace) -> Weighting:
     return Weighting(options.weights or "", cut_off)
 
 
-def read_estimate_inputs(path: str, options: argparse.Namespace) -> EstimateInputs:
-    """``path`` is the table of estimates or the .dtt file."""
+def read_estimate_inputs(
+    path: str, options: argparse.Namespace, guess: bool = True
+) -> EstimateInputs:
+    """``path`` is a table of estimates or a .dtt file. ``read_estimates`` explains ``guess``."""
     weighting = read_weighting(options)
     answers = terminal.open_table(path, options)
     questions = None
     if named := options.questions or realisations_beside(answers):
         questions = terminal.open_table(str(named), options, main=False)
     notes: list[str] = []
-    estimates = read_estimates(answers, questions, notes)
+    estimates = read_estimates(answers, questions, notes, guess)
     summary = (
         f"{counted(len(estimates.experts), 'expert')}, "
         f"{counted(len(estimates.questions), 'question')}, "

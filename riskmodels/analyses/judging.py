@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from elicitation.methods.classical import score
 from elicitation.methods.judged import distributions_of, review_judged, with_estimates
 from elicitation.methods.origins import ELICITED, LISTED, Origin, rate_origins
@@ -21,9 +23,9 @@ from riskmodels.methods.networks import rated_nodes
 from riskmodels.methods.origins import with_quantities_of
 from riskmodels.methods.trees import Tree
 from riskmodels.methods.trees.rates import rate_keys_of
-from surveys.files.estimates.meanings import in_percent
+from surveys.files.estimates.meanings import can_be_rate
 from surveys.methods.estimates import EstimateQuestion, Estimates
-from surveys.methods.panel import Floats, Panel
+from surveys.methods.panel import Panel
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 
@@ -90,17 +92,13 @@ def _for_model(estimates: Estimates, takers: Mapping[str, list[str]], model: Mod
     questions = []
     for column, question in enumerate(estimates.questions):
         own = takers.get(question.code, [])
-        is_frequent = all(_quantity(model, name) != PROBABILITY for name in own)
-        if own and is_frequent and _is_above_any_probability(question, estimates.values[:, column]):
-            question = replace(question, is_rate=True)
+        values = estimates.values[estimates.answered[:, column], column]
+        telling = [float(np.median(values))] if values.size else []
+        if own and all(_quantity(model, name) != PROBABILITY for name in own):
+            telling = [value for value in telling if value < 0]  # These may be above 1.
+        question = can_be_rate(question, telling)
         questions.append(_for_takers(question, own, model))
     return replace(estimates, questions=tuple(questions))
-
-
-def _is_above_any_probability(question: EstimateQuestion, values: Floats) -> bool:
-    """A reader knows no model, and takes no rate from these, though they may be frequencies."""
-    is_plain = not question.quantity and not in_percent(question)
-    return is_plain and bool((values > 1).any()) and not (values < 0).any()
 
 
 def _on_quantities(given: Estimates, taken: Estimates) -> list[str]:

@@ -27,8 +27,6 @@ from surveys.methods.panel import Panel
 
 _TABLE_FLAGS = ("--sheet", "--encoding")
 _FOR_ESTIMATES = ("--measured", "--observed")
-# The reader's notes on what such a question may be. Here its event settles that.
-_ON_UNSTATED_QUANTITIES = "in the column “quantity” of a table of questions"
 
 
 @dataclass(frozen=True)
@@ -105,8 +103,7 @@ def _read_estimates(options: argparse.Namespace) -> tuple[Estimates, Settings, l
         raise InputError(
             f"The responses are estimates, so there is no use for {listing(unused)}.{remedy}"
         )
-    estimates, weighting, notes = read_estimate_inputs(options.responses, options)
-    notes = [note for note in notes if _ON_UNSTATED_QUANTITIES not in note]
+    estimates, weighting, notes = read_estimate_inputs(options.responses, options, guess=False)
     measured = {}
     if options.measured:
         source = terminal.open_table(options.measured, options, main=False)

@@ -17,7 +17,6 @@ from surveys.methods.estimates import EstimateQuestion, Estimates
 
 _WHOSE = re.compile(r"\(expert “.*”, (?=question “)")
 _SPELT_ALIKE = re.compile(r"(ids that are spelt alike are one).*")
-_OF_A_GUESSED_QUANTITY = "in the column “quantity” of a table of questions"
 
 
 class Read(NamedTuple):
@@ -46,14 +45,8 @@ def read_for_study(
             estimates = read_answers(answers, asked, notes)
     except InputError as error:
         raise InputError(_WHOSE.sub("(", str(error))) from error
-    no_rates = {question.code for question in asked.questions if not question.is_rate}
-    stated = tuple(replace(q, is_rate=q.code not in no_rates) for q in estimates.questions)
-    warnings = [
-        _SPELT_ALIKE.sub(r"\1.", note.removeprefix("Warning: "))
-        for note in notes
-        if _OF_A_GUESSED_QUANTITY not in note
-    ]
-    return Read(replace(estimates, questions=stated), is_excalibur, warnings)
+    warnings = [_SPELT_ALIKE.sub(r"\1.", note.removeprefix("Warning: ")) for note in notes]
+    return Read(estimates, is_excalibur, warnings)
 
 
 def _completed(asked: Asked, own: Sequence[EstimateQuestion], answers: Source) -> Asked:

@@ -9,9 +9,7 @@ from scipy import stats
 
 import likelypath
 from likelypath.errors import InputError
-from surveys.files.estimates import read_estimates
 from tests.riskmodels.test_uncertainty import ends, panel_of
-from tests.support import source
 
 # The two experts of docs/methods.md, "Estimates", and what it says of them.
 ESTIMATES = "expert,question,5,50,95\nA,t,1e-4,1e-3,1e-2\nB,t,1e-5,1e-4,3e-3\n"
@@ -84,6 +82,8 @@ def test_a_question_takes_its_event_s_quantity_unless_its_unit_says_otherwise(ad
     assert "taken as a frequency" in done.err
     assert "probabilities" not in done.err
     assert "asks for, or holds, no such rate" in advise(responses=often).err
+    done = advise(model=THREAT, responses=often, questions="question,quantity\nt,other\n")
+    assert "No basic event takes a rate" in done.err
     for model, unit in ((THREAT, "per hour"), (ALONE, "per year")):
         done = advise(model=model, responses=ESTIMATES, questions=f"question,unit\nt,{unit}\n")
         assert (done.status, f"estimated in “{unit}”" in done.err) == (2, True)
@@ -128,7 +128,7 @@ def test_a_table_of_distributions_is_drawn_from(advise):
 
 
 def test_the_library_takes_estimates_and_counts_alone_or_beside_a_panel(file):
-    estimates = read_estimates(source(ESTIMATES), None, [])
+    estimates = likelypath.read_estimates(file(ESTIMATES, "estimates.csv"))
     seen = pd.DataFrame({"event": ["t"], "count": [3], "exposure": [200]})
     alone = likelypath.read_model(file(ALONE))
     both = likelypath.read_model(file("id,kind,inputs\nT,and,t r\nt,basic,\nr,basic,\n"))

@@ -12,7 +12,6 @@ from likelypath.text import listing, quote
 from surveys.files.estimates.cells import Values, is_blank, read_yes_or_no
 from surveys.files.estimates.collecting import Asked, Collector, Spellings
 from surveys.files.estimates.levels import find_levels
-from surveys.files.estimates.meanings import mark_rates
 from surveys.files.no_response import is_no_opinion
 from surveys.methods.estimates import EstimateQuestion, Estimates
 
@@ -54,7 +53,7 @@ def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
     if table.has("simulated"):
         marks = [expert in simulated for expert in estimates.experts]
         estimates = replace(estimates, simulated=marks)
-    return mark_rates(estimates, notes, any_quantity=False)
+    return estimates
 
 
 def _read_cell(

@@ -16,7 +16,6 @@ from likelypath.tables.sheets import no_sheets
 from likelypath.tables.source import Source
 from likelypath.text import listing, quote
 from surveys.files.estimates.collecting import Asked, Collector
-from surveys.files.estimates.meanings import mark_rates
 from surveys.methods.estimates import (
     LINEAR,
     LOG,
@@ -138,7 +137,7 @@ def read_assessments(source: Source, asked: Asked, notes: list[str]) -> Estimate
         )
     if unlisted := collector.unlisted():
         notes.append(f"These are not in {asked.name}, and so are no seeds: {listing(unlisted, 6)}.")
-    return mark_rates(estimates, notes, any_quantity=True)
+    return estimates
 
 
 def _read_levels(place: str, line: str) -> list[float]:

@@ -8,20 +8,24 @@ from surveys.files.estimates import excalibur
 from surveys.files.estimates.answers import read_answers
 from surveys.files.estimates.collecting import Asked
 from surveys.files.estimates.levels import heads_estimates
-from surveys.files.estimates.meanings import can_be_rate
+from surveys.files.estimates.meanings import can_be_rate, mark_rates
 from surveys.files.estimates.questions import read_questions
 from surveys.methods.estimates import EstimateQuestion, Estimates
 
 
-def read_estimates(answers: Source, questions: Source | None, notes: list[str]) -> Estimates:
+def read_estimates(
+    answers: Source, questions: Source | None, notes: list[str], guess: bool = True
+) -> Estimates:
     """From a table of estimates or a .dtt file, with a table of questions or an .rls file.
 
-    What was guessed or passed over is added to ``notes``, which hold no true value.
+    Without ``guess``, it is left to a model to settle whether a question of no stated quantity is
+    a rate. What was guessed or passed over is added to ``notes``, which hold no true value.
     """
     asked = Asked() if questions is None else _read_asked(questions, notes)
-    if excalibur.is_assessments(answers):
-        return excalibur.read_assessments(answers, asked, notes)
-    return read_answers(answers, asked, notes)
+    is_excalibur = excalibur.is_assessments(answers)
+    read = excalibur.read_assessments if is_excalibur else read_answers
+    estimates = read(answers, asked, notes)
+    return mark_rates(estimates, notes, any_quantity=is_excalibur) if guess else estimates
 
 
 def read_estimate_questions(source: Source, notes: list[str]) -> list[EstimateQuestion]:
