@@ -256,3 +256,23 @@ def test_the_risk_analysis_samples_distributions_unasked_and_names_them():
     headline, result = analysed(RISK, ALONE, a=lognormal(1e-3, 1))
     assert headline.endswith("interval of 1.9×10⁻⁴ to 5.2×10⁻³ from the estimates.")
     assert result["warnings"] == []
+
+
+@pytest.mark.parametrize("by_error_factor", [False, True])
+def test_a_far_tail_s_mean_does_not_hide_the_panel_s_share_of_the_interval(by_error_factor):
+    panel, sigma = panel_of(a=[1, 2, 3, 2]), 4.5
+    rare = lognormal(1e-7, sigma)  # Its mean is ten times the rating, but few draws reach that.
+    if by_error_factor:
+        rows = f"T,or,a b,,\na,basic,,,\nb,basic,,{rare.mean},{math.exp(Z * sigma)}\n"
+        found = advice_on(tree(rows, "id,kind,inputs,probability,error_factor\n"), panel)
+    else:
+        found = advice_on(EITHER, panel, b=rare)
+    assert ends(found) == pytest.approx(ends(advice_on(ALONE, panel)), rel=0.3)
+
+
+def test_a_network_s_best_path_reaches_as_high_as_a_rated_rival_of_an_estimate():
+    edges = [("s", "a", None), ("s", "b", None), ("a", "T", 1), ("b", "T", 1)]
+    network = Network.of(edges, {name: Node(question=name) for name in "ab"})
+    found = advice_on(network, panel_of(a=[3, 4, 5]), b=lognormal(0.012, 0.05))
+    [rival] = [path for path in found["stability"] if "a" in path["nodes"]]
+    assert found["high"] >= rival["high"] > 0.02

@@ -14,11 +14,13 @@ from riskmodels.methods.advice.cases import BestPaths, NetworkCases, TreeCases
 from riskmodels.methods.causes import Nodes, needs_in_network, needs_in_tree
 from riskmodels.methods.drawn import DrawnRates
 from riskmodels.methods.networks import Network
-from riskmodels.methods.values.draws import Draws
+from riskmodels.methods.values.draws import Draws, RepeatedDraws
 from surveys.methods.panel import Floats, Panel
 from surveys.methods.quantities import FREQUENCY
 
 _CELLS = 2_000_000
+# The jackknife is redone at some samples: as many as take about this many columns, within bounds.
+_JACKKNIFE_COLUMNS, _FEWEST_JACKKNIVES, _MOST_JACKKNIVES = 20_000, 16, 128
 
 
 @dataclass
@@ -79,6 +81,17 @@ class Evaluator:
         outcomes, edges = self.model.evaluate(rates, draws)
         outcomes |= {name: paths.probabilities(edges) for name, paths in self._ends.items()}
         return Series(self._target(outcomes, edges), outcomes), edges
+
+    def at_samples(self, cases: Floats, seed: int) -> Iterator[tuple[Series, Floats]]:
+        """As ``evaluate``, for each of a panel's ``cases`` in turn at the same few samples."""
+        affordable = _JACKKNIFE_COLUMNS // cases.shape[1]
+        once = Draws(min(max(affordable, _FEWEST_JACKKNIVES), _MOST_JACKKNIVES), seed)
+        sample, step = self.drawn.sample(once), max(self.step // once.count, 1)
+        for start in range(0, cases.shape[1], step):
+            part = cases[:, start : start + step]
+            times = part.shape[1]
+            rates = np.vstack([np.repeat(part, once.count, axis=1), np.tile(sample, times)])
+            yield self.evaluate(rates, RepeatedDraws(once, times))
 
     def target(self, rates: Floats) -> Floats:
         parts = [self._target(*self.model.evaluate(part)) for part in self.chunks(rates)]

@@ -182,7 +182,8 @@ def allow_for_rivals(how_sure: Firmness, uncertainty: Uncertainty) -> None:
     """Raise the upper end of a typed best path's interval to that of its rivals.
 
     Where a typed path is the best, leaving out one expert may never let a rival take over. The best
-    path is no less likely than any rival, so its interval reaches as far as theirs.
+    path is no less likely than any rival, so its interval reaches as far as theirs. The same holds
+    beside distributions, which leaving out an expert does not move either.
 
     Args:
         how_sure: From ``describe_firmness``, for a plain network. It is changed in place.
@@ -219,17 +220,18 @@ def allow_for_rivals(how_sure: Firmness, uncertainty: Uncertainty) -> None:
         (0.006, 0.0066)
     """
     rivals = [path for path in uncertainty.contenders if path.high is not None]
-    _reach_rivals(how_sure, rivals, uncertainty.draws.target)
+    always = uncertainty.intervals.has_distributions
+    _reach_rivals(how_sure, rivals, uncertainty.draws.target, always)
     for outcome in how_sure["outcomes"]:
         if outcome["id"] in uncertainty.draws.outcomes:
             own = [path for path in rivals if path.nodes[-1] == outcome["id"]]
-            _reach_rivals(outcome, own, uncertainty.draws.outcomes[outcome["id"]])
+            _reach_rivals(outcome, own, uncertainty.draws.outcomes[outcome["id"]], always)
 
 
-def _reach_rivals(subject: Ends, paths: list[Contender], drawn: Floats) -> None:
+def _reach_rivals(subject: Ends, paths: list[Contender], drawn: Floats, always: bool) -> None:
     best = max(paths, key=lambda path: path.probability, default=None)
     is_typed = best.low == best.high if best else subject["low"] == subject["high"]
-    if subject["high"] is not None and is_typed:
+    if subject["high"] is not None and (is_typed or (always and paths)):
         highest = max((path.high or 0 for path in paths), default=float(drawn.max()))
         if highest > subject["high"] * (1 + TIE):
             subject["high"] = highest

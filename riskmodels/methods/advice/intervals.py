@@ -3,7 +3,7 @@
 import numpy as np
 
 from elicitation.methods.intervals import INTERVAL_KINDS, JACKKNIFE
-from elicitation.methods.result_intervals import Jackknife
+from elicitation.methods.result_intervals import Jackknife, Spread
 from likelypath.text import listing
 from riskmodels.methods.drawn import DrawnRecord
 from riskmodels.methods.networks.graphs import TIE
@@ -71,17 +71,39 @@ class Intervals:
         """From a result in each of the jackknife's ``cases``, and in each sample of the data.
 
         With both, each sample is moved by the panel's deviation times a draw of Student's t.
+        ``cases`` then has each case at a few samples, and the one nearest in its result gives the
+        deviation. That at the means would not do: a far tail can hold most of a mean, and so hide
+        a rating that decides nearly every sample.
         """
         jackknife = self._jackknife
         if samples is None or not self._has_samples:
             return jackknife.interval(cases, ceiling) if jackknife and cases is not None else None
         if jackknife and cases is not None:
-            spread = jackknife.spread(cases)
-            if spread is not None:
-                generator = np.random.default_rng(self._seed)
-                students = generator.standard_t(spread.degrees, len(samples))
-                samples = spread.widen(samples, spread.deviation * students)
-            elif not self.has_distributions or np.ptp(samples) <= TIE * samples.max():
+            by_sample = cases.reshape(jackknife.cases.shape[1], -1).T
+            by_sample = by_sample[np.argsort(by_sample[:, 0], kind="stable")]
+            spreads = [jackknife.spread(results) for results in by_sample]
+            is_constant = np.ptp(samples) <= TIE * samples.max()
+            if None in spreads and (is_constant or not self.has_distributions):
                 return None
+            samples = self._widen(samples, spreads, _nearest(by_sample[:, 0], samples))
         low, high = np.percentile(samples, [5, 95]).tolist()
         return min(low, ceiling), min(high, ceiling)
+
+    def _widen(self, samples: Floats, spreads: list[Spread | None], places: np.ndarray) -> Floats:
+        """Each sample by the spread at its one of ``places``, if there is one."""
+        degrees = np.array([spread.degrees if spread else 1 for spread in spreads])
+        students = np.random.default_rng(self._seed).standard_t(degrees[places])
+        widened = samples.copy()
+        for place, spread in enumerate(spreads):
+            if spread:
+                own = places == place
+                widened[own] = spread.widen(samples[own], spread.deviation * students[own])
+        return widened
+
+
+def _nearest(rising: Floats, values: Floats) -> np.ndarray:
+    """Where in ``rising`` each value is nearest, by ratio. Equal entries take turns."""
+    borders = np.sqrt(rising[:-1]) * np.sqrt(rising[1:])
+    nearest = rising[np.searchsorted(borders, values)]
+    first, after = np.searchsorted(rising, nearest), np.searchsorted(rising, nearest, "right")
+    return first + np.arange(len(values)) % (after - first)

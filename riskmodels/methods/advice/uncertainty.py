@@ -31,7 +31,8 @@ MOST_PATHS = 10
 class Uncertainty:
     """``cases`` holds the results for the jackknife, and ``draws`` those of each distinct draw.
 
-    ``samples`` holds those at the pooled ratings as the distributions and the data vary.
+    ``samples`` holds those at the pooled ratings as the distributions and the data vary. Where
+    they do, ``cases`` has each of the jackknife's at a few samples in turn.
     ``ceilings`` are each outcome's, and ``questions`` their shares of the target's uncertainty.
     ``within_reach`` are the causes that come first when one rate moves by its least deviation.
     """
@@ -193,6 +194,10 @@ def propagate(
             series, edges = evaluator.evaluate(np.vstack([rates, means]))
             cases.add(series, edges)
             shifted_wins.update(evaluator.search.shares(edges, is_shift.astype(float)))
+    if jackknife and evaluator.has_samples:
+        cases = _Results({nodes: steps[nodes] for nodes in shown})
+        for series, edges in evaluator.at_samples(jackknife.cases, settings.seed):
+            cases.add(series, edges)
     if evaluator.has_samples:
         for rates, times, data in all_draws(evaluator, None, settings):
             pooled = np.repeat(own, len(times), axis=1)

@@ -45,3 +45,14 @@ class Draws:
         """A lognormal whose mean is 1."""
         sigma = np.log(error_factor) / NORMAL_95
         return np.exp(sigma * self.normal(name) - sigma**2 / 2)
+
+
+class RepeatedDraws(Draws):
+    """The samples of ``once``, ``times`` in a row, so that several cases can meet the same."""
+
+    def __init__(self, once: Draws, times: int) -> None:
+        self.count = once.count * times
+        self._once, self._times = once, times
+
+    def of(self, name: str, sample: Callable[["np.random.Generator", int], Floats]) -> Floats:
+        return np.tile(self._once.of(name, sample), self._times)
