@@ -9,6 +9,7 @@ import numpy as np
 from elicitation.methods.classical import Assessment, Scored, assess, score
 from elicitation.methods.counts import Count, match_counts
 from elicitation.methods.estimate_rates import estimate_rates
+from elicitation.methods.estimate_units import unit_of_values
 from elicitation.methods.records import VALUE_COLUMNS, RateRecord, add_flag, finite
 from elicitation.methods.settings import Settings
 from elicitation.methods.units import is_hourly, is_yearly
@@ -156,6 +157,7 @@ def review_estimates(
     above_one = []
     for record, question in zip(records, targets, strict=True):
         record["quantity"], record["label"] = question.quantity, question.label
+        record["unit"] = unit_of_values(question)
         if question.quantity not in ("", PROBABILITY):
             record[VALUE_COLUMNS[question.quantity]] = record["rate"]
         if observed:
@@ -217,7 +219,7 @@ def _seeds(estimates: Estimates, scored: Scored) -> list[SeedRecord]:
             known=question.known,
             quantiles=None if np.isnan(quantiles).all() else list(map(finite, quantiles)),
             responses=int(responses[column]),
-            unit=question.unit,
+            unit=unit_of_values(question),
             label=question.label,
         )
         if estimates.unsure:

@@ -4,10 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from elicitation.methods.counts import Count
 from elicitation.methods.review import Settings
 from elicitation.methods.units import is_hourly, is_yearly
 from likelypath.text import fold, listing, quote
+from surveys.files.estimate_guesses import guess_quantity
+from surveys.methods.estimates import EstimateQuestion
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 _PER_THING = re.compile(r"per ((?:[a-z]+[- ]){0,2}[a-z]{3,})")
@@ -21,6 +25,7 @@ _IRREGULAR = re.compile(
 _PERIOD_OR_MULTIPLE = re.compile(
     r"\d|hour|day|daily|week|month|year|annu|million|thousand|hundred|[年月周天日时百千万]"
 )
+_MULTIPLE = re.compile(r"\d\d|[2-9]|1e|hundred|thousand|[mb]illion|[百千万]")
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,31 @@ def is_per_operation(unit: str) -> bool:
     [True, False, False]
     """
     return not (is_yearly(unit) or is_hourly(unit) or _PERIOD_OR_MULTIPLE.search(fold(unit)))
+
+
+def is_same_period(one: str, other: str) -> bool:
+    """Whether two units could be per the same: any two single operations, or one length of time.
+
+    >>> is_same_period("per demand", "per transfer"), is_same_period("per day", "per transfer")
+    (True, False)
+    """
+    if fold(one) == fold(other):
+        return True
+    if _MULTIPLE.search(fold(one)) or _MULTIPLE.search(fold(other)):
+        return False
+    return any(test(one) and test(other) for test in (is_per_operation, is_yearly, is_hourly))
+
+
+def suits_quantity(unit: str, quantity: str) -> bool:
+    """Whether a frequency's own unit is per year, or a failure rate's per hour.
+
+    >>> [suits_quantity(unit, "frequency") for unit in ("leaks a year", "1/yr", "per month")]
+    [True, True, False]
+    """
+    if _MULTIPLE.search(fold(unit)):
+        return False
+    is_period = is_yearly(unit) if quantity == FREQUENCY else is_hourly(unit)
+    return is_period or guess_quantity(EstimateQuestion("", unit=unit), np.empty(0)) == quantity
 
 
 def misreadable(unit: str, quantity: str) -> str:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from elicitation.exposures import is_same_period, suits_quantity
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
-from elicitation.methods.units import is_hourly, is_yearly
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
 from surveys.methods.panel import Panel
-from surveys.methods.quantities import QUANTITIES
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, QUANTITIES
 
 
 def unconverted(records: list[RateRecord]) -> Iterator[str]:
@@ -66,12 +66,25 @@ def remarks_on_estimates(records: list[RateRecord], unit: str = "") -> Iterator[
             f"The mean of {listing(events)} lies above the panel's 95th percentile. It rests on "
             "the tail of a very wide or very high estimate, so look at the experts' ranges."
         )
-    estimated = (r for r in records if r.get("unit") and r["rate"] is not None)
-    period = is_yearly(unit), is_hourly(unit)
-    other = [
-        r["event"] for r in estimated if (is_yearly(r["unit"]), is_hourly(r["unit"])) != period
-    ]
-    if unit and other:
+    yield from _on_units([r for r in records if r.get("unit") and not r.get("source")], unit)
+
+
+def _on_units(records: list[RateRecord], unit: str) -> Iterator[str]:
+    other = []
+    for record in records:
+        if record["median"] is None:
+            continue
+        own, quantity = record["unit"], quantity_of(record)
+        if quantity in (FREQUENCY, FAILURE_RATE):
+            if not suits_quantity(own, quantity):
+                yield (
+                    f"{record['event']} was estimated in {quote(own)}, but a model takes its "
+                    f"numbers as they are, {QUANTITIES[quantity].unit}, with no conversion. If "
+                    "that is not the same, ask for it again in a new question with no unit."
+                )
+        elif unit and not is_same_period(own, unit):
+            other.append(record["event"])
+    if other:
         yield (
             f"The unit of {listing(other)} is not the study's, {quote(unit)}. A model takes the "
             "numbers as they are, with no conversion."

@@ -8,6 +8,7 @@ import numpy as np
 from elicitation.methods.classical import Scored, score
 from elicitation.methods.completion import counts_to_use, put_posterior
 from elicitation.methods.distributions import Distribution, interval_of
+from elicitation.methods.estimate_units import unit_of_values
 from elicitation.methods.mixtures import Mixture
 from elicitation.methods.records import RateRecord, add_flag, count_unsure, finite
 from elicitation.methods.settings import Settings
@@ -128,7 +129,7 @@ def _blank_record(question: EstimateQuestion, responses: int) -> RateRecord:
         "median": None,
         "high": None,
         "quantiles": None,
-        "unit": question.unit,
+        "unit": unit_of_values(question),
         "flags": "",
     }
 

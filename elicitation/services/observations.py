@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 
 from elicitation.exposures import ExposureUnit, exposure_unit, is_per_operation
 from elicitation.methods.counts import Count
+from elicitation.methods.estimate_units import unit_of_values
 from elicitation.methods.updating import check_estimate
 from elicitation.models import Observation, RateSettings
 from likelypath.errors import InputError
@@ -15,7 +16,6 @@ from surveys.kinds import kind_of
 from surveys.methods.estimates import ESTIMATE_SCALES
 from surveys.methods.quantities import PROBABILITY
 from surveys.models import Question, Questionnaire
-from surveys.models.questionnaires import ESTIMATE_KIND
 
 _BY_DATE = F("date").asc(nulls_first=True)
 _REMOVE_FIRST = "Download and remove them first, under Rates, “Observed counts”."
@@ -24,7 +24,7 @@ _REMOVE_FIRST = "Download and remove them first, under Rates, “Observed counts
 def observations(study: Study) -> QuerySet[Observation]:
     """By question, and then by date."""
     rows = Observation.objects.filter(question__questionnaire__study=study)
-    return rows.select_related("question").order_by("question__slot", _BY_DATE, "pk")
+    return rows.select_related("question__section").order_by("question__slot", _BY_DATE, "pk")
 
 
 def observed(study: Study) -> dict[str, list[Count]]:
@@ -39,7 +39,14 @@ def counts_of(question: Question) -> list[Observation]:
 
 
 def unit_of(question: Question, questionnaire: Questionnaire) -> ExposureUnit:
-    return exposure_unit(questionnaire.unit, question.is_estimate, question.quantity, question.unit)
+    own = unit_of_values(question.as_estimate) if question.is_estimate else ""
+    return exposure_unit(questionnaire.unit, question.is_estimate, question.quantity, own)
+
+
+def _is_in_study_unit(question: Question) -> bool:
+    if not question.is_estimate:
+        return True
+    return question.quantity == PROBABILITY and not unit_of_values(question.as_estimate)
 
 
 def refusal(question: Question, relative: bool) -> str:
@@ -89,13 +96,12 @@ def refuse_new_unit(instance: Questionnaire, **signal: Any) -> None:
     """
     if not instance.panel_serial:  # The first count raises it.
         return
-    in_study_unit = ~Q(kind=ESTIMATE_KIND) | Q(unit="", quantity=PROBABILITY)
-    affected = instance.questions.filter(in_study_unit, observations__isnull=False)
-    affected = affected.exclude(questionnaire__unit=instance.unit).order_by("slot")
-    rows = list(affected.values_list("code", "questionnaire__unit").distinct())
-    if not rows:
+    with_counts = instance.questions.filter(observations__isnull=False).distinct()
+    affected = with_counts.exclude(questionnaire__unit=instance.unit).order_by("slot")
+    codes = [question.code for question in affected if _is_in_study_unit(question)]
+    if not codes:
         return
-    codes, before = [code for code, _ in rows], rows[0][1]
+    before = Questionnaire.objects.values_list("unit", flat=True).get(pk=instance.pk)
     if fold(before) == fold(instance.unit) or (not before and is_per_operation(instance.unit)):
         return
     raise InputError(

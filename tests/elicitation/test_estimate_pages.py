@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import pytest
 from django.test import Client
@@ -9,15 +10,16 @@ from django.test import Client
 from elicitation.methods.counts import Count
 from elicitation.methods.review import Measurement
 from elicitation.models import Observation
-from elicitation.services import settings
+from elicitation.services import counting, settings
 from elicitation.services.rate_sets import latest_rate_set
+from likelypath.errors import InputError
 from likelypath.models import Role, Study
 from likelypath.services import archives
 from likelypath.tables.source import Source
 from surveys.kinds.keys import estimate_key
 from surveys.methods.estimates import LINEAR, EstimateQuestion
 from surveys.services.estimate_imports import add_estimate_questions
-from surveys.services.questionnaires import set_state
+from surveys.services.questionnaires import set_state, set_texts
 from tests.support import respond, run_jobs
 
 # The first test of the Classical Model in docs/methods.md, with a frequency beside it.
@@ -214,3 +216,42 @@ def test_a_viewer_s_copy_of_the_study_holds_no_true_value(admin, viewer, mixed):
         client.post(mixed.url("copy-study"), {"title": "Mine"})
         seed = Study.objects.latest("pk").questionnaire.questions.get(code="s2")
         assert (seed.known, seed.gives_rate) == (known, False)
+
+
+def asked_in(study, unit, quantity="probability", typed=(0.1, 0.2, 0.4)):
+    """The rate set of one expert's estimate of t, in a study per transfer."""
+    set_texts(study.questionnaire, None, unit="per transfer")
+    asked = EstimateQuestion("t", unit=unit, quantity=quantity)
+    add_estimate_questions(study.questionnaire, None, [asked])
+    set_state(study.questionnaire, "open")
+    answer(study, {"t": typed})
+    return computed(study)
+
+
+@pytest.mark.parametrize(
+    ("unit", "quantity", "warns"),
+    [
+        ("per month", "frequency", True),
+        ("per thousand tanks per year", "frequency", True),
+        ("leaks a year", "frequency", False),
+        ("per year", "failure-rate", True),
+        ("failures per hour", "failure-rate", False),
+        ("per day", "probability", True),
+        ("per 1000 transfers", "probability", True),
+        ("per demand", "probability", False),
+    ],
+)
+def test_a_unit_that_a_model_would_misread_is_pointed_out(empty_study, unit, quantity, warns):
+    rate_set, _ = asked_in(empty_study, unit, quantity)
+    assert any("with no conversion" in warning for warning in rate_set.warnings) == warns
+
+
+def test_a_probability_asked_in_percent_is_a_fraction_per_the_study_s_unit(empty_study):
+    settings.change_settings(empty_study, None, hours_per_operation=5, hours_per_year=124)
+    rate_set, records = asked_in(empty_study, "%", typed=("0.1%", "0.2%", "0.4%"))
+    assert (records["t"]["median"], records["t"]["unit"]) == (pytest.approx(0.002), "")
+    assert records["t"]["annual"] == pytest.approx(1 - math.exp(-24.8 * 0.00218571), rel=1e-4)
+    assert "%" not in rate_set.origins()["t"].describe()
+    counting.log_count(empty_study.questionnaire.questions.get(), None, Count(1, 5), "transfers")
+    with pytest.raises(InputError, match="counts of t are in transfers"):
+        set_texts(empty_study.questionnaire, None, unit="per year")
