@@ -9,7 +9,6 @@ from likelypath.services.running import JobResult, Run, job_task
 from likelypath.text import counted
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.invitees import parse_invitees, read_invitees
-from surveys.files.questionnaires import read_question_table
 from surveys.files.staged_estimates import Waiting
 from surveys.models import ResponseImport
 from surveys.services import estimate_uploads, imports, invitations, mail, questionnaires, questions
@@ -21,7 +20,7 @@ from surveys.services.import_plans import Plan
 def import_questions(run: Run) -> None:
     study, source = run.study, run.main_file()
     notes: list[str] = []
-    table = read_question_table(source, notes)
+    table = questions.read_for(study.questionnaire, source, notes)
     with run.finishing() as result:
         message = questions.merge_questions(study.questionnaire, run.job.user, table, source.name)
         result["url"] = study.url("questionnaire")

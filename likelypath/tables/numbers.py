@@ -10,6 +10,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
+from decimal import Decimal
 
 from likelypath.errors import InputError
 from likelypath.text import quote
@@ -175,6 +176,18 @@ def write_number(value: float) -> str:
     if reading and reading.as_thousands is not None:
         return f"{text}0"
     return text
+
+
+def write_percentage(share: float) -> str:
+    """Only the decimal point moves, so that it reads back as just the same number.
+
+    >>> write_percentage(0.07), write_percentage(1.0), write_percentage(2.5e-12)
+    ('7%', '100%', '2.5e-10%')
+    """
+    percent = Decimal(repr(share)).scaleb(2).normalize()
+    if abs(percent.adjusted()) > 8:
+        return f"{percent:e}%"
+    return f"{percent:f}%"
 
 
 def weight_in_title(title: str) -> tuple[str, str]:

@@ -14,6 +14,7 @@ class Source:
     The columns titled in ``numeric`` were written from numbers, so their points are decimal marks.
     ``sheet`` and ``encoding`` are the user's choices, where they overrule a guess.
     ``preferred_sheet`` was chosen for several files at once: it is read if it holds the table.
+    With ``percent_signs``, a number that a workbook shows as a percentage is read as 5%, not 0.05.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Source:
     sheet: str = ""
     encoding: str = ""
     preferred_sheet: str = ""
+    percent_signs: bool = False
 
     def __post_init__(self) -> None:
         limits.FILE_MB.check(len(self.content) / limits.MEGABYTE, self.name)

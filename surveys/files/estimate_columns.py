@@ -11,9 +11,13 @@ from surveys.files.question_designs import (
     NO_TRUE_VALUE,
     OTHER,
     EstimateDesign,
+    QuestionDesign,
     check_estimate,
+    merged_estimate,
+    needs_sign,
     read_true_value,
     usual_scale,
+    write_true_value,
 )
 from surveys.methods.estimates import ESTIMATE_SCALES, LINEAR, LOG, LOG_ODDS
 from surveys.methods.quantities import PROBABILITY
@@ -54,8 +58,10 @@ def read_kinds(table: Table) -> list[str]:
     return kinds
 
 
-def read_estimate(table: Table, index: int, kind: str, asks_for: str) -> EstimateDesign | None:
-    """``asks_for`` is blank where the row does not say."""
+def read_estimate(
+    table: Table, index: int, kind: str, asks_for: str, own: QuestionDesign | None
+) -> EstimateDesign | None:
+    """``asks_for`` is blank where the row does not say. ``own`` is the study's question, if any."""
 
     def cell(column: str) -> str:
         position = table.position(column)
@@ -79,10 +85,12 @@ def read_estimate(table: Table, index: int, kind: str, asks_for: str) -> Estimat
     scale = scale or usual_scale(asks_for or PROBABILITY)
     estimate = EstimateDesign(scale, cell("unit"), cell("unit_zh"), asks_for != OTHER)
     quantity = PROBABILITY if asks_for in ("", OTHER) else asks_for
-    if cell("known"):
-        estimate = replace(
-            estimate, known=_read_known(table, index, cell("known"), quantity, estimate)
-        )
+    if own:
+        stated = [name for name, text in (("quantity", asks_for), ("scale", cell("scale"))) if text]
+        estimate = merged_estimate(own, estimate, quantity, stated)
+        quantity = quantity if asks_for else own.prompt.quantity
+    known = _read_known(table, index, cell("known"), quantity, estimate) if cell("known") else None
+    estimate = replace(estimate, known=known)
     # A question that the study has keeps what its row leaves blank, and is checked with that.
     if not (cell("scale") and asks_for):
         return estimate
@@ -96,9 +104,10 @@ def read_estimate(table: Table, index: int, kind: str, asks_for: str) -> Estimat
 def _read_known(
     table: Table, index: int, text: str, quantity: str, estimate: EstimateDesign
 ) -> float:
-    """A plain number is the value as it is stored, in the table's own spelling of numbers."""
+    """As in a question's form, but with the table's own decimal mark."""
     reading = interpret(text)
-    if reading and not reading.is_percentage and "/" not in text:
+    is_bare = reading and not reading.is_percentage and "/" not in text
+    if is_bare and not needs_sign(quantity, estimate):
         return table.number(index, "known", text)
     try:
         return read_true_value(text, quantity, estimate)
@@ -106,13 +115,17 @@ def _read_known(
         raise table.error(index, "known", str(error)) from error
 
 
-def estimate_cells(estimate: EstimateDesign | None) -> dict[str, Cell]:
+def estimate_cells(design: QuestionDesign) -> dict[str, Cell]:
+    estimate, quantity = design.estimate, design.prompt.quantity
     if estimate is None:
         return {"kind": RATING}
+    known: Cell = estimate.known
+    if needs_sign(quantity, estimate):
+        known = write_true_value(quantity, estimate)
     return {
         "kind": ESTIMATE,
         "unit": estimate.unit,
         "unit_zh": estimate.unit_zh,
         "scale": estimate.scale.name,
-        "known": estimate.known,
+        "known": known,
     }

@@ -1,9 +1,10 @@
 """All that an admin decides about a question, and what a rating's ``Prompt`` leaves out."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 
 from likelypath.errors import InputError
-from likelypath.tables.numbers import write_number
+from likelypath.tables.numbers import write_number, write_percentage
 from surveys.methods.estimates import LOG, LOG_ODDS, EstimateQuestion, EstimateScale
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
@@ -70,6 +71,32 @@ def design_of_estimate(question: EstimateQuestion, section: str) -> QuestionDesi
     return QuestionDesign(prompt, estimate=estimate)
 
 
+def merged_estimate(
+    own: QuestionDesign, new: EstimateDesign, quantity: str, stated: Container[str]
+) -> EstimateDesign:
+    """What a table's row makes of a question. A blank cell leaves it as it is.
+
+    ``stated`` says which of ``quantity`` and ``scale`` the row fills in.
+    """
+    asks_for = own.asks_for
+    if "quantity" in stated:
+        asks_for = quantity if new.is_rate else OTHER
+    old = own.estimate or EstimateDesign(usual_scale(asks_for))
+    return replace(
+        old,
+        scale=new.scale if "scale" in stated else old.scale,
+        unit=new.unit or old.unit,
+        unit_zh=new.unit_zh or old.unit_zh,
+        is_rate=asks_for != OTHER,
+        known=old.known if new.known is None else new.known,
+    )
+
+
+def needs_sign(quantity: str, estimate: EstimateDesign) -> bool:
+    """Of a probability that is asked in percent, a bare 0.5 could be 0.5% or 50%."""
+    return estimate.in_percent and _is_proportion(quantity, estimate)
+
+
 def _is_proportion(quantity: str, estimate: EstimateDesign) -> bool:
     return estimate.scale == LOG_ODDS or (estimate.is_rate and quantity == PROBABILITY)
 
@@ -82,8 +109,8 @@ def read_true_value(text: str, quantity: str, estimate: EstimateDesign) -> float
 def write_true_value(quantity: str, estimate: EstimateDesign) -> str:
     if estimate.known is None:
         return ""
-    if estimate.in_percent and _is_proportion(quantity, estimate):
-        return f"{write_number(100 * estimate.known)}%"
+    if needs_sign(quantity, estimate):
+        return write_percentage(estimate.known)
     return write_number(estimate.known)
 
 

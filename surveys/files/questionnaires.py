@@ -1,6 +1,7 @@
 """The questionnaire table: ``code``, ``section``, ``label``, ``required``, and optional columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from likelypath import limits
@@ -61,7 +62,12 @@ def read_questionnaire(source: Source, notes: list[str] | None = None) -> list[P
     return table.prompts
 
 
-def read_question_table(source: Source, notes: list[str] | None = None) -> QuestionTable:
+def read_question_table(
+    source: Source, notes: list[str] | None = None, own: Sequence[QuestionDesign] = ()
+) -> QuestionTable:
+    """``own`` are a study's questions, whose units say what a true value such as 5% means."""
+    by_code = {fold(design.prompt.code): design for design in own}
+    source = replace(source, percent_signs=True)
     table = read_table(source, ("code", "label"), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
     columns = map(table.column, ("label", "section", "required", "label_zh", "section_zh"))
@@ -115,7 +121,9 @@ def read_question_table(source: Source, notes: list[str] | None = None) -> Quest
             quantity=PROBABILITY if quantities[index] in ("", OTHER) else quantities[index],
         )
         sections[fold(section)] = prompt
-        estimate = read_estimate(table, index, kinds[index], quantities[index])
+        estimate = read_estimate(
+            table, index, kinds[index], quantities[index], by_code.get(fold(code))
+        )
         designs.append(QuestionDesign(prompt, helps[index], helps_zh[index], estimate))
         cells = {"kind": kinds[index], "quantity": quantities[index], "scale": scales[index]}
         filled[code] = {column for column, cell in cells.items() if cell}
@@ -156,7 +164,7 @@ def write_designs(designs: Sequence[QuestionDesign], true_values: bool) -> bytes
         header.append("known")
     rows = []
     for design in designs:
-        cells = _prompt_cells(design.prompt) | estimate_cells(design.estimate)
+        cells = _prompt_cells(design.prompt) | estimate_cells(design)
         cells |= {"quantity": design.asks_for, "help": design.help, "help_zh": design.help_zh}
         rows.append([cells.get(column) for column in header])
     return csv_bytes(header, rows)

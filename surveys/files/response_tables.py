@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from likelypath.tables.writing import Cell, csv_bytes
+from surveys.files.estimates.meanings import value_cell
 from surveys.files.no_response import UNSURE_TEXT
 from surveys.files.question_designs import OTHER
 from surveys.methods.estimates import EstimateQuestion, Estimates
@@ -45,11 +46,15 @@ def write_estimates(estimates: Estimates) -> bytes:
     simulated = _simulated(estimates.simulated, estimates.experts)
     rows: list[tuple[bool, list[Cell]]] = []
     for index, expert in enumerate(estimates.experts):
-        for code, values in zip(estimates.codes, estimates.values[index].tolist(), strict=True):
+        for question, values in zip(
+            estimates.questions, estimates.values[index].tolist(), strict=True
+        ):
+            code = question.code
             if (expert, code) in estimates.unsure:
                 rows.append((simulated[index], [expert, code, *[UNSURE_TEXT] * len(values)]))
             elif not math.isnan(values[0]):
-                rows.append((simulated[index], [expert, code, *values]))
+                cells = [value_cell(value, question) for value in values]
+                rows.append((simulated[index], [expert, code, *cells]))
     levels = [f"{100 * level:.12g}%" for level in estimates.levels]
     return _table(["expert", "question", *levels], rows, "simulated", "yes")
 
@@ -61,6 +66,7 @@ def write_estimate_questions(questions: Sequence[EstimateQuestion], true_values:
     rows = []
     for q in questions:
         quantity = q.quantity if q.is_rate else OTHER
-        row: list[Cell] = [q.code, q.section, q.label, q.unit, q.scale.name, quantity, q.known]
+        known = value_cell(q.known, q)
+        row: list[Cell] = [q.code, q.section, q.label, q.unit, q.scale.name, quantity, known]
         rows.append(row[: len(header)])
     return csv_bytes(header, rows)

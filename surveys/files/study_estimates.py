@@ -1,7 +1,7 @@
 """Reading estimates for a study, whose own questions supply what the files leave unsaid."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,16 +32,18 @@ def read_for_study(
 ) -> Read:
     """What it says will be stored, so no warning or error names an expert."""
     notes: list[str] = []
+    own = [replace(q, quantity=q.quantity if q.is_rate else "") for q in own]
     asked, is_excalibur = Asked(), excalibur.is_assessments(answers)
     if questions and excalibur.is_realisations(questions):
         asked = excalibur.read_realisations(questions)
     elif questions:
-        asked = read_questions(questions, notes)
+        asked = read_questions(questions, notes, own)
     try:
         if is_excalibur:
             estimates = excalibur.read_assessments(answers, asked, notes)
+            excalibur.refuse_percentages(answers, _among(own, estimates.codes))
         else:
-            asked = _completed(asked, own, answers)
+            asked = _with_own(asked, own, answers)
             estimates = read_answers(answers, asked, notes)
     except InputError as error:
         raise InputError(_WHOSE.sub("(", str(error))) from error
@@ -49,27 +51,16 @@ def read_for_study(
     return Read(estimates, is_excalibur, warnings)
 
 
-def _completed(asked: Asked, own: Sequence[EstimateQuestion], answers: Source) -> Asked:
-    """What “5%” means, and whether -2 is possible, depends on the question."""
+def _with_own(asked: Asked, own: Sequence[EstimateQuestion], answers: Source) -> Asked:
+    """With those of the study's questions that are answered, and that ``asked`` lacks."""
     if not own:
         return asked
-    by_code = {q.code: replace(q, quantity=q.quantity if q.is_rate else "") for q in own}
-    codes, questions = Ids(by_code), []
-    for given in asked.questions:
-        known = by_code.pop(codes.find(given.code) or "", None)
-        if known is None:
-            questions.append(given)
-            continue
-        states_quantity = bool(given.quantity) or not given.is_rate
-        questions.append(
-            replace(
-                given,
-                scale=known.scale if given.code in asked.unscaled else given.scale,
-                unit=given.unit or known.unit,
-                quantity=given.quantity if states_quantity else known.quantity,
-            )
-        )
+    listed = set(_among(own, [question.code for question in asked.questions]))
     cells = set(read_table(answers, ("expert", "question")).column("question"))
-    answered = set(map(codes.find, cells))
-    questions += [question for code, question in by_code.items() if code in answered]
-    return replace(asked, questions=questions)
+    unlisted = [question for question in _among(own, cells) if question not in listed]
+    return replace(asked, questions=[*asked.questions, *unlisted])
+
+
+def _among(own: Sequence[EstimateQuestion], codes: Iterable[str]) -> list[EstimateQuestion]:
+    found = set(map(Ids(question.code for question in own).find, codes))
+    return [question for question in own if question.code in found]

@@ -16,6 +16,7 @@ _KEYBOARD = str.maketrans(
 _PERCENT = re.compile(r"%|\bper ?cent(?:ages?)?\b|\bpct\b|百分")
 _ROUGHLY = re.compile(r"^(?:about |around |大约|约|[~≈]) ?")
 _ONE_IN = re.compile(r"(?P<part>.+?) ?(?:(?<![a-z])(?:in|out of|per)(?![a-z])) ?(?P<whole>.+)")
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-[0-9]{1,3})?")
 _SLASH = re.compile(r"(?P<part>[^/]+)/(?P<whole>[^/]+)")
 _CHINESE_SHARE = re.compile(r"(?P<whole>.+)分之(?P<part>.+)")
 _SHARE_SIGNS = {"%": 100, "percent": 100, "per cent": 100, "‰": 1000}
@@ -146,6 +147,8 @@ def _amount(text: str, after: str = "") -> Fraction:
     if reading.as_thousands is not None and (reading.decimal_mark != POINT or text[-3:] == "000"):
         spellings = (write_number(reading.value), f"{reading.as_thousands:.0f}")
         raise Ambiguous(text + after, *(spelling + after for spelling in spellings))
+    if _DECIMAL.fullmatch(text):  # Rounded only once, after any division.
+        return Fraction(text)
     return Fraction(repr(reading.value))
 
 

@@ -11,6 +11,7 @@ from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.methods.sample_size import sample_size
 from surveys.methods.scales import Scale
+from surveys.methods.typed_estimates import is_percent
 
 # The name of the one kind of question that can stand beside its questionnaire's own.
 ESTIMATE_KIND = "estimate"
@@ -197,10 +198,14 @@ class Question(models.Model):
 
     @property
     def as_estimate(self) -> EstimateQuestion:
+        """It has only one unit, which must say percent if the translation does."""
+        unit = self.unit
+        if is_percent(self.unit_zh) and not is_percent(unit):
+            unit = f"{unit} (%)" if unit else "%"
         return EstimateQuestion(
             self.code,
             label=self.label,
-            unit=self.unit,
+            unit=unit,
             scale=ESTIMATE_SCALES[self.scale],
             known=self.known,
             quantity=self.quantity,

@@ -9,6 +9,7 @@ from likelypath import limits
 from likelypath.errors import InputError
 from likelypath.text import fold, listing, quote, squash
 from surveys.files.estimate_guesses import guess_quantity, possible_quantities
+from surveys.files.estimates.meanings import in_percent
 from surveys.files.question_designs import OTHER, describe_quantity
 from surveys.files.questionnaires import LONGEST_TITLE, code_problem
 from surveys.files.staged_estimates import QuestionLine
@@ -147,7 +148,8 @@ def _refuse_clashes(own: Question, given: EstimateQuestion, choice: str) -> None
             f"{describe_quantity(asks_for)}. {_NEW_CODE}"
         )
     if given.unit and not _is_its_unit(own, given):
-        unit = f"the unit {quote(own.unit)}" if own.unit else "no unit of its own"
+        wording = own.as_estimate.unit
+        unit = f"the unit {quote(wording)}" if wording else "no unit of its own"
         raise InputError(
             f"{code} has the unit {quote(given.unit)} in the file, but {unit} in the study. "
             "Nothing is converted, so make them the same, or give the file's question another code."
@@ -160,8 +162,11 @@ def _refuse_clashes(own: Question, given: EstimateQuestion, choice: str) -> None
 
 
 def _is_its_unit(own: Question, given: EstimateQuestion) -> bool:
-    if own.unit or not own.is_rate:
-        return fold(given.unit) in (fold(own.unit), fold(own.unit_zh))
+    question = own.as_estimate
+    if in_percent(given) != in_percent(question):
+        return False
+    if question.unit or not own.is_rate:
+        return fold(given.unit) in (fold(question.unit), fold(own.unit_zh))
     if own.quantity == PROBABILITY:
         return fold(given.unit) in (fold(own.questionnaire.unit), PROBABILITY, "-")
     return guess_quantity(replace(given, scale=LOG), np.empty(0)) == own.quantity

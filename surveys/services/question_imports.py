@@ -1,10 +1,8 @@
 """Merging a table of questions into a questionnaire."""
 
-from dataclasses import replace
-
 from likelypath.errors import InputError, located
 from likelypath.text import fold, listing, quote
-from surveys.files.question_designs import EstimateDesign, QuestionDesign, usual_scale
+from surveys.files.question_designs import EstimateDesign, QuestionDesign, merged_estimate
 from surveys.files.questionnaires import QuestionTable
 from surveys.models import Question, Section
 from surveys.services.changes import Edit
@@ -69,18 +67,8 @@ def _meaning(question: Question) -> dict[str, object]:
 
 
 def _merged(own: QuestionDesign, row: QuestionDesign, stated: set[str]) -> EstimateDesign | None:
-    """A blank cell leaves a question as it is."""
     if "kind" not in stated:
         return own.estimate
     if row.estimate is None:
         return None
-    asks_for = row.asks_for if "quantity" in stated else own.asks_for
-    old, new = own.estimate or EstimateDesign(usual_scale(asks_for)), row.estimate
-    return replace(
-        old,
-        scale=new.scale if "scale" in stated else old.scale,
-        unit=new.unit or old.unit,
-        unit_zh=new.unit_zh or old.unit_zh,
-        is_rate=new.is_rate if "quantity" in stated else old.is_rate,
-        known=old.known if new.known is None else new.known,
-    )
+    return merged_estimate(own, row.estimate, row.prompt.quantity, stated)

@@ -28,7 +28,12 @@ IMPORT_QUESTIONS = JobKind("surveys.import_questions", "Import questions")
 
 
 def import_questions(questionnaire: Questionnaire, user: User | None, source: Source) -> str:
-    return merge_questions(questionnaire, user, read_question_table(source), source.name)
+    return merge_questions(questionnaire, user, read_for(questionnaire, source, []), source.name)
+
+
+def read_for(questionnaire: Questionnaire, source: Source, notes: list[str]) -> QuestionTable:
+    own = [question.design for question in questionnaire.ordered_questions()]
+    return read_question_table(source, notes, own)
 
 
 @transaction.atomic

@@ -155,6 +155,19 @@ def test_an_import_gives_the_same_rates(build, inputs, owner, upload, options):
     assert (rate_set.simulated, rate_set.estimates.unsure) == (2, {("E1", "u")})
 
 
+def test_a_probability_in_percent_is_published_with_its_sign(build, file, cli):
+    answers = file("expert,question,5,50,95\nA,s,1%,2%,1 in 3\nA,p,0.1%,0.2%,0.5%\n")
+    asked = file("question,unit,scale,known\ns,%,probability,7%\np,%,probability,\n", "asked.csv")
+    folder = build(answers, "--questions", asked, "--true-values", *DESCRIBED)
+    assert read_csv(folder / "estimates.csv")[1]["50"] == "0.2%"
+    assert read_csv(folder / "questions.csv")[0]["known"] == "7%"
+    assert frictionless.validate(folder / "datapackage.json").flatten(["message"]) == []
+    assert cli("dataset", "--verify", folder).status == 0
+    rates = [row["rate"] for row in recomputed(cli, folder).json["estimates"] if row["rate"]]
+    assert rates == [rates_in(folder)["p"]]
+    assert "pooled.csv, row 3" in forge(cli, folder, "pooled.csv", "\np,0.", "\np,1.")
+
+
 def test_a_flag_for_another_kind_of_answer_is_refused(inputs, file, cli, tmp_path):
     described = (*DESCRIBED, "--out", tmp_path / "out")
     assert "leave out --method" in cli("dataset", *inputs(), "--method", "sam", *described).err

@@ -13,7 +13,7 @@ from surveys.files.estimates import (
     read_estimates,
     realisations_beside,
 )
-from tests.support import source
+from tests.support import DATA, source
 
 HEADER = "expert,question,5,50,95\n"
 DTT_HEADER = "* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95\n"
@@ -81,31 +81,44 @@ def test_any_levels_are_read_even_those_whose_digits_are_alike():
     assert given.values.tolist() == [[[1, 2, 3, 4]]]
 
 
-def test_one_workbook_holds_both_tables_with_percentages_as_it_stores_them():
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_a_workbooks_percentages_mean_what_they_show(kind):
+    """B's cells hold 0.5, 7 and 50, and their format only adds a sign."""
+    book = Source.open(DATA / "formats" / f"percentages.{kind}")
+    given = read_estimates(book, book, [])
+    assert (given.levels, given.questions[0].known) == ((0.05, 0.5, 0.95), 7)
+    assert given.values[0].tolist() == [[0.5, 7, 150], [0.001, 0.02, 0.3], [0.001, 0.02, 0.3]]
+    assert given.values[1, 0].tolist() == [0.5, 7, 50]
+
+
+def test_a_workbooks_ids_may_be_numbers():
     content = workbook(
-        Questions=[["question", "scale", "unit"], [1, "probability"], [2, "linear", "%"]],
-        Answers=[
-            ["expert", "question", 0.05, 0.5, 0.95],
-            [7, 1, 0.001, 0.002, 0.01],
-            [7, 2, 0.05, 0.1, 0.2],
-        ],
+        Questions=[["question", "scale"], [1, "probability"]],
+        Answers=[["expert", "question", 0.05, 0.5, 0.95], [7, 1, 0.001, 0.002, 0.01]],
     )
-    notes = []
-    given = read_estimates(Source("a.xlsx", content), Source("a.xlsx", content), notes)
+    given = read_estimates(Source("a.xlsx", content), Source("a.xlsx", content), [])
     assert given.questions[0].scale.name == "probability"
     assert given.values[0, 0].tolist() == [0.001, 0.002, 0.01]
-    assert "shows as 5% holds 0.05" in " ".join(notes)
+
+
+def test_a_probability_in_percent_needs_its_sign_in_every_file():
+    asked = "question,unit,scale,known\np,%,probability,"
+    with pytest.raises(InputError, match=r"row 2, column “5”: .* Write 0\.1% or 10%"):
+        read(HEADER + "A,p,0.1,0.2,0.5", asked)
+    with pytest.raises(InputError, match=r"column “known”: .* Write 0\.3% or 30%"):
+        read(HEADER + "A,p,0.1%,0.2%,0.5%", asked + "0.3")
+    with pytest.raises(InputError, match="For “p”, a probability is asked in percent"):
+        read(DTT_HEADER + assessment("A", "p", "LOG", [0.1, 0.2, 0.5]), asked)
 
 
 def test_where_the_unit_is_percent_the_sign_changes_nothing_and_no_rate_is_taken():
-    given, notes = read(
-        HEADER + "A,share,0.2,0.5%,0.9\nA,p,1%,5%,0.2\nA,s,1,2,3",
+    given, _ = read(
+        HEADER + "A,share,0.2,0.5%,0.9\nA,p,1%,5%,1 in 5\nA,s,1,2,3",
         "question,unit,scale,known\nshare,%,log,\np,%,probability,\ns,per cent,linear,2.5%",
     )
     assert given.values[0, :2].tolist() == [[0.2, 0.5, 0.9], [0.01, 0.05, 0.2]]
     assert [question.gives_rate for question in given.questions] == [False, True, False]
     assert given.questions[2].known == 2.5
-    assert "0.05 is read as 5%" in notes
 
 
 def test_gaps_are_told_apart_from_cannot_judge():

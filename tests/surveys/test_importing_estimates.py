@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from likelypath.errors import InputError
 from likelypath.models import Job
 from likelypath.services import archives
 from likelypath.tables.source import Source
@@ -9,10 +10,11 @@ from surveys.files.estimate_guesses import guess_quantity
 from surveys.files.estimates import read_estimates
 from surveys.methods.estimates import LINEAR, LOG, LOG_ODDS, EstimateQuestion
 from surveys.models import Questionnaire
-from surveys.services import imports, panels
+from surveys.services import imports, panels, questions
 from surveys.services.estimates import load_estimates
 from tests.likelypath.test_api import holder
-from tests.support import run_jobs, source
+from tests.support import respond, run_jobs, source
+from tests.surveys.estimating import add_estimate, typed
 
 QUESTIONS = "question,unit,scale,known\ns,%,linear,18.25\nt,per year,log,\n"
 ANSWERS = """expert,question,5,50,95
@@ -118,6 +120,34 @@ def test_an_answer_of_this_round_is_replaced_only_when_asked(study, send):
     assert load_estimates(now(study)).values[:, 0].tolist() == [[-10, 20, 40], [-5, 9, 15]]
 
 
+def test_a_percentage_is_read_in_the_unit_that_the_study_gives_it(study, send):
+    add_estimate(study, "Share", scale=LINEAR, unit="%", is_rate=False)
+    add_estimate(study, "Share", scale=LINEAR, unit="share", unit_zh="百分比", is_rate=False)
+    answers = "expert,question,5,50,95\nA,Q4,1%,4%,9%\nA,Q5,1%,4%,9%\n"
+    send(study, answers, "question,known\nQ4,5%\nQ5,-2%\n")
+    stored = load_estimates(now(study))
+    assert [question.known for question in stored.questions] == [5, -2]
+    assert stored.values.tolist() == [[[1, 4, 9], [1, 4, 9]]]
+    questions.import_questions(now(study), None, source("code,label,kind,known\nQ4,Share,seed,6%"))
+    assert load_estimates(now(study)).questions[0].known == 6
+
+
+def test_a_probability_in_percent_goes_out_with_its_sign_and_comes_back(study, admin, send):
+    slot = add_estimate(study, "Share", scale=LOG_ODDS, unit="%", known=1 / 300)
+    respond(study, q0=2, q1=2, **typed(slot, "1 in 7000", "1 in 3", "57%"))
+    names = ("export-estimates", "export-estimate-questions", "export-questions")
+    answers, asked, designs = (admin.get(study.url(name)).text for name in names)
+    assert answers.endswith(",57%\n")
+    assert send(study, answers, asked).result["imported"] == 0
+    assert "Changed" not in questions.import_questions(now(study), None, source(designs))
+    with pytest.raises(InputError, match=r"Write 0\.5% or 50%"):
+        questions.import_questions(
+            now(study), None, source("code,label,kind,known\nQ4,Share,seed,0.5")
+        )
+    excalibur = f"NQ= 3 QU= 5 50 95\n{1:5} {'A':8}{1:5} {'Q4':14} LOG 0.1 0.2 0.4"
+    assert "a probability is asked in percent" in send(study, excalibur, None).error
+
+
 def test_a_clash_with_the_study_is_refused(study, send):
     send(study)
     more = "expert,question,5,50,95\nExpert Three,t,0.1,0.2,0.3\n"
@@ -130,8 +160,8 @@ def test_a_clash_with_the_study_is_refused(study, send):
         (more.replace("5,50,95", "10,50,90"), None, "Import them into a study of their own"),
         (more.replace("0.3", "0.15"), None, "row 2 (question “t”): The quantiles"),
     ]
-    for answers, questions, cause in clashes:
-        assert cause in send(study, answers, questions).error
+    for answers, asked, cause in clashes:
+        assert cause in send(study, answers, asked).error
     assert now(study).experts.count() == 2
 
 

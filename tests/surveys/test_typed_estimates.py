@@ -1,6 +1,7 @@
 import pytest
 
 from likelypath.errors import InputError
+from likelypath.tables.numbers import write_percentage
 from surveys.methods.typed_estimates import Ambiguous, read_value
 
 SPELLINGS = {
@@ -58,3 +59,8 @@ def test_a_probability_asked_in_percent_needs_its_sign():
     assert read_value("5%", percent=True, proportion=True) == 0.05
     with pytest.raises(Ambiguous, match=r"0\.5% or 50%"):
         read_value("0.5", percent=True, proportion=True)
+
+
+def test_a_share_that_is_written_as_a_percentage_reads_back_exactly():
+    shares = [1 / whole for whole in range(2, 400)] + [1e-30 / 3, 0.01125, 0.25]
+    assert [read_value(write_percentage(share)) for share in shares] == shares

@@ -15,8 +15,10 @@ from elicitation.files.datasets.tables import (
 from elicitation.methods.classical import Scored
 from elicitation.methods.records import finite
 from likelypath.tables.writing import Cell
+from surveys.files.estimates.meanings import needs_percent_sign, value_cell
 from surveys.files.question_designs import OTHER
 from surveys.methods.estimates import EstimateQuestion, Estimates
+from surveys.methods.panel import Floats
 
 _QUESTION = Column("question", "string", "The question's code")
 # What is withheld of a seed.
@@ -28,15 +30,23 @@ def level_titles(levels: Sequence[float]) -> list[str]:
 
 
 def _level_columns(estimates: Estimates, meaning: str) -> list[Column]:
-    return [Column(title, "number", meaning) for title in level_titles(estimates.levels)]
+    return [_value_column(title, meaning, estimates) for title in level_titles(estimates.levels)]
+
+
+def _value_column(title: str, meaning: str, estimates: Estimates) -> Column:
+    return Column(title, "number", meaning, any(map(needs_percent_sign, estimates.questions)))
+
+
+def _value_cells(values: Floats, question: EstimateQuestion) -> list[Cell]:
+    return [value_cell(finite(value), question) for value in values.tolist()]
 
 
 def estimates_table(estimates: Estimates, simulated: Sequence[bool]) -> DataTable:
     def rows() -> Iterator[list[Cell]]:
         for row, expert in enumerate(estimates.experts):
             mark = [yes_or_no(simulated[row])] if any(simulated) else []
-            for code, values in zip(estimates.codes, estimates.values[row].tolist(), strict=True):
-                cells: list[Cell] = list(map(finite, values))
+            for question, values in zip(estimates.questions, estimates.values[row], strict=True):
+                code, cells = question.code, _value_cells(values, question)
                 if (expert, code) in estimates.unsure:
                     cells = [CANNOT_JUDGE] * len(values)
                 yield [expert, code, *cells, *mark]
@@ -61,7 +71,7 @@ def questions_table(contents: Contents, estimates: Estimates) -> DataTable:
         Column("label", "string", "Its wording"),
         Column("unit", "string", "What its values are in"),
         Column("scale", "string", "The axis of scoring and pooling: log, linear or probability"),
-        Column("known", "number", "A seed's true value, unless it is withheld"),
+        _value_column("known", "A seed's true value, unless it is withheld", estimates),
         Column("withheld", "string", f"Of a seed: its {VALUE}, or its {VALUE_AND_ANSWERS}"),
         Column(
             "quantity",
@@ -81,7 +91,7 @@ def questions_table(contents: Contents, estimates: Estimates) -> DataTable:
         code, wording = question.code, contents.wording_of(question.code)
         return [
             *(code, question.label, question.unit, question.scale.name),
-            *(question.known, withheld.get(code)),
+            *(value_cell(question.known, question), withheld.get(code)),
             question.quantity if question.is_rate else OTHER,
             *(question.section, wording.position, yes_or_no(wording.required)),
             *(wording.label_zh, wording.section_zh, wording.unit_zh, wording.help, wording.help_zh),
@@ -108,7 +118,7 @@ def scoring_tables(contents: Contents, estimates: Estimates, scored: Scored) -> 
 
     def pooled() -> Iterator[list[Cell]]:
         for code, column in shown.items():
-            yield [code, *map(finite, scored.quantiles[column])]
+            yield [code, *_value_cells(scored.quantiles[column], estimates.questions[column])]
 
     panel: list[Cell] = [
         scored.chosen,

@@ -9,7 +9,7 @@ from elicitation.files.datasets.contents import Contents
 from elicitation.files.datasets.metadata import Metadata
 from elicitation.files.datasets.rating_tables import has_help
 from elicitation.files.datasets.storage import dump_metadata, load_metadata
-from elicitation.files.datasets.tables import DataTable
+from elicitation.files.datasets.tables import Column, DataTable
 from elicitation.files.settings import dump_settings, load_settings
 from elicitation.methods.anp import Anchor
 from elicitation.methods.review import Settings
@@ -137,9 +137,7 @@ def _resource(name: str, content: bytes, table: DataTable | None) -> Json:
     }
     if table is None:
         return resource
-    fields = [
-        {"name": guard(c.name), "type": c.type, "description": c.meaning} for c in table.columns
-    ]
+    fields = list(map(_field, table.columns))
     schema: Json = {"fields": fields}
     if table.key:
         schema["primaryKey"] = [field["name"] for field in fields[: table.key]]
@@ -151,6 +149,13 @@ def _resource(name: str, content: bytes, table: DataTable | None) -> Json:
         "dialect": {"delimiter": ","},
         "schema": schema,
     }
+
+
+def _field(column: Column) -> Json:
+    field: Json = {"name": guard(column.name), "type": column.type, "description": column.meaning}
+    if column.has_signs:
+        field["bareNumber"] = False
+    return field
 
 
 def read_manifest(files: Files) -> Manifest:

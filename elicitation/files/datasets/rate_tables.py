@@ -19,7 +19,7 @@ _RATE_COLUMNS = {
     "low": ("number", "The lower end of the rate's 90% interval; README.md gives the method"),
     "high": ("number", "The upper end"),
     "median": ("number", "The median of an estimate's pooled distribution"),
-    "unit": ("string", "What an estimate was asked in"),
+    "unit": ("string", "What an estimate was asked in; its rate is never in percent"),
     "agreement": ("number", "The mean similarity between two respondents; 1 is unanimous"),
     "rate_without_one": ("number", "The rate without the one expert who moves it most"),
     "expert_left_out": ("string", "That expert"),

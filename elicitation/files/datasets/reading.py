@@ -108,4 +108,6 @@ def _same(cell: str, value: Cell) -> bool:
     if isinstance(value, int | float):
         number = parse_number(cell)
         return number is not None and math.isclose(number, value, rel_tol=1e-9)
+    if value and value.endswith("%") and (share := parse_number(value)) is not None:
+        return _same(cell, share)
     return cell == clean(value or "")

@@ -14,9 +14,12 @@ CANNOT_JUDGE = "cannot judge"
 
 @dataclass(frozen=True)
 class Column:
+    """With ``has_signs``, some of its numbers end in %."""
+
     name: str
     type: str
     meaning: str
+    has_signs: bool = False
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from likelypath.tables.formats.worksheets import (
     refusing_damage,
     sheets_of,
 )
+from likelypath.tables.numbers import write_percentage
 from likelypath.tables.source import Source
 
 _CELLS = ("table-cell", "covered-table-cell")
@@ -39,7 +40,7 @@ def recognises(content: bytes) -> bool:
 
 
 def read(source: Source) -> list[Sheet]:
-    handler = _Content(source.name)
+    handler = _Content(source.name, source.percent_signs)
     with (
         refusing_damage(source.name, "ODS"),
         zipfile.ZipFile(io.BytesIO(source.content)) as archive,
@@ -85,9 +86,10 @@ def _is_hidden(attributes: Attributes) -> bool:
 
 
 class _Content(Handler):
-    def __init__(self, place: str) -> None:
+    def __init__(self, place: str, percent_signs: bool) -> None:
         self.tables: list[_Table] = []
         self._place = place
+        self._percent_signs = percent_signs
         self._room = most_cells()
         self._style = ""
         self._hidden_styles: set[str] = set()
@@ -189,6 +191,8 @@ class _Content(Handler):
             return cell.get("string-value") or shown
         if shown in ("TRUE", "FALSE"):  # LibreOffice may store these as numbers.
             return shown.title()
+        if self._percent_signs and cell.get("value-type") == "percentage" and "value" in cell:
+            return write_percentage(float(cell["value"]))
         if "value" in cell:
             return value_text(float(cell["value"]))
         if "date-value" in cell:

@@ -1,12 +1,15 @@
 """What every format gives: rows of text."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 BYTES_PER_CELL = 8
 
 Rows = Callable[[], Iterator[Sequence[str]]]
+
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,15 @@ class Sheet:
     title: str = ""
     is_hidden: bool = False
     variables: Sequence[str] = ()
+
+
+def is_percent_format(code: str) -> bool:
+    """Whether a number format of Excel's shows a hundred times the value.
+
+    >>> is_percent_format("0.0%"), is_percent_format('0.0"%"'), is_percent_format("0.0_%")
+    (True, False, False)
+    """
+    return "%" in _LITERAL.sub("", code)
 
 
 def value_text(value: object) -> str:

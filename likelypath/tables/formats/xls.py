@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from likelypath.tables.formats.sheet import Sheet, value_text
+from likelypath.tables.formats.sheet import Sheet, is_percent_format, value_text
 from likelypath.tables.formats.worksheets import FilledRow, Worksheet, refusing_damage, sheets_of
+from likelypath.tables.numbers import write_percentage
 from likelypath.tables.source import Source
 
 
@@ -26,8 +27,11 @@ def read(source: Source) -> list[Sheet]:
             ragged_rows=True,
             logfile=io.StringIO(),  # By default it writes to standard output.
         )
+        percent_styles = _percent_styles(book) if source.percent_signs else set()
         worksheets = [
-            Worksheet(sheet.name, bool(sheet.visibility), partial(_filled_rows, sheet))
+            Worksheet(
+                sheet.name, bool(sheet.visibility), partial(_filled_rows, sheet, percent_styles)
+            )
             for sheet in book.sheets()
         ]
     return sheets_of(source, "XLS", worksheets)
@@ -49,7 +53,15 @@ def _refuse_endless_streams(content: bytes) -> None:
                 sector = container.SSAT[sector]
 
 
-def _filled_rows(sheet: Any) -> Iterator[FilledRow]:
+def _percent_styles(book: Any) -> set[int]:
+    """The indices of the styles that show a percentage."""
+    keys = {key for key, own in book.format_map.items() if is_percent_format(own.format_str or "")}
+    return {index for index, style in enumerate(book.xf_list) if style.format_key in keys}
+
+
+def _filled_rows(sheet: Any, percent_styles: set[int]) -> Iterator[FilledRow]:
+    import xlrd
+
     hidden_columns = {column for column, info in sheet.colinfo_map.items() if info.hidden}
     for index in range(sheet.nrows):
         kinds = sheet.row_types(index)
@@ -58,6 +70,10 @@ def _filled_rows(sheet: Any) -> Iterator[FilledRow]:
             for column, value in enumerate(sheet.row_values(index))
             if value != ""
         }
+        for column in cells if percent_styles else ():
+            is_number = kinds[column] == xlrd.XL_CELL_NUMBER
+            if is_number and sheet.cell_xf_index(index, column) in percent_styles:
+                cells[column] = write_percentage(sheet.cell_value(index, column))
         if cells:
             is_hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
             yield FilledRow(index + 1, cells, is_hidden, hidden_columns)

@@ -23,6 +23,7 @@ from likelypath.tables.formats.worksheets import (
 )
 from likelypath.tables.formats.xlsx_parts import TRUE, Workbook, unescape
 from likelypath.tables.formats.xlsx_trimming import trimmed
+from likelypath.tables.numbers import write_percentage
 from likelypath.tables.source import Source
 
 _BYTES_PER_TAG = 100
@@ -40,7 +41,7 @@ def read(source: Source) -> list[Sheet]:
         check_unpacked_size(archive, source.name, _size_in_memory, _WORKSHEET.fullmatch)
         workbook = Workbook(archive, source.name)
         worksheets = [
-            Worksheet(title, is_hidden, partial(_filled_rows, workbook, part))
+            Worksheet(title, is_hidden, partial(_filled_rows, workbook, part, source.percent_signs))
             for title, is_hidden, part in workbook.worksheets()
         ]
     return sheets_of(source, "XLSX", worksheets)
@@ -53,8 +54,8 @@ def _size_in_memory(part: str, piece: bytes) -> int:
     return len(piece)
 
 
-def _filled_rows(workbook: Workbook, part: str) -> Iterator[FilledRow]:
-    handler = _Cells(workbook)
+def _filled_rows(workbook: Workbook, part: str, percent_signs: bool) -> Iterator[FilledRow]:
+    handler = _Cells(workbook, percent_signs)
     for _ in handler.feed(trimmed(pieces_of(workbook.archive, part))):
         yield from handler.rows
         handler.rows.clear()
@@ -75,9 +76,10 @@ def _is_hidden(attributes: Attributes, size: str) -> bool:
 
 
 class _Cells(Handler):
-    def __init__(self, workbook: Workbook) -> None:
+    def __init__(self, workbook: Workbook, percent_signs: bool) -> None:
         self.rows: list[FilledRow] = []
         self._workbook = workbook
+        self._percent_styles = workbook.percent_styles if percent_signs else set()
         self._hidden_columns: set[int] = set()
         self._columns_described = 0
         self._in_data = self._in_text = self._in_guide = False
@@ -128,7 +130,7 @@ class _Cells(Handler):
             if self._value:
                 if text := self._cell_text(self._value):
                     self._cells[self._column] = text
-                if self._has_formula and text == "0" and self._workbook.awaits_calculation:
+                if self._has_formula and text in ("0", "0%") and self._workbook.awaits_calculation:
                     self._stale = self._column
             elif self._has_formula and self._unsaved is None and not self._is_empty_text():
                 self._unsaved = self._column
@@ -168,6 +170,8 @@ class _Cells(Handler):
             style = self._cell.get("s", "0")
             if style in self._workbook.date_styles:
                 return self._workbook.date_text(float(value), style)
+            if style in self._percent_styles:
+                return write_percentage(float(value))
             if value.lstrip("-").isdecimal():
                 return str(int(value))
             return value_text(float(value))

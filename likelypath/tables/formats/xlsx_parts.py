@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from likelypath import limits
 from likelypath.tables.formats.markup import Attributes, Handler, pieces_of
-from likelypath.tables.formats.sheet import value_text
+from likelypath.tables.formats.sheet import is_percent_format, value_text
 
 TRUE = ("1", "true")
 
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|0020|007F|FFF[EF])_", re.IGNORECASE)
 _BYTES_HELD_PER_BYTE = 25
 _BUILT_IN_DATES = {*range(14, 23), 45, 46, 47}
+_BUILT_IN_PERCENTAGES = {9: "0%", 10: "0.00%"}
 
 
 class Listed(NamedTuple):
@@ -66,8 +67,8 @@ class Workbook:
         return handler.strings
 
     @cached_property
-    def date_styles(self) -> dict[str, str]:
-        """The number format of each style that shows a date or a time, by the style's index."""
+    def _number_formats(self) -> tuple[list[int], dict[int, str]]:
+        """The key of each style's format, and the formats that are not built in."""
         part = self._part("styles")
         tags = self._tags_of(part, "numFmt", "xf") if part else []
         codes = {
@@ -76,6 +77,20 @@ class Workbook:
             if (parent, tag) == ("numFmts", "numFmt")
         }
         styles = [int(given.get("numFmtId", 0)) for parent, _, given in tags if parent == "cellXfs"]
+        return styles, codes
+
+    @cached_property
+    def percent_styles(self) -> set[str]:
+        """The indices of the styles that show a percentage."""
+        styles, codes = self._number_formats
+        codes = _BUILT_IN_PERCENTAGES | codes
+        percentages = {key for key, code in codes.items() if is_percent_format(code)}
+        return {str(index) for index, key in enumerate(styles) if key in percentages}
+
+    @cached_property
+    def date_styles(self) -> dict[str, str]:
+        """The number format of each style that shows a date or a time, by the style's index."""
+        styles, codes = self._number_formats
         if not any(key in _BUILT_IN_DATES or key in codes for key in styles):
             return {}
         from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format  # Slow to import.

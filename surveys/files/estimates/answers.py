@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from likelypath.errors import InputError
 from likelypath.tables.reading import read_table
-from likelypath.tables.sheets import is_text
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.text import listing, quote
-from surveys.files.estimates.cells import Values, is_blank, read_yes_or_no
+from surveys.files.estimates.cells import is_blank, read_cell, read_yes_or_no
 from surveys.files.estimates.collecting import Asked, Collector, Spellings
 from surveys.files.estimates.levels import find_levels
 from surveys.files.no_response import is_no_opinion
@@ -19,10 +18,9 @@ _OF_QUESTIONS = ("scale", "known", "unit", "quantity", "seed")
 
 
 def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
-    table = read_table(source, ("expert", "question"))
+    table = read_table(replace(source, percent_signs=True), ("expert", "question"))
     columns = find_levels(table)
     collector = Collector(table.name, list(columns), asked, "row")
-    reader = Values(table, is_workbook=not is_text(source))
     experts, codes = Spellings(), Spellings()
     simulated: dict[str, bool] = {}
     rows = zip(*map(table.column, ("expert", "question", "simulated")), strict=True)
@@ -32,14 +30,14 @@ def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
             raise table.error(index, column, "The cell is empty. Fill it in or delete the row.")
         expert = experts.first(name)
         question = collector.question(collector.listed(code) or codes.first(code))
-        cells = [_read_cell(reader, index, position, question) for position in columns.values()]
+        cells = [_read_quantile(table, index, at, question) for at in columns.values()]
         values = [math.nan if cell is None else cell for cell in cells]
         collector.add(table.numbers[index], expert, question, values, is_unsure=None in cells)
         # One simulated answer is enough: the mark must never be lost.
         if mark and read_yes_or_no(table, index, "simulated", mark):
             simulated[expert] = True
 
-    notes += [*table.notes, *reader.doubts()]
+    notes += table.notes
     estimates = collector.finish(notes)
     if joined := experts.joined() + codes.joined():
         notes.append(f"In {table.name}, ids that are spelt alike are one: {listing(joined, 6)}.")
@@ -56,15 +54,15 @@ def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
     return estimates
 
 
-def _read_cell(
-    reader: Values, index: int, position: int, question: EstimateQuestion
+def _read_quantile(
+    table: Table, index: int, position: int, question: EstimateQuestion
 ) -> float | None:
     """NaN if it is blank, and None if the expert cannot judge."""
-    text = reader.table.rows[index][position]
+    text = table.rows[index][position]
     if not text:
         return math.nan
     try:
-        return reader.read(index, reader.table.header[position], text, question)
+        return read_cell(table, index, table.header[position], text, question)
     except InputError:
         if is_blank(text):
             return math.nan

@@ -5,8 +5,8 @@ import re
 from likelypath.errors import InputError
 from likelypath.tables.numbers import interpret
 from likelypath.tables.table import Table
-from likelypath.text import fold, listing, quote, squash
-from surveys.files.estimates.meanings import in_percent, is_proportion
+from likelypath.text import fold, quote, squash
+from surveys.files.estimates.meanings import in_percent, needs_percent_sign
 from surveys.files.no_response import SKIPPED
 from surveys.methods.estimates import EstimateQuestion
 from surveys.methods.typed_estimates import read_value
@@ -33,42 +33,19 @@ def read_yes_or_no(table: Table, index: int, column: str, text: str) -> bool | N
     return value
 
 
-class Values:
-    """Reads a table's values as an expert's page does, but with the table's own decimal mark."""
-
-    def __init__(self, table: Table, is_workbook: bool) -> None:
-        self.table, self.is_workbook = table, is_workbook
-        self._bare: dict[EstimateQuestion, float] = {}
-
-    def read(self, index: int, column: str, text: str, question: EstimateQuestion) -> float:
+def read_cell(
+    table: Table, index: int, column: str, text: str, question: EstimateQuestion
+) -> float:
+    """As an expert's page reads a value, but with the table's own decimal mark."""
+    if not needs_percent_sign(question):
         if _PLAIN.fullmatch(text):
-            value = float(text)
-        elif (reading := interpret(text)) and not reading.is_percentage and "/" not in text:
-            value = self.table.number(index, column, text)
-        else:
-            try:
-                return read_value(text, in_percent(question) and not is_proportion(question))
-            except InputError as error:
-                raise self.table.error(index, column, str(error)) from error
-        if in_percent(question):
-            self._bare[question] = min(self._bare.get(question, 1), abs(value) or 1)
-        return value
-
-    def doubts(self) -> list[str]:
-        """Where the unit is percent, a bare 0.05 may be 5% or 0.05%."""
-        small = [question for question, least in self._bare.items() if least < 1]
-        shares = [quote(question.code) for question in small if is_proportion(question)]
-        others = [quote(question.code) for question in small if not is_proportion(question)]
-        notes = []
-        if shares:
-            notes.append(
-                f"Warning: In {self.table.name}, {listing(shares, 6)} has the unit percent but is "
-                "a probability, so 0.05 is read as 5%. If it means 0.05%, add the sign."
-            )
-        if others and self.is_workbook:
-            notes.append(
-                f"Warning: In {self.table.name}, {listing(others, 6)} has the unit percent and "
-                "values below 1. A cell that a spreadsheet shows as 5% holds 0.05, and is read as "
-                "0.05%. If there are such cells, write plain numbers in them, such as 5."
-            )
-        return notes
+            return float(text)
+        reading = interpret(text)
+        if reading and not reading.is_percentage and "/" not in text:
+            return table.number(index, column, text)
+    try:
+        if needs_percent_sign(question):
+            return read_value(text, percent=True, proportion=True)
+        return read_value(text, in_percent(question))
+    except InputError as error:
+        raise table.error(index, column, str(error)) from error

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +16,7 @@ from likelypath.tables.sheets import no_sheets
 from likelypath.tables.source import Source
 from likelypath.text import listing, quote
 from surveys.files.estimates.collecting import Asked, Collector
+from surveys.files.estimates.meanings import needs_percent_sign
 from surveys.methods.estimates import (
     LINEAR,
     LOG,
@@ -121,6 +122,7 @@ def read_assessments(source: Source, asked: Asked, notes: list[str]) -> Estimate
         raise located(source.name, "There are no lines below the first. Export it again.")
 
     estimates = collector.finish(notes)
+    refuse_percentages(source, estimates.questions)
     if other_scale:
         notes.append(
             f"Warning: Some lines of {source.name} give another scale than the one that is used "
@@ -138,6 +140,16 @@ def read_assessments(source: Source, asked: Asked, notes: list[str]) -> Estimate
     if unlisted := collector.unlisted():
         notes.append(f"These are not in {asked.name}, and so are no seeds: {listing(unlisted, 6)}.")
     return estimates
+
+
+def refuse_percentages(source: Source, questions: Iterable[EstimateQuestion]) -> None:
+    """Excalibur's files have no way to give a value its sign."""
+    if codes := [quote(question.code) for question in questions if needs_percent_sign(question)]:
+        raise located(
+            source.name,
+            f"For {listing(codes, 6)}, a probability is asked in percent, so 0.5 could be 0.5% or "
+            "50%. Change the unit, or give the values in a table, each with its sign.",
+        )
 
 
 def _read_levels(place: str, line: str) -> list[float]:

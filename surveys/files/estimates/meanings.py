@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from likelypath.errors import InputError
+from likelypath.tables.numbers import write_percentage
+from likelypath.tables.writing import Cell
 from likelypath.text import listing, quote
 from surveys.methods.estimates import LINEAR, LOG_ODDS, EstimateQuestion, Estimates
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
@@ -20,7 +22,19 @@ def in_percent(question: EstimateQuestion) -> bool:
 
 def is_proportion(question: EstimateQuestion) -> bool:
     """Its values run from 0 to 1, even where its unit is percent."""
-    return question.scale is LOG_ODDS or question.quantity == PROBABILITY
+    return question.scale is LOG_ODDS or (question.is_rate and question.quantity == PROBABILITY)
+
+
+def needs_percent_sign(question: EstimateQuestion) -> bool:
+    """Of a probability that is asked in percent, a bare 0.5 could be 0.5% or 50%."""
+    return in_percent(question) and is_proportion(question)
+
+
+def value_cell(value: float | None, question: EstimateQuestion) -> Cell:
+    """As a table must give it."""
+    if value is not None and needs_percent_sign(question):
+        return write_percentage(value)
+    return value
 
 
 def check_quantity(values: Sequence[float], question: EstimateQuestion) -> None:

@@ -1,16 +1,18 @@
 """The table of questions for estimates: ``question``, and what is known of each."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from likelypath import limits
 from likelypath.errors import InputError
+from likelypath.tables.ids import Ids
 from likelypath.tables.reading import first_rows, read_table
 from likelypath.tables.sheets import is_text, read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.text import listing, quote, squash
-from surveys.files.estimates.cells import Values, is_blank, read_yes_or_no
+from surveys.files.estimates.cells import is_blank, read_cell, read_yes_or_no
 from surveys.files.estimates.collecting import Asked
 from surveys.files.estimates.levels import heads_estimates
 from surveys.files.estimates.meanings import check_quantity, in_percent
@@ -34,10 +36,13 @@ _NO_RATE = ("other", "其他")
 _LIKE_KNOWN = re.compile("know|true|truth|reali[sz]|actual|answer|value|真")
 
 
-def read_questions(source: Source, notes: list[str]) -> Asked:
-    table = read_table(_own_sheet(source), ("question",), most_rows=[limits.QUESTIONS])
+def read_questions(source: Source, notes: list[str], own: Sequence[EstimateQuestion] = ()) -> Asked:
+    """``own`` are a study's questions, which supply what their rows leave blank."""
+    source = replace(_own_sheet(source), percent_signs=True)
+    table = read_table(source, ("question",), most_rows=[limits.QUESTIONS])
     limits.QUESTIONS.check(len(table.rows), table.name)
-    reader = Values(table, is_workbook=not is_text(source))
+    by_code = {question.code: question for question in own}
+    codes = Ids(by_code)
     cells = {column: table.column(column) for column in _COLUMNS}
     quantities = _read_quantities(table)
     questions = []
@@ -53,15 +58,30 @@ def read_questions(source: Source, notes: list[str]) -> Asked:
             section=row["section"],
         )
         _check_quantity(table, index, question)
-        known = _read_known(reader, index, row["known"], row["seed"], question)
+        if (found := codes.find(code)) is not None:
+            question = _completed(question, row, by_code[found])
+        known = _read_known(table, index, row["known"], row["seed"], question)
         questions.append(replace(question, known=known))
     others = table.other_titles(_COLUMNS)
     alike = [title for title in others if _LIKE_KNOWN.search(squash(title))]
     table.note_stand_ins("known", "no question is a seed", alike)
     table.note_misspelt("scale", "every question is on the log scale")
-    notes += [*table.notes, *reader.doubts()]
+    notes += table.notes
     scales = zip(cells["question"], cells["scale"], strict=True)
     return Asked(table.name, questions, frozenset(code for code, scale in scales if not scale))
+
+
+def _completed(
+    given: EstimateQuestion, row: Mapping[str, str], own: EstimateQuestion
+) -> EstimateQuestion:
+    """What “5%” means, and whether -2 is possible, depends on these."""
+    states_quantity = bool(given.quantity) or not given.is_rate
+    return replace(
+        given,
+        scale=given.scale if row["scale"] else own.scale,
+        unit=given.unit or own.unit,
+        quantity=given.quantity if states_quantity else own.quantity,
+    )
 
 
 def _own_sheet(source: Source) -> Source:
@@ -118,9 +138,8 @@ def _check_quantity(table: Table, index: int, question: EstimateQuestion) -> Non
 
 
 def _read_known(
-    reader: Values, index: int, text: str, seed: str, question: EstimateQuestion
+    table: Table, index: int, text: str, seed: str, question: EstimateQuestion
 ) -> float | None:
-    table = reader.table
     is_seed = read_yes_or_no(table, index, "seed", seed)
     if is_blank(text):
         if is_seed:
@@ -139,7 +158,7 @@ def _read_known(
             "clear its cell under “known”.",
         )
     try:
-        known = reader.read(index, "known", text, question)
+        known = read_cell(table, index, "known", text, question)
     except InputError as error:
         raise InputError(
             f"{error} A seed needs its true value: leave the cell empty for another question."
