@@ -23,6 +23,7 @@ from elicitation.methods.trapezoids import centre_of_area, trapezoids
 from surveys.methods.panel import Floats, Panel
 
 LEVEL = 0.9
+_TRACE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,10 @@ def omissions(panel: Panel, method: Method, everyone: bool = False) -> Iterator[
         left = tallies.counts[event] - removed
         rest = np.maximum(tallies.scores[event] - removed * values[present // size, None], 0)
         rest[left == 0] = 0
+        # Performance weights can differ so much that subtracting the heaviest leaves only rounding.
+        for kind in np.flatnonzero(rest.sum(axis=1) < _TRACE * tallies.scores[event].sum()):
+            others = np.arange(len(codes)) != first_rows[present[kind]]
+            rest[kind] = np.bincount(codes[others], panel.scores[others], size)[1:]
         possibilities = pooled_possibilities(Tallies(left, rest), panel.scale, method)
         yield Omissions(possibilities, experts[present], first_rows[present])
 

@@ -65,3 +65,9 @@ def test_a_dataset_of_the_first_release_verifies_by_its_own_kind_of_interval(cli
     (tmp_path / "datapackage.json").write_text(json.dumps(manifest))
     output = cli("dataset", "--verify", tmp_path)
     assert (output.status, "column “low”" in output.out) == (1, True)
+
+
+@pytest.mark.parametrize("codes", [[4, 4, 4], [4, 4, 7]])
+def test_weights_too_small_to_add_to_the_heaviest_still_count_when_it_is_left_out(codes):
+    expected = ends(codes, [1, 1e-5, 1e-7])
+    assert ends(codes, [1, 1e-17, 1e-19]) == pytest.approx(expected, rel=1e-3)
