@@ -1,13 +1,16 @@
 """What is said beside the rates."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 from elicitation.exposures import is_same_period, suits_quantity
+from elicitation.methods.classical.verdicts import POORLY_CALIBRATED
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
+from elicitation.methods.weighting import EQUAL, GLOBAL, WEIGHTS
 from likelypath.tables.ids import Ids
-from likelypath.text import listing, quote
+from likelypath.text import listing, quote, scientific
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, QUANTITIES
 
@@ -88,6 +91,41 @@ def _on_units(records: list[RateRecord], unit: str) -> Iterator[str]:
         yield (
             f"The unit of {listing(other)} is not the study's, {quote(unit)}. A model takes the "
             "numbers as they are, with no conversion."
+        )
+
+
+def remarks_on_calibration(calibration: float | None) -> Iterator[str]:
+    """For a result that rests on the estimates of a panel with this score."""
+    if calibration is not None and calibration < POORLY_CALIBRATED:
+        yield (
+            f"The panel is poorly calibrated on its seeds ({scientific(calibration, 2)}, below "
+            f"{POORLY_CALIBRATED}). Its estimates, and the intervals that come from them, may well "
+            "miss the truth."
+        )
+
+
+def remarks_on_performance(panel: Panel, settings: Settings) -> Iterator[str]:
+    """For ratings whose scores are the experts' performance weights."""
+    if settings.weighting.weights == EQUAL:
+        cut_off = "the best cut-off"
+        if settings.weighting.cut_off is not None:
+            cut_off = f"a cut-off of {settings.weighting.cut_off:g}"
+        yield (
+            f"The ratings take {WEIGHTS[GLOBAL]} with {cut_off}, though the estimates are weighted "
+            "equally."
+        )
+    rated = panel.codes > 0
+    silenced = rated.any(axis=1) & ~settings.method.has_say(panel.scores)
+    if experts := list(compress(panel.experts, silenced)):
+        yield (
+            f"The ratings of {listing(experts)} have no weight, for want of an answer to a seed or "
+            "of a calibration that reaches the cut-off."
+        )
+    unweighted = rated.any(axis=0) & ~rated[panel.scores > 0].any(axis=0)
+    if events := list(compress(panel.events, unweighted)):
+        yield (
+            f"The experts give no rate for {listing(events)}, which only those without weight "
+            "rated. Ask the others, lower the cut-off, or weight the ratings by background."
         )
 
 

@@ -13,7 +13,6 @@ from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.methods.review import rating_records
 from elicitation.methods.settings import Settings
 from elicitation.methods.updating import update_rating
-from elicitation.methods.weighting import EQUAL, GLOBAL
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing
@@ -59,10 +58,7 @@ def with_performance_weights(
             "The ratings are to be weighted by performance, but no expert has answered a seed "
             "question. Add seeds and ask them, or weight the ratings by background, under Method."
         )
-    weighting = settings.weighting
-    if weighting.weights == EQUAL:
-        weighting = replace(weighting, weights=GLOBAL)
-    weights = score(estimates, weighting).expert_weights.tolist()
+    weights = score(estimates, settings.weighting.for_ratings()).expert_weights.tolist()
     by_expert = dict(zip(estimates.experts, weights, strict=True))
     scores = np.array([by_expert.get(expert, 0.0) for expert in panel.experts])
     return replace(panel, scores=scores, given_weights=True)

@@ -47,3 +47,7 @@ class Weighting:
 
     def chosen(self, has_seeds: bool) -> str:
         return self.weights or (GLOBAL if has_seeds else EQUAL)
+
+    def for_ratings(self) -> "Weighting":
+        """Ratings can be weighted by performance even where the estimates are not."""
+        return Weighting(GLOBAL, self.cut_off) if self.weights == EQUAL else self

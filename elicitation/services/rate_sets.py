@@ -12,7 +12,7 @@ from elicitation.methods.classical import assess, score
 from elicitation.methods.judged import complete_judged, with_estimates, with_performance_weights
 from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.models import RateSet
-from elicitation.remarks import remarks_on_estimates, unused_counts
+from elicitation.remarks import remarks_on_estimates, remarks_on_performance, unused_counts
 from elicitation.services.pooled import pooler_of
 from elicitation.services.settings import SettingsChanges, current_settings
 from likelypath import __version__
@@ -70,7 +70,8 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
     if not isinstance(panel, Panel) or not panel.events:
         settings = replace(settings, performance_weights=False)
     elif settings.performance_weights:
-        panel, warnings = with_performance_weights(panel, estimates, settings), []
+        panel = with_performance_weights(panel, estimates, settings)
+        warnings = list(remarks_on_performance(panel, settings))
     if settings.exposure and (conflict := settings.exposure.conflict_with(questionnaire.unit)):
         lost = (
             "The hours are not used" if settings.quantities else "There are no annual probabilities"

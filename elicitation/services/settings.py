@@ -117,11 +117,16 @@ def current_settings(study: Study, changes: SettingsChanges | None = None) -> St
 
 def _check_weights(study: Study, settings: Settings) -> None:
     """Refuse at once a choice of weights with which the job would fail."""
-    if settings.weighting == current_settings(study).settings.weighting:
+    before = current_settings(study).settings
+    is_same = settings.weighting == before.weighting
+    if is_same and settings.performance_weights == before.performance_weights:
         return
     estimates = load_estimates(study.questionnaire)
-    if estimates and estimates.answered.any():
-        score(estimates, settings.weighting)
+    if estimates is None or not estimates.answered.any():
+        return
+    score(estimates, settings.weighting)
+    if settings.performance_weights and estimates.answered[:, estimates.is_seed].any():
+        score(estimates, settings.weighting.for_ratings())
 
 
 def _in_words(name: str, value: object) -> object:

@@ -12,7 +12,7 @@ from elicitation.methods.origins import ELICITED, LISTED, Origin, rate_origins
 from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.methods.review import Settings
 from elicitation.methods.units import is_hourly, is_yearly
-from elicitation.remarks import flagged_with, remarks_on_estimates
+from elicitation.remarks import flagged_with, remarks_on_calibration, remarks_on_estimates
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote
@@ -65,6 +65,8 @@ def judge(
             "event. Give a probability the probability scale, and any other rate the log scale."
         )
     remarks += remarks_on_estimates(in_use, settings.unit)
+    if scored and any(not record.get("source") for record in in_use):
+        remarks += remarks_on_calibration(scored.panel_calibration)
     distributions = distributions_of(panel, estimates, settings)
     return Judged(records, rate_origins(records), distributions, settings, remarks)
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from elicitation.files.snapshots import thaw_ratings
-from elicitation.methods.records import RateRecord
+from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.methods.review import Settings
-from elicitation.remarks import conflicts, remarks_on_estimates
+from elicitation.remarks import conflicts, remarks_on_calibration, remarks_on_estimates
 from likelypath.tables.ids import Ids
 from riskmodels.analyses.kind import AnalysisKind, Computed, Inputs, R, S
 from riskmodels.files.storage import load_draft
@@ -20,7 +20,10 @@ from surveys.methods.estimates import Estimates
 
 @dataclass(frozen=True)
 class StoredInputs:
-    """``Inputs`` with the model and the panel still packed, as the database has them."""
+    """``Inputs`` with the model and the panel still packed, as the database has them.
+
+    ``calibration`` is that of the panel behind the estimates, if it answered seeds.
+    """
 
     model: bytes
     unit: str
@@ -30,6 +33,7 @@ class StoredInputs:
     records: Sequence[RateRecord] = ()
     distributions: Distributions = field(default_factory=dict)
     estimates: Estimates | None = None
+    calibration: float | None = None
 
 
 def run_stored(
@@ -53,6 +57,8 @@ def run_stored(
     asked = Ids({origin.question for origin in inputs.origins.values()} - {""})
     used = [record for record in stored.records if asked.find(record["event"])]
     warnings += [*conflicts(used), *remarks_on_estimates(used, stored.unit)]
+    if any(is_estimated(record) and not record.get("source") for record in used):
+        warnings += remarks_on_calibration(stored.calibration)
     computed = kind.run(inputs, settings, report)
     computed.result["warnings"] = warnings + computed.result["warnings"]
     return computed

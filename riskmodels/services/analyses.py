@@ -112,6 +112,8 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
     inputs = StoredInputs(bytes(version.content), study.questionnaire.unit)
     if rate_set:
         inputs = replace(inputs, of_rates=rate_set.origins(), records=rate_set.records)
+    if rate_set and rate_set.scoring:
+        inputs = replace(inputs, calibration=rate_set.scoring["panel"]["calibration"])
     if rate_set and kind.draws:
         distributions, estimates = rate_set.distributions(), rate_set.estimates
         inputs = replace(inputs, distributions=distributions, estimates=estimates)

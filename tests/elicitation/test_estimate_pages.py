@@ -255,3 +255,17 @@ def test_a_probability_asked_in_percent_is_a_fraction_per_the_study_s_unit(empty
     counting.log_count(empty_study.questionnaire.questions.get(), None, Count(1, 5), "transfers")
     with pytest.raises(InputError, match="counts of t are in transfers"):
         set_texts(empty_study.questionnaire, None, unit="per year")
+
+
+def test_ratings_that_performance_weights_silence_are_named(mixed):
+    answer(mixed, {"s1": (50, 60, 70), "s2": (1, 2, 3), "t": A["t"], "f": A["f"]}, q0=4, q1=4, q2=7)
+    settings.change_settings(mixed, None, estimate_weights="equal", cut_off=0.9)
+    with pytest.raises(InputError, match="above every expert"):
+        settings.change_settings(mixed, None, performance_weights=True)
+    settings.change_settings(mixed, None, performance_weights=True, cut_off=0.1)
+    rate_set, records = computed(mixed)
+    said = " ".join(rate_set.warnings)
+    assert (records["X1"]["possibility"], records["X3"]["rate"]) == (pytest.approx(0.2), None)
+    assert "The ratings take global performance weights with a cut-off of 0.1" in said
+    assert "The ratings of E2 and E3 have no weight" in said
+    assert "no rate for X3" in said

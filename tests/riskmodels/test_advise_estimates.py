@@ -144,3 +144,11 @@ def test_the_library_takes_estimates_and_counts_alone_or_beside_a_panel(file):
         likelypath.advice(alone, panel_of(t=[4]), weights="item")
     with pytest.raises(InputError, match="no use for method"):
         likelypath.advice(alone, estimates, method="sam")
+
+
+@pytest.mark.parametrize(("known", "warns"), [(0.5, True), (2, False)])
+def test_a_panel_that_missed_its_seeds_is_warned_of(advise, known, warns):
+    seeds = "".join(f"{expert},{seed},1,2,4\n" for expert in "AB" for seed in ("s1", "s2"))
+    questions = f"question,scale,known\ns1,linear,{known}\ns2,linear,{known}\nt,log,\n"
+    done = advise(responses=ESTIMATES + seeds, questions=questions)
+    assert ("poorly calibrated" in done.err) == warns

@@ -172,3 +172,13 @@ def test_a_new_question_does_not_take_a_seed_s_code(estimated, upload):
     links.generate_questions(estimated, None, ["s1"])
     codes = [question.code for question in estimated.questionnaire.ordered_questions()]
     assert sorted(codes) == ["Q1", "s1", "s2", "t"]
+
+
+def test_an_analysis_warns_of_a_panel_that_missed_its_seeds(admin, empty_study, upload):
+    responses = [submitted(empty_study.questionnaire, number) for number in (1, 2)]
+    estimate(empty_study, responses, values=[[[5, 6, 7], [30, 40, 50], VALUES[0][2]]] * 2)
+    upload(empty_study.url("import-model"), file=ALONE)
+    # Both true values lie below the 5% quantile: P(χ² with 3 degrees > 4 ln 20) is 0.0074.
+    assert "poorly calibrated on its seeds (7.4×10⁻³" in analyse(
+        admin, empty_study, "launch-advice"
+    )

@@ -70,7 +70,7 @@ class Cautions:
             why = "it applies only to performance weights"
             if not self.panel.seeds.count:
                 why = "without answers to seeds the weights are equal"
-            yield f"The cut-off is not used: {why}."
+            yield f"The cut-off is not used for the estimates: {why}."
         answered = self.panel.answered.any(axis=1)
         unanswered = ~answered & ~self.panel.estimates.is_seed
         if unanswered.any():

@@ -13,7 +13,7 @@ _CLEARLY = 1.1
 # leaves less than this share of the calibration does not count as help.
 _CALIBRATION_KEPT = 0.5
 # The usual level at which a calibration score rejects the quantiles as too often wrong.
-_POORLY_CALIBRATED = 0.05
+POORLY_CALIBRATED = 0.05
 _TRADE = "weighting by performance made this panel's ranges narrower, but much less reliable"
 _HEADLINES = {
     "helped": "weighting by performance helped this panel",
@@ -64,11 +64,11 @@ class Verdict:
 
     def _calibration(self) -> str:
         calibration = self.panel["calibration"]
-        if calibration is None or calibration >= _POORLY_CALIBRATED:
+        if calibration is None or calibration >= POORLY_CALIBRATED:
             return ""
         return (
             f"The panel is poorly calibrated ({scientific(calibration, 2)}, below "
-            f"{_POORLY_CALIBRATED}): the seeds' true values do not fall where its quantiles say, "
+            f"{POORLY_CALIBRATED}): the seeds' true values do not fall where its quantiles say, "
             "so treat its estimates with care."
         )
 
