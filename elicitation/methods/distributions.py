@@ -18,11 +18,14 @@ class Distribution(Protocol):
 
 
 @dataclass(frozen=True)
-class Scaled:
-    """A distribution in another unit."""
+class UpdatedRating:
+    """The posterior of a rate that no estimate gave. ``factor`` puts it in its own quantity.
+
+    Its spread comes from the counts and a convention, and not from what any expert said.
+    """
 
     original: Distribution
-    factor: float
+    factor: float = 1
 
     @property
     def mean(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from elicitation.methods.classical import Scored, score
 from elicitation.methods.completion import complete_records, counts_to_use
-from elicitation.methods.distributions import Distribution, Scaled
+from elicitation.methods.distributions import Distribution, UpdatedRating
 from elicitation.methods.estimate_rates import estimate_rates
 from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.methods.review import rating_records
@@ -178,9 +178,9 @@ def updated_ratings(records: Iterable[RateRecord], settings: Settings) -> dict[s
             continue
         posterior = update_rating(prior, counts).posterior
         if record.get("quantity", PROBABILITY) == PROBABILITY:
-            distributions[event] = posterior
+            distributions[event] = UpdatedRating(posterior)
         elif factor := record.get("factor"):
-            distributions[event] = Scaled(posterior, factor)
+            distributions[event] = UpdatedRating(posterior, factor)
     return distributions
 
 

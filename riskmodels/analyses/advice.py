@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from elicitation.methods.intervals import PERCENTILE
+from elicitation.methods.origins import ELICITED
 from elicitation.methods.review import Settings
 from likelypath.schemas import Json, Schema
 from likelypath.tables.writing import pick
+from likelypath.text import listing
 from riskmodels.analyses import stories
 from riskmodels.analyses.advice_settings import (
     AskedAdvice,
@@ -119,6 +121,7 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
             inputs.estimates,
         )
         advice["warnings"] += usable.warnings
+        advice["warnings"] += _rates_held_certain(advice, inputs)
         if not basis.is_yearly:
             advice["warnings"] += _other_hours(request, resampling)
         story = stories.tell_story(advice, model, request, findings)
@@ -191,6 +194,21 @@ def _shorten(advice: Advice, inputs: Inputs) -> None:
         own = [single for single in advice["singles"] if single["window"] == window]
         singles += inputs.keep(own, _MOST_EVENTS_KEPT)
     advice["singles"] = singles
+
+
+def _rates_held_certain(advice: Advice, inputs: Inputs) -> list[str]:
+    """Comparisons are not drawn again, so a count on one event gives an interval for it alone."""
+    drawn = advice.get("drawn")
+    if inputs.panel or not drawn:
+        return []
+    elicited = {origin.question for origin in inputs.origins.values() if origin.kind == ELICITED}
+    certain = sorted(elicited - {*drawn["estimates"], *drawn["updated"]})
+    if not certain:
+        return []
+    return [
+        f"The experts' rates of {listing(certain)} are taken as certain, so the intervals are too "
+        "narrow, and the paths seem firmer than they are."
+    ]
 
 
 def _is_overall(advice: Advice, model: Model, request: Request) -> bool:

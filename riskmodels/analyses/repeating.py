@@ -142,7 +142,8 @@ def _beyond_ratings(
 ) -> Listed:
     """The rates in use that neither the ratings nor a table of rates would give in full."""
     rates = rates_of(of_rates)
-    listed = Listed(tables=DrawnRates(model, rates, distributions).tables)
+    drawn = DrawnRates(model, rates, distributions)
+    listed = Listed(tables=drawn.tables, updated=drawn.updated)
     for code in sorted(set(rate_keys(model, rates).values())):
         if code in (distributions or ()) or (panel and code not in panel.events):
             listed.means[code], listed.labels[code] = rates[code], of_rates[code].wording

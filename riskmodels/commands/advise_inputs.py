@@ -136,4 +136,4 @@ def _with_listed(options: argparse.Namespace, behind: Behind) -> Behind:
             "levels too, or put it in --measured."
         )
     opened = replace(opened, of_rates=of_rates, reading_notes=notes)
-    return replace(behind, opened=opened, distributions={**others, **listed.tables})
+    return replace(behind, opened=opened, distributions={**others, **listed.distributions()})

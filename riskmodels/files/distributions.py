@@ -1,4 +1,4 @@
-"""The table of distributions: ``event``, ``mean``, ``level``, ``value`` and ``label``.
+"""The table of distributions: ``event``, ``mean``, ``level``, ``value``, ``label`` and ``kind``.
 
 It lets a report be repeated without the seeds' true values, on which the experts' weights rest.
 """
@@ -8,35 +8,46 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from elicitation.methods.distributions import Distribution, UpdatedRating
 from likelypath.tables.ids import Ids
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
 from likelypath.tables.writing import Cell, csv_bytes
-from likelypath.text import quote
+from likelypath.text import fold, quote
 from riskmodels.methods.values.tabulated import Tabulated
 
 # Draws run straight between the levels and stop at the outermost, so a coarse table would mislead.
 _LONGEST_TAIL, _WIDEST_STEP = 0.001, 0.05
+_ESTIMATE, _UPDATED = "estimate", "updated"
 
 
 @dataclass
 class Listed:
-    """By question. One with a mean alone has no entry in ``tables``, and is certain."""
+    """By question. One with a mean alone has no entry in ``tables``, and is certain.
+
+    The ``updated`` ones are not estimates, but other rates that counts have updated.
+    """
 
     means: dict[str, float] = field(default_factory=dict)
     tables: dict[str, Tabulated] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    updated: set[str] = field(default_factory=set)
+
+    def distributions(self) -> dict[str, Distribution]:
+        updated = {code: UpdatedRating(self.tables[code]) for code in self.updated & {*self.tables}}
+        return {**self.tables, **updated}
 
 
 def write_distributions(listed: Listed) -> bytes:
     rows: list[list[Cell]] = []
     for event, mean in listed.means.items():
-        rows.append([event, mean, None, None, listed.labels.get(event, "")])
+        kind = _UPDATED if event in listed.updated else ""
+        rows.append([event, mean, None, None, listed.labels.get(event, ""), kind])
         if table := listed.tables.get(event):
             points = zip(table.levels.tolist(), table.values.tolist(), strict=True)
-            rows += ([event, None, level, value, ""] for level, value in points)
-    return csv_bytes(["event", "mean", "level", "value", "label"], rows)
+            rows += ([event, None, level, value, "", ""] for level, value in points)
+    return csv_bytes(["event", "mean", "level", "value", "label", "kind"], rows)
 
 
 def read_distributions(source: Source, notes: list[str]) -> Listed:
@@ -46,14 +57,22 @@ def read_distributions(source: Source, notes: list[str]) -> Listed:
     names = Ids(dict.fromkeys(events))
     firsts: dict[str, int] = {}
     points: dict[str, dict[float, tuple[float, int]]] = {}
-    cells = zip(events, *map(table.column, ("mean", "level", "value", "label")), strict=True)
-    for row, (text, mean, level, value, label) in enumerate(cells):
+    columns = map(table.column, ("mean", "level", "value", "label", "kind"))
+    for row, (text, mean, level, value, label, kind) in enumerate(
+        zip(events, *columns, strict=True)
+    ):
         if not text:
             raise table.error(row, "event", "The cell is empty. Name the event on every row.")
         event = names.find(text) or text
         firsts.setdefault(event, row)
         if label:
             listed.labels[event] = label
+        if fold(kind) == _UPDATED:
+            listed.updated.add(event)
+        elif fold(kind) not in ("", _ESTIMATE):
+            raise table.error(
+                row, "kind", f"{quote(kind)} is no kind. Write {_UPDATED}, or leave the cell empty."
+            )
         if mean:
             number = table.number(row, "mean", mean)
             if listed.means.setdefault(event, number) != number:

@@ -6,7 +6,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from elicitation.methods.distributions import Distribution
+from elicitation.methods.distributions import Distribution, UpdatedRating
 from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, percent, quote
@@ -28,8 +28,9 @@ _FORK_DRAWS = 2_000
 class DrawnRecord(TypedDict):
     """What the draws vary, where they vary any distribution.
 
-    ``estimates`` and ``updated`` are questions, the second of them ratings. ``panel`` counts the
-    experts whose other ratings are drawn again, and ``data`` tells of error factors and deviates.
+    ``estimates`` and ``updated`` are questions, the second of them rated or compared. ``panel``
+    counts the experts whose other ratings are drawn again, and ``data`` tells of error factors and
+    deviates.
     """
 
     estimates: list[str]
@@ -62,6 +63,7 @@ class DrawnRates:
             self.keys = {name: key for name, key in keys.items() if key in by_key}
         self.questions = sorted(set(self.keys.values()))
         self.tables = {key: Tabulated.of(by_key[key]) for key in self.questions}
+        self.updated = {key for key in self.questions if isinstance(by_key[key], UpdatedRating)}
         self.means = np.array([(self.rates or {})[key] for key in self.questions], dtype=float)
         self._ceilings = dict.fromkeys(self.questions, 1.0)
         for name, key in self.keys.items():
@@ -89,9 +91,10 @@ class DrawnRates:
     def record(self, rated: Collection[str], panel: int, data: bool) -> DrawnRecord:
         """``rated`` are the questions that ask for ratings."""
         ratings = Ids(rated)
+        updated = [key for key in self.questions if key in self.updated or ratings.find(key)]
         return DrawnRecord(
-            estimates=[key for key in self.questions if not ratings.find(key)],
-            updated=[key for key in self.questions if ratings.find(key)],
+            estimates=[key for key in self.questions if key not in updated],
+            updated=updated,
             panel=panel,
             data=data,
         )

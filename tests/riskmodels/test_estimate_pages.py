@@ -17,6 +17,7 @@ from surveys.models import Question
 from surveys.services.changes import note_panel_change
 from surveys.services.estimate_imports import add_estimate_questions, store_estimates
 from surveys.signals import question_quantity_changing
+from tests.elicitation.test_anp import judgements, pairwise  # noqa: F401
 from tests.riskmodels.test_pages import BOW_TIE, analyse
 from tests.support import respond
 from tests.surveys.test_storing_estimates import submitted
@@ -182,3 +183,16 @@ def test_an_analysis_warns_of_a_panel_that_missed_its_seeds(admin, empty_study, 
     assert "poorly calibrated on its seeds (7.4×10⁻³" in analyse(
         admin, empty_study, "launch-advice"
     )
+
+
+def test_a_compared_event_that_counts_updated_is_no_estimate(admin, pairwise, upload, repeat):  # noqa: F811
+    respond(pairwise, **judgements(pairwise, 3, 3, 1, -3))
+    admin.post(pairwise.url("method"), {"anchor_event": "X2", "anchor_rate": "1e-3"})
+    observe(pairwise, "X1", 1, 200)
+    upload(pairwise.url("import-model"), file=BOW_TIE)
+    page = analyse(admin, pairwise, "launch-advice")
+    drawn = pairwise.analyses.get().result["drawn"]
+    assert (drawn["estimates"], drawn["updated"]) == ([], ["X1"])
+    assert "as uncertain as its experts say" not in page
+    assert "are taken as certain, so the intervals are too narrow" in page
+    repeat(pairwise)
