@@ -10,7 +10,6 @@ from elicitation.methods.counts import Count
 from elicitation.methods.review import Settings
 from elicitation.methods.units import is_hourly, is_yearly
 from likelypath.text import fold, listing, quote
-from surveys.files.estimate_guesses import guess_quantity
 from surveys.methods.estimates import EstimateQuestion
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
@@ -101,6 +100,8 @@ def suits_quantity(unit: str, quantity: str) -> bool:
     >>> [suits_quantity(unit, "frequency") for unit in ("leaks a year", "1/yr", "per month")]
     [True, True, False]
     """
+    from surveys.files.estimate_guesses import guess_quantity  # Slow, and ratings never need it.
+
     if _MULTIPLE.search(fold(unit)):
         return False
     is_period = is_yearly(unit) if quantity == FREQUENCY else is_hourly(unit)

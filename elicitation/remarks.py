@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from itertools import compress
 
 from elicitation.exposures import is_same_period, suits_quantity
-from elicitation.methods.classical.verdicts import POORLY_CALIBRATED
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
-from elicitation.methods.weighting import EQUAL, GLOBAL, WEIGHTS
+from elicitation.methods.weighting import EQUAL, GLOBAL, POORLY_CALIBRATED, WEIGHTS
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote, scientific
 from surveys.methods.panel import Panel
@@ -121,8 +120,8 @@ def remarks_on_performance(panel: Panel, settings: Settings) -> Iterator[str]:
             f"The ratings of {listing(experts)} have no weight, for want of an answer to a seed or "
             "of a calibration that reaches the cut-off."
         )
-    unweighted = rated.any(axis=0) & ~rated[panel.scores > 0].any(axis=0)
-    if events := list(compress(panel.events, unweighted)):
+    unweighted = (rated.sum(axis=0) > 0) & (rated[panel.scores > 0].sum(axis=0) == 0)
+    if events := list(compress(panel.events, unweighted.tolist())):
         yield (
             f"The experts give no rate for {listing(events)}, which only those without weight "
             "rated. Ask the others, lower the cut-off, or weight the ratings by background."

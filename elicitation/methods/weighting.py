@@ -11,6 +11,8 @@ WEIGHTS = {
     GLOBAL: "global performance weights",
     ITEM: "item performance weights",
 }
+# The usual level at which a calibration score rejects the quantiles as too often wrong.
+POORLY_CALIBRATED = 0.05
 
 
 @dataclass(frozen=True)

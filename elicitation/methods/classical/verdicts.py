@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from elicitation.methods.classical.cautions import ENOUGH_SEEDS
 from elicitation.methods.classical.results import CrossValidation, Outcome, PanelScores
-from elicitation.methods.weighting import EQUAL, WEIGHTS
+from elicitation.methods.weighting import EQUAL, POORLY_CALIBRATED, WEIGHTS
 from likelypath.text import counted, scientific
 
 # A ratio of scores nearer to 1 than this is called no clear difference.
@@ -12,8 +12,6 @@ _CLEARLY = 1.1
 # A few test seeds punish a miss so lightly that narrow ranges can win by missing. So a gain that
 # leaves less than this share of the calibration does not count as help.
 _CALIBRATION_KEPT = 0.5
-# The usual level at which a calibration score rejects the quantiles as too often wrong.
-POORLY_CALIBRATED = 0.05
 _TRADE = "weighting by performance made this panel's ranges narrower, but much less reliable"
 _HEADLINES = {
     "helped": "weighting by performance helped this panel",
