@@ -1,5 +1,6 @@
 """The site's forms, and the fields that every stage uses."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -14,6 +15,8 @@ from likelypath.models import ApiToken, Role
 from likelypath.tables import numbers
 from likelypath.tables.reading import clean
 from likelypath.text import counted
+
+_ODDS = re.compile(r"(?P<part>[0-9]{1,15}) +in +(?P<whole>[0-9][0-9., ]{0,20})", re.IGNORECASE)
 
 
 class LineField(forms.CharField):
@@ -60,6 +63,11 @@ class ProbabilityField(NumberField):
         super().__init__(min_value=0, max_value=1, error_messages=messages, **options)
 
     def read(self, text: str) -> float:
+        if odds := _ODDS.fullmatch(text.strip()):
+            whole = numbers.read_whole_number(odds["whole"])
+            if whole <= 0:
+                raise InputError("Write odds such as 1 in 500.")
+            return int(odds["part"]) / whole
         return numbers.read_number(text, [numbers.POINT, numbers.COMMA])
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from likelypath.errors import InputError
-from likelypath.forms import NumberField, PercentField, WholeNumberField
+from likelypath.forms import NumberField, PercentField, ProbabilityField, WholeNumberField
 from likelypath.tables.reading import read_table
 from tests.support import source
 
@@ -123,3 +123,14 @@ def test_a_column_that_shows_no_mark_names_the_guess(cli, file):
     tree = file("id,kind,inputs,probability\nT,or,a,\na,basic,,0.1\n", "tree.csv")
     output = cli("advise", tree, "--costs", file("event;cost\na;10,000\n"), "--budget", 100)
     assert "“10,000” is read as 10, not as 10000" in output.err
+
+
+@pytest.mark.parametrize(("typed", "value"), [("1 in 50", 0.02), ("3 IN 1,000", 0.003)])
+def test_a_probability_may_be_typed_as_odds(typed, value):
+    assert ProbabilityField().clean(typed) == value
+
+
+@pytest.mark.parametrize("typed", ["1 in 0", "3 in 2", "1 in 2.5", "1 in 50 years"])
+def test_odds_that_are_no_probability_are_refused(typed):
+    with pytest.raises(ValidationError):
+        ProbabilityField().clean(typed)
