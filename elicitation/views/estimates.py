@@ -5,6 +5,9 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path
 
 from elicitation.methods.classical import Assessment, Scored, score
+from elicitation.methods.distributions import interval_of
+from elicitation.methods.estimate_rates import mixture_of
+from elicitation.methods.estimate_units import unit_of_values
 from elicitation.methods.records import finite
 from elicitation.models import RateSet
 from elicitation.services import rate_sets
@@ -18,6 +21,7 @@ from surveys.methods.quantities import PROBABILITY, QUANTITIES
 
 _CHARTS_A_PAGE = 12
 _MOST_EXPERTS_LISTED = 100
+_OF_MIXTURE = ("low", "median", "high")
 
 Row = dict[str, Cell]
 
@@ -30,8 +34,9 @@ def _open(study: Study, number: int) -> tuple[RateSet, Estimates, Assessment]:
 
 
 def _unit(question: EstimateQuestion, rate_set: RateSet) -> str:
-    if question.unit or not question.is_rate:
-        return question.unit
+    unit = unit_of_values(question)
+    if unit or not question.is_rate:
+        return unit
     if question.quantity in ("", PROBABILITY):
         return rate_set.facts["unit"]
     return QUANTITIES[question.quantity].unit
@@ -50,7 +55,7 @@ def _experts(estimates: Estimates, scoring: Assessment) -> list[Row]:
 @study_view(get=Role.VIEWER)
 def estimates_page(request: MemberRequest, study: Study, number: int) -> HttpResponse:
     rate_set, estimates, scoring = _open(study, number)
-    weights = score(estimates, rate_set.settings.weighting).weights
+    scored = score(estimates, rate_set.settings.weighting)
     # What the model uses comes first, and the seeds last.
     columns = sorted(range(len(estimates.questions)), key=lambda c: estimates.questions[c].is_seed)
     page = paginate(request, columns, _CHARTS_A_PAGE)
@@ -61,7 +66,7 @@ def estimates_page(request: MemberRequest, study: Study, number: int) -> HttpRes
         position = positions.get(question.code)
         charts.append(
             {
-                "chart": range_chart(estimates, weights, column, request.member.can_edit),
+                "chart": range_chart(estimates, scored, column, request.member.can_edit),
                 "unit": _unit(question, rate_set),
                 "url": study.url("event", number, position) if position else "",
             }
@@ -81,14 +86,22 @@ def estimates_page(request: MemberRequest, study: Study, number: int) -> HttpRes
 
 
 def _pooled(rate_set: RateSet, estimates: Estimates, scored: Scored, seeds: bool) -> list[Row]:
-    """The Classical Model's quantiles. Those of a seed lie in a range that its true value sets."""
+    """The Classical Model's quantiles, and those of the distribution that a model uses.
+
+    A seed's lie in a range that its true value sets.
+    """
     rows = []
-    for question, quantiles in zip(estimates.questions, scored.quantiles.tolist(), strict=True):
+    for column, question in enumerate(estimates.questions):
         if question.is_seed and not seeds:
             continue
+        quantiles = scored.quantiles[column].tolist()
+        mixture = mixture_of(estimates, scored.weights, column)
         row: Row = {"question": question.code, "label": question.label}
         row["unit"] = _unit(question, rate_set)
         row |= dict(zip(_level_names(estimates), map(finite, quantiles), strict=True))
+        row |= dict.fromkeys(_OF_MIXTURE)
+        if mixture:
+            row |= dict(zip(_OF_MIXTURE, map(finite, interval_of(mixture)), strict=True))
         rows.append(row | {"known": question.known} if seeds else row)
     return rows
 
@@ -127,20 +140,20 @@ def working_context(request: MemberRequest, rate_set: RateSet, code: str) -> Con
     answered = estimates.answered[:, column]
     if not answered.any():
         return {}
-    weights = score(estimates, rate_set.settings.weighting).weights
+    scored = score(estimates, rate_set.settings.weighting)
     rows = [
         {"expert": expert, "values": values, "weight": weight}
         for expert, has_answered, values, weight in zip(
             estimates.experts,
             answered,
             estimates.values[:, column].tolist(),
-            weights[:, column].tolist(),
+            scored.weights[:, column].tolist(),
             strict=True,
         )
         if has_answered
     ]
     return {
-        "chart_of_ranges": range_chart(estimates, weights, column, sees_truth=False),
+        "chart_of_ranges": range_chart(estimates, scored, column, sees_truth=False),
         "unit_of_ranges": _unit(estimates.questions[column], rate_set),
         "levels": _level_names(estimates),
         "page": paginate(request, rows, 25),

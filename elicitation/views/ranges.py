@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elicitation.methods.classical import Scored
 from elicitation.methods.estimate_rates import mixture_of
 from likelypath.text import scientific
 from surveys.methods.estimates import LINEAR, EstimateQuestion, Estimates, EstimateScale
@@ -101,9 +102,13 @@ class _Axis:
 
 
 def range_chart(
-    estimates: Estimates, weights: Floats, column: int, sees_truth: bool, most: int = MOST_EXPERTS
+    estimates: Estimates, scored: Scored, column: int, sees_truth: bool, most: int = MOST_EXPERTS
 ) -> RangeChart:
-    """Of the ``most`` experts with the greatest weight. ``weights`` are expert by question."""
+    """Of the ``most`` experts with the greatest weight.
+
+    Beside a true value, the panel's range is the one that was scored against it.
+    """
+    weights = scored.weights
     question, levels = estimates.questions[column], np.array(estimates.levels)
     rows = np.flatnonzero(estimates.answered[:, column])
     unsure = sum((expert, question.code) in estimates.unsure for expert in estimates.experts)
@@ -113,9 +118,10 @@ def range_chart(
     shown = np.sort(rows[np.argsort(-weights[rows, column], kind="stable")][:most])
     drawn = [0, int(np.abs(levels - 0.5).argmin()), -1]
     given = estimates.values[shown, column][:, drawn]
-    mixture = mixture_of(estimates, weights, column)
-    pooled = mixture.quantile(levels[drawn]) if mixture else np.zeros(0)
     truth = [question.known] if sees_truth and question.known is not None else []
+    pooled = np.zeros(0)
+    if mixture := mixture_of(estimates, weights, column):
+        pooled = scored.quantiles[column, drawn] if truth else mixture.quantile(levels[drawn])
     axis = _Axis(question.scale, np.concatenate([given.ravel(), pooled, truth]))
 
     def to_range(name: str, values: Floats, weight: float | None) -> Range:

@@ -19,7 +19,7 @@ from elicitation.services import rate_sets, settings
 from elicitation.views.quantities import all_converted, highest_of_each
 from likelypath.models import Role, Study
 from likelypath.tables.writing import pick
-from likelypath.text import count_ties
+from likelypath.text import count_ties, fold
 from likelypath.views.access import MemberRequest, study_view
 from likelypath.views.charts import Chart, Dot, log_chart
 from likelypath.views.pages import Context, bind_edit, download_table, form_page
@@ -35,8 +35,16 @@ _COLUMNS = (
 )
 
 
-def rate_chart(records: list[RateRecord], urls: Mapping[str, str] | None = None) -> Chart | None:
-    """``urls`` are by event."""
+def own_unit(record: RateRecord, unit: str) -> str:
+    """What an estimate is per, if that is not the study's ``unit``."""
+    own = record.get("unit") or ""
+    return "" if fold(own) == fold(unit) else own
+
+
+def rate_chart(
+    records: list[RateRecord], urls: Mapping[str, str] | None = None, unit: str | None = None
+) -> Chart | None:
+    """``urls`` are by event. With the axis's ``unit``, rates that are in another are marked."""
     dots = [
         Dot(
             code=record["event"],
@@ -45,6 +53,7 @@ def rate_chart(records: list[RateRecord], urls: Mapping[str, str] | None = None)
             low=record.get("low"),
             high=record.get("high"),
             url=(urls or {}).get(record["event"], ""),
+            unit="" if unit is None else own_unit(record, unit),
         )
         for record in highest_first(records)
     ]
@@ -89,6 +98,7 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
             record["event"]: study.url("event", rate_set.number, position)
             for position, record in enumerate(records, 1)
         }
+        unit = rate_set.facts["unit"]
         in_quantities = all_converted(records, urls)
         context |= {
             "axis": _axis(rate_set),
@@ -96,17 +106,17 @@ def rates(request: MemberRequest, study: Study, number: int | None = None) -> Ht
             "highest_converted": highest_of_each(in_quantities),
             "unconverted": list(unconverted(records)),
             "records": [
-                {**r, "url": urls[r["event"]], "shift": shift_of(r)}
+                {**r, "url": urls[r["event"]], "shift": shift_of(r), "unit": own_unit(r, unit)}
                 for r in records
                 if not is_estimated(r) or quantity_of(r) == PROBABILITY
             ],
-            "chart": rate_chart(records, urls),
+            "chart": rate_chart(records, urls, unit),
             "caveat": rate_set.settings.caveat,
             "below_target": [r["event"] for r in records if "below-target" in r["flags"]],
             "split": [r["event"] for r in records if "split" in r["flags"]],
             "conflicts": list(conflicts(records)),
             "annual": any("annual" in record for record in records) and not rate_set.relative,
-            "without_unit": not (rate_set.facts["unit"] or rate_set.relative)
+            "without_unit": not (unit or rate_set.relative)
             and any(r["rate"] is not None and not r.get("unit") for r in records),
             "has_counts": bool(rate_set.settings.observed),
             "left_out": [*rate_set.measured_without_rate, *rate_set.estimated_without_rate],

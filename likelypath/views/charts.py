@@ -14,7 +14,10 @@ _MOST_TICKS = 7
 
 @dataclass(frozen=True)
 class Dot:
-    """``other`` is a second value to compare with, drawn as a ring."""
+    """``other`` is a second value to compare with, drawn as a ring.
+
+    It has a ``unit`` only where that is not the axis's.
+    """
 
     code: str
     label: str
@@ -23,6 +26,7 @@ class Dot:
     high: float | None = None
     other: float | None = None
     url: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,10 @@ class Chart:
 
     rows: list[Row]
     ticks: list[tuple[str, str]]
+
+    @property
+    def has_other_units(self) -> bool:
+        return any(row.dot.unit for row in self.rows)
 
 
 def log_chart(dots: Sequence[Dot]) -> Chart | None:
