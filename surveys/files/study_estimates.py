@@ -1,11 +1,9 @@
 """Reading estimates for a study, whose own questions supply what the files leave unsaid."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from likelypath.errors import InputError
 from likelypath.tables.ids import Ids
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
@@ -14,9 +12,6 @@ from surveys.files.estimates.answers import read_answers
 from surveys.files.estimates.collecting import Asked
 from surveys.files.estimates.questions import read_questions
 from surveys.methods.estimates import EstimateQuestion, Estimates
-
-_WHOSE = re.compile(r"\(expert “.*”, (?=question “)")
-_SPELT_ALIKE = re.compile(r"(ids that are spelt alike are one).*")
 
 
 class Read(NamedTuple):
@@ -38,16 +33,12 @@ def read_for_study(
         asked = excalibur.read_realisations(questions)
     elif questions:
         asked = read_questions(questions, notes, own)
-    try:
-        if is_excalibur:
-            estimates = excalibur.read_assessments(answers, asked, notes)
-            excalibur.refuse_percentages(answers, _among(own, estimates.codes))
-        else:
-            asked = _with_own(asked, own, answers)
-            estimates = read_answers(answers, asked, notes)
-    except InputError as error:
-        raise InputError(_WHOSE.sub("(", str(error))) from error
-    warnings = [_SPELT_ALIKE.sub(r"\1.", note.removeprefix("Warning: ")) for note in notes]
+    if is_excalibur:
+        estimates = excalibur.read_assessments(answers, asked, notes, is_private=True)
+        excalibur.refuse_percentages(answers, _among(own, estimates.codes))
+    else:
+        estimates = read_answers(answers, _with_own(asked, own, answers), notes, is_private=True)
+    warnings = [note.removeprefix("Warning: ") for note in notes]
     return Read(estimates, is_excalibur, warnings)
 
 

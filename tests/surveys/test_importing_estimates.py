@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -146,6 +148,14 @@ def test_a_probability_in_percent_goes_out_with_its_sign_and_comes_back(study, a
         )
     excalibur = f"NQ= 3 QU= 5 50 95\n{1:5} {'A':8}{1:5} {'Q4':14} LOG 0.1 0.2 0.4"
     assert "a probability is asked in percent" in send(study, excalibur, None).error
+
+
+def test_what_a_job_keeps_names_no_expert(study, send):
+    alike = ANSWERS.replace("Expert One,t", "EXPERT ONE,t")
+    assert "experts' ids that are spelt alike are one" in str(send(study, alike).result)
+    excalibur = f"NQ= 3 QU= 5 50 95\n{1:5} {'Mr One':8}{1:5} {'t':14} LOG 0.3 0.2 0.4"
+    assert "line 2 (question “t”)" in send(study, excalibur, None).error
+    assert not re.search("(expert|mr) one", str(list(Job.objects.values())).lower())
 
 
 def test_a_clash_with_the_study_is_refused(study, send):

@@ -17,10 +17,13 @@ from surveys.methods.estimates import EstimateQuestion, Estimates
 _OF_QUESTIONS = ("scale", "known", "unit", "quantity", "seed")
 
 
-def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
+def read_answers(
+    source: Source, asked: Asked, notes: list[str], is_private: bool = False
+) -> Estimates:
+    """If it ``is_private``, no note or error names an expert."""
     table = read_table(replace(source, percent_signs=True), ("expert", "question"))
     columns = find_levels(table)
-    collector = Collector(table.name, list(columns), asked, "row")
+    collector = Collector(table.name, list(columns), asked, "row", is_private)
     experts, codes = Spellings(), Spellings()
     simulated: dict[str, bool] = {}
     rows = zip(*map(table.column, ("expert", "question", "simulated")), strict=True)
@@ -39,7 +42,12 @@ def read_answers(source: Source, asked: Asked, notes: list[str]) -> Estimates:
 
     notes += table.notes
     estimates = collector.finish(notes)
-    if joined := experts.joined() + codes.joined():
+    joined = codes.joined()
+    if not is_private:
+        joined = experts.joined() + joined
+    elif experts.joined():
+        notes.append(f"In {table.name}, experts' ids that are spelt alike are one.")
+    if joined:
         notes.append(f"In {table.name}, ids that are spelt alike are one: {listing(joined, 6)}.")
     if unlisted := collector.unlisted():
         notes.append(

@@ -48,10 +48,16 @@ class Spellings:
 
 
 class Collector:
-    """``row_word`` is what the file ``name`` has, in messages: rows or lines."""
+    """``row_word`` is what the file ``name`` has, in messages: rows or lines.
 
-    def __init__(self, name: str, levels: Sequence[float], asked: Asked, row_word: str) -> None:
+    If it ``is_private``, no message names an expert.
+    """
+
+    def __init__(
+        self, name: str, levels: Sequence[float], asked: Asked, row_word: str, is_private: bool
+    ) -> None:
         self.name, self.levels, self.asked, self.row_word = name, tuple(levels), asked, row_word
+        self.is_private = is_private
         self.questions = {question.code: question for question in asked.questions}
         self._listed = Ids(self.questions)
         self._found: dict[str, str] = {}
@@ -113,7 +119,9 @@ class Collector:
             self._repeated.append(row)
 
     def _error(self, row: int, expert: str, question: EstimateQuestion, message: str) -> InputError:
-        whose = f"expert {quote(expert)}, question {quote(question.code)}"
+        whose = f"question {quote(question.code)}"
+        if not self.is_private:
+            whose = f"expert {quote(expert)}, {whose}"
         return located(f"{self.name}, {self.row_word} {row} ({whose})", message)
 
     def unlisted(self) -> list[str]:

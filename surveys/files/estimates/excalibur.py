@@ -106,11 +106,14 @@ def _value(text: str) -> float:
     return math.nan if -1000 < value <= -999 else value
 
 
-def read_assessments(source: Source, asked: Asked, notes: list[str]) -> Estimates:
+def read_assessments(
+    source: Source, asked: Asked, notes: list[str], is_private: bool = False
+) -> Estimates:
+    """If it ``is_private``, no error names an expert."""
     lines = _lines(source)
     number, first = next(lines, (1, ""))
     levels = _read_levels(f"{source.name}, line {number}", first)
-    collector = Collector(source.name, levels, asked, "line")
+    collector = Collector(source.name, levels, asked, "line", is_private)
     other_scale: dict[str, None] = {}
     for number, line in lines:
         given = _read_assessment(f"{source.name}, line {number}", line, len(levels))
