@@ -63,6 +63,7 @@ def read_excalibur(dtt, rls, encoding="cp1252"):
         "Panel of May\n\nquestion\texpert\tP95\tp05\tP50\nt\tA\t0.01\t0.0005\t0.002",
         "expert,question,Low,High,Best estimate,comment\nA,t,0.0005,0.01,0.002,so-so",
         "expert,question,5th percentile,Median,High (95%)\nA,t,0.0005,0.002,0.01",
+        "expert,question,5E+00,5.0E+01,9.5E+01\nA,t,0.0005,0.002,0.01",
         "expert,question,0.05,0.5,0.95\nA,t,0.0005,0.002,0.01",
     ],
 )
@@ -73,6 +74,18 @@ def test_ordinary_tables_read_alike(text):
     assert (given.questions[0].scale.name, given.questions[0].quantity) == ("log", "")
     assert notes == ""
     assert is_estimates(source(text))
+
+
+@pytest.mark.parametrize(
+    ("titles", "warning"),
+    [
+        ("other,min,best,high", "no percentile lies on one side of 50"),
+        ("Weight,low,best,high", "the column “weight” is not used"),
+        ("confidence,low,best,high", "the column “confidence” is not used"),
+    ],
+)
+def test_a_column_that_would_change_the_result_is_not_passed_over_in_silence(titles, warning):
+    assert warning in read(f"expert,question,{titles}\nA,t,0.8,0.1,0.2,0.3")[1]
 
 
 def test_any_levels_are_read_even_those_whose_digits_are_alike():

@@ -15,6 +15,10 @@ from surveys.files.no_response import is_no_opinion
 from surveys.methods.estimates import EstimateQuestion, Estimates
 
 _OF_QUESTIONS = ("scale", "known", "unit", "quantity", "seed")
+_NOT_READ = {
+    "weight": "experts weigh by their performance on the seeds, or equally",
+    "confidence": "every range is taken to have the percentiles in the header",
+}
 
 
 def read_answers(
@@ -56,6 +60,11 @@ def read_answers(
         )
     if not asked.name:
         notes += _note_unused(table)
+    for title, effect in _NOT_READ.items():
+        if table.has(title):
+            notes.append(
+                f"Warning: In {table.name}, the column {quote(title)} is not used: {effect}."
+            )
     if table.has("simulated"):
         marks = [expert in simulated for expert in estimates.experts]
         estimates = replace(estimates, simulated=marks)

@@ -16,7 +16,7 @@ _WORDS = (
     r"|percent|pct|ile|th|st|nd|rd|[pqx]|第|百分位数?|分位数?"
 )
 _AROUND = rf"(?:{_WORDS}|[ _%()\[\]:-])*"
-_PERCENTILE = re.compile(rf"{_AROUND}(\d*[.,]?\d+){_AROUND}\.?")
+_PERCENTILE = re.compile(rf"{_AROUND}(\d*[.,]?\d+(?:e[+-]\d\d?)?){_AROUND}\.?")
 _LONGEST_TITLE = 40
 _REMEDY = "Give a column for each percentile, such as 5, 50 and 95, or low, best and high."
 
@@ -76,4 +76,9 @@ def find_levels(table: Table) -> dict[float, int]:
     if not min(found) <= _BEST <= max(found):
         titles = listing([quote(table.header[position]) for position in found.values()])
         raise located(place, f"The percentiles {titles} all lie on one side of 50. {_REMEDY}")
+    if _BEST in (min(found), max(found)):
+        table.notes.append(
+            f"Warning: In {table.name}, no percentile lies on one side of 50. If a column holds "
+            "one, title it with the number alone."
+        )
     return dict(sorted(found.items()))
