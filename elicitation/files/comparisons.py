@@ -48,6 +48,13 @@ def read_comparisons(
     source: Source, clusters_source: Source | None = None, notes: list[str] | None = None
 ) -> ComparisonsFile:
     """The comparisons, each element's cluster, and warnings. ``notes`` gains how they were read."""
+    return read_with_judgements(source, clusters_source, notes)[0]
+
+
+def read_with_judgements(
+    source: Source, clusters_source: Source | None, notes: list[str] | None
+) -> tuple[ComparisonsFile, list[Judgement]]:
+    """With the judgement behind each comparison, which says whose it is."""
     spelt = _Spellings({GOAL: GOAL})
     clusters = _read_clusters(clusters_source, spelt) if clusters_source else {}
     cluster_names = set(clusters.values())
@@ -74,7 +81,7 @@ def read_comparisons(
         remarks.warnings.append(f"Ratios lie outside Saaty's 1/9 to 9 in these rows: {rows}.")
     remarks.warnings += _lookalike_names(comparisons, listed)
     remarks.warnings += _cut_off_from_the_goal(comparisons, clusters)
-    return ComparisonsFile(comparisons, clusters, remarks.warnings)
+    return ComparisonsFile(comparisons, clusters, remarks.warnings), judgements
 
 
 def read_judgements(

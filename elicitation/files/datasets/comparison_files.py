@@ -1,10 +1,8 @@
 """A pairwise dataset's contents, from the files that ``likelypath anp`` reads."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from elicitation.files.comparisons import ComparisonsFile, read_comparisons, read_judgements
+from elicitation.files.comparisons import ComparisonsFile, read_with_judgements
 from elicitation.files.datasets.network import Compared, Names, Network
 from elicitation.files.judgements import (
     CONTROL,
@@ -12,9 +10,6 @@ from elicitation.files.judgements import (
     RATIO,
     SECOND,
     Judgement,
-    Remarks,
-    settle_controls,
-    without_repeats,
 )
 from elicitation.methods.anp import GOAL
 from likelypath.errors import InputError, located
@@ -38,12 +33,12 @@ def read_network(
     source: Source, clusters_source: Source | None, notes: list[str]
 ) -> tuple[BasePanel, Network]:
     """The panel has only the experts and their weights."""
-    found = read_comparisons(source, clusters_source, notes)
+    found, judgements = read_with_judgements(source, clusters_source, notes)
     notes += [f"Warning: {warning}" for warning in found.warnings]
     events = _events(found, source)
     names = Names(events)
     answers, firsts = [], dict[str, Judgement]()
-    for given, comparison in zip(_judgements(source, found), found.comparisons, strict=True):
+    for given, comparison in zip(judgements, found.comparisons, strict=True):
         expert = ""
         if given.expert or given.first != given.second or not comparison.weight:
             first = firsts.setdefault(fold(given.expert), given)
@@ -89,18 +84,3 @@ def _events(found: ComparisonsFile, source: Source) -> list[Prompt]:
     if GOAL in sections:
         raise located(source.name, "The goal is used as an element. Give that another name.")
     return [Prompt(name, name, section) for name, section in sections.items()]
-
-
-def _judgements(source: Source, found: ComparisonsFile) -> list[Judgement]:
-    """One for each of the comparisons that were found, which do not say whose they are."""
-    clusters = {fold(name): fold(cluster) for name, cluster in found.clusters.items()}
-    judgements = [
-        replace(j, control=fold(j.control), first=fold(j.first), second=fold(j.second))
-        for j in read_judgements(source, {*found.clusters, *found.clusters.values()}, Remarks())
-    ]
-    settled = []
-    for j in settle_controls(judgements, {*clusters, *clusters.values()}, Remarks()):
-        heads_its_own = clusters.get(j.first) == j.control == clusters.get(j.second)
-        is_the_goal = heads_its_own and j.control not in clusters
-        settled.append(replace(j, control=GOAL) if is_the_goal else j)
-    return without_repeats(settled)
