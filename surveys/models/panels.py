@@ -18,6 +18,9 @@ class Expert(models.Model):
     simulated = models.BooleanField(default=False)
     withdrawn = models.BooleanField(default=False)
     imported_id = models.CharField(max_length=32, blank=True, help_text="A keyed hash.")
+    first_id = models.PositiveBigIntegerField(
+        null=True, help_text="Its id before an archive moved it. That decides a shuffled order."
+    )
 
     class Meta:
         constraints = [

@@ -60,6 +60,10 @@ def _adapt_questionnaire(row: Row, new_ids: NewIds) -> None:
         row["open_token"] = new_token()
 
 
+def _adapt_expert(row: Row, new_ids: NewIds) -> None:
+    row["first_id"] = row["first_id"] or row["id"]
+
+
 def _adapt_invitation(row: Row, new_ids: NewIds) -> None:
     """A link keeps working, unless the study it came from has it on this same site."""
     if row.get("token") and Invitation.objects.filter(token=row["token"]).exists():
@@ -138,8 +142,10 @@ PARTS = [
     Part(
         Expert,
         _OWN,
-        "questionnaire_id number simulated withdrawn imported_id",
+        "questionnaire_id number simulated withdrawn imported_id first_id",
+        upgraders={5: lambda row: row | {"first_id": None}},
         identities={"imported_id": ""},
+        adapt=_adapt_expert,
     ),
     Part(
         Invitation,

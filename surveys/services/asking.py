@@ -15,7 +15,7 @@ def previous_response(expert: Expert, round_number: int) -> Response | None:
 
 def asked_items(questionnaire: Questionnaire, response: Response) -> list[Item]:
     """What this response is asked. A round on some questions spares returning experts the rest."""
-    items = _in_own_order(items_of(questionnaire), response.expert_id or 0)
+    items = _in_own_order(items_of(questionnaire), response)
     if questionnaire.round_number == 1:
         return items
     slots = set(questionnaire.rounds.get(number=questionnaire.round_number).slots)
@@ -30,7 +30,7 @@ def asked_items(questionnaire: Questionnaire, response: Response) -> list[Item]:
     return [item for item in items if item.slot in slots]
 
 
-def _in_own_order(items: Sequence[Item], expert_id: int) -> list[Item]:
+def _in_own_order(items: Sequence[Item], response: Response) -> list[Item]:
     """Shuffle the sections that ask for it.
 
     An item's rank depends only on the expert and its slot. So the order is the same on each visit
@@ -39,6 +39,7 @@ def _in_own_order(items: Sequence[Item], expert_id: int) -> list[Item]:
     """
 
     def rank(item: Item) -> bytes:
+        expert_id = (response.expert.first_id or response.expert_id) if response.expert_id else 0
         return hashlib.sha256(f"{expert_id} {item.slot}".encode()).digest()
 
     ordered: list[Item] = []

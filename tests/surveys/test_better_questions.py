@@ -5,6 +5,8 @@ import pytest
 from django.utils import translation
 
 from elicitation.methods.rates import Method, compute_rates
+from likelypath.services import archives
+from likelypath.tables.source import Source
 from likelypath.text import one_in
 from riskmodels.services.examples import _EXAMPLES
 from surveys.files.questionnaires import DEFAULT_SECTION
@@ -173,6 +175,20 @@ def test_each_expert_keeps_their_own_order_of_a_shuffled_section(study, pairwise
     respond(study, **{f"q{item.slot}": 1 for item in items_of(questionnaire)})
     panels.start_round(questionnaire)
     assert [slot for slot in order(draft(one.expert.invitation)) if slot in slots] == first
+
+
+def test_an_expert_keeps_their_order_when_an_archive_moves_the_study(study, owner):
+    add_questions(study.questionnaire, None, [Prompt("", "Part", "Equipment")] * 12)
+    study.questionnaire.sections.update(shuffled=True)
+    draft(invite(study))
+    orders = []
+    for _ in range(3):
+        questionnaire = study.questionnaire
+        items = asking.asked_items(questionnaire, questionnaire.responses.get())
+        orders.append([item.slot for item in items])
+        archive = archives.read_archive(Source("study.zip", archives.export_study(study, True)))
+        study = archives.import_study(archive, owner)
+    assert orders[0] == orders[1] == orders[2]
 
 
 def test_the_headings_that_likelypath_makes_are_translated(client, study, link):
