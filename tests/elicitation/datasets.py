@@ -32,17 +32,22 @@ def rates_in(folder):
     }
 
 
+def mend_checksum(folder, name):
+    package = read_json(folder / "datapackage.json")
+    for resource in package["resources"]:
+        if resource["path"] == name:
+            resource["hash"] = "sha256:" + hashlib.sha256((folder / name).read_bytes()).hexdigest()
+    (folder / "datapackage.json").write_text(json.dumps(package))
+
+
 def forge(cli, folder, name, old, new):
     """Change a file and mend its checksum. Gives what verifying then finds."""
     path = folder / name
     assert old.encode() in path.read_bytes()
     path.write_bytes(path.read_bytes().replace(old.encode(), new.encode(), 1))
-    package = read_json(folder / "datapackage.json")
-    for resource in package["resources"]:
-        if resource["path"] == name:
-            assert f"{name}: Its checksum differs" in cli("dataset", "--verify", folder).out
-            resource["hash"] = "sha256:" + hashlib.sha256(path.read_bytes()).hexdigest()
-    (folder / "datapackage.json").write_text(json.dumps(package))
+    if name != "datapackage.json":
+        assert f"{name}: Its checksum differs" in cli("dataset", "--verify", folder).out
+    mend_checksum(folder, name)
     output = cli("dataset", "--verify", folder)
     assert (output.status, "checksum" in output.out) == (1, False)
     return output.out

@@ -1,10 +1,11 @@
 import frictionless
+import openpyxl
 import pytest
 
 from elicitation.services.rate_sets import latest_rate_set
 from likelypath.services.studies import create_study
 from likelypath.tables.archives import zip_bytes
-from tests.elicitation.datasets import all_text, forge, rates_in, read_folder
+from tests.elicitation.datasets import all_text, forge, mend_checksum, rates_in, read_folder
 from tests.elicitation.test_dataset_files import DESCRIBED, build
 from tests.support import read_csv
 
@@ -131,6 +132,7 @@ def test_an_earlier_dataset_in_the_folder_leaves_no_true_value_behind(build, inp
         (True, "pooled.csv", "t,2.17", "t,2.18", "pooled.csv, row 4, column “5”"),
         (True, "observed.csv", "t,3,", "t,4,", "observed.csv, row 2, column “count”"),
         (True, "datapackage.json", '"count": 3', '"count": 4', "rates.csv, row 2"),
+        (False, "panel.csv", "global,0.0,", "global,0.01,", "panel.csv, row 2, column “cut_off”"),
         (False, "shares.csv", "E1,t,0.8", "E1,t,0.9", "shares.csv, row 2, column “weight”"),
         (False, "scores.csv", ",0.3626", ",0.4626", "scores.csv, row 2, column “weight”"),
         (False, "estimates.csv", "E1,s1,1.0", "E1,s1,1.5", "scores.csv, row 2, column “inform"),
@@ -166,6 +168,17 @@ def test_a_probability_in_percent_is_published_with_its_sign(build, file, cli):
     rates = [row["rate"] for row in recomputed(cli, folder).json["estimates"] if row["rate"]]
     assert rates == [rates_in(folder)["p"]]
     assert "pooled.csv, row 3" in forge(cli, folder, "pooled.csv", "\np,0.", "\np,1.")
+
+
+@pytest.mark.parametrize("sheet", ["rates", "estimates", "scores"])
+def test_verify_finds_a_change_in_the_workbook(build, inputs, cli, sheet):
+    folder = build(*inputs(), *DESCRIBED)
+    book = openpyxl.load_workbook(folder / "dataset.xlsx")
+    book[sheet]["D2"] = 0.75
+    book.save(folder / "dataset.xlsx")
+    mend_checksum(folder, "dataset.xlsx")
+    output = cli("dataset", "--verify", folder)
+    assert (output.status, f"dataset.xlsx, sheet “{sheet}”, row 2" in output.out) == (1, True)
 
 
 def test_a_flag_for_another_kind_of_answer_is_refused(inputs, file, cli, tmp_path):

@@ -65,6 +65,10 @@ def score_as_given(estimates: Estimates, withheld: Withheld, weighting: Weightin
     """The weights and quantiles that follow from the given scores. The seeds have none."""
     chosen = weighting.chosen(has_seeds=withheld.panel_calibration is not None)
     withheld = _with_checked_information(estimates, withheld)
+    if chosen == EQUAL:
+        withheld = replace(withheld, cut_off=0.0)
+    elif weighting.cut_off is not None:
+        withheld = replace(withheld, cut_off=float(weighting.cut_off))
     calibration, information = np.nan_to_num([withheld.calibration, withheld.information])
     calibration[calibration < withheld.cut_off * np.exp(-TIE)] = 0
     overall = calibration * information

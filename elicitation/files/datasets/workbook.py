@@ -14,6 +14,8 @@ from elicitation.methods.pooling.method import TermCells
 from likelypath.tables.workbooks import Formula, Row, xlsx_bytes
 from surveys.methods.panel import Panel
 
+WORKBOOK = "dataset.xlsx"
+
 # Above this many cells the weights, which no formula needs, are left to weights.csv.
 _MOST_WEIGHTS = 1_000_000
 _MOST_ROWS = 1_048_576

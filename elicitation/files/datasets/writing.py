@@ -10,7 +10,7 @@ from elicitation.files.datasets.privacy import under_pseudonyms
 from elicitation.files.datasets.readme import write_readme
 from elicitation.files.datasets.results import Results, work_out
 from elicitation.files.datasets.withholding import withhold
-from elicitation.files.datasets.workbook import write_workbook
+from elicitation.files.datasets.workbook import WORKBOOK, write_workbook
 from elicitation.methods.judged import with_estimates
 from elicitation.methods.review import Settings
 from elicitation.methods.weighting import Weighting
@@ -42,7 +42,7 @@ def build_dataset(
     results = work_out(contents)
     files = {table.file: csv_bytes(table.header, table.rows()) for table in results.tables}
     files |= {
-        "dataset.xlsx": write_workbook(results.tables, contents, metadata),
+        WORKBOOK: write_workbook(results.tables, contents, metadata),
         "README.md": write_readme(contents, results, metadata).encode(),
         "CITATION.cff": metadata.citation_file().encode(),
         "zenodo.json": json_bytes(metadata.zenodo()),
