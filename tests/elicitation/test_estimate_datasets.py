@@ -181,6 +181,19 @@ def test_verify_finds_a_change_in_the_workbook(build, inputs, cli, sheet):
     assert (output.status, f"dataset.xlsx, sheet “{sheet}”, row 2" in output.out) == (1, True)
 
 
+def test_a_withheld_seed_keeps_the_meaning_of_its_values(build, file, cli):
+    answers = "expert,question,5,50,95\nA,s,1%,7%,9%\nA,f,1,2,3\nA,p,0.1,0.2,0.5\nB,p,0.1,0.3,0.5"
+    asked = "question,unit,quantity,known\ns,%,probability,7%\nf,,frequency,2\np,,,\n"
+    folder = build(file(answers), "--questions", file(asked, "asked.csv"), *DESCRIBED)
+    seeds = read_csv(folder / "questions.csv")[:2]
+    assert [(row["unit"], row["quantity"]) for row in seeds] == [
+        ("%", "other"),
+        ("frequency a year", "other"),
+    ]
+    assert read_csv(folder / "estimates.csv")[0]["50"] == "7.0"
+    assert cli("dataset", "--verify", folder).status == 0
+
+
 def test_a_flag_for_another_kind_of_answer_is_refused(inputs, file, cli, tmp_path):
     described = (*DESCRIBED, "--out", tmp_path / "out")
     assert "leave out --method" in cli("dataset", *inputs(), "--method", "sam", *described).err

@@ -7,6 +7,7 @@ So those answers stay unpublished, as do the weights and the panel's quantiles o
 """
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from elicitation.methods.classical.bins import TIE, Indices
 from elicitation.methods.classical.mixing import Mixer
 from elicitation.methods.classical.transformed import Transformed
 from elicitation.methods.weighting import EQUAL, ITEM, Weighting
-from surveys.methods.estimates import Estimates
+from surveys.files.estimates.meanings import needs_percent_sign
+from surveys.methods.estimates import EstimateQuestion, Estimates
 from surveys.methods.panel import Floats
+from surveys.methods.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,13 @@ def withhold(estimates: Estimates, weighting: Weighting) -> tuple[Estimates, Wit
     for column, question in enumerate(estimates.questions):
         if question.known is None:
             continue
-        questions[column] = replace(question, known=None, is_rate=False)
+        questions[column] = _without_value(question)
         given = values[estimates.answered[:, column], column]
         if given.size and not given.min() <= question.known <= given.max():
             values[:, column] = np.nan
             hidden.append(question.code)
+        elif needs_percent_sign(question) and not needs_percent_sign(questions[column]):
+            values[:, column] = np.vectorize(_in_percent)(values[:, column])
     withheld = Withheld(
         seeds=tuple(question.code for question in estimates.questions if question.is_seed),
         hidden=tuple(hidden),
@@ -59,6 +64,19 @@ def withhold(estimates: Estimates, weighting: Weighting) -> tuple[Estimates, Wit
         cut_off=scored.cut_off,
     )
     return replace(estimates, questions=tuple(questions), values=values), withheld
+
+
+def _without_value(seed: EstimateQuestion) -> EstimateQuestion:
+    """It no longer has a quantity, so its unit must say what its values are."""
+    unit = seed.unit
+    if not unit and seed.is_rate and seed.quantity:
+        unit = QUANTITIES[seed.quantity].title
+    return replace(seed, unit=unit, known=None, is_rate=False)
+
+
+def _in_percent(share: float) -> float:
+    """Exactly, so that a quantile that equalled the true value still does."""
+    return float(Decimal(repr(float(share))).scaleb(2))
 
 
 def score_as_given(estimates: Estimates, withheld: Withheld, weighting: Weighting) -> Scored:
