@@ -177,13 +177,15 @@ def read_responses(
     unsure: dict[int, list[str]] = {}
     for row, column in answers.unsure:
         unsure.setdefault(table.numbers[kept[row]], []).append(in_order[column])
-    answered = answers.codes.any(axis=1)
+    answered = np.asarray(answers.codes.any(axis=1))
+    if not answered.any():
+        raise _nobody_answered(table, mapping)
+    for row, _ in answers.unsure:
+        answered[row] = True
     left_out = mapping.left_out | {
         table.numbers[kept[i]]: "it has no answers" for i in np.flatnonzero(~answered)
     }
     kept, codes = [kept[row] for row in np.flatnonzero(answered).tolist()], answers.codes[answered]
-    if not kept:
-        raise _nobody_answered(table, mapping)
 
     names = tuple(prompt.code for prompt in prompts) or tuple(asked)
     if names != tuple(asked):

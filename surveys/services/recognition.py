@@ -76,6 +76,11 @@ def _has_codes(response: Response) -> bool:
     return bool(codes_only(response.answers))
 
 
+def _has_rated(response: Response) -> bool:
+    """A row that could judge nothing leaves no codes, but it does leave marks."""
+    return _has_codes(response) or bool(response.fingerprints)
+
+
 def levels_of(background: Mapping[str, str]) -> dict[str, str]:
     return {key: level for key, level in background.items() if key != FIELD}
 
@@ -124,7 +129,7 @@ class Earlier:
         self.responses = list(self._latest.values())
         self._by_mark = {mark: r for r in self._all for mark in _keyed_marks(r)}
         marked = {response.expert_id for response in self._by_mark.values()}
-        self.unmarked = [r for r in self.responses if r.expert_id not in marked and _has_codes(r)]
+        self.unmarked = [r for r in self.responses if r.expert_id not in marked and _has_rated(r)]
         self._marks_before = {
             r.expert_id: r.fingerprints for r in self._all if r.round_number < self.round_number
         }
@@ -190,7 +195,7 @@ class Earlier:
     def lookalikes(self, rows: Mapping[int, Marks]) -> Lookalikes:
         """The responses with no keyed mark that have the answers of these rows."""
         waiting: dict[str, list[Response]] = defaultdict(list)
-        unmarked = [r for r in self._all if not _keyed_marks(r) and _has_codes(r)]
+        unmarked = [r for r in self._all if not _keyed_marks(r) and _has_rated(r)]
         for response in unmarked:
             waiting[_stored_plain_mark(response)].append(response)
         found: dict[int, Response] = {}

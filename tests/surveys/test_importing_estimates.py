@@ -12,7 +12,7 @@ from surveys.files.estimate_guesses import guess_quantity
 from surveys.files.estimates import read_estimates
 from surveys.methods.estimates import LINEAR, LOG, LOG_ODDS, EstimateQuestion
 from surveys.models import Questionnaire
-from surveys.services import imports, panels, questions
+from surveys.services import erasing, imports, panels, questions
 from surveys.services.estimates import load_estimates
 from tests.likelypath.test_api import holder
 from tests.support import respond, run_jobs, source
@@ -112,6 +112,23 @@ def test_ratings_and_estimates_under_one_id_are_one_experts_in_each_round(
     revised = RATINGS.replace("Low,Low", "Medium,Low"), ANSWERS.replace("5,8,15", "5,9,15")
     assert import_both(*revised) == [(4, 9), (6, 20)]
     assert now(study).responses.count() == 3
+
+
+def test_a_row_that_can_judge_no_rating_is_an_answer_too(study, owner, send):
+    def imported(ratings):
+        for _ in range(2):
+            imports.import_responses(now(study), source(ratings))
+        panel = panels.load_panel(now(study)).panel
+        return panel.codes[:, 0].tolist(), panel.scores.tolist(), len(panel.unsure)
+
+    send(study)
+    first = "expert,weight,X1,X2\nExpert One,1,Low,Low\n2,3,cannot judge,cannot judge\n"
+    assert imported(first) == ([2, 0], [1, 3], 2)
+    panels.start_round(now(study))
+    second = "expert,X1,X2\nExpert One,cannot judge,cannot judge\n2,High,High\n"
+    assert imported(second) == ([0, 6], [1, 3], 2)
+    erasing.erase_identities(now(study), owner)
+    assert imported(second) == ([0, 6], [1, 3], 2)
 
 
 def test_an_answer_of_this_round_is_replaced_only_when_asked(study, send):
