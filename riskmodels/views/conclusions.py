@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, islice, pairwise
 
+from elicitation.methods.intervals import PERCENTILE
 from likelypath.text import chain, power_of_ten
 from likelypath.views.charts import Dot, log_chart
 from likelypath.views.pages import Context
@@ -58,11 +59,14 @@ def _annual(result: AdviceResult, basis: Basis) -> Context:
         return {"no_verdict": NO_UNIT}
     if basis.relative:
         return {"no_verdict": ON_PRIORITIES}
+    beyond = ""
+    if result["intervals"] != PERCENTILE.name:  # Those of release 0.1.0 miss by their own bias.
+        beyond = beyond_interval(annual["risk"], annual["low"], annual["high"])
     shown = {
         **annual,
         "scale": _scale(annual),
         "verdict": stories.verdict(annual),
-        "beyond": beyond_interval(annual["risk"], annual["low"], annual["high"]),
+        "beyond": beyond,
         "outcomes": [{**outcome, "label": labels[outcome["id"]]} for outcome in annual["outcomes"]],
     }
     return {"annual": shown}

@@ -169,3 +169,13 @@ def test_a_dataset_that_it_published_verifies_and_names_its_intervals(
     assert "percentiles of resampled panels" in client.get(url).text
     (tmp_path / "dataset.zip").write_bytes(client.get(url + "dataset.zip").content)
     assert cli("dataset", "--verify", tmp_path / "dataset.zip").status == 0
+
+
+def test_an_old_interval_that_misses_its_own_risk_is_not_put_down_to_far_tails(admin, old):
+    advice = old.analyses.get(kind="advice")
+    annual = advice.stored_result["tolerability"]
+    annual["low"], annual["high"] = 1.01 * annual["risk"], 1.02 * annual["risk"]
+    advice.unit = "per transfer"
+    advice.save()
+    page = admin.get(advice.get_absolute_url()).text
+    assert ("No verdict" in page, "rare extremes" in page) == (False, False)
