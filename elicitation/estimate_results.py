@@ -191,6 +191,12 @@ def _match(observed: Mapping[str, Sequence[Count]], estimates: Estimates) -> dic
                 matched[question.code][0].place,
                 f"{quote(question.code)} is a seed, whose value is known. Leave its counts out.",
             )
+        if not question.is_rate and question.code in matched:
+            raise located(
+                matched[question.code][0].place,
+                f"{quote(question.code)} gives no rate for counts to update. If it is one, say "
+                "which in the column “quantity” of a table of questions, or leave its counts out.",
+            )
     return matched
 
 

@@ -81,6 +81,11 @@ def is_per_operation(unit: str) -> bool:
     return not (is_yearly(unit) or is_hourly(unit) or _PERIOD_OR_MULTIPLE.search(fold(unit)))
 
 
+def is_multiple(unit: str) -> bool:
+    """Whether it is per many of something, such as "per 1000 transfers"."""
+    return bool(_MULTIPLE.search(fold(unit)))
+
+
 def is_same_period(one: str, other: str) -> bool:
     """Whether two units could be per the same: any two single operations, or one length of time.
 
@@ -89,7 +94,7 @@ def is_same_period(one: str, other: str) -> bool:
     """
     if fold(one) == fold(other):
         return True
-    if _MULTIPLE.search(fold(one)) or _MULTIPLE.search(fold(other)):
+    if is_multiple(one) or is_multiple(other):
         return False
     return any(test(one) and test(other) for test in (is_per_operation, is_yearly, is_hourly))
 
@@ -102,7 +107,7 @@ def suits_quantity(unit: str, quantity: str) -> bool:
     """
     from surveys.files.estimate_guesses import guess_quantity  # Slow, and ratings never need it.
 
-    if _MULTIPLE.search(fold(unit)):
+    if is_multiple(unit):
         return False
     is_period = is_yearly(unit) if quantity == FREQUENCY else is_hourly(unit)
     return is_period or guess_quantity(EstimateQuestion("", unit=unit), np.empty(0)) == quantity

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import compress
 
-from elicitation.exposures import is_same_period, suits_quantity
+from elicitation.exposures import is_multiple, is_same_period, suits_quantity
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
@@ -11,7 +11,7 @@ from elicitation.methods.weighting import EQUAL, GLOBAL, POORLY_CALIBRATED, WEIG
 from likelypath.tables.ids import Ids
 from likelypath.text import listing, quote, scientific
 from surveys.methods.panel import Panel
-from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, QUANTITIES
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 
 def unconverted(records: list[RateRecord]) -> Iterator[str]:
@@ -86,6 +86,11 @@ def _on_units(records: list[RateRecord], unit: str) -> Iterator[str]:
                 )
         elif unit and not is_same_period(own, unit):
             other.append(record["event"])
+        elif not unit and is_multiple(own) and quantity == PROBABILITY:
+            yield (
+                f"{record['event']} was estimated in {quote(own)}, but a model takes its numbers "
+                "as probabilities, with no conversion."
+            )
     if other:
         yield (
             f"The unit of {listing(other)} is not the study's, {quote(unit)}. A model takes the "

@@ -219,10 +219,18 @@ def _print_tables(
             print(f"No such choice of events lowers {lowered}.")
     if advice["answered_once"]:
         print(f"Ask more experts about {listing(advice['answered_once'])}: only one answered.")
-    if advice["questions"]:
-        codes = [question["question"] for question in advice["questions"][:5]]
-        print(f"Ask again about {listing(codes)}: they cause the most uncertainty.")
+    _print_next_steps(advice)
     if annual := advice["tolerability"]:
         amount = spread(annual["risk"], annual)
         tail = beyond_interval(annual["risk"], annual["low"], annual["high"])
         print(f"The annual fatality risk is {amount}.{tail} {verdict(annual)}.")
+
+
+def _print_next_steps(advice: Advice) -> None:
+    """Experts who agree more cannot narrow an updated rating, whose spread the counts decide."""
+    codes = [question["question"] for question in advice["questions"][:5]]
+    updated = advice["drawn"]["updated"] if "drawn" in advice else []
+    if asked := [code for code in codes if code not in updated]:
+        print(f"Ask again about {listing(asked)}: they cause the most uncertainty.")
+    if counted := [code for code in codes if code in updated]:
+        print(f"Log more counts of {listing(counted)}: asking again would not narrow them.")

@@ -184,3 +184,11 @@ def test_the_library_gives_the_commands_numbers(cli, worked, file):
 def test_the_library_refuses_a_bad_keyword(file, keywords):
     with pytest.raises(likelypath.InputError):
         likelypath.estimates(file(TWO), **keywords)
+
+
+def test_counts_cannot_update_percentages_as_if_they_were_rates(cli, file):
+    answers = file("expert,question,5,50,95\nA,t,0.5,1,2\n", "answers.csv")
+    questions = file("question,unit\nt,%\n", "questions.csv")
+    seen = file("event,count,exposure\nt,1,100\n", "seen.csv")
+    done = cli("estimates", answers, "--questions", questions, "--observed", seen)
+    assert "“t” gives no rate for counts to update" in done.err

@@ -152,3 +152,15 @@ def test_a_panel_that_missed_its_seeds_is_warned_of(advise, known, warns):
     questions = f"question,scale,known\ns1,linear,{known}\ns2,linear,{known}\nt,log,\n"
     done = advise(responses=ESTIMATES + seeds, questions=questions)
     assert ("poorly calibrated" in done.err) == warns
+
+
+def test_an_estimate_per_many_operations_is_pointed_out(advise):
+    done = advise(responses=ESTIMATES, questions="question,unit\nt,per 1000 operations\n")
+    assert "t was estimated in “per 1000 operations”" in done.err
+
+
+def test_an_updated_rating_needs_more_counts_and_not_another_round(cli, file):
+    tables = ["--responses", file(RATINGS, "ratings.csv"), "--observed", file(SEEN, "seen.csv")]
+    done = cli("advise", file(ALONE, "model.csv"), *tables)
+    assert "Log more counts of t" in done.out
+    assert "Ask again" not in done.out
