@@ -121,7 +121,8 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
             inputs.estimates,
         )
         advice["warnings"] += usable.warnings
-        advice["warnings"] += _rates_held_certain(advice, inputs)
+        held_certain = _rates_held_certain(advice, inputs)
+        advice["warnings"] += held_certain
         if not basis.is_yearly:
             advice["warnings"] += _other_hours(request, resampling)
         story = stories.tell_story(advice, model, request, findings)
@@ -148,7 +149,10 @@ class AdviceAnalysis(AnalysisKind[FullAdviceSettings, AdviceResult]):
         }
         source = stories.source_label(request, findings)
         basis = replace(basis, quantity=advice["quantity"])
-        return Computed(stories.advice_headline(advice, labels, exact, basis, source), result)
+        headline = stories.advice_headline(advice, labels, exact, basis, source)
+        if held_certain and advice["low"] != advice["high"]:
+            headline += " The interval takes the rates without counts as certain."
+        return Computed(headline, result)
 
     def tables(self, finished: FinishedAdvice) -> Tables:
         result = finished.result

@@ -51,6 +51,15 @@ def target_name(advice: Advice, labels: Mapping[str, str]) -> str:
     return labels[advice["targets"][0]] if len(advice["targets"]) == 1 else "an accident"
 
 
+def on_interval(advice: Advice) -> str:
+    """The sentences, each after a space, that the target's interval must not go without."""
+    text = beyond_interval(advice["probability"], advice["low"], advice["high"])
+    drawn = advice.get("drawn")
+    if drawn and not drawn["panel"] and advice["answered_once"] and advice["low"] != advice["high"]:
+        text += " The interval takes one expert's ratings as certain, so it is too narrow."
+    return text
+
+
 def advice_headline(
     advice: Advice, labels: Mapping[str, str], exact: bool, basis: Basis, source: str
 ) -> str:
@@ -58,7 +67,7 @@ def advice_headline(
     if not exact:
         what = f"the best path from {source} to {what}" if source else f"the best path to {what}"
     amount = _with_interval(basis.amount(advice["probability"]), advice)
-    tail = beyond_interval(advice["probability"], advice["low"], advice["high"])
+    tail = on_interval(advice)
     headline = basis.qualify(f"The {basis.noun} of {what} is {amount}.{tail}")
     headline += targets_of_advice(advice, labels)
     annual = advice["tolerability"]

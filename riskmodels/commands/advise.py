@@ -17,6 +17,7 @@ from riskmodels.analyses.stories import (
     caveat_on,
     has_no_interval,
     labels_in,
+    on_interval,
     tell_story,
     verdict,
 )
@@ -190,7 +191,7 @@ def _print_tables(
     if isinstance(model, Network):
         what = f"the best path to {what}"
     amount = f"{spread(advice['probability'], advice)} {basis.suffix}".strip()
-    tail = beyond_interval(advice["probability"], advice["low"], advice["high"])
+    tail = on_interval(advice)
     print(f"The {basis.noun} of {what} is {amount}.{tail}{targets_of_advice(advice, labels)}")
     if advice["stability"]:
         rows = (

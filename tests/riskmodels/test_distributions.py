@@ -14,8 +14,9 @@ from elicitation.methods.review import Settings
 from elicitation.methods.units import Exposure
 from likelypath.errors import InputError
 from riskmodels.analyses import ADVICE, RISK
+from riskmodels.analyses.basis import Basis
 from riskmodels.analyses.kind import Inputs
-from riskmodels.analyses.stories import caveat_on
+from riskmodels.analyses.stories import advice_headline, caveat_on
 from riskmodels.files.reading import read_model
 from riskmodels.methods.advice import Request, advise
 from riskmodels.methods.advice.tolerability import Tolerability
@@ -191,6 +192,8 @@ def test_one_expert_s_rating_takes_no_interval_from_the_estimate_beside_it_and_g
     assert "too narrow" in found["warnings"][-1]
     found = advice_on(EITHER, panel, b=lognormal(1e-5, 1))
     assert ends(found["stability"][0]) == (None, None)
+    headline = advice_headline(found, {"T": "T"}, True, Basis(), "")
+    assert "takes one expert's ratings as certain" in headline
     assert (found["clear_winner"], found["doubt"]) == (False, "one answer")
 
 

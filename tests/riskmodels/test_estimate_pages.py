@@ -195,4 +195,5 @@ def test_a_compared_event_that_counts_updated_is_no_estimate(admin, pairwise, up
     assert (drawn["estimates"], drawn["updated"]) == ([], ["X1"])
     assert "as uncertain as its experts say" not in page
     assert "are taken as certain, so the intervals are too narrow" in page
+    assert "takes the rates without counts as certain" in pairwise.analyses.get().headline
     repeat(pairwise)
