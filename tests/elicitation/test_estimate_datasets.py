@@ -194,6 +194,13 @@ def test_a_withheld_seed_keeps_the_meaning_of_its_values(build, file, cli):
     assert cli("dataset", "--verify", folder).status == 0
 
 
+@pytest.mark.parametrize("label", ["Valve_x000D_ sticks", "Long " * 7_000], ids=["escape", "long"])
+def test_text_that_a_workbook_holds_otherwise_is_no_difference(build, file, cli, label):
+    asked = file(QUESTIONS.format(18).replace("Leak", label), "asked.csv")
+    folder = build(file(ANSWERS), "--questions", asked, *DESCRIBED)
+    assert cli("dataset", "--verify", folder).status == 0
+
+
 def test_a_flag_for_another_kind_of_answer_is_refused(inputs, file, cli, tmp_path):
     described = (*DESCRIBED, "--out", tmp_path / "out")
     assert "leave out --method" in cli("dataset", *inputs(), "--method", "sam", *described).err

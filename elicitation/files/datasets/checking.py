@@ -1,14 +1,16 @@
 """Comparing what a dataset's files say with the tables that its answers give."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
 
 from elicitation.files.datasets.contents import Contents
 from elicitation.files.datasets.manifest import MANIFEST, Files
 from elicitation.files.datasets.raw_tables import open_table
 from elicitation.files.datasets.tables import DataTable
 from elicitation.files.datasets.workbook import WORKBOOK
+from likelypath.tables.formats.sheet import Sheet
+from likelypath.tables.formats.xlsx_parts import unescape
 from likelypath.tables.numbers import parse_number
 from likelypath.tables.reading import clean
 from likelypath.tables.sheets import read_sheets
@@ -16,8 +18,10 @@ from likelypath.tables.source import Source
 from likelypath.tables.writing import Cell, csv_bytes
 from likelypath.text import quote, squash
 
-# With more answers than this, the workbook lacks some tables and takes long to read.
-_MOST_ANSWERS = 1_000_000
+# With more answers than this, the workbook may be too large to open.
+_MOST_ANSWERS = 5_000_000
+# A sheet of more cells than this would take longer to read than all else takes to verify.
+_MOST_CELLS = 100_000
 _LONGEST_CELL = 32_767
 # Experts whose absence moves a rate equally far are told apart by rounding alone.
 _UNCHECKED = "expert_left_out"
@@ -48,8 +52,12 @@ def workbook_differences(
         return
     sheets = {sheet.title: sheet for sheet in read_sheets(Source(WORKBOOK, files[WORKBOOK]))}
     for table in tables:
+        most_rows = _MOST_CELLS // len(table.columns)
+        rows = list(islice(table.rows(), most_rows + 1))
+        if len(rows) > most_rows:
+            continue
         if sheet := sheets.get(table.name):
-            yield from _sheet_differences(sheet.name, sheet.rows(), table)
+            yield from _sheet_differences(sheet, table.header, rows)
         else:
             yield f"{WORKBOOK}: The sheet {quote(table.name)} is missing."
 
@@ -64,10 +72,10 @@ def _count_answers(contents: Contents) -> int:
 
 
 def _sheet_differences(
-    place: str, rows: Iterable[Sequence[str]], expected: DataTable
+    sheet: Sheet, header: list[str], expected: list[Sequence[Cell]]
 ) -> Iterator[str]:
-    header = expected.header
-    for number, (cells, values) in enumerate(zip_longest(rows, [header, *expected.rows()]), 1):
+    place = sheet.name
+    for number, (cells, values) in enumerate(zip_longest(sheet.rows(), [header, *expected]), 1):
         if cells is None or values is None or len(cells) > len(header):
             yield f"{place}: {_OTHER_SHAPE}"
             return
@@ -94,6 +102,7 @@ def _same_words(cell: str, value: Cell) -> bool:
     """A sheet keeps the line breaks that reading a table drops, and cuts a long text short."""
     if not isinstance(value, str) or parse_number(value) is not None:
         return False
-    if len(cell) >= _LONGEST_CELL:
-        return squash(value).startswith(squash(cell))
-    return squash(cell) == squash(value)
+    words = squash(unescape(value))
+    if len(value) >= _LONGEST_CELL:
+        return words.startswith(squash(cell))
+    return words == squash(cell)
