@@ -156,12 +156,12 @@ def _measured_events(
 
 def _verdict(check: ScaleCheck, error: float, fitted: float, fitted_error: float) -> str:
     events = counted(len(check["events"]), "event")
-    now, then = (f"a factor of {_factor(value)}" for value in (error, fitted_error))
+    now, then = (f"a factor of {factor_in_words(value)}" for value in (error, fitted_error))
     if check["is_fitted"]:
         sentences = [
             f"The safety criterion, {scientific(check['criterion'])}, is the one that fits the "
-            f"{events} with measured rates. Expect other rates to be off by {then}, as each of "
-            "these is when the fit leaves it out."
+            f"{events} with measured rates. When the fit leaves one of these out, it is typically "
+            f"off by {then}."
         ]
     else:
         sentences = [
@@ -173,9 +173,18 @@ def _verdict(check: ScaleCheck, error: float, fitted: float, fitted_error: float
     if min(error, fitted_error) >= _POOR_FIT:
         sentences.append("No criterion brings these ratings close to the measurements.")
     if len(check["events"]) < _FEW_EVENTS:
-        sentences.append("With so few events, these factors are rough.")
+        sentences.insert(0, f"{events} are too few to tell how far off the other rates are.")
     return " ".join(sentences)
 
 
-def _factor(value: float) -> str:
-    return f"{value:.1f}" if value < 10 else scientific(value)
+def factor_in_words(value: float) -> str:
+    """To two digits.
+
+    Example:
+        >>> factor_in_words(1.04), factor_in_words(222)
+        ('1.0', '220')
+    """
+    if value >= 10_000:
+        return scientific(value, 2)
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:.1f}" if rounded < 10 else f"{rounded:,.0f}"

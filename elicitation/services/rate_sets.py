@@ -94,6 +94,7 @@ def prepare_rate_set(study: Study, variant: Variant | None = None) -> RateSet | 
             cut_off=scored.cut_off,
             seeds=assessment["seed_count"],
             verdict=assessment["verdict"],
+            weighted_experts=assessment["panel"]["weighted_experts"],
         )
         warnings += scored.warnings
     if scored and estimates and estimates.is_seed.any() and round_number > 1:

@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from elicitation.methods.scale_check import check_scale
+from elicitation.methods.scale_check import check_scale, factor_in_words
 from elicitation.services import rate_sets, settings
 from elicitation.views.count_charts import scale_chart
 from elicitation.views.observations import event_urls
@@ -59,6 +59,8 @@ def scale_check(request: MemberRequest, study: Study, number: int) -> HttpRespon
     }
     if check["fitted_criterion"]:
         context["chart"] = scale_chart(check["events"])
+        context["error"] = factor_in_words(check["error"] or 1)
+        context["fitted_error"] = factor_in_words(check["fitted_error"] or 1)
         context["named"] = len(check["events"]) <= _MOST_NAMED
         shown = questionnaire.shown_criterion if questionnaire.shows_numbers else None
         if shown and not math.isclose(shown, offered, rel_tol=0.01):

@@ -330,6 +330,18 @@ def test_narrow_ranges_that_miss_every_unseen_seed_are_not_called_a_help():
     assert "narrower, but much less reliable" in found["verdict"]
 
 
+def test_weights_that_score_lower_on_all_the_seeds_are_not_called_a_help():
+    found = assess(random_panel(1), cross_validate=True)
+    own, equal = (
+        p["calibration"] * p["information"] for p in (found["panel"], found["weightings"][0])
+    )
+    assert own < equal
+    assert found["cross_validation"]["combined_ratio"] > 1.1
+    assert found["outcome"] == "unclear"
+    assert "is mixed for this panel" in found["verdict"]
+    assert "But on all the seeds together they score" in found["verdict"]
+
+
 def test_the_verdict_leads_with_a_poor_calibration():
     given = panel_of([20] * 10, A=[[1, 3, 5]] * 10, B=[[1, 3, 5]] * 10)
     found = assess(given, cross_validate=True)

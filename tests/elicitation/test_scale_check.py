@@ -49,7 +49,8 @@ def test_a_criterion_that_was_fitted_is_not_credited_with_its_own_fit():
     fitted = Settings(method=Method(criterion=0.001))
     check = check_scale(records([0.5] * 3, [0.01, 0.0001, 0.001]), fitted)
     assert check["error"] == pytest.approx(10 ** np.sqrt(2 / 3))
-    assert "factor of 16.8" in check["verdict"]
+    assert "factor of 17." in check["verdict"]
+    assert check["verdict"].startswith("3 events are too few to tell")
     assert "6.6" not in check["verdict"]
 
 

@@ -92,7 +92,7 @@ def assess(
             skipped.append(f"Cross-validation took a sample of {validation['splits']:,} splits.")
 
     experts = int(panel.answered.any(axis=0).sum())
-    verdict = Verdict(panel.seeds.count, experts, used, validation, untested)
+    verdict = Verdict(panel.seeds.count, experts, used, validation, untested, weightings)
     return Assessment(
         verdict=verdict.text,
         outcome=verdict.outcome,
