@@ -4,17 +4,18 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from elicitation.methods.counts import Count
+from elicitation.methods.records import RateRecord, is_estimated, quantity_of
 from elicitation.methods.review import Settings
 from elicitation.methods.units import is_hourly, is_yearly
 from likelypath.text import fold, listing, quote
-from surveys.methods.estimates import EstimateQuestion
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 _PER_THING = re.compile(r"per ((?:[a-z]+[- ]){0,2}[a-z]{3,})")
 _PER_THING_PER_PERIOD = re.compile(r"per ([a-z]+) per (year|hour|day|week|month)")
+_PER_ITEM = re.compile(
+    r"(?:per |/ ?)(?!operating|calendar|running)\w+(?:[- /·]| per | an? )(?:year|yr|hour|hr|h)\b"
+)
 # The plural of these is not made by adding an s at the end.
 _IRREGULAR = re.compile(
     r"\b(?:of|per|half|and|in|on|at|for|annum|cent|million|thousand|hundred)\b"
@@ -59,6 +60,11 @@ def exposure_unit(
     return ExposureUnit(_noun(unit), unit or "per operation")
 
 
+def exposure_unit_of(record: RateRecord, study_unit: str) -> ExposureUnit:
+    own_unit = record.get("unit", "")
+    return exposure_unit(study_unit, is_estimated(record), quantity_of(record), own_unit)
+
+
 def _noun(unit: str) -> str:
     text = fold(unit).rstrip(".")
     if match := _PER_THING_PER_PERIOD.fullmatch(text):
@@ -99,18 +105,13 @@ def is_same_period(one: str, other: str) -> bool:
     return any(test(one) and test(other) for test in (is_per_operation, is_yearly, is_hourly))
 
 
-def suits_quantity(unit: str, quantity: str) -> bool:
-    """Whether a frequency's own unit is per year, or a failure rate's per hour.
+def is_per_item(unit: str) -> bool:
+    """Whether a frequency or a failure rate is for one of several things, or a length.
 
-    >>> [suits_quantity(unit, "frequency") for unit in ("leaks a year", "1/yr", "per month")]
+    >>> [is_per_item(unit) for unit in ("per km-year", "per pump per hour", "leaks a year")]
     [True, True, False]
     """
-    from surveys.files.estimate_guesses import guess_quantity  # Slow, and ratings never need it.
-
-    if is_multiple(unit):
-        return False
-    is_period = is_yearly(unit) if quantity == FREQUENCY else is_hourly(unit)
-    return is_period or guess_quantity(EstimateQuestion("", unit=unit), np.empty(0)) == quantity
+    return bool(_PER_ITEM.search(fold(unit)))
 
 
 def misreadable(unit: str, quantity: str) -> str:

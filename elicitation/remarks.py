@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import compress
 
-from elicitation.exposures import is_multiple, is_same_period, suits_quantity
+from elicitation.exposures import is_multiple, is_per_item, is_same_period
 from elicitation.methods.diagnostics import straight_liners
 from elicitation.methods.records import RateRecord, quantity_of, value_of
 from elicitation.methods.review import Settings
@@ -68,6 +68,11 @@ def remarks_on_estimates(records: list[RateRecord], unit: str = "") -> Iterator[
             f"The mean of {listing(events)} lies above the panel's 95th percentile. It rests on "
             "the tail of a very wide or very high estimate, so look at the experts' ranges."
         )
+    if events := flagged_with(records, "little-weight"):
+        yield (
+            f"Only experts who hold under a tenth of the weight estimated {listing(events)}, so "
+            "the panel's scores do not speak for it. Ask those who did better on the seeds."
+        )
     yield from _on_units([r for r in records if r.get("unit") and not r.get("source")], unit)
 
 
@@ -78,7 +83,7 @@ def _on_units(records: list[RateRecord], unit: str) -> Iterator[str]:
             continue
         own, quantity = record["unit"], quantity_of(record)
         if quantity in (FREQUENCY, FAILURE_RATE):
-            if not suits_quantity(own, quantity):
+            if is_per_item(own):
                 yield (
                     f"{record['event']} was estimated in {quote(own)}, but a model takes its "
                     f"numbers as they are, {QUANTITIES[quantity].unit}, with no conversion. If "

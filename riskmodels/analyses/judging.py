@@ -27,6 +27,7 @@ from surveys.files.estimates.meanings import can_be_rate
 from surveys.methods.estimates import EstimateQuestion, Estimates
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
+from surveys.methods.rate_units import fault_of_unit
 
 
 class Judged(NamedTuple):
@@ -140,6 +141,8 @@ def _for_takers(question: EstimateQuestion, takers: list[str], model: Model) -> 
                 f"estimated in {quote(question.unit)}, and an estimate is not converted. Change "
                 "the event's quantity, or state the question's in a column “quantity”."
             )
+        if fault := fault_of_unit(question.unit, quantity):
+            raise InputError(f"{question.code}, for {quote(name)}: {fault}")
     return replace(question, quantity=_quantity(model, takers[0]))
 
 

@@ -10,6 +10,7 @@ from surveys.files.question_designs import OTHER
 from surveys.methods.estimates import LINEAR, LOG_ODDS, EstimateQuestion
 from surveys.methods.panel import Floats
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
+from surveys.methods.rate_units import fault_of_unit
 
 # What is counted may be named, as in "leaks per year". An amount, as in "mm per year", is no count.
 _COUNT = (
@@ -30,6 +31,11 @@ _OF_TIME_OR_MANY = re.compile(
 
 def possible_quantities(question: EstimateQuestion, values: Floats) -> list[str]:
     """Those that its scale, its unit and all the experts' ``values`` allow."""
+    fitting = _fitting_values(question, values)
+    return [name for name in fitting if not fault_of_unit(question.unit, name)]
+
+
+def _fitting_values(question: EstimateQuestion, values: Floats) -> list[str]:
     if question.scale == LOG_ODDS:
         return [PROBABILITY, OTHER]
     if in_percent(question):
@@ -45,9 +51,9 @@ def possible_quantities(question: EstimateQuestion, values: Floats) -> list[str]
 
 def guess_quantity(question: EstimateQuestion, values: Floats) -> str:
     """In doubt it is ``OTHER``, which no model can take."""
-    if question.scale == LOG_ODDS:
-        return PROBABILITY
     unit, possible = fold(question.unit), possible_quantities(question, values)
+    if question.scale == LOG_ODDS:
+        return possible[0]
     named = next((name for name, words in _UNITS.items() if words.fullmatch(unit)), OTHER)
     if (
         named == PROBABILITY

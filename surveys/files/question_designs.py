@@ -8,7 +8,8 @@ from likelypath.tables.numbers import write_number, write_percentage
 from surveys.methods.estimates import LOG, LOG_ODDS, EstimateQuestion, EstimateScale
 from surveys.methods.panel import Prompt
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
-from surveys.methods.typed_estimates import is_percent, read_value
+from surveys.methods.rate_units import fault_of_unit
+from surveys.methods.typed_estimates import is_percent, read_value, without_unit
 
 # Beside the names of ``QUANTITIES``: an estimate of something that no model can take.
 OTHER = "other"
@@ -103,7 +104,9 @@ def _is_proportion(quantity: str, estimate: EstimateDesign) -> bool:
 
 def read_true_value(text: str, quantity: str, estimate: EstimateDesign) -> float:
     """It means what an expert would mean by the same text."""
-    return read_value(text, estimate.in_percent, _is_proportion(quantity, estimate))
+    units = estimate.unit, estimate.unit_zh
+    number = without_unit(text, units, quantity if estimate.is_rate else "")
+    return read_value(number, estimate.in_percent, _is_proportion(quantity, estimate))
 
 
 def write_true_value(quantity: str, estimate: EstimateDesign) -> str:
@@ -135,6 +138,9 @@ def check_estimate(code: str, quantity: str, estimate: EstimateDesign) -> None:
             f"{code} asks for {describe_quantity(quantity)}, which is not counted in percent. Give "
             "it another unit, or make it ask for some other quantity."
         )
+    for unit in (estimate.unit, estimate.unit_zh):
+        if fault := fault_of_unit(unit, quantity):
+            raise InputError(f"{code}: {fault}")
     if known is not None and (known < 0 or (known > 1 and quantity == PROBABILITY)):
         raise InputError(
             f"The true value of {code} cannot be {describe_quantity(quantity)}. Correct it, or "

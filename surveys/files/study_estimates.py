@@ -11,6 +11,7 @@ from surveys.files.estimates import excalibur
 from surveys.files.estimates.answers import read_answers
 from surveys.files.estimates.collecting import Asked
 from surveys.files.estimates.questions import read_questions
+from surveys.files.estimates.reading import refuse_swapped
 from surveys.methods.estimates import EstimateQuestion, Estimates
 
 
@@ -26,6 +27,7 @@ def read_for_study(
     answers: Source, questions: Source | None, own: Sequence[EstimateQuestion]
 ) -> Read:
     """What it says will be stored, so no warning or error names an expert."""
+    refuse_swapped(answers, questions)
     notes: list[str] = []
     own = [replace(q, quantity=q.quantity if q.is_rate else "") for q in own]
     asked, is_excalibur = Asked(), excalibur.is_assessments(answers)

@@ -70,7 +70,8 @@ class EstimateKind(Kind):
                 words.append("")
                 continue
             text = range_words(measure, questionnaire.levels, values)
-            words.append(f"{text} ({measure.unit_words})" if measure.unit_words else text)
+            unit = "" if measure.unit_words == "%" else measure.unit_words
+            words.append(f"{text} ({unit})" if unit else text)
         return words
 
     def faulty(

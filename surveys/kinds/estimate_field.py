@@ -11,6 +11,7 @@ from surveys.kinds.measures import Measure
 from surveys.kinds.ranges import RangePicture, draw_ranges
 from surveys.kinds.spoken import figure
 from surveys.methods.packing import UNSURE
+from surveys.methods.typed_estimates import is_odds
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,10 @@ class EstimateField(Asked):
             return ""
         lower, higher = (level_label(self.levels, level) for level in self.examined.disorder)
         text = _("These are out of order: “%(higher)s” must be greater than “%(lower)s”.")
-        return text % {"lower": lower, "higher": higher}
+        text %= {"lower": lower, "higher": higher}
+        if any(is_odds(self.typed[level]) for level in self.examined.disorder):
+            text += " " + _("Note that 1 in 500 is less than 1 in 10.")
+        return text
 
     @property
     def summary(self) -> str:

@@ -11,7 +11,7 @@ from likelypath.errors import InputError
 from surveys.kinds.spoken import figure, odds, roughly, whole_of
 from surveys.methods.estimates import ESTIMATE_SCALES, LINEAR, LOG_ODDS, EstimateScale
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY
-from surveys.methods.typed_estimates import Ambiguous, is_percent, read_value
+from surveys.methods.typed_estimates import Ambiguous, is_percent, read_value, without_unit
 from surveys.models import Question, Questionnaire
 from surveys.wording import translated
 
@@ -85,8 +85,8 @@ class Measure:
         if self.in_percent:
             return _("Type a percentage, such as 5%.")
         if self.is_proportion or self.quantity:
-            forms = "0.002, 2e-3, 0.2%" if self.is_proportion else "0.002, 2e-3"
-            return _("You can type %(forms)s or 1 in 500.") % {"forms": forms}
+            forms = ["0.002", "2e-3", "0.2%"] if self.is_proportion else ["0.002", "2e-3"]
+            return _("You can type %(forms)s or 1 in 500.") % {"forms": _(", ").join(forms)}
         return _("Type a number without its unit, such as 1500, 0.25 or 2e-3.")
 
     def examine(self, typed: Sequence[str]) -> Examined:
@@ -102,13 +102,18 @@ class Measure:
             for level, value in enumerate(values)
             if value is not None
         ]
-        wrong = ((a, b) for (a, lower), (b, higher) in pairwise(places) if lower >= higher)
+        # The ends come first: if they are swapped, the values between them are not at fault.
+        pairs = [(places[0], places[-1]), *pairwise(places)] if len(places) > 1 else []
+        wrong = ((a, b) for (a, lower), (b, higher) in pairs if lower >= higher)
         return Examined(values, faults, next(wrong, None))
 
     def _read(self, text: str) -> tuple[float | None, str]:
         try:
-            value = read_value(text, self.in_percent, self.is_proportion)
+            number = without_unit(text, self.unit, self.quantity)
+            value = read_value(number, self.in_percent, self.is_proportion)
         except Ambiguous as doubt:
+            if len(doubt.spellings) == 1:
+                return None, _("Write the percent sign too, as in 5%.")
             spellings = _(" or ").join(doubt.spellings)
             return None, _("This can be read in two ways. Write %(as)s.") % {"as": spellings}
         except InputError:

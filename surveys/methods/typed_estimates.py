@@ -1,11 +1,13 @@
 """Reading one value of an estimate as an expert types it, in English or Chinese."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 
 from likelypath.errors import InputError
 from likelypath.tables.numbers import POINT, interpret, write_number
 from likelypath.text import fold, quote
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY
 
 LONGEST_VALUE = 60
 
@@ -19,6 +21,15 @@ _ONE_IN = re.compile(r"(?P<part>.+?) ?(?:(?<![a-z])(?:in|out of|per)(?![a-z])) ?
 _DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-[0-9]{1,3})?")
 _SLASH = re.compile(r"(?P<part>[^/]+)/(?P<whole>[^/]+)")
 _CHINESE_SHARE = re.compile(r"(?P<whole>.+)分之(?P<part>.+)")
+_PERIODS = {FREQUENCY: ("year|yr", "年"), FAILURE_RATE: ("hour|hr|h", "小时")}
+_ONCE_IN = (
+    r"(?:about )?(?P<part>\d+|one|once|twice)(?: times)? (?:in|every|per) (?P<whole>.+?) ?(?:{0})s?"
+    r"|约? ?每? ?(?P<chinese>[^每]+?) ?{1}[一1]次"
+)
+_TIMES_A = (
+    r"(?P<number>.+?)(?: times?)?(?: an? | per | ?次?/ ?)(?:{0}|{1})|每{1} ?(?P<chinese>.+?) ?次"
+)
+_HOW_OFTEN = {"once": "1", "twice": "2"}
 _SHARE_SIGNS = {"%": 100, "percent": 100, "per cent": 100, "‰": 1000}
 _MULTIPLES = {
     "hundred": 100,
@@ -54,6 +65,50 @@ def is_percent(unit: str) -> bool:
         (True, False)
     """
     return bool(_PERCENT.search(fold(unit)))
+
+
+def is_odds(text: str) -> bool:
+    """Whether a value is typed as a part of a whole, where a greater figure means less.
+
+    Example:
+        >>> is_odds("1 in 500"), is_odds("0.2%")
+        (True, False)
+    """
+    return any(form.fullmatch(fold(text)) for form in (_ONE_IN, _SLASH, _CHINESE_SHARE))
+
+
+def without_unit(text: str, units: Iterable[str], quantity: str = "") -> str:
+    """What is left for ``read_value`` where an expert has typed the question's unit too.
+
+    Args:
+        text: As typed. Any other unit stays in it, and so is refused.
+        units: The question's own, in each language.
+        quantity: A frequency may be given a year, and a failure rate an hour.
+
+    Assumptions:
+        A percent sign is part of the number.
+
+    Source:
+        The forms are Likelypath's own. See docs/admin.md, "Estimates and seeds".
+
+    Example:
+        >>> without_unit("once in 10 years", [], "frequency"), without_unit("5‰", ["‰"])
+        ('1 in 10', '5')
+    """
+    typed = " ".join(text.lower().split())
+    if period := _PERIODS.get(quantity):
+        if once := re.fullmatch(_ONCE_IN.format(*period), typed):
+            part = _HOW_OFTEN.get(once["part"], once["part"]) or "1"
+            return f"{part} in {once['whole'] or once['chinese']}"
+        if times := re.fullmatch(_TIMES_A.format(*period), typed):
+            number = times["number"] or times["chinese"]
+            return _HOW_OFTEN.get(number, number)
+    for unit in map(str.lower, units):
+        if not unit or is_percent(unit) or unit[0].isdigit():
+            continue
+        if amount := re.fullmatch(rf"(.*[^a-z]){re.escape(unit)}", typed):
+            return amount[1].strip()
+    return text
 
 
 def read_value(text: str, percent: bool = False, proportion: bool = False) -> float:

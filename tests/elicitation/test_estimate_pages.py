@@ -231,19 +231,35 @@ def asked_in(study, unit, quantity="probability", typed=(0.1, 0.2, 0.4)):
 @pytest.mark.parametrize(
     ("unit", "quantity", "warns"),
     [
-        ("per month", "frequency", True),
-        ("per thousand tanks per year", "frequency", True),
+        ("per km-year", "frequency", True),
         ("leaks a year", "frequency", False),
-        ("per year", "failure-rate", True),
         ("failures per hour", "failure-rate", False),
         ("per day", "probability", True),
-        ("per 1000 transfers", "probability", True),
         ("per demand", "probability", False),
     ],
 )
 def test_a_unit_that_a_model_would_misread_is_pointed_out(empty_study, unit, quantity, warns):
     rate_set, _ = asked_in(empty_study, unit, quantity)
     assert any("with no conversion" in warning for warning in rate_set.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("quantity", "units"),
+    [
+        ("frequency", ["per month", "per 1000 tanks a year", "years between events", "次/月"]),
+        ("frequency", ["hours per year", "per decade", "leaks"]),
+        ("failure-rate", ["per year", "per million hours", "per 10⁶ h", "FIT"]),
+        ("probability", ["per 1000 demands", "per million", "‰", "ppm", "每千次"]),
+    ],
+)
+def test_a_unit_that_is_not_the_quantity_s_is_refused(empty_study, cli, file, quantity, units):
+    answers = file("expert,question,5,50,95\nA,t,0.1,0.2,0.4\n")
+    for unit in units:
+        asked = EstimateQuestion("t", unit=unit, quantity=quantity)
+        with pytest.raises(InputError, match="would not convert"):
+            add_estimate_questions(empty_study.questionnaire, None, [asked])
+        questions = file(f"question,unit,quantity\nt,{unit},{quantity}\n", "questions.csv")
+        assert "would not convert" in cli("estimates", answers, "--questions", questions).err
 
 
 def test_a_probability_asked_in_percent_is_a_fraction_per_the_study_s_unit(empty_study):

@@ -192,3 +192,10 @@ def test_counts_cannot_update_percentages_as_if_they_were_rates(cli, file):
     seen = file("event,count,exposure\nt,1,100\n", "seen.csv")
     done = cli("estimates", answers, "--questions", questions, "--observed", seen)
     assert "“t” gives no rate for counts to update" in done.err
+
+
+def test_swapped_files_and_a_missing_true_value_are_named(cli, file):
+    answers = file("expert,question,5,50,95\nA,s,1,2,3\nA,t,0.1,0.2,0.3\n", "answers.csv")
+    questions = file("question,known\ns,NA\nt,\n", "questions.csv")
+    assert "Swap the files" in cli("estimates", questions, "--questions", answers).err
+    assert "“s” is marked as missing" in cli("estimates", answers, "--questions", questions).err

@@ -31,6 +31,8 @@ PLUMBING_FUNCTIONS = {
     "elicitation.methods.counts.match_counts",
     "elicitation.methods.updating.check_estimate",
     "elicitation.methods.updating.check_rate",
+    "elicitation.methods.scale_check.factor_in_words",
+    "surveys.methods.typed_estimates.is_odds",
     "surveys.methods.typed_estimates.is_percent",
     "surveys.methods.estimates.check_quantiles",
     "elicitation.methods.resampling.check_draws",

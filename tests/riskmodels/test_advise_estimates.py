@@ -87,6 +87,8 @@ def test_a_question_takes_its_event_s_quantity_unless_its_unit_says_otherwise(ad
     for model, unit in ((THREAT, "per hour"), (ALONE, "per year")):
         done = advise(model=model, responses=ESTIMATES, questions=f"question,unit\nt,{unit}\n")
         assert (done.status, f"estimated in “{unit}”" in done.err) == (2, True)
+    done = advise(model=THREAT, responses=ESTIMATES, questions="question,unit\nt,per month\n")
+    assert (done.status, "would not convert “per month”" in done.err) == (2, True)
     done = advise(model=THREAT, responses=ESTIMATES, questions="question,quantity\nt,probability\n")
     assert "has a frequency, but the rate of t is a probability" in done.err
 
@@ -154,9 +156,9 @@ def test_a_panel_that_missed_its_seeds_is_warned_of(advise, known, warns):
     assert ("poorly calibrated" in done.err) == warns
 
 
-def test_an_estimate_per_many_operations_is_pointed_out(advise):
+def test_an_estimate_per_many_operations_is_refused(advise):
     done = advise(responses=ESTIMATES, questions="question,unit\nt,per 1000 operations\n")
-    assert "t was estimated in “per 1000 operations”" in done.err
+    assert "would not convert “per 1000 operations”" in done.err
 
 
 def test_an_updated_rating_needs_more_counts_and_not_another_round(cli, file):

@@ -142,7 +142,7 @@ def test_a_term_says_the_rate_that_a_unanimous_panel_would_give(client, admin, s
     assert "1 in 200" not in client.get(link.path + "1/").text
     set_rules(study, shows_numbers=True, shown_criterion=5e-3)
     assert "Medium: about 1 in 200" in admin.get(study.url("blank-form")).text
-    assert "中等：约 200分之一" in client.get(link.path + "1/?lang=zh-hans").text
+    assert "中等：约200分之一" in client.get(link.path + "1/?lang=zh-hans").text
     set_rules(study, shown_criterion=1e-4)
     codes = np.arange(1, 8, dtype=np.uint8)[None]
     panel = Panel(tuple("abcdefg"), ("E1",), codes, np.ones(1), SEVEN_POINT)

@@ -60,6 +60,7 @@ def test_the_whole_way_beside_ratings_without_javascript(client, study, link):
     [
         (("0.1", "", ""), "does not count yet"),
         (("0.1", "", "0.05"), "“High” must be greater than “Low”"),
+        (("1 in 10", "1 in 50", "1 in 500"), "greater than “Low”. Note that 1 in 500 is less"),
         (("1", "3", "3"), "“High” must be greater than “Best”"),
         (("0", "1", "2"), "must be above 0"),
         (("1", "2", "1,000"), "Write 1 or 1000."),
@@ -89,6 +90,31 @@ def test_a_probability_lies_within_0_and_1_on_any_scale(scale):
     assert [bool(fault) for fault in faults] == [True, False, True]
 
 
+@pytest.mark.parametrize(
+    ("quantity", "unit", "text", "value"),
+    [
+        ("frequency", "", "once in 500 years", 0.002),
+        ("frequency", "", "3 times in 10 years", 0.3),
+        ("frequency", "", "Twice a year", 2),
+        ("frequency", "", "2/yr", 2),
+        ("frequency", "", "每500年一次", 0.002),
+        ("frequency", "", "每年2次", 2),
+        ("frequency", "", "2 a month", None),
+        ("frequency", "", "1 in 500 hours", None),
+        ("failure-rate", "", "1 in 50,000 hours", 2e-5),
+        ("failure-rate", "", "2e-5 per hour", 2e-5),
+        ("failure-rate", "", "1 per month", None),
+        ("probability", "", "once in 500 years", None),
+        ("", "‰", "5‰", 5),
+        ("", "N", "2 million", 2e6),
+        ("", "hours", "12 Hours", 12),
+        ("", "hours", "12 days", None),
+    ],
+)
+def test_a_value_may_be_typed_with_its_own_unit_but_no_other(quantity, unit, text, value):
+    assert Measure(LOG, quantity, (unit, "")).examine([text]).values == [value]
+
+
 def test_a_unit_of_percent_means_the_same_in_both_languages(client, study, link):
     slot = add_estimate(study, "Fill", scale=LINEAR, unit="share", unit_zh="%", is_rate=False)
     draft(link, **typed(slot, "5", "10%", "1 in 5"))
@@ -101,10 +127,10 @@ def test_values_are_said_back_in_their_unit_and_language(client, study, link):
     depth = add_estimate(study, "Depth", scale=LINEAR, unit="m", unit_zh="米", is_rate=False)
     draft(link)
     for slot, text, english, chinese in [
-        (3, "3e-7", "3×10⁻⁷, or about 1 in 3.3 million", "3×10⁻⁷，即 约 330万分之一"),
-        (3, "", "Unit: probability per transfer", "单位： 概率（每次转运）"),
-        (4, "1/50", "0.02 a year, or once in 50 years", "每年 0.02 次，即 每 50年一次"),
-        (hourly, "2e-5", "2×10⁻⁵ an hour, or once in 50,000 hours", "每 5万小时一次"),
+        (3, "3e-7", "3×10⁻⁷, or about 1 in 3.3 million", "3×10⁻⁷，即约330万分之一"),
+        (3, "", "Unit: probability per transfer", "单位： 概率，每次转运"),
+        (4, "1/50", "0.02 a year, or once in 50 years", "每年 0.02 次，即每50年一次"),
+        (hourly, "2e-5", "2×10⁻⁵ an hour, or once in 50,000 hours", "每5万小时一次"),
         (depth, "-1.5万", "−15,000 m", "−15,000 米"),
     ]:
         assert english in text_of(say(client, link, slot, text))

@@ -58,10 +58,11 @@ def test_nothing_is_stored_before_the_review_whose_guess_can_be_overruled(study,
     assert [row.line["asks_for"] for row in page.context["form"].rows] == ["other", "frequency"]
     assert (now(study).questions.count(), now(study).experts.count()) == (3, 0)
     assert "expert one" not in str(Job.objects.values()).lower()
-    chosen = {"reading": page.context["reading"], "quantity1": "failure-rate"}
+    assert page.context["form"].rows[1].line["possible"] == ["probability", "frequency", "other"]
+    chosen = {"reading": page.context["reading"], "quantity1": "probability"}
     assert "Added 2 questions" in upload(study.url("review-estimates"), chosen).text
     stored = load_estimates(now(study))
-    assert (stored.questions[1].quantity, stored.simulated) == ("failure-rate", [True, True])
+    assert (stored.questions[1].quantity, stored.simulated) == ("probability", [True, True])
     assert (stored.values[0, 0].tolist(), stored.unsure) == ([-10, 20, 40], {("E2", "t")})
 
     files = (

@@ -9,7 +9,7 @@ from likelypath.text import fold, quote, squash
 from surveys.files.estimates.meanings import in_percent, needs_percent_sign
 from surveys.files.no_response import SKIPPED
 from surveys.methods.estimates import EstimateQuestion
-from surveys.methods.typed_estimates import read_value
+from surveys.methods.typed_estimates import read_value, without_unit
 
 _BLANKS = SKIPPED | {"na", "n/a", "#n/a", "nan", "null", "none", ".", "-", "--", "–", "—"}
 _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x", "是"), True)
@@ -43,6 +43,7 @@ def read_cell(
         reading = interpret(text)
         if reading and not reading.is_percentage and "/" not in text:
             return table.number(index, column, text)
+    text = without_unit(text, [question.unit], question.quantity)
     try:
         if needs_percent_sign(question):
             return read_value(text, percent=True, proportion=True)

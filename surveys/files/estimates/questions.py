@@ -27,6 +27,7 @@ from surveys.methods.estimates import (
     check_quantiles,
 )
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.methods.rate_units import fault_of_unit
 
 _COLUMNS = ("question", "label", "unit", "scale", "known", "seed", "quantity", "section")
 _SCALES = dict.fromkeys(("", "log", "logarithmic", "ln", "log10", "对数"), LOG)
@@ -62,6 +63,7 @@ def read_questions(source: Source, notes: list[str], own: Sequence[EstimateQuest
             question = _completed(question, row, by_code[found])
         known = _read_known(table, index, row["known"], row["seed"], question)
         questions.append(replace(question, known=known))
+    _note_missing_values(table, notes)
     others = table.other_titles(_COLUMNS)
     alike = [title for title in others if _LIKE_KNOWN.search(squash(title))]
     table.note_stand_ins("known", "no question is a seed", alike)
@@ -69,6 +71,17 @@ def read_questions(source: Source, notes: list[str], own: Sequence[EstimateQuest
     notes += table.notes
     scales = zip(cells["question"], cells["scale"], strict=True)
     return Asked(table.name, questions, frozenset(code for code, scale in scales if not scale))
+
+
+def _note_missing_values(table: Table, notes: list[str]) -> None:
+    """Where some cells are empty, a mark such as NA in others may stand for a seed's lost value."""
+    cells = dict(zip(table.column("question"), table.column("known"), strict=True))
+    marked = [quote(code) for code, text in cells.items() if text and is_blank(text)]
+    if marked and "" in cells.values() and not table.has("seed"):
+        notes.append(
+            f"Warning: The true value of {listing(marked, 6)} is marked as missing. Without one, "
+            "a question is no seed."
+        )
 
 
 def _completed(
@@ -121,8 +134,13 @@ def _read_quantities(table: Table) -> list[str]:
 
 
 def _check_quantity(table: Table, index: int, question: EstimateQuestion) -> None:
-    if question.quantity in ("", PROBABILITY):
-        return
+    if question.quantity not in ("", PROBABILITY):
+        _check_scale_and_sign(table, index, question)
+    if fault := fault_of_unit(question.unit, question.quantity):
+        raise table.error(index, "unit", fault)
+
+
+def _check_scale_and_sign(table: Table, index: int, question: EstimateQuestion) -> None:
     title = QUANTITIES[question.quantity].title
     if question.scale is LOG_ODDS:
         raise table.error(

@@ -21,11 +21,19 @@ def read_estimates(
     Without ``guess``, it is left to a model to settle whether a question of no stated quantity is
     a rate. What was guessed or passed over is added to ``notes``, which hold no true value.
     """
+    refuse_swapped(answers, questions)
     asked = Asked() if questions is None else _read_asked(questions, notes)
     is_excalibur = excalibur.is_assessments(answers)
     read = excalibur.read_assessments if is_excalibur else read_answers
     estimates = read(answers, asked, notes)
     return mark_rates(estimates, notes, any_quantity=is_excalibur) if guess else estimates
+
+
+def refuse_swapped(answers: Source, questions: Source | None) -> None:
+    if questions and is_estimates(questions) and not is_estimates(answers):
+        raise InputError(
+            f"{questions.name} holds the estimates, but was given as the questions. Swap the files."
+        )
 
 
 def read_estimate_questions(source: Source, notes: list[str]) -> list[EstimateQuestion]:
