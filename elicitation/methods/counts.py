@@ -98,9 +98,11 @@ def check_demands(counts: Sequence[Count], event: str = "", rated: bool = False)
 
 
 def match_counts(
-    observed: Mapping[str, Sequence[Count]], events: Sequence[str]
+    observed: Mapping[str, Sequence[Count]], events: Sequence[str], offered: Sequence[str] = ()
 ) -> dict[str, list[Count]]:
     """The counts under the codes of ``events``, however they were spelt.
+
+    A message names the ``offered`` codes, where only some of the events can take counts.
 
     Example:
         >>> from elicitation.methods.counts import Count
@@ -117,7 +119,7 @@ def match_counts(
             raise located(
                 counts[0].place,
                 f"The observed event {quote(event)} is no question. Correct its code to one of "
-                f"{listing(events, last='or')}, or leave its counts out.",
+                f"{listing(offered or events, last='or')}, or leave its counts out.",
             )
         matched.setdefault(code, []).extend(counts)
     return matched

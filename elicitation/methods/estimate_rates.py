@@ -13,6 +13,7 @@ from elicitation.methods.mixtures import Mixture
 from elicitation.methods.records import RateRecord, add_flag, count_unsure, finite
 from elicitation.methods.settings import Settings
 from elicitation.methods.updating import update_estimate
+from elicitation.methods.weighting import EQUAL
 from surveys.methods.estimates import EstimateQuestion, Estimates
 from surveys.methods.panel import Floats
 from surveys.methods.quantities import PROBABILITY
@@ -21,6 +22,8 @@ from surveys.methods.quantities import PROBABILITY
 TAIL = "tail"
 # The mean is no value of the question's quantity, so there is no rate.
 OUT_OF_RANGE = "out-of-range"
+# Those who answered hold less than this share of the panel's performance weights.
+LITTLE_WEIGHT, _LITTLE = "little-weight", 0.1
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,8 @@ def estimate_rates(
         mixture = mixture_of(estimates, weights, column)
         if mixture is None or scored is None:
             continue
+        if scored.chosen != EQUAL and scored.expert_weights[answered[:, column]].sum() < _LITTLE:
+            add_flag(record, LITTLE_WEIGHT)
         record["quantiles"] = scored.quantiles[column].tolist()
         record["low"], record["median"], record["high"] = map(finite, interval_of(mixture))
         record["rate"] = finite(mixture.mean)

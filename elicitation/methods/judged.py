@@ -56,7 +56,8 @@ def with_performance_weights(
     if estimates is None or not estimates.answered[:, estimates.is_seed].any():
         raise InputError(
             "The ratings are to be weighted by performance, but no expert has answered a seed "
-            "question. Add seeds and ask them, or weight the ratings by background, under Method."
+            "question. Add seeds and ask them, or enter the true values of questions that were "
+            "answered. Or weight the ratings by background, under Method."
         )
     weights = score(estimates, settings.weighting.for_ratings()).expert_weights.tolist()
     by_expert = dict(zip(estimates.experts, weights, strict=True))

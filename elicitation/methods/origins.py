@@ -6,13 +6,15 @@ from typing import NotRequired, TypedDict
 
 from elicitation.methods.records import RateRecord, is_estimated, quantity_of, value_of
 from likelypath.text import listing, quote, scientific
-from surveys.methods.quantities import PROBABILITY, QUANTITIES
+from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
 TYPED, ELICITED, MEASURED = "typed", "elicited", "measured"
 # A share of 1 from comparisons that no known rate scales. It ranks events, and is no rate.
 PRIORITY = "priority"
 # From a rates table that does not say how it was made.
 LISTED = "listed"
+
+_TIMES = {FREQUENCY: "year", FAILURE_RATE: "hour"}
 
 
 class OriginRecord(TypedDict):
@@ -27,6 +29,7 @@ class OriginRecord(TypedDict):
     quantity: NotRequired[str]
     conversion: NotRequired[str]
     basis: NotRequired[str]
+    updated: NotRequired[bool]
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,12 @@ class Origin:
     quantity: str = PROBABILITY
     conversion: str = ""
     basis: str = ""
+    is_updated: bool = False
+
+    @property
+    def word(self) -> str:
+        """Its kind, for a list of many."""
+        return f"{self.kind} and updated" if self.is_updated else self.kind
 
     def describe(self) -> str:
         """In a few words.
@@ -94,6 +103,8 @@ class Origin:
             record["conversion"] = self.conversion
         if self.basis:
             record["basis"] = self.basis
+        if self.is_updated:
+            record["updated"] = True
         return record
 
     @classmethod
@@ -108,6 +119,7 @@ class Origin:
             quantity=stored.get("quantity", PROBABILITY),
             conversion=stored.get("conversion", ""),
             basis=stored.get("basis", ""),
+            is_updated=stored.get("updated", False),
         )
 
 
@@ -137,6 +149,7 @@ def rate_origins(records: Iterable[RateRecord], kind: str = ELICITED) -> dict[st
                 quantity=quantity_of(record),
                 conversion=record.get("conversion", ""),
                 basis="" if source else _basis_of(record),
+                is_updated=not source and record.get("observed_count") is not None,
             )
     return origins
 
@@ -148,8 +161,16 @@ def _basis_of(record: RateRecord) -> str:
         parts.append(f"as the mean of estimates ({unit})" if unit else "as the mean of estimates")
     count, exposure = record.get("observed_count"), record.get("observed_exposure")
     if count is not None:
-        parts.append(f"updated with {count:,} observed in {exposure:,.7g}")
+        parts.append(f"updated with {count:,} observed in {exposure:,.7g}{_time_of(record)}")
     return ", ".join(parts)
+
+
+def _time_of(record: RateRecord) -> str:
+    """An exposure that is not a number of operations is a time."""
+    if not is_estimated(record) or quantity_of(record) == PROBABILITY:
+        return ""
+    noun = _TIMES[quantity_of(record)]
+    return f" {noun}" if record.get("observed_exposure") == 1 else f" {noun}s"
 
 
 def rates_of(origins: Mapping[str, Origin]) -> dict[str, float]:

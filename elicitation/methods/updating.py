@@ -239,7 +239,8 @@ def check_estimate(
         raise located(
             place,
             f"{name} is estimated on the linear scale, which allows negative rates, so counts "
-            "cannot update it. Give it the log or the probability scale, or leave its counts out.",
+            "cannot update it. Ask it on the log or the probability scale, as a new question if "
+            "it has answers, or leave its counts out.",
         )
     if scale.name == LOG_ODDS.name and quantity not in ("", PROBABILITY):
         raise located(

@@ -110,7 +110,8 @@ def _add(edit: Edit, table: Mapping[str, Sequence[Count]]) -> Logged:
     questions = {question.code: question for question in questionnaire.ordered_questions()}
     stored, relative = observed(questionnaire.study), is_relative(questionnaire)
     rates, logged = _experts_rates(questionnaire), Logged()
-    for code, counts in match_counts(table, list(questions)).items():
+    offered = [code for code, question in questions.items() if not refusal(question, relative)]
+    for code, counts in match_counts(table, list(questions), offered).items():
         question, earlier = questions[code], stored.get(code, [])
         if reason := refusal(question, relative):
             raise located(counts[0].place, reason)

@@ -34,7 +34,7 @@ _SHOWN = (
     *("prior_rate", "observed_count", "observed_exposure", "quantity", "factor", "conversion"),
     *VALUE_COLUMNS.values(),
 )
-_SHOWN_FLAGS = ("conflict", "tail")
+_SHOWN_FLAGS = ("conflict", "tail", "little-weight")
 
 
 def contents_of(rate_set: RateSet) -> Contents:

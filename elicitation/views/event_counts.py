@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from elicitation.exposures import ExposureUnit, exposure_unit
+from elicitation.exposures import ExposureUnit, exposure_unit_of
 from elicitation.methods.classical import score
 from elicitation.methods.counts import Count, total
 from elicitation.methods.course import MOST_STEPS, Step, course
 from elicitation.methods.distributions import Distribution
 from elicitation.methods.estimate_rates import mixture_of
-from elicitation.methods.records import RateRecord, finite, is_estimated, quantity_of
+from elicitation.methods.records import RateRecord, finite, is_estimated
 from elicitation.methods.updating import Beta, Updated, update_estimate, update_rating
 from elicitation.models import RateSet
 from elicitation.remarks import unused_counts
@@ -65,7 +65,7 @@ class Learnt:
 
 
 def _learnt(rate_set: RateSet, record: RateRecord, counts: Sequence[Count]) -> Learnt:
-    code, quantity, estimates = record["event"], quantity_of(record), rate_set.estimates
+    code, estimates = record["event"], rate_set.estimates
     rate, mixture = record.get("prior_rate") or 0.0, None
     if is_estimated(record) and estimates:
         weights = score(estimates, rate_set.settings.weighting).weights
@@ -75,9 +75,8 @@ def _learnt(rate_set: RateSet, record: RateRecord, counts: Sequence[Count]) -> L
         return update_estimate(mixture, some) if mixture else update_rating(rate, some)
 
     prior: Distribution = mixture or Beta.of_rating(rate)
-    study_unit = rate_set.facts.get("unit", "")
     return Learnt(
-        unit=exposure_unit(study_unit, is_estimated(record), quantity, record.get("unit", "")),
+        unit=exposure_unit_of(record, rate_set.facts.get("unit", "")),
         seen=total(counts),
         updated=update(counts),
         steps=course(prior, lambda some: update(some).posterior, counts),

@@ -151,7 +151,7 @@ def what_changed(analysis: Analysis, study: Study) -> list[str]:
     """Which of its inputs have changed since."""
     changed = []
     if analysis.panel_serial not in (None, study.questionnaire.panel_serial):
-        changed.append("the responses or the rates' settings")
+        changed.append("the responses, the observed counts or the rates' settings")
     if study.model_versions.filter(number__gt=analysis.version.number).exists():
         changed.append("the model")
     if analysis.kind == SCENARIOS.name:

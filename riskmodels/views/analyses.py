@@ -88,7 +88,7 @@ def result_page(
 def provenance(analysis: Analysis, origins: Origins) -> Context:
     """What is said of the numbers on every kind of result."""
     return {
-        "origin_counts": Counter(origin.kind for origin in origins.values()).most_common(),
+        "origin_counts": Counter(origin.word for origin in origins.values()).most_common(),
         "basis": results.basis_of(analysis, origins),
         "corrections": results.corrections(analysis),
     }

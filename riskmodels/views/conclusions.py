@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby, islice, pairwise
 
 from elicitation.methods.intervals import PERCENTILE
+from elicitation.remarks import flagged_with
 from likelypath.text import chain, power_of_ten
 from likelypath.views.charts import Dot, log_chart
 from likelypath.views.pages import Context
@@ -104,9 +105,20 @@ def _questions(analysis: Analysis, result: AdviceResult) -> list[Context]:
     wording = {record["event"]: record["label"] for record in records}
     shares: list[tuple[str, float | None]] = [(q, None) for q in result["answered_once"][:_ROWS]]
     shares += [(asked["question"], asked["share"]) for asked in result["questions"][:_ROWS]]
+    drawn = result.get("drawn")
+    counted_only = drawn["updated"] if drawn else []
+    ticked = [code for code, _ in shares if code not in counted_only][:_TICKED]
+    in_tail = flagged_with(records, "tail")
     return [
-        {"question": code, "share": share, "label": wording.get(code, ""), "ticked": i < _TICKED}
-        for i, (code, share) in enumerate(shares)
+        {
+            "question": code,
+            "share": share,
+            "label": wording.get(code, ""),
+            "ticked": code in ticked or code in in_tail,
+            "in_tail": code in in_tail,
+            "needs_counts": code in counted_only,
+        }
+        for code, share in shares
     ]
 
 

@@ -108,7 +108,7 @@ def report(request: MemberRequest, study: Study, number: int) -> HttpResponse:
         whole_panel = thaw(rate_set.inputs)
         context |= {
             "rate_set": rate_set,
-            "rates_chart": rate_chart(in_use[:_RATES_SHOWN]),
+            "rates_chart": rate_chart(in_use[:_RATES_SHOWN], unit=rate_set.facts["unit"]),
             "make_up": _make_up(whole_panel),
             "split": [record["label"] for record in in_use if "split" in record["flags"]],
             "experts": rate_set.experts,

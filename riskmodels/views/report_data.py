@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from elicitation.exposures import exposure_unit_of
 from elicitation.methods.classical import score
 from elicitation.methods.records import finite, is_estimated, value_of
 from elicitation.methods.weighting import EQUAL, WEIGHTS
@@ -42,6 +43,7 @@ def estimates_in(rate_set: RateSet, asked: Collection[str]) -> Context:
         "seeds": seeds,
         "estimators": len(experts),
         "experts": experts,
+        "verdict": rate_set.scoring["verdict"] if rate_set.scoring else "",
     }
     return {"weighed": weighed, "estimated": [{**r, "value": value_of(r)} for r in pooled]}
 
@@ -50,13 +52,18 @@ def counts_in(rate_set: RateSet, asked: Collection[str]) -> list[Context]:
     """Each of the ``asked`` questions that counts have updated."""
     observed = rate_set.settings.observed
     names = Ids(observed)
-    return [
-        {
+    rows = []
+    for record in rate_set.records:
+        if record["event"] not in asked or record.get("observed_count") is None:
+            continue
+        unit = exposure_unit_of(record, rate_set.facts["unit"])
+        counts = observed[names.find(record["event"]) or record["event"]]
+        row: Context = {
             **record,
-            "counts": observed[names.find(record["event"]) or record["event"]],
+            "counts": [(count, unit.describe(count)) for count in counts],
+            "per": unit.unit,
             "value": record["rate"] if record["rate"] is not None else value_of(record),
             "conflict": "conflict" in record["flags"].split(),
         }
-        for record in rate_set.records
-        if record["event"] in asked and record.get("observed_count") is not None
-    ]
+        rows.append(row)
+    return rows

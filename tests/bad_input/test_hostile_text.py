@@ -15,6 +15,8 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
+from elicitation.methods.counts import Count
+from elicitation.services import counting
 from likelypath.models import Job, Study
 from likelypath.tables.reading import clean
 from likelypath.tables.source import Source
@@ -26,10 +28,13 @@ from riskmodels.files.writing import write_model
 from riskmodels.methods.trees import Event, Tree
 from surveys.files.scales import read_scale
 from surveys.methods.criteria import Criterion, Level
+from surveys.methods.estimates import EstimateQuestion
 from surveys.models import Invitation, Response
 from surveys.services import questionnaires, questions
+from surveys.services.estimate_imports import add_estimate_questions
 from tests.likelypath.test_access import KINDS, RULES, routes
 from tests.support import draft, invite, respond, run_jobs, source
+from tests.surveys.estimating import typed
 
 # The name "evil" may only ever appear as text, and 7331 never as the result of a template.
 MARKUP = "=1+1\"'><evil evil=1>{{7330|add:1}}$\\x$%s&lt;"
@@ -176,7 +181,7 @@ def visit(client, url, **query):
 
 def study_urls(study, names, **values):
     extensions = {"figure": ["svg"], "model": ["csv", "tsv", "xlsx", "graphml"]}
-    values |= {"study_id": study.pk, "step": "1", "position": 1}
+    values |= {"study_id": study.pk, "step": "1", "position": 1, "slot": 0}
     for name, parameters in routes():
         kind, _, page = name.partition("-")
         if name in names:
@@ -186,11 +191,26 @@ def study_urls(study, names, **values):
                 yield reverse(name, kwargs={key: (values | own)[key] for key in parameters})
 
 
+def add_estimates(study):
+    """Gives an answer to them. Their units hold a percent sign, so the values need one too."""
+    text = clean(HOSTILE)
+    asked = [
+        EstimateQuestion(f"{ID}s", label=text, unit=text, known=20, is_rate=False),
+        EstimateQuestion(f"{ID}e", label=text, unit=MARKUP, quantity="probability"),
+    ]
+    add_estimate_questions(study.questionnaire, None, asked)
+    study.questionnaire.questions.update(help=text)
+    return typed(2, "10%", "25%", "30%") | typed(3, "10%", "25%", "30%")
+
+
 def test_every_page_and_download_of_a_study(admin, client, hostile, upload):
     study = hostile
     comment = {f"c{study.questionnaire.sections.get().pk}": HOSTILE, "b-field": MARKUP}
-    respond(study, invite(study, clean(HOSTILE), "a@example.org"), q0=1, q1=4, **comment)
-    respond(study, q0=3, q1=2)
+    ranges = add_estimates(study)
+    respond(study, invite(study, clean(HOSTILE), "a@example.org"), q0=1, q1=4, **comment, **ranges)
+    respond(study, q0=3, q1=2, r0=HOSTILE, r3=HOSTILE, **ranges)
+    for question in study.questionnaire.questions.filter(slot__in=[0, 3]):
+        counting.log_count(question, None, Count(1, 5, clean(HOSTILE)))
     upload(study.url("import-model"), file=BOW_TIE)
     run_jobs()
     for kind in KINDS[:3]:
@@ -210,6 +230,9 @@ def test_every_page_and_download_of_a_study(admin, client, hostile, upload):
     shown = {url: visit(admin, url) for url in dict.fromkeys(["/", *urls])}
     for name in ("study", "questionnaire", "scale", "criteria", "panel", "rates", "model", *KINDS):
         assert MARKUP in shown[study.url(name)].text, name
+    for url in (study.url("estimates", 1), study.url("observations"), study.url("reasons")):
+        assert MARKUP in shown[url].text, url
+    assert MARKUP in visit(admin, study.url("event", 1, 3)).text
     assert f"{clean(HOSTILE)} top" in shown[study.url("advice-report", 3)].text
     for name in ("model", "risk", "paths"):
         visit(admin, study.url(name), event=f"{ID}a", open=HOSTILE, view="whole")
@@ -238,10 +261,11 @@ def test_the_pages_and_downloads_of_a_network(admin, empty_study, upload):
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
 def test_an_experts_pages(client, hostile, language):
-    invitation = invite(hostile, clean(HOSTILE), language=language)
+    invitation, ranges = invite(hostile, clean(HOSTILE), language=language), add_estimates(hostile)
     assert MARKUP in visit(client, invitation.path).text
-    draft(invitation, q0=1, q1=2, **{f"c{hostile.questionnaire.sections.get().pk}": HOSTILE})
-    for step in ("background", "1", "review", "withdraw"):
+    comment = {f"c{hostile.questionnaire.sections.earliest('pk').pk}": HOSTILE}
+    draft(invitation, q0=1, q1=2, r3=HOSTILE, **comment, **ranges | typed(3, MARKUP))
+    for step in ("background", "1", "2", "review", "withdraw"):
         assert MARKUP in visit(client, f"{invitation.path}{step}/").text
 
 

@@ -1,4 +1,4 @@
-"""What the charts and downloads of estimates show, and in which unit."""
+"""What the pages and downloads of estimates show: ranges, units and flags."""
 
 import csv
 import io
@@ -35,3 +35,13 @@ def test_a_seed_s_chart_has_the_scored_range_and_the_download_both_kinds(admin, 
     charts = admin.get(study.url("estimates", 1)).context["charts"]
     highs = {one["chart"].question.code: one["chart"].panel.values[2] for one in charts}
     assert highs["s1"] == f"{float(rows['s1']['95%']):.2f}" != f"{float(rows['s1']['high']):.2f}"
+
+
+def test_a_rate_that_only_a_discredited_expert_gave_is_flagged(admin, study):
+    add_estimate_questions(study.questionnaire, None, QUESTIONS)
+    study.questionnaire.sections.update(required=False)
+    answer(study, {code: A[code] for code in ("s1", "s2", "t")}, q0=2, q1=4)
+    answer(study, B | {"s1": (3, 6, 9), "s2": (20, 40, 60), "t": (0.1, 0.2, 0.3)}, q0=6, q1=4)
+    _, records = computed(study)
+    assert (records["t"]["flags"], records["f"]["flags"]) == ("", "little-weight")
+    assert "under a tenth of the weight estimated f" in admin.get(study.url("rates")).text

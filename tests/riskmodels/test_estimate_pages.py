@@ -123,7 +123,7 @@ def test_a_mixed_study_draws_each_kind_and_warns_of_a_conflict(admin, mixed, rep
     assert result["drawn"] == {"estimates": ["t"], "updated": ["X1"], "panel": 2, "data": False}
     assert [asked["question"] for asked in result["questions"]][:1] == ["t"]
     report = repeat(mixed)
-    assert "9 in 50 (Log &lt;i&gt;)" in report
+    assert "9 in 50 operations (Log &lt;i&gt;)" in report
     assert "(conflict)" in report
 
 
