@@ -5,10 +5,13 @@ from typing import TypedDict, Unpack
 
 import pandas as pd
 
+from elicitation.exposures import remarks_on_exposures
 from elicitation.files.comparisons import read_comparisons
+from elicitation.files.observed import read_observed
 from elicitation.files.rates import read_measurements
 from elicitation.methods import working as workings
 from elicitation.methods.anp import GOAL, Synthesis, priorities_as_rates, run_anp
+from elicitation.methods.counts import match_counts
 from elicitation.methods.diagnostics import subgroup_rates
 from elicitation.methods.rates import DEFAULT_METHOD, Method
 from elicitation.methods.records import QUANTITY_KEYS, RateRecord
@@ -78,6 +81,7 @@ def rates(
     hours_per_operation: float | None = None,
     hours_per_year: float | None = None,
     unit: str = "",
+    observed: TableLike | None = None,
     **pooling: Unpack[Pooling],
 ) -> pd.DataFrame:
     """Each event's occurrence rate, with its 90% interval and the checks on it.
@@ -92,6 +96,7 @@ def rates(
             ``frequency_per_year`` or ``failures_per_hour`` for questions of those quantities.
         unit: What the experts' rates are per. ``"per year"`` gives frequencies without hours, and
             ``"per hour"`` failure rates.
+        observed: A table of ``event``, ``count`` and ``exposure``, which update the rates.
         method: ``"pool"``, the linear opinion pool, or ``"sam"``, similarity aggregation.
         beta: With ``"sam"``, the share of weight against agreement. 0.5 by default.
         criterion: The rate at a possibility of 0.5. 0.005 by default.
@@ -113,8 +118,14 @@ def rates(
     )
     if sample_size:
         settings = replace(settings, targets=dict.fromkeys(panel.events, sample_size))
+    notes: list[str] = []
+    if observed is not None:
+        counts = read_observed(as_source(observed, "counts", "event"), notes)
+        settings = replace(settings, observed=match_counts(counts, panel.events))
+        notes += remarks_on_exposures(settings.for_panel(panel))
     records = labelled_records(panel, settings)
-    warn(remarks_on(panel, settings, records))
+    notes = [note.removeprefix("Warning: ") for note in notes]
+    warn([*notes, *remarks_on(panel, settings, records)])
     frame = frame_of(records, "event")
     leading = ("label", "rate", "low", "high", *QUANTITY_KEYS)
     first = [column for column in leading if column in frame.columns]

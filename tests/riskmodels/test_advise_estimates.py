@@ -166,3 +166,11 @@ def test_an_updated_rating_needs_more_counts_and_not_another_round(cli, file):
     done = cli("advise", file(ALONE, "model.csv"), *tables)
     assert "Log more counts of t" in done.out
     assert "Ask again" not in done.out
+
+
+@pytest.mark.filterwarnings("ignore:There is no weight", "ignore:Every answer also fits")
+def test_the_library_s_rates_take_counts(file):
+    seen = pd.DataFrame({"event": ["T"], "count": [30], "exposure": [200]})
+    with pytest.warns(UserWarning, match="conflict with the experts on t"):
+        row = likelypath.rates(likelypath.read_panel(file(RATINGS)), observed=seen).loc["t"]
+    assert (row["prior_rate"], row["rate"]) == pytest.approx((0.005, 30.5 / 300))
