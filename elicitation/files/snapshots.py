@@ -9,7 +9,8 @@ import numpy as np
 from likelypath.errors import InputError
 from likelypath.schemas import Json, Schema
 from surveys.files.storage import dump_criteria, dump_scale, load_criteria, load_scale
-from surveys.methods.estimates import ESTIMATE_SCALES, EstimateQuestion, Estimates
+from surveys.files.stored_questions import StoredQuestion, dump_question, load_question
+from surveys.methods.estimates import Estimates
 from surveys.methods.panel import BasePanel, Panel, Prompt
 from surveys.methods.quantities import PROBABILITY
 
@@ -36,17 +37,6 @@ class StoredPanel(TypedDict):
     simulated: list[bool]
     given_weights: bool
     unsure: NotRequired[list[list[str]]]
-
-
-class StoredQuestion(TypedDict):
-    code: str
-    label: str
-    unit: str
-    scale: str
-    known: float | None
-    quantity: str
-    is_rate: bool
-    section: str
 
 
 class StoredEstimates(TypedDict):
@@ -152,19 +142,7 @@ def thaw_ratings(frozen: bytes | memoryview) -> Panel:
 
 
 def freeze_estimates(estimates: Estimates) -> bytes:
-    questions = [
-        StoredQuestion(
-            code=question.code,
-            label=question.label,
-            unit=question.unit,
-            scale=question.scale.name,
-            known=question.known,
-            quantity=question.quantity,
-            is_rate=question.is_rate,
-            section=question.section,
-        )
-        for question in estimates.questions
-    ]
+    questions = list(map(dump_question, estimates.questions))
     head = StoredEstimates(
         questions=questions,
         experts=list(estimates.experts),
@@ -178,19 +156,7 @@ def freeze_estimates(estimates: Estimates) -> bytes:
 def thaw_estimates(frozen: bytes | memoryview) -> Estimates:
     stored, cells = _unpack(frozen)
     head = ESTIMATES.read(stored)
-    questions = tuple(
-        EstimateQuestion(
-            question["code"],
-            label=question["label"],
-            unit=question["unit"],
-            scale=ESTIMATE_SCALES[question["scale"]],
-            known=question["known"],
-            quantity=question["quantity"],
-            is_rate=question["is_rate"],
-            section=question["section"],
-        )
-        for question in head["questions"]
-    )
+    questions = tuple(map(load_question, head["questions"]))
     shape = (len(head["experts"]), len(questions), len(head["levels"]))
     return Estimates(
         questions,

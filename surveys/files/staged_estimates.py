@@ -7,25 +7,15 @@ from typing import TypedDict
 import numpy as np
 
 from likelypath.schemas import Schema
-from surveys.methods.estimates import ESTIMATE_SCALES, EstimateQuestion, Estimates
-
-
-class StagedQuestion(TypedDict):
-    code: str
-    label: str
-    unit: str
-    scale: str
-    known: float | None
-    quantity: str
-    is_rate: bool
-    section: str
+from surveys.files.stored_questions import StoredQuestion, dump_question, load_question
+from surveys.methods.estimates import Estimates
 
 
 class Staged(TypedDict):
     """``ids`` has each expert's keyed hashes, and ``unsure`` positions of experts and questions."""
 
     name: str
-    questions: list[StagedQuestion]
+    questions: list[StoredQuestion]
     levels: list[float]
     values: str
     unsure: list[tuple[int, int]]
@@ -80,19 +70,7 @@ def stage_estimates(
     packed = zlib.compress(estimates.values.astype("<f8").tobytes(), 1)
     return Staged(
         name=name,
-        questions=[
-            StagedQuestion(
-                code=question.code,
-                label=question.label,
-                unit=question.unit,
-                scale=question.scale.name,
-                known=question.known,
-                quantity=question.quantity,
-                is_rate=question.is_rate,
-                section=question.section,
-            )
-            for question in estimates.questions
-        ],
+        questions=list(map(dump_question, estimates.questions)),
         levels=list(estimates.levels),
         values=base64.b64encode(packed).decode(),
         unsure=sorted((rows[expert], columns[code]) for expert, code in estimates.unsure),
@@ -105,19 +83,7 @@ def stage_estimates(
 
 def unstage_estimates(staged: Staged) -> Estimates:
     """Its experts are numbered from 1, in the order of the file."""
-    questions = tuple(
-        EstimateQuestion(
-            row["code"],
-            label=row["label"],
-            unit=row["unit"],
-            scale=ESTIMATE_SCALES[row["scale"]],
-            known=row["known"],
-            quantity=row["quantity"],
-            is_rate=row["is_rate"],
-            section=row["section"],
-        )
-        for row in staged["questions"]
-    )
+    questions = tuple(map(load_question, staged["questions"]))
     experts = tuple(str(row + 1) for row in range(len(staged["ids"])))
     values = np.frombuffer(zlib.decompress(base64.b64decode(staged["values"])), "<f8")
     return Estimates(
