@@ -15,7 +15,18 @@ _FOR_WORDS = re.compile(
     r"(label|name|note|comment|remark|source|reference|description|unit|currency)s?|"
 )
 # Columns that our tables have beside a number, and that hold numbers themselves.
-_FOR_NUMBERS = ("b", "c", "d", "cost", "reduction", "weight", "low", "high", "responses")
+_FOR_NUMBERS = (
+    "b",
+    "c",
+    "d",
+    "cost",
+    "reduction",
+    "weight",
+    "low",
+    "high",
+    "responses",
+    "exposure",
+)
 
 
 def could_be_split(whole: str, rest: str) -> bool:

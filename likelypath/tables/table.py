@@ -16,7 +16,8 @@ class Table:
     """Every row is as long as the header. ``numbers`` are the rows' numbers in a spreadsheet.
 
     ``long_rows`` are the indices of rows that had more cells than the header and the other rows,
-    though the last were blank.
+    though the last were blank. ``for_numbers`` are the positions of columns that a reader knows to
+    hold numbers of their own.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Table:
     numeric: frozenset[str] = frozenset()
     commas_may_spill: bool = False
     long_rows: frozenset[int] = frozenset()
+    for_numbers: frozenset[int] = frozenset()
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -155,7 +157,8 @@ class Table:
         if not rest:
             return
         title = self.header[position + 1]
-        is_own = spills.is_for_numbers(title) or self._is_followed_by_numbers(position)
+        is_for_numbers = position + 1 in self.for_numbers or spills.is_for_numbers(title)
+        is_own = is_for_numbers or self._is_followed_by_numbers(position)
         problem = (
             f"A decimal comma may have split {quote(f'{text},{rest}')}, leaving {text} here and "
             f"{quote(rest)} in the next column. Write {text}.{rest} if it is one number, or "
@@ -164,7 +167,7 @@ class Table:
         if spills.is_only_an_ending(rest) and not is_own:
             raise self.error(index, column, problem)
         if is_probability:
-            is_likely = not is_own or (text == "0" and not spills.is_for_numbers(title))
+            is_likely = not is_own or (text == "0" and not is_for_numbers)
         else:
             is_likely = spills.is_for_words(title) and not is_own
         if (is_likely or index in self.long_rows) and position not in self._spilled_columns:

@@ -199,3 +199,13 @@ def test_swapped_files_and_a_missing_true_value_are_named(cli, file):
     questions = file("question,known\ns,NA\nt,\n", "questions.csv")
     assert "Swap the files" in cli("estimates", questions, "--questions", answers).err
     assert "“s” is marked as missing" in cli("estimates", answers, "--questions", questions).err
+
+
+def test_a_zero_before_a_power_of_ten_is_a_quantile_and_no_half_of_a_number(cli, file):
+    answers = file("expert,question,5,50,95\nA,t,0,1e-3,1e-2\n", "answers.csv")
+    assert "0 is outside the log scale" in cli("estimates", answers).err
+    linear = ("--questions", file("question,scale\nt,linear\n", "questions.csv"))
+    [found] = cli("estimates", answers, *linear, "--format", "json").json["estimates"]
+    assert found["quantiles"] == pytest.approx([0, 1e-3, 1e-2])
+    split = file("expert,question,5,50,95,note\nA,t,1,5e-3,2,5e-2\n", "split.csv")
+    assert "decimal comma" in cli("estimates", split, *linear).err

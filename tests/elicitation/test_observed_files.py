@@ -145,3 +145,7 @@ def test_a_long_course_is_thinned_but_loses_no_count():
         so_far = (step.date - start).days + 1
         assert step.rate == pytest.approx((0.5 + so_far) / (107 + 50 * so_far))
     assert math.isclose(dated[-1].rate, update_rating(0.005, counts).posterior.mean)
+
+
+def test_an_exposure_as_a_power_of_ten_is_no_ending_of_its_count():
+    assert read_observed(source("event,count,exposure\nX1,2,3E+05\n")) == {"X1": [Count(2, 3e5)]}

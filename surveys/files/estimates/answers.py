@@ -27,6 +27,7 @@ def read_answers(
     """If it ``is_private``, no note or error names an expert."""
     table = read_table(replace(source, percent_signs=True), ("expert", "question"))
     columns = find_levels(table)
+    table = replace(table, for_numbers=frozenset(columns.values()))
     collector = Collector(table.name, list(columns), asked, "row", is_private)
     experts, codes = Spellings(), Spellings()
     simulated: dict[str, bool] = {}
