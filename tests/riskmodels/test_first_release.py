@@ -175,7 +175,8 @@ def test_an_old_interval_that_misses_its_own_risk_is_not_put_down_to_far_tails(a
     advice = old.analyses.get(kind="advice")
     annual = advice.stored_result["tolerability"]
     annual["low"], annual["high"] = 1.01 * annual["risk"], 1.02 * annual["risk"]
-    advice.unit = "per transfer"
     advice.save()
+    advice.rate_set.stored_facts["unit"] = "per transfer"
+    advice.rate_set.save()
     page = admin.get(advice.get_absolute_url()).text
     assert ("No verdict" in page, "rare extremes" in page) == (False, False)
