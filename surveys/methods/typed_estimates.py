@@ -8,6 +8,7 @@ from likelypath.errors import InputError
 from likelypath.tables.numbers import POINT, interpret, write_number
 from likelypath.text import fold, quote
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY
+from surveys.methods.rate_units import is_scaled
 
 LONGEST_VALUE = 60
 
@@ -21,14 +22,18 @@ _ONE_IN = re.compile(r"(?P<part>.+?) ?(?:(?<![a-z])(?:in|out of|per)(?![a-z])) ?
 _DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-[0-9]{1,3})?")
 _SLASH = re.compile(r"(?P<part>[^/]+)/(?P<whole>[^/]+)")
 _CHINESE_SHARE = re.compile(r"(?P<whole>.+)分之(?P<part>.+)")
-_PERIODS = {FREQUENCY: ("year|yr", "年"), FAILURE_RATE: ("hour|hr|h", "小时")}
+_PERIODS = {FREQUENCY: ("year|yr|y|annum", "年"), FAILURE_RATE: ("hour|hr|h", "小时")}
 _ONCE_IN = (
-    r"(?:about )?(?P<part>\d+|one|once|twice)(?: times)? (?:in|every|per) (?P<whole>.+?) ?(?:{0})s?"
-    r"|约? ?每? ?(?P<chinese>[^每]+?) ?{1}[一1]次"
+    r"(?:about )?(?P<part>[\d.]+|one|once|twice)(?: times)? (?:in|every|per) "
+    r"(?P<whole>.+?) ?(?<![a-z])(?:{0})s?"
+    r"|约? ?每? ?(?P<chinese>[^每]+?) ?{1}(?P<times>[一两二三四五\d]+)[次遇]"
 )
 _TIMES_A = (
-    r"(?P<number>.+?)(?: times?)?(?: an? | per | ?次?/ ?)(?:{0}|{1})|每{1} ?(?P<chinese>.+?) ?次"
+    r"(?P<number>.+?)(?: times?)?(?<! in)(?: an? | per | ?次?[/每] ?)(?:{0}|{1})"
+    r"|每{1} ?(?P<chinese>.+?) ?次"
 )
+# In a unit such as ‰ or millions, a share or a multiple would be scaled twice.
+_SCALING = re.compile(r"[%‰]|\b(?:in|out of)\b|per|thousand|illion|分之|[千万亿]$")
 _HOW_OFTEN = {"once": "1", "twice": "2"}
 _SHARE_SIGNS = {"%": 100, "percent": 100, "per cent": 100, "‰": 1000}
 _MULTIPLES = {
@@ -86,7 +91,8 @@ def without_unit(text: str, units: Iterable[str], quantity: str = "") -> str:
         quantity: A frequency may be given a year, and a failure rate an hour.
 
     Assumptions:
-        A percent sign is part of the number.
+        A percent sign is part of the number. Where the unit is itself a share or a multiple, a
+        value that names one too, such as 5 million for “million USD”, is refused.
 
     Source:
         The forms are Likelypath's own. See docs/admin.md, "Estimates and seeds".
@@ -97,18 +103,30 @@ def without_unit(text: str, units: Iterable[str], quantity: str = "") -> str:
     """
     typed = " ".join(text.lower().split())
     if period := _PERIODS.get(quantity):
-        if once := re.fullmatch(_ONCE_IN.format(*period), typed):
-            part = _HOW_OFTEN.get(once["part"], once["part"]) or "1"
-            return f"{part} in {once['whole'] or once['chinese']}"
         if times := re.fullmatch(_TIMES_A.format(*period), typed):
             number = times["number"] or times["chinese"]
             return _HOW_OFTEN.get(number, number)
+        if once := re.fullmatch(_ONCE_IN.format(*period), typed):
+            part = _HOW_OFTEN.get(once["part"], once["part"]) or once["times"]
+            return f"{part} in {once['whole'] or once['chinese']}"
+    own = [unit for unit in units if unit and not is_percent(unit)]
+    number = _before_unit(typed, own) or text
+    scaled = next(filter(is_scaled, own), "")
+    if scaled and not quantity and _SCALING.search(fold(number)):
+        raise InputError(
+            f"{quote(text)} would be read as that many {quote(scaled)}. Give a plain number, in "
+            "that unit."
+        )
+    return number
+
+
+def _before_unit(typed: str, units: Iterable[str]) -> str:
+    """Blank if it ends in none of them."""
     for unit in map(str.lower, units):
-        if not unit or is_percent(unit) or unit[0].isdigit():
-            continue
-        if amount := re.fullmatch(rf"(.*[^a-z]){re.escape(unit)}", typed):
+        amount = re.fullmatch(rf"(.*[^a-z]){re.escape(unit)}", typed)
+        if amount and not unit[0].isdigit():
             return amount[1].strip()
-    return text
+    return ""
 
 
 def read_value(text: str, percent: bool = False, proportion: bool = False) -> float:

@@ -32,6 +32,7 @@ PLUMBING_FUNCTIONS = {
     "elicitation.methods.updating.check_estimate",
     "elicitation.methods.updating.check_rate",
     "elicitation.methods.scale_check.factor_in_words",
+    "surveys.methods.rate_units.is_scaled",
     "surveys.methods.typed_estimates.is_odds",
     "surveys.methods.typed_estimates.is_percent",
     "surveys.methods.estimates.check_quantiles",

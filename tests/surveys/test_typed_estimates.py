@@ -2,7 +2,7 @@ import pytest
 
 from likelypath.errors import InputError
 from likelypath.tables.numbers import write_percentage
-from surveys.methods.typed_estimates import Ambiguous, read_value
+from surveys.methods.typed_estimates import Ambiguous, read_value, without_unit
 
 SPELLINGS = {
     0.002: "0.002|.002|0,002|2e-3|2E-03|2×10⁻³|2*10^-3|0.2%|0,2 %|0.2 per cent|2‰|1 in 500|1in500|"
@@ -64,3 +64,27 @@ def test_a_probability_asked_in_percent_needs_its_sign():
 def test_a_share_that_is_written_as_a_percentage_reads_back_exactly():
     shares = [1 / whole for whole in range(2, 400)] + [1e-30 / 3, 0.01125, 0.25]
     assert [read_value(write_percentage(share)) for share in shares] == shares
+
+
+def test_a_frequency_may_be_typed_with_its_period():
+    texts = "1 in 100 a year|1 in 100 per year|1/100/yr|1e-2/y|2.5 in 250 years|"
+    texts += "百年一遇|200年2次|0.01次每年"
+    read = {read_value(without_unit(text, [], "frequency")) for text in texts.split("|")}
+    assert read == {0.01}
+    assert read_value(without_unit("2 times in a year", [], "frequency")) == 2
+
+
+@pytest.mark.parametrize(
+    ("unit", "text"),
+    [
+        ("‰", "0.5%"),
+        ("ppm", "1 in a million"),
+        ("per 1000 demands", "5 per 1000"),
+        ("million USD", "5 million"),
+        ("万元", "5万"),
+    ],
+)
+def test_a_value_is_not_scaled_again_by_its_unit(unit, text):
+    with pytest.raises(InputError, match="Give a plain number"):
+        without_unit(text, [unit])
+    assert read_value(without_unit(f"5 {unit}", [unit])) == 5

@@ -43,8 +43,8 @@ def read_cell(
         reading = interpret(text)
         if reading and not reading.is_percentage and "/" not in text:
             return table.number(index, column, text)
-    text = without_unit(text, [question.unit], question.quantity)
     try:
+        text = without_unit(text, [question.unit], question.quantity)
         if needs_percent_sign(question):
             return read_value(text, percent=True, proportion=True)
         return read_value(text, in_percent(question))
