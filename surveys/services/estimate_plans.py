@@ -17,7 +17,7 @@ from surveys.services.answering import previous_response
 from surveys.services.estimate_imports import describe_levels, is_other_levels
 from surveys.services.estimate_questions import Matched, match_questions
 from surveys.services.question_kinds import require_room_for_estimates
-from surveys.services.recognition import Earlier
+from surveys.services.recognition import Earlier, hashes_of_id, plain_name
 
 # By a question's position in the file: its quantiles, or ``UNSURE``.
 Answers = Mapping[int, tuple[float, ...] | str]
@@ -96,6 +96,9 @@ def plan_import(questionnaire: Questionnaire, staged: Staged, chosen: Mapping[st
         plan.warnings.append(f"Left out for having no answer: {counted(silent, 'expert')}.")
     earlier = Earlier(questionnaire)
     namesakes = {row: earlier.with_id(*staged["ids"][row]) for row in given}
+    for row in _find_downloaded(questionnaire, plan, staged, given, namesakes):
+        plan.repeated += 1
+        del given[row], namesakes[row]
     strangers = {row: answers for row, answers in given.items() if not namesakes[row]}
     named = {response.expert_id for responses in namesakes.values() for response in responses}
     alike = _find_alike(questionnaire, plan, strangers, named)
@@ -157,6 +160,51 @@ def _place(
     for column in differing:
         if carried.get(column) != own[column]:
             plan.differing.append(f"{known.expert} on {plan.estimates.codes[column]}")
+
+
+def _find_downloaded(
+    questionnaire: Questionnaire,
+    plan: Plan,
+    staged: Staged,
+    given: Mapping[int, Answers],
+    namesakes: Mapping[int, list[Response]],
+) -> set[int]:
+    """The rows that have an expert's pseudonym and answers, as in the study's own download.
+
+    An expert who was imported under that very id is left to be found by it.
+    """
+    experts = {
+        hashes_of_id(questionnaire, plain_name(str(expert)))[0]: expert
+        for expert in questionnaire.experts.all()
+    }
+    rows = {experts[mark]: row for row in given if (mark := staged["ids"][row][0]) in experts}
+    for expert, row in list(rows.items()):
+        if [known.expert_id for known in namesakes[row]] == [expert.pk]:
+            del rows[expert]
+    same: dict[int, Response] = {}
+    responses = questionnaire.responses.exclude(submitted_at=None).select_related("expert")
+    for response in responses if rows else ():
+        own = rows.get(response.expert)
+        if own is not None and given[own] == _in_study(response, plan.matched):
+            same[own] = response
+    # That two people can judge nothing does not make them one.
+    if all(set(given[row].values()) == {UNSURE} for row in same):
+        return set()
+    if changed := [expert for expert, row in rows.items() if row not in same]:
+        raise InputError(
+            f"{staged['name']} seems to be this study's own download, but the study does not have "
+            f"its answers of {listing(changed)}, who would count as further experts. Delete those "
+            "rows. To correct an imported expert, use the id that they were first imported with. "
+            "Give other people ids that are not this study's pseudonyms."
+        )
+    plan.warnings.append(
+        "Left out, because the study has just these answers under the same pseudonyms: "
+        f"{listing(list(rows))}."
+    )
+    for row, response in same.items():
+        if not response.expert.imported_id and not namesakes[row]:
+            plan.recognised[response] = row
+    return set(same)
 
 
 def _find_alike(

@@ -23,6 +23,7 @@ from surveys.services.recognition import (
     Lookalikes,
     Marks,
     codes_only,
+    find_downloaded,
     hashes_of_id,
     keyed,
     levels_of,
@@ -130,10 +131,20 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
             )
         recognised = {alike.responses[index]: all_marks[index] for index in alike.unmistakable}
         repeats |= alike.responses
+    downloaded = find_downloaded(earlier, questionnaire, found.ids, all_marks)
+    downloaded -= repeats.keys() | forced
+    for index in downloaded:
+        left_out[found.numbers[index]] = f"the study has these answers of {found.ids[index]}"
+    left = repeats.keys() | downloaded
+    if downloaded and (changed := [n for i, n in enumerate(found.numbers) if i not in left]):
+        found.warnings.append(
+            f"This seems to be the study's own download. Check rows {listing(changed)}: a "
+            "pseudonym is no id, so with other answers it can count as a further expert."
+        )
 
     rows, namesakes = [], 0
     for index, marks in enumerate(all_marks):
-        if index in repeats:
+        if index in left:
             continue
         revised = earlier.find(marks)
         joins = revised is not None and earlier.awaits_ratings(revised)
@@ -154,7 +165,7 @@ def make_plan(staged: ResponseImport, table: Table, mapping: ColumnMapping) -> P
     reweighted = sum(all_marks[i].weight not in (None, same.weight) for i, same in repeats.items())
     warnings = [
         *_recognition_warnings(earlier, rows, alike, found.numbers),
-        *_overlap_warnings(earlier, rows, namesakes, bool(repeats)),
+        *_overlap_warnings(earlier, rows, namesakes, bool(left)),
         *_weight_warnings(earlier, found, rows, reweighted),
     ]
     return Plan(

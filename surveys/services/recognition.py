@@ -12,7 +12,7 @@ import json
 import re
 import secrets
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -26,6 +26,7 @@ from surveys.models import Expert, Questionnaire, Response
 RESTORED = "Restored the earlier answers that a later round's file had left out."
 
 _PLAIN = "="
+_PSEUDONYM = re.compile(r"E[1-9]\d*")
 # With few questions, thousands answer alike. Nobody could tell so many apart.
 _MOST_ALIKE = 50
 
@@ -220,6 +221,30 @@ class Earlier:
         latest = self._latest[response.expert_id]
         levels = frozenset(levels_of(latest.background).items())
         return latest.answers, levels, latest.weight, latest.score, latest.exclusion
+
+
+def find_downloaded(
+    earlier: Earlier, questionnaire: Questionnaire, ids: Sequence[str], rows: Sequence[Marks]
+) -> set[int]:
+    """The rows that have an expert's pseudonym and ratings, as in the study's own download.
+
+    Others can have both by chance, so that takes most of the rows. A download has no backgrounds.
+    An expert who was imported under that very id is left to be found by it.
+    """
+    named = {ids[index]: index for index, marks in enumerate(rows) if not marks.levels}
+    found: dict[int, int] = {}
+    responses = questionnaire.responses.exclude(submitted_at=None).select_related("expert")
+    for response in responses if any(map(_PSEUDONYM.fullmatch, named)) else ():
+        index = named.get(str(response.expert))
+        if index is not None and codes_only(rows[index].answers) == codes_only(response.answers):
+            found[index] = response.expert_id
+    if 2 * len(found) <= len(rows):
+        return set()
+    return {
+        index
+        for index, expert in found.items()
+        if [known.expert_id for known in earlier.with_id(rows[index].expert)] != [expert]
+    }
 
 
 def _could_be(response: Response, marks: Marks, known: Response | None) -> bool:

@@ -236,3 +236,23 @@ def test_excaliburs_items_are_no_rates_unless_said_and_bring_their_levels(empty_
 def test_a_doubtful_quantity_is_guessed_to_be_no_rate(unit, scale, high, expected):
     question = EstimateQuestion("a", unit=unit, scale=scale)
     assert guess_quantity(question, np.array([[0.01, 0.02, high]])) == expected
+
+
+def test_the_study_s_own_downloads_add_nobody(study, admin, send):
+    slot = add_estimate(study, "Hose")
+    respond(study, q0=2, q1=3, **typed(slot, "0.01", "0.02", "0.03"))
+    # The file's E1 becomes the study's E2, so the download's E1 is somebody else.
+    send(study, "expert,question,5,50,95\nE1,Q4,0.1,0.2,0.3\nAnn,Q4,0.2,0.3,0.4\n", None)
+    imports.import_responses(now(study), source("expert,X1,X2\nE1,Low,Low\nAnn,High,Low\n"))
+    before = load_estimates(now(study)).values.tolist()
+    estimates, ratings = (
+        admin.get(study.url(f"export-{n}")).text for n in ("estimates", "ratings")
+    )
+    for _ in range(2):
+        assert send(study, estimates, None, replace=True).result["imported"] == 0
+        imports.import_responses(now(study), source(ratings))
+        assert load_estimates(now(study)).values.tolist() == before
+        assert panels.load_panel(now(study)).panel.codes[:, 0].tolist() == [2, 2, 6]
+        if now(study).round_number == 1:
+            panels.start_round(now(study))
+    assert "answers of E3, who would" in send(study, estimates.replace("0.4", "0.5"), None).error
