@@ -5,7 +5,7 @@ from itertools import compress
 
 from elicitation.exposures import is_multiple, is_per_item, is_same_period
 from elicitation.methods.diagnostics import straight_liners
-from elicitation.methods.records import RateRecord, quantity_of, value_of
+from elicitation.methods.records import RateRecord, is_estimated, quantity_of, value_of
 from elicitation.methods.review import Settings
 from elicitation.methods.weighting import EQUAL, GLOBAL, POORLY_CALIBRATED, WEIGHTS
 from likelypath.tables.ids import Ids
@@ -72,6 +72,12 @@ def remarks_on_estimates(records: list[RateRecord], unit: str = "") -> Iterator[
         yield (
             f"Only experts who hold under a tenth of the weight estimated {listing(events)}, so "
             "the panel's scores do not speak for it. Ask those who did better on the seeds."
+        )
+    in_use = (r for r in records if is_estimated(r) and not r.get("source"))
+    if events := [r["event"] for r in in_use if r["responses"] == 1 and r["median"] is not None]:
+        yield (
+            f"Only one expert estimated {listing(events)}. The intervals hold that person's "
+            "doubt, but not how far others would differ. Ask more experts."
         )
     yield from _on_units([r for r in records if r.get("unit") and not r.get("source")], unit)
 

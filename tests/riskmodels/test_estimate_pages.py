@@ -14,6 +14,7 @@ from likelypath.errors import InputError
 from riskmodels.services import links
 from surveys.methods.estimates import LINEAR, EstimateQuestion, Estimates
 from surveys.models import Question
+from surveys.services import panels
 from surveys.services.changes import note_panel_change
 from surveys.services.estimate_imports import add_estimate_questions, store_estimates
 from surveys.signals import question_quantity_changing
@@ -197,3 +198,10 @@ def test_a_compared_event_that_counts_updated_is_no_estimate(admin, pairwise, up
     assert "are taken as certain, so the intervals are too narrow" in page
     assert "takes the rates without counts as certain" in pairwise.analyses.get().headline
     repeat(pairwise)
+
+
+def test_advice_says_when_an_estimate_is_one_expert_s_alone(admin, estimated):
+    assert "Only one expert" not in analyse(admin, estimated, "launch-advice")
+    panels.set_exclusion(estimated.questionnaire.responses.last(), None, "Left the plant")
+    assert "Only one expert estimated t." in analyse(admin, estimated, "launch-advice")
+    assert estimated.analyses.latest("pk").result["doubt"] is None
