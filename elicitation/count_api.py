@@ -13,6 +13,7 @@ from elicitation.services import counting, observations
 from likelypath.api.access import ApiRequest, JobOut, find_study
 from likelypath.forms import within_limit
 from likelypath.models import Job, Role
+from likelypath.tables.ids import Ids
 from likelypath.tables.reading import clean
 
 router = Router(tags=["Observed counts"])
@@ -21,6 +22,9 @@ _COUNTED_IN = "What the exposure is in, such as operations, years or operating h
 
 
 class ObservationIn(Schema):
+    # A unit under another key would go unchecked, and a misnamed date would be lost.
+    model_config = {"extra": "forbid"}
+
     event: str = Field(description="The question's code.")
     count: int = Field(strict=True)
     exposure: float = Field(
@@ -48,9 +52,11 @@ class ObservationOut(Schema):
 @router.get("/studies/{int:study_id}/observations", response=list[ObservationOut])
 @paginate
 def list_observations(request: ApiRequest, study_id: int, event: str = "") -> QuerySet[Observation]:
-    rows = observations.observations(find_study(request, study_id, Role.VIEWER))
+    study = find_study(request, study_id, Role.VIEWER)
+    rows = observations.observations(study)
     if event:
-        rows = rows.filter(question__code=clean(event))
+        codes = Ids(study.questionnaire.questions.values_list("code", flat=True))
+        rows = rows.filter(question__code=codes.find(clean(event)) or "")
     return rows.prefetch_related("question__questionnaire")
 
 

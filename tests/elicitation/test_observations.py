@@ -254,3 +254,12 @@ def test_the_api_lists_adds_imports_and_removes(study, owner):
     )
     assert [client.delete(f"{url}/{expected['id']}").status_code for _ in range(2)] == [204, 404]
     assert list(observed(study)) == ["X2"]
+
+
+def test_the_api_passes_over_no_key_and_lists_an_event_as_it_logs_it(rated, owner):
+    client, url = holder(owner), f"/api/v1/studies/{rated.pk}/observations"
+    entry = {"event": "x1", "count": 1, "exposure": 10}
+    refused = client.post(url, entry | {"unit": "years"}, "application/json")
+    assert (refused.status_code, "unit" in refused.text) == (422, True)
+    assert client.post(url, entry, "application/json").status_code == 201
+    assert [client.get(url, {"event": code}).json()["count"] for code in ("x1", "X2")] == [1, 0]
