@@ -65,7 +65,20 @@ def read_dates(table: Table, column: str) -> list[datetime.date | None]:
                 f"spreadsheet's number for {date}, and others like it."
             )
             break
+    if matches and all(map(_could_start_with_year, matches)):
+        first = matches[0][0]
+        table.notes.append(
+            f"Warning: In {table.name}, column {quote(column)}, {quote(first)} is read as "
+            f"{dates[texts.index(first)]}, and others like it. If the year comes first, give its "
+            "four digits."
+        )
     return dates
+
+
+def _could_start_with_year(match: re.Match[str]) -> bool:
+    """As 24-03-01 does in China, where it is 1 March 2024."""
+    year, month, day = int(match[1]), int(match[3]), int(match[4])
+    return year > 12 and month <= 12 and 1 <= day <= 31
 
 
 def _readings(text: str, day_first: bool, month_first: bool) -> set[datetime.date]:

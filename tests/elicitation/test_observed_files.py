@@ -43,6 +43,14 @@ def test_the_column_tells_the_day_from_the_month():
     assert dates("3/3/2024") == ["2024-03-03"]
 
 
+def test_dates_that_could_all_start_with_their_year_are_warned_of():
+    table, notes = "event,count,exposure,date\nX1,0,1,24-03-01\n", []
+    read_observed(source(f"{table}X1,0,1,05-04-24\n"), notes)
+    assert notes == []
+    read_observed(source(f"{table}X1,0,1,24-06-30\n"), notes)
+    assert "“24-03-01” is read as 2001-03-24" in notes[0]
+
+
 @pytest.mark.parametrize("others", [(), ("2024-03-25",), ("25/3/2024", "3/25/2024")])
 def test_an_ambiguous_date_is_refused(others):
     with pytest.raises(InputError, match=r"row 2.*could be 3 January or 1 March\. Write the year"):
