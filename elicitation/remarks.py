@@ -13,6 +13,11 @@ from likelypath.text import listing, quote, scientific
 from surveys.methods.panel import Panel
 from surveys.methods.quantities import FAILURE_RATE, FREQUENCY, PROBABILITY, QUANTITIES
 
+ONE_WEIGHT = (
+    "Only one expert has any weight in the estimates. The intervals hold that person's doubt, but "
+    "not how far the others differ. Compare with a lower cut-off, or with equal weights."
+)
+
 
 def unconverted(records: list[RateRecord]) -> Iterator[str]:
     """Which rates give no frequency or failure rate, and what to do."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from elicitation.files.snapshots import thaw_ratings
 from elicitation.methods.records import RateRecord, is_estimated
 from elicitation.methods.review import Settings
-from elicitation.remarks import conflicts, remarks_on_calibration, remarks_on_estimates
+from elicitation.remarks import ONE_WEIGHT, conflicts, remarks_on_calibration, remarks_on_estimates
 from likelypath.tables.ids import Ids
 from riskmodels.analyses.kind import AnalysisKind, Computed, Inputs, R, S
 from riskmodels.files.storage import load_draft
@@ -23,6 +23,7 @@ class StoredInputs:
     """``Inputs`` with the model and the panel still packed, as the database has them.
 
     ``calibration`` is that of the panel behind the estimates, if it answered seeds.
+    ``has_one_weight`` is whether its weights leave one of several experts.
     """
 
     model: bytes
@@ -34,6 +35,7 @@ class StoredInputs:
     distributions: Distributions = field(default_factory=dict)
     estimates: Estimates | None = None
     calibration: float | None = None
+    has_one_weight: bool = False
 
 
 def run_stored(
@@ -59,6 +61,8 @@ def run_stored(
     warnings += [*conflicts(used), *remarks_on_estimates(used, stored.unit)]
     if any(is_estimated(record) and not record.get("source") for record in used):
         warnings += remarks_on_calibration(stored.calibration)
+        if stored.has_one_weight:
+            warnings.append(ONE_WEIGHT)
     computed = kind.run(inputs, settings, report)
     computed.result["warnings"] = warnings + computed.result["warnings"]
     return computed

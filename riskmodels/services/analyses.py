@@ -113,7 +113,9 @@ def run_analysis(kind: AnalysisKind[S, R], run: Run) -> None:
     if rate_set:
         inputs = replace(inputs, of_rates=rate_set.origins(), records=rate_set.records)
     if rate_set and rate_set.scoring:
-        inputs = replace(inputs, calibration=rate_set.scoring["panel"]["calibration"])
+        scores = rate_set.scoring["panel"]
+        has_one_weight = scores["weighted_experts"] == 1 < len(rate_set.scoring["experts"])
+        inputs = replace(inputs, calibration=scores["calibration"], has_one_weight=has_one_weight)
     if rate_set and kind.draws:
         distributions, estimates = rate_set.distributions(), rate_set.estimates
         inputs = replace(inputs, distributions=distributions, estimates=estimates)

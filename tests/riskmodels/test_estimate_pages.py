@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 from elicitation.models import Observation
+from elicitation.services.settings import change_settings
 from likelypath.errors import InputError
 from riskmodels.services import links
 from surveys.methods.estimates import LINEAR, EstimateQuestion, Estimates
@@ -205,3 +206,8 @@ def test_advice_says_when_an_estimate_is_one_expert_s_alone(admin, estimated):
     panels.set_exclusion(estimated.questionnaire.responses.last(), None, "Left the plant")
     assert "Only one expert estimated t." in analyse(admin, estimated, "launch-advice")
     assert estimated.analyses.latest("pk").result["doubt"] is None
+
+
+def test_advice_says_when_the_cut_off_leaves_one_expert(admin, estimated):
+    change_settings(estimated, None, cut_off=0.1)
+    assert "Only one expert has any weight" in analyse(admin, estimated, "launch-advice")
