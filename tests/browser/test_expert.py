@@ -9,6 +9,9 @@ from surveys.services import panels, questionnaires, questions
 from tests.browser.conftest import PHONE, assert_accessible, give_background, heading, option, press
 from tests.support import draft, invite, respond, wait_for
 
+# These try the page and its scripts. What a save stores is tested on both databases elsewhere.
+pytestmark = pytest.mark.own_database
+
 
 @pytest.fixture
 def invitation(site, study):

@@ -7,6 +7,9 @@ from tests.browser.conftest import PHONE, assert_accessible, heading, option, pr
 from tests.support import draft, invite, respond
 from tests.surveys.estimating import add_estimate, set_rules, typed
 
+# These try the page and its scripts. What a save stores is tested on both databases elsewhere.
+pytestmark = pytest.mark.own_database
+
 
 @pytest.fixture
 def invitation(site, study):
