@@ -1,8 +1,12 @@
 from django.apps import AppConfig
-from django.db.models.signals import pre_save
 
 from likelypath.signals import study_copied, study_created, study_deleting
-from surveys.signals import panel_changed, question_quantity_changing, question_recoded
+from surveys.signals import (
+    panel_changed,
+    question_quantity_changing,
+    question_recoded,
+    unit_changing,
+)
 
 
 class ElicitationConfig(AppConfig):
@@ -24,7 +28,7 @@ class ElicitationConfig(AppConfig):
         question_quantity_changing.connect(settings.refuse_while_measured)
         question_quantity_changing.connect(observations.refuse_while_counted)
         question_recoded.connect(observations.refuse_deletion)
-        pre_save.connect(observations.refuse_new_unit, "surveys.Questionnaire")
+        unit_changing.connect(observations.refuse_new_unit)
         study_created.connect(settings.create_settings)
         study_copied.connect(settings.copy_settings)
         study_copied.connect(counting.copy_counts)

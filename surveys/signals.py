@@ -10,3 +10,6 @@ question_recoded = Signal()
 # or scale, or becomes a seed. Arguments: study; code, as it is stored, even if the same edit
 # changes it; and quantity, gives_rate and is_estimate, as they will be. An InputError refuses it.
 question_quantity_changing = Signal()
+# Sent inside the transaction, before the questionnaire's unit changes. Arguments: questionnaire, as
+# it is stored, and the new unit. An InputError refuses it.
+unit_changing = Signal()

@@ -89,20 +89,17 @@ def refuse_deletion(study: Study, old: str, new: str, **signal: Any) -> None:
         raise InputError(f"{old} has observed counts, which would be lost with it. {_REMOVE_FIRST}")
 
 
-def refuse_new_unit(instance: Questionnaire, **signal: Any) -> None:
-    """Before a questionnaire is saved: counts in its unit would be read in the new one.
+def refuse_new_unit(questionnaire: Questionnaire, unit: str, **signal: Any) -> None:
+    """Counts in the questionnaire's unit would be read in the new one.
 
     Without a unit they were operations, so it may still be said what kind of operation.
     """
-    if not instance.panel_serial:  # The first count raises it.
+    before = questionnaire.unit
+    if fold(before) == fold(unit) or (not before and is_per_operation(unit)):
         return
-    with_counts = instance.questions.filter(observations__isnull=False).distinct()
-    affected = with_counts.exclude(questionnaire__unit=instance.unit).order_by("slot")
-    codes = [question.code for question in affected if _is_in_study_unit(question)]
+    with_counts = questionnaire.questions.filter(observations__isnull=False).distinct()
+    codes = [q.code for q in with_counts.order_by("slot") if _is_in_study_unit(q)]
     if not codes:
-        return
-    before = Questionnaire.objects.values_list("unit", flat=True).get(pk=instance.pk)
-    if fold(before) == fold(instance.unit) or (not before and is_per_operation(instance.unit)):
         return
     raise InputError(
         f"The unit cannot change: the observed counts of {listing(codes)} are in "

@@ -24,6 +24,7 @@ from surveys.models import Question, Questionnaire, Round
 from surveys.models.questionnaires import ESTIMATE_KIND
 from surveys.services.changes import editing, has_answers_to, has_ratings, lock
 from surveys.services.recognition import new_import_key
+from surveys.signals import unit_changing
 
 NO_UNIT = (
     "The study has no unit, so nothing says what its probabilities are per, and it gets no verdict "
@@ -136,6 +137,8 @@ def set_texts(questionnaire: Questionnaire, user: User | None, **texts: Unpack[T
             raise InputError(
                 f"The unit cannot change: experts have answered with it. {_COPY_INSTEAD}"
             )
+        if unit != questionnaire.unit:
+            unit_changing.send(Questionnaire, questionnaire=questionnaire, unit=unit)
         for name, text in texts.items():
             what = f"the {name.removesuffix('_zh')}"
             edit.reword(questionnaire, what, affects_rates=name == "unit", **{name: str(text)})
