@@ -17,6 +17,7 @@ from likelypath.frames import (
     warn,
 )
 from likelypath.tables.numbers import parse_number
+from likelypath.text import unmarked
 from surveys.files import estimates as estimate_files
 from surveys.methods.estimates import Estimates
 
@@ -59,7 +60,7 @@ def read_estimates(
     """
     notes: list[str] = []
     given = _read_estimates(answers, questions, sheet, encoding, notes, guess=False)
-    warn([note.removeprefix("Warning: ") for note in notes])
+    warn(notes)
     return given
 
 
@@ -111,7 +112,7 @@ def estimates(
     validates = flag(cross_validate, "cross_validate") and int(given.is_seed.sum()) > 1
     found = review_estimates(given, weighting, counts, int(robustness), validates)
     notes += [*found.warnings, *found.assessment["skipped"]]
-    notes = [note.removeprefix("Warning: ") for note in notes]
+    notes = unmarked(notes)
     warn(notes)
     tables = {
         "estimates": frame_of(found.rates_table(), "event"),

@@ -124,7 +124,6 @@ def rates(
         settings = replace(settings, observed=match_counts(counts, panel.events))
         notes += remarks_on_exposures(settings.for_panel(panel))
     records = labelled_records(panel, settings)
-    notes = [note.removeprefix("Warning: ") for note in notes]
     warn([*notes, *remarks_on(panel, settings, records)])
     frame = frame_of(records, "event")
     leading = ("label", "rate", "low", "high", *QUANTITY_KEYS)

@@ -5,6 +5,7 @@ from elicitation.services import comparison_imports, counting, datasets, rate_se
 from likelypath.errors import InputError
 from likelypath.services.running import Run, job_task
 from likelypath.services.studies import importing_study
+from likelypath.text import unmarked
 
 
 @job_task(rate_sets.COMPUTE_RATES)
@@ -99,4 +100,4 @@ def import_counts(run: Run) -> None:
         result["url"] = run.study.url("observations")
         result["imported"] = len(logged.added)
         result["message"] = logged.message
-        result["warnings"] = [note.removeprefix("Warning: ") for note in notes] + logged.warnings
+        result["warnings"] = unmarked(notes) + logged.warnings

@@ -136,3 +136,8 @@ def with_odds(probability: float) -> str:
 def chain(labels: Sequence[str], most: int = 7) -> str:
     """The steps of a path, with the middle of a long one left out."""
     return " → ".join(labels if len(labels) <= most else [*labels[: most - 3], "…", *labels[-2:]])
+
+
+def unmarked(notes: Iterable[str]) -> list[str]:
+    """Without the "Warning: " by which a command tells a caution from a remark."""
+    return [note.removeprefix("Warning: ") for note in notes]

@@ -17,7 +17,7 @@ from elicitation.methods.units import Exposure
 from elicitation.remarks import conflicts, remarks_on, unused_counts
 from likelypath.errors import InputError
 from likelypath.frames import TableLike, as_source, cell_text
-from likelypath.text import listing
+from likelypath.text import listing, unmarked
 from riskmodels.analyses.judging import judge
 from riskmodels.analyses.kind import Inputs
 from riskmodels.methods.accidents import Model
@@ -64,7 +64,7 @@ def prepare(
     if rates is not None:
         source = as_source(_rates_table(rates, model), "rates", "event")
         inputs = replace(inputs, of_rates=read_rate_origins(source, notes))
-    return Call(inputs, [note.removeprefix("Warning: ") for note in notes])
+    return Call(inputs, unmarked(notes))
 
 
 def _judged(
@@ -107,7 +107,7 @@ def _judged(
         distributions=distributions,
         estimates=estimates,
     )
-    return Call(inputs, [*(note.removeprefix("Warning: ") for note in notes), *remarks])
+    return Call(inputs, [*unmarked(notes), *remarks])
 
 
 def _rates_table(rates: TableLike | pd.Series | Mapping[str, float], model: Model) -> TableLike:

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from likelypath.errors import InputError
 from likelypath.services.running import JobResult, Run, job_task
-from likelypath.text import counted
+from likelypath.text import counted, unmarked
 from surveys.files.choices import CALL, PAGE, Choices
 from surveys.files.invitees import parse_invitees, read_invitees
 from surveys.files.staged_estimates import Waiting
@@ -26,7 +26,7 @@ def import_questions(run: Run) -> None:
         result["url"] = study.url("questionnaire")
         result["message"] = message
         if notes:
-            result["warnings"] = [note.removeprefix("Warning: ") for note in notes]
+            result["warnings"] = unmarked(notes)
 
 
 @job_task(invitations.IMPORT_INVITEES)

@@ -25,7 +25,7 @@ from likelypath.tables.reading import first_rows, read_table
 from likelypath.tables.sheets import Sheet, read_sheets
 from likelypath.tables.source import Source
 from likelypath.tables.table import Table
-from likelypath.text import fold, listing, quote, squash
+from likelypath.text import fold, listing, quote, squash, unmarked
 
 _NAMED = (CONTROL, FIRST, SECOND)
 _COLUMNS = (*_NAMED, RATIO)
@@ -147,7 +147,7 @@ def _read_long_table(source: Source, remarks: Remarks) -> list[Judgement]:
             weight=weight,
         )
         judgements.append(judgement)
-    remarks.warnings += [note.removeprefix("Warning: ") for note in table.notes]
+    remarks.warnings += unmarked(table.notes)
     return judgements
 
 

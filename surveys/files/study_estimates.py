@@ -7,6 +7,7 @@ from typing import NamedTuple
 from likelypath.tables.ids import Ids
 from likelypath.tables.reading import read_table
 from likelypath.tables.source import Source
+from likelypath.text import unmarked
 from surveys.files.estimates import excalibur
 from surveys.files.estimates.answers import read_answers
 from surveys.files.estimates.collecting import Asked
@@ -40,7 +41,7 @@ def read_for_study(
         excalibur.refuse_percentages(answers, _among(own, estimates.codes))
     else:
         estimates = read_answers(answers, _with_own(asked, own, answers), notes, is_private=True)
-    warnings = [note.removeprefix("Warning: ") for note in notes]
+    warnings = unmarked(notes)
     return Read(estimates, is_excalibur, warnings)
 
 
