@@ -2,8 +2,7 @@
 
 import re
 
-from surveys.methods.estimates import LOG_ODDS, EstimateQuestion
-from surveys.methods.quantities import PROBABILITY
+from surveys.methods.estimates import EstimateQuestion
 from surveys.methods.typed_estimates import is_percent
 
 _PERCENT = re.compile(
@@ -32,8 +31,7 @@ def unit_of_values(question: EstimateQuestion) -> str:
         >>> unit_of_values(asked), unit_of_values(EstimateQuestion("humidity", unit="%"))
         ('per year', '%')
     """
-    is_probability = question.is_rate and question.quantity == PROBABILITY
-    if not is_probability and question.scale != LOG_ODDS:
+    if not question.is_proportion:
         return question.unit
     unit = question.unit
     if is_percent(unit):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from likelypath.text import fold
-from surveys.files.estimates.meanings import in_percent, is_proportion
+from surveys.files.estimates.meanings import in_percent
 from surveys.files.question_designs import OTHER
 from surveys.methods.estimates import LINEAR, LOG_ODDS, EstimateQuestion
 from surveys.methods.panel import Floats
@@ -40,7 +40,7 @@ def _fitting_values(question: EstimateQuestion, values: Floats) -> list[str]:
         return [PROBABILITY, OTHER]
     if in_percent(question):
         # Its values run to 1 if it is stated to be a probability, and otherwise to 100.
-        return [PROBABILITY if is_proportion(question) else OTHER]
+        return [PROBABILITY if question.is_proportion else OTHER]
     given = np.append(values[~np.isnan(values)], question.known or 0)
     if (given < 0).any():
         return [OTHER]

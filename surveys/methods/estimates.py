@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from likelypath.errors import InputError
 from likelypath.registry import Registry
 from surveys.methods.panel import Floats
+from surveys.methods.quantities import PROBABILITY
 
 USUAL_LEVELS = (0.05, 0.5, 0.95)
 
@@ -75,6 +76,11 @@ class EstimateQuestion:
     @property
     def gives_rate(self) -> bool:
         return self.is_rate and not self.is_seed
+
+    @property
+    def is_proportion(self) -> bool:
+        """Its values run from 0 to 1, even where its unit is percent."""
+        return self.scale == LOG_ODDS or (self.is_rate and self.quantity == PROBABILITY)
 
 
 @dataclass(frozen=True)

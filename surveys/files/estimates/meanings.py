@@ -9,7 +9,7 @@ from likelypath.errors import InputError
 from likelypath.tables.numbers import write_percentage
 from likelypath.tables.writing import Cell
 from likelypath.text import listing, quote
-from surveys.methods.estimates import LINEAR, LOG_ODDS, EstimateQuestion, Estimates
+from surveys.methods.estimates import LINEAR, EstimateQuestion, Estimates
 from surveys.methods.quantities import PROBABILITY, QUANTITIES
 from surveys.methods.typed_estimates import is_percent
 
@@ -20,14 +20,9 @@ def in_percent(question: EstimateQuestion) -> bool:
     return is_percent(question.unit)
 
 
-def is_proportion(question: EstimateQuestion) -> bool:
-    """Its values run from 0 to 1, even where its unit is percent."""
-    return question.scale is LOG_ODDS or (question.is_rate and question.quantity == PROBABILITY)
-
-
 def needs_percent_sign(question: EstimateQuestion) -> bool:
     """Of a probability that is asked in percent, a bare 0.5 could be 0.5% or 50%."""
-    return in_percent(question) and is_proportion(question)
+    return in_percent(question) and question.is_proportion
 
 
 def value_cell(value: float | None, question: EstimateQuestion) -> Cell:
@@ -56,7 +51,7 @@ def can_be_rate(question: EstimateQuestion, values: Sequence[float] = ()) -> Est
         return question
     if question.known is not None:
         values = [*values, question.known]
-    counts_percent = in_percent(question) and not is_proportion(question)
+    counts_percent = in_percent(question) and not question.is_proportion
     if counts_percent or not all(0 <= value <= 1 for value in values):
         return replace(question, is_rate=False)
     return question
