@@ -209,7 +209,7 @@ def test_only_a_probability_is_refused_more_failures_than_demands():
     ("scale", "message"), [(LINEAR, "on the linear scale"), (LOG_ODDS, "on the probability scale")]
 )
 def test_a_scale_that_counts_cannot_update_is_refused_by_name(scale, message):
-    with pytest.raises(InputError, match=f"“X1” is .*{message}.*the log"):
+    with pytest.raises(InputError, match=f"“X1” is .*{message}.*(Give it|Ask it on) the log"):
         update_estimate(lognormal(0.01, 3, scale), [Count(1, 10)], "X1", "frequency")
 
 
