@@ -20,7 +20,7 @@ from likelypath.errors import InputError, InputWarning, located
 from likelypath.tables.reading import clean
 from likelypath.tables.source import Source
 from likelypath.tables.writing import csv_bytes
-from likelypath.text import listing, quote
+from likelypath.text import listing, quote, unmarked
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -90,8 +90,8 @@ def warn(notes: Iterable[str]) -> None:
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_PACKAGES:
         level, frame = level + 1, frame.f_back
-    for note in notes:
-        warnings.warn(note.removeprefix("Warning: "), InputWarning, stacklevel=level)
+    for note in unmarked(notes):
+        warnings.warn(note, InputWarning, stacklevel=level)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

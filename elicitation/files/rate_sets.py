@@ -21,7 +21,7 @@ class Weighed(TypedDict):
     cut_off: float
     seeds: int
     verdict: str
-    weighted_experts: NotRequired[int]
+    weighted_experts: int
 
 
 class Facts(TypedDict):

@@ -22,8 +22,9 @@ from surveys.methods.quantities import PROBABILITY
 TAIL = "tail"
 # The mean is no value of the question's quantity, so there is no rate.
 OUT_OF_RANGE = "out-of-range"
-# Those who answered hold less than this share of the panel's performance weights.
-LITTLE_WEIGHT, _LITTLE = "little-weight", 0.1
+# Those who answered hold less than ``_LITTLE`` of the panel's performance weights.
+LITTLE_WEIGHT = "little-weight"
+_LITTLE = 0.1
 
 
 @dataclass(frozen=True)

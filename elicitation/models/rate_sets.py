@@ -172,7 +172,6 @@ class RateSet(models.Model):
             parts.append(f"estimates with {WEIGHTS[weighed['weights']]}")
             if weighed["cut_off"]:
                 parts.append(f"cut-off {weighed['cut_off']:.3g}")
-            if weighed["cut_off"] and "weighted_experts" in weighed:
                 parts.append(f"which leaves {counted(weighed['weighted_experts'], 'expert')}")
         if settings.observed:
             parts.append("observed counts")

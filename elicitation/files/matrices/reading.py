@@ -16,7 +16,7 @@ from likelypath.errors import InputError, located
 from likelypath.tables.reading import first_rows, table_below
 from likelypath.tables.sheets import Sheet
 from likelypath.tables.source import Source
-from likelypath.text import counted, fold, listing, quote
+from likelypath.text import counted, fold, listing, quote, unmarked
 
 _RULE = re.compile(r"(?::?-{3,}:?)?")
 _SHEET_TITLE = re.compile(r", sheet “(.*)”$")
@@ -34,7 +34,7 @@ def _grid(source: Source, sheet: Sheet, position: int, is_private: bool) -> Grid
     header = [""] * max(map(len, sheet.rows()))
     table = table_below(source, sheet, -1, header, limits.EDGES)
     grid = _grid_of(name, title, zip(table.numbers, table.rows, strict=True))
-    grid.notes = [note.removeprefix("Warning: ").replace(sheet.name, name) for note in table.notes]
+    grid.notes = [note.replace(sheet.name, name) for note in unmarked(table.notes)]
     return grid
 
 

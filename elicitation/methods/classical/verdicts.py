@@ -34,7 +34,7 @@ class Verdict:
     panel: PanelScores
     validation: CrossValidation | None
     untested: str
-    weightings: Sequence[PanelScores] = ()
+    weightings: Sequence[PanelScores]
 
     @property
     def outcome(self) -> Outcome:
@@ -58,11 +58,13 @@ class Verdict:
         return ours > _CLEARLY * theirs and found["won"] > found["lost"] + found["without_panel"]
 
     @property
+    def _without_cut_off(self) -> dict[str, PanelScores]:
+        return {row["weights"]: row for row in self.weightings if not row["best_cut_off"]}
+
+    @property
     def _shortfall(self) -> tuple[float, float] | None:
         """The scores on all the seeds, if those weights do clearly worse than equal ones."""
-        usual = {row["weights"]: row for row in self.weightings if not row["best_cut_off"]}
-        if EQUAL not in usual:
-            return None
+        usual = self._without_cut_off
         tried = usual[GLOBAL] if self.panel["weights"] == EQUAL else self.panel
         ours, theirs = _combined(tried), _combined(usual[EQUAL])
         return (ours, theirs) if theirs > _CLEARLY * ours else None
@@ -92,9 +94,9 @@ class Verdict:
             f"{POORLY_CALIBRATED}): the seeds' true values do not fall where its quantiles say, "
             "so treat its estimates with care."
         )
-        for row in self.weightings:
-            if row["weights"] == EQUAL and (row["calibration"] or 0) >= POORLY_CALIBRATED:
-                text += f" With equal weights it passes ({scientific(row['calibration'] or 0, 2)})."
+        equal = self._without_cut_off[EQUAL]["calibration"]
+        if equal is not None and equal >= POORLY_CALIBRATED:
+            text += f" With equal weights it passes ({scientific(equal, 2)})."
         return text
 
     def _headline(self) -> str:
